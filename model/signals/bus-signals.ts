@@ -1,0 +1,108 @@
+import { type PinName, pinInfo } from './pin-table.js';
+import { type Field, field, Wires } from './wires.js';
+
+/** The words of the bus's `Wires`. Every signal in `control`, `arbitration` and `own` is active low. */
+export const WORD = { control: 0, attributes: 1, a: 2, dh: 3, dl: 4, dp: 5, arbitration: 6, own: 7 } as const;
+/** The words before this hold what all masters share. */
+export const SHARED_WORDS = 6;
+export const BUS_WORDS = 8;
+export const MAX_MASTERS = 8;
+
+/** A wire of the bus, under the name that it has in our waveforms. */
+export interface BusSignal extends Field {
+  /** The manual's short name in lower case: `ts` for `ts_n`, and `br` for `br0_n`. */
+  readonly stem: string;
+  /** The core's pin that gives it its width, level and group. */
+  readonly pin: PinName;
+}
+
+/** The name of a pin without `core_`, `_in` and `_out`. */
+export function stemOf(pin: PinName): string {
+  return pin.replace(/^core_|_(in|out)$/g, '');
+}
+
+function signal(pin: PinName, word: number, shift: number, master = ''): BusSignal {
+  const { width, active } = pinInfo(pin);
+  const stem = stemOf(pin);
+  return { ...field(`${stem}${master}${active === 'low' ? '_n' : ''}`, width, active, word, shift), stem, pin };
+}
+
+const bitsUsed: number[] = [];
+function shared(pin: PinName, word: number): BusSignal {
+  const shift = bitsUsed[word] ?? 0;
+  bitsUsed[word] = shift + pinInfo(pin).width;
+  return signal(pin, word, shift);
+}
+
+/** The wires that all masters share. The clock is not among them: a `Wires` is the state at one of its edges. */
+export const BUS = {
+  hreset_n: shared('core_hreset', WORD.control),
+  abb_n: shared('core_abb_out', WORD.control),
+  ts_n: shared('core_ts_out', WORD.control),
+  a: shared('core_a_out', WORD.a),
+  ap: shared('core_ap_out', WORD.attributes),
+  ape_n: shared('core_ape', WORD.control),
+  tt: shared('core_tt_out', WORD.attributes),
+  tsiz: shared('core_tsiz', WORD.attributes),
+  tbst_n: shared('core_tbst_out', WORD.attributes),
+  tc: shared('core_tc', WORD.attributes),
+  ci_n: shared('core_ci', WORD.attributes),
+  wt_n: shared('core_wt', WORD.attributes),
+  gbl_n: shared('core_gbl_out', WORD.attributes),
+  cse: shared('core_cse', WORD.attributes),
+  aack_n: shared('core_aack', WORD.control),
+  artry_n: shared('core_artry_out', WORD.control),
+  dbb_n: shared('core_dbb_out', WORD.control),
+  dh: shared('core_dh_out', WORD.dh),
+  dl: shared('core_dl_out', WORD.dl),
+  dp: shared('core_dp_out', WORD.dp),
+  dpe_n: shared('core_dpe', WORD.control),
+  dbdis_n: shared('core_dbdis', WORD.control),
+  ta_n: shared('core_ta', WORD.control),
+  drtry_n: shared('core_drtry', WORD.control),
+  tea_n: shared('core_tea', WORD.control),
+} as const;
+export type SharedSignalName = keyof typeof BUS;
+
+/** Where the byte of each kind of per-master signal starts in its word; master n has bit n of that byte. */
+export const MASTER_SHIFT = { br: 0, bg: 8, dbg: 16, dbwo: 24, ts: 0, abb: 8, dbb: 16, artry: 24 } as const;
+
+/**
+ * The wires of one master. `ts`, `abb`, `dbb` and `artry` are its own share of the bus's wire of that name. A source
+ * need not have them; they only tell who did what.
+ */
+export type MasterSignals = { readonly [Stem in keyof typeof MASTER_SHIFT]: BusSignal };
+
+export const MASTERS: readonly MasterSignals[] = Array.from({ length: MAX_MASTERS }, (_, n) => ({
+  br: signal('core_br', WORD.arbitration, MASTER_SHIFT.br + n, `${n}`),
+  bg: signal('core_bg', WORD.arbitration, MASTER_SHIFT.bg + n, `${n}`),
+  dbg: signal('core_dbg', WORD.arbitration, MASTER_SHIFT.dbg + n, `${n}`),
+  dbwo: signal('core_dbwo', WORD.arbitration, MASTER_SHIFT.dbwo + n, `${n}`),
+  ts: signal('core_ts_out', WORD.own, MASTER_SHIFT.ts + n, `${n}`),
+  abb: signal('core_abb_out', WORD.own, MASTER_SHIFT.abb + n, `${n}`),
+  dbb: signal('core_dbb_out', WORD.own, MASTER_SHIFT.dbb + n, `${n}`),
+  artry: signal('core_artry_out', WORD.own, MASTER_SHIFT.artry + n, `${n}`),
+}));
+
+/** Every bus signal, by name. */
+export const BUS_SIGNALS: ReadonlyMap<string, BusSignal> = new Map(
+  [...Object.values(BUS), ...MASTERS.flatMap((master) => Object.values(master))].map((s) => [s.name, s]),
+);
+
+export function newBusWires(): Wires {
+  return new Wires(BUS_WORDS);
+}
+
+/** Masks for the result of `wires.lowBits(WORD.control)`. */
+export const HRESET: number = BUS.hreset_n.mask;
+export const ABB: number = BUS.abb_n.mask;
+export const TS: number = BUS.ts_n.mask;
+export const APE: number = BUS.ape_n.mask;
+export const AACK: number = BUS.aack_n.mask;
+export const ARTRY: number = BUS.artry_n.mask;
+export const DBB: number = BUS.dbb_n.mask;
+export const DPE: number = BUS.dpe_n.mask;
+export const DBDIS: number = BUS.dbdis_n.mask;
+export const TA: number = BUS.ta_n.mask;
+export const DRTRY: number = BUS.drtry_n.mask;
+export const TEA: number = BUS.tea_n.mask;

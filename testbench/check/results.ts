@@ -1,0 +1,95 @@
+import type { Line } from '../../model/protocol/line.js';
+import type { TransferType } from '../../model/protocol/transfer-type.js';
+import type { Wires } from '../../model/signals/wires.js';
+
+export type Severity = 'error' | 'warning';
+/** Whose fault a violation is. `system` is the board: reset, straps, clocks and wires that nobody owns. */
+export type Side = 'master' | 'slave' | 'arbiter' | 'snooper' | 'system';
+
+/** `retried` by ARTRY, `error` by TEA, cut short by `reset`, or still `open` when the samples ended. */
+export type Outcome = 'ok' | 'retried' | 'error' | 'reset' | 'open';
+
+/** One address tenure and its data tenure, rebuilt from the pins. A value that the pins do not give is `undefined`. */
+export interface Transaction {
+  /** Counts address tenures from 0. */
+  readonly id: number;
+  readonly master: number | undefined;
+  readonly type: TransferType;
+  readonly address: number | undefined;
+  /** In bytes; 0 for address-only. */
+  readonly size: number;
+  readonly global: boolean;
+  readonly cacheInhibited: boolean;
+  readonly writeThrough: boolean;
+  readonly tc: number | undefined;
+  readonly cse: number | undefined;
+  /** The line that the address lies in; `dataBytes` masks the bytes that were seen. */
+  readonly line: Readonly<Line>;
+  readonly dataBytes: number;
+  /** Cycles of TS, AACK and the end of both tenures. */
+  readonly start: number;
+  readonly aack: number | undefined;
+  readonly end: number;
+  /** The time of TS. */
+  readonly time: number;
+  /** How often the master had this same transaction retried before. */
+  readonly retries: number;
+  readonly waitStates: number;
+  /** Beats that DRTRY voided. */
+  readonly voidedBeats: number;
+  /** It was the write-back of a snoop push. */
+  readonly push: boolean;
+  /** Its data went ahead of an older read's, by DBWO. */
+  readonly enveloped: boolean;
+  readonly outcome: Outcome;
+}
+
+export interface Violation {
+  readonly rule: string;
+  readonly severity: Severity;
+  readonly side: Side;
+  /** The first edge at which the trace can no longer be legal. */
+  readonly cycle: number;
+  readonly time: number;
+  /** What was seen, what was due, in which transaction, and whose fault it is. */
+  readonly message: string;
+}
+
+/** The bus in the cycles around a violation. */
+export interface Excerpt {
+  readonly firstCycle: number;
+  readonly cycles: readonly Wires[];
+}
+
+/** How often a rule fired, including the repeats that `violations` has no room for. */
+export interface RuleTally {
+  readonly rule: string;
+  readonly severity: Severity | 'waived';
+  readonly count: number;
+}
+
+export interface CoverageSummary {
+  readonly hit: number;
+  readonly total: number;
+  readonly missed: readonly string[];
+  /** Hits of every bin that the mode allows, by `group.bin`. */
+  readonly bins: Readonly<Record<string, number>>;
+}
+
+/** The verdict on a run or a trace. It is plain data: `--json` prints it. */
+export interface Report {
+  readonly format: 1;
+  readonly ok: boolean;
+  readonly cycles: number;
+  /** Cycles sampled asserted. */
+  readonly counts: Readonly<Record<'ts' | 'aack' | 'artry' | 'ta' | 'drtry' | 'tea', number>>;
+  readonly transactions: Readonly<Record<'total' | Outcome | 'pushes' | 'envelopedPushes', number>>;
+  readonly errors: number;
+  readonly warnings: number;
+  readonly waived: number;
+  /** In order of cycle: the first few of each rule, so that memory stays flat. */
+  readonly violations: readonly Violation[];
+  readonly tallies: readonly RuleTally[];
+  readonly skipped: readonly { readonly rule: string; readonly why: string }[];
+  readonly coverage: CoverageSummary;
+}

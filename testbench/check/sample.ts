@@ -1,0 +1,47 @@
+import type { BusMode } from '../../model/protocol/mode.js';
+import type { PinName } from '../../model/signals/pin-table.js';
+import type { Wires } from '../../model/signals/wires.js';
+
+/** `60x` holds a master to the family's rules; `g2` adds what only this core promises. */
+export type Profile = '60x' | 'g2';
+
+export interface MasterSetup {
+  /** How reports name it. */
+  readonly name: string;
+  readonly profile: Profile;
+  /** The pins of `Sample.cores[n]` that the source has; empty if it has none. */
+  readonly pins: ReadonlySet<PinName>;
+}
+
+/** What a source of samples can show. It does not change during a run. */
+export interface BusSetup {
+  readonly mode: BusMode;
+  /** At least one. Master n has the signals `MASTERS[n]`. */
+  readonly masters: readonly MasterSetup[];
+  /** The names of the bus signals that the source has (`ts_n`, `br0_n`). The others float in every sample. */
+  readonly signals: ReadonlySet<string>;
+  /** Masters may exist whose own pins are not in the source, as in a dump of one core's ports. */
+  readonly hiddenMasters: boolean;
+  /** The samples may start and end in the middle of a transaction, as a trace's may. */
+  readonly partial: boolean;
+}
+
+/** Two parts that drove one wire. */
+export interface Contention {
+  readonly signal: string;
+  readonly drivers: readonly string[];
+}
+
+/** The wires just before one rising edge of the bus clock. A source reuses the object and its `Wires`. */
+export interface Sample {
+  /** Rising edges, counted from 0. */
+  cycle: number;
+  /** In the waveform's own units. */
+  time: number;
+  /** Laid out as in `bus-signals.ts`. */
+  readonly bus: Wires;
+  /** By master, laid out as in `core-signals.ts`, in the pin table's polarity. */
+  readonly cores: readonly (Wires | undefined)[];
+  /** Only a source that knows its drivers has any; elsewhere contention shows as x. */
+  contention: readonly Contention[];
+}

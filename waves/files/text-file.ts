@@ -1,0 +1,51 @@
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { InputError } from './input-error.js';
+
+/** The encoding that a file's first bytes show: by byte-order mark, or by the zero bytes of ASCII in UTF-16. */
+export function detectEncoding(bytes: Uint8Array): 'utf-8' | 'utf-16le' | 'utf-16be' {
+  const [first, second] = bytes;
+  if (second === undefined) return 'utf-8';
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) return 'utf-16be';
+  return 'utf-8';
+}
+
+/** Text with no byte-order mark and `\n` line ends. Bytes that are not UTF-8 become U+FFFD: no code page is guessed. */
+export function decodeText(bytes: Uint8Array): string {
+  return new TextDecoder(detectEncoding(bytes)).decode(bytes).replace(/\r\n?/g, '\n');
+}
+
+const CAUSES: Readonly<Record<string, string>> = {
+  ENOENT: 'there is no such file; check the path',
+  EISDIR: 'it is a folder; name a file',
+  ENOTDIR: 'a part of its path is a file, not a folder; check the path',
+  EEXIST: 'a part of its path is a file, not a folder; check the path',
+  EACCES: 'permission is denied; check its owner and mode',
+  EROFS: 'the file system is read-only; choose another place',
+  ENOSPC: 'the disk is full; free some space',
+};
+
+/** Turns what the file system threw into a message for the user. */
+export function fileError(verb: 'read' | 'write', path: string, error: unknown): InputError {
+  const { code, message } = error as NodeJS.ErrnoException;
+  return new InputError(`Cannot ${verb} ${path}: ${CAUSES[code ?? ''] ?? message}`, { cause: error });
+}
+
+export function readTextFile(path: string): string {
+  try {
+    return decodeText(readFileSync(path));
+  } catch (error) {
+    throw fileError('read', path, error);
+  }
+}
+
+/** Makes the parent folders too. */
+export function writeTextFile(path: string, text: string): void {
+  try {
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, text);
+  } catch (error) {
+    throw fileError('write', path, error);
+  }
+}

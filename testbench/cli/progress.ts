@@ -1,0 +1,40 @@
+import { showStatus } from './streams.js';
+
+const BREATH_MS = 50;
+const QUIET_MS = 400;
+const BAR_CELLS = 24;
+
+export function progressLine(label: string, done: number, total: number | undefined, elapsedMs: number): string {
+  if (!total) return `${label} ${done.toLocaleString('en-US')}`;
+  const share = Math.min(1, done / total);
+  const bar = '#'.repeat(Math.round(share * BAR_CELLS)).padEnd(BAR_CELLS, '.');
+  const left = share > 0 ? `, ${Math.ceil((elapsedMs * (1 - share)) / share / 1000)} s left` : '';
+  return `[${bar}] ${Math.floor(share * 100)}%${left}  ${label}`;
+}
+
+/** Shows how far long work has come, on a terminal only, and gives Ctrl-C its chance. */
+export class Progress {
+  readonly #label: string;
+  readonly #total: number | undefined;
+  readonly #start = performance.now();
+  #lastBreath = this.#start;
+
+  /** Without a total it shows the count after the label. */
+  constructor(label: string, total?: number) {
+    this.#label = label;
+    this.#total = total;
+  }
+
+  /** Await it after each slice of work: now and then it yields to the event loop, where signals are handled. */
+  async update(done: number): Promise<void> {
+    const now = performance.now();
+    if (now - this.#lastBreath < BREATH_MS) return;
+    this.#lastBreath = now;
+    if (now - this.#start > QUIET_MS) showStatus(progressLine(this.#label, done, this.#total, now - this.#start));
+    await new Promise(setImmediate);
+  }
+
+  end(): void {
+    showStatus('');
+  }
+}

@@ -1,0 +1,61 @@
+import { hex } from '../../model/protocol/hex.js';
+import { transferType } from '../../model/protocol/transfer-type.js';
+import { BUS, type BusSignal, MASTERS } from '../../model/signals/bus-signals.js';
+import type { Wires } from '../../model/signals/wires.js';
+import type { TextRow } from '../../waves/text/waveform.js';
+import type { Excerpt, Violation } from '../check/results.js';
+import type { BusSetup } from '../check/sample.js';
+
+/** Shown even while they rest, since their silence is often the point. */
+const ALWAYS: readonly string[] = ['ts', 'aack', 'dbb', 'ta'];
+/** Shown only when the message names them: they would widen every picture. */
+const ON_MENTION: readonly string[] = ['ap', 'tsiz', 'tc', 'ci', 'wt', 'gbl', 'cse', 'dh', 'dl', 'dp'];
+/** Words of a message that stand for pins. */
+const SYNONYMS: Readonly<Record<string, RegExp>> = {
+  dh: /\b(data-unknown|data-parity|returned|bytes?|lanes?|write data|read data)\b/i,
+  dl: /\b(data-unknown|data-parity|returned|bytes?|lanes?|write data|read data)\b/i,
+  hreset: /\breset\b/i,
+  tsiz: /\bsize\b/i,
+};
+
+/** In the order of a transaction: arbitration, address, termination, then the same for data. */
+function signalsOf({ masters, signals }: BusSetup): BusSignal[] {
+  const own = MASTERS.slice(0, masters.length);
+  const all = Object.values(BUS).flatMap((signal) => {
+    if (signal === BUS.abb_n) return [...own.flatMap(({ br, bg }) => [br, bg]), signal];
+    return signal === BUS.dbb_n ? [...own.flatMap(({ dbg, dbwo }) => [dbg, dbwo]), signal] : [signal];
+  });
+  return all.filter((signal) => signals.has(signal.name));
+}
+
+function shownValue(signal: BusSignal, wires: Wires): string {
+  const bits = wires.bits(signal);
+  if (/^(x+|z+)$/.test(bits)) return bits[0]!;
+  if (signal.width < 8) return signal === BUS.tt && !/[xz]/.test(bits) ? transferType(wires.get(signal)).name : bits;
+  const digits = hex(wires.get(signal), signal.width / 4).slice(2);
+  return digits.replace(/./g, (digit, n: number) => {
+    const nibble = bits.slice(4 * n, 4 * n + 4);
+    return nibble === 'zzzz' ? 'z' : /[xz]/.test(nibble) ? 'x' : digit;
+  });
+}
+
+function isMentioned({ stem }: BusSignal, { rule, message }: Violation): boolean {
+  if (stem === 'a') return false;
+  const text = `${rule} ${message}`;
+  return new RegExp(`\\b${stem}(\\d|\\d?_n)?\\b`, 'i').test(text) || (SYNONYMS[stem]?.test(text) ?? false);
+}
+
+function isTelling(signal: BusSignal, values: readonly string[]): boolean {
+  if (ALWAYS.includes(signal.stem)) return true;
+  if (ON_MENTION.includes(signal.stem)) return false;
+  return values.some((value) => (signal.width === 1 ? value === '0' || value === 'x' : value !== 'z'));
+}
+
+/** The signals that explain a violation, with their values in each cycle of its excerpt. */
+export function excerptRows(violation: Violation, { cycles }: Excerpt, setup: BusSetup): TextRow[] {
+  return signalsOf(setup).flatMap((signal) => {
+    const values = cycles.map((wires) => shownValue(signal, wires));
+    const shown = isMentioned(signal, violation) || isTelling(signal, values);
+    return shown ? [{ name: signal.name, values, bus: signal.width > 1 }] : [];
+  });
+}

@@ -1,0 +1,56 @@
+import type { Excerpt, Report, Violation } from '../check/results.js';
+import type { BusSetup } from '../check/sample.js';
+
+/** One named test of a suite. */
+export interface TestResult {
+  readonly name: string;
+  readonly status: 'passed' | 'failed' | 'not-applicable';
+  /** Why it failed or does not apply. It may have several lines. */
+  readonly detail?: string | undefined;
+  /** The command line that repeats a failure. */
+  readonly repeat?: string | undefined;
+  readonly cycles?: number | undefined;
+}
+
+/** Where a dump holds one of our signals. A signal in several pieces has an entry for each. */
+export interface DumpedSignal {
+  /** Our name: `sysclk`, a bus signal such as `ts_n` or `br0_n`, or a `core_*` pin. */
+  readonly name: string;
+  /** Whose `core_*` pin it is. */
+  readonly master?: number | undefined;
+  /** As GTKWave names it, with its range: `tb.dut.addr[31:0]`. */
+  readonly path: string;
+  /** Its value is not the whole signal in the manual's bit order, so its codes cannot be shown by name. */
+  readonly raw?: boolean | undefined;
+}
+
+/** A waveform file that shows what was checked. */
+export interface Waveform {
+  readonly file: string;
+  /** Absent for a VCD that g2bus wrote. */
+  readonly signals?: readonly DumpedSignal[] | undefined;
+  /** The length of a bus cycle in the file's time units, if known. */
+  readonly period?: number | undefined;
+}
+
+/** All that a run, a trace or a co-simulation has to tell. Every form of report is made from it. */
+export interface Findings {
+  /** What was checked, such as a file's name. */
+  readonly title: string;
+  readonly report: Report;
+  readonly setup: BusSetup;
+  excerptOf(violation: Violation): Excerpt | undefined;
+  readonly waveform?: Waveform | undefined;
+  readonly tests?: readonly TestResult[] | undefined;
+  /** Sentences for the reader. One that starts with `Warning:` stands out. */
+  readonly notes?: readonly string[] | undefined;
+  /** The user's signal or port for each of our names. */
+  readonly matched?: Readonly<Record<string, string>> | undefined;
+  /** Further keys of the JSON report, such as the seed. */
+  readonly extra?: Readonly<Record<string, unknown>> | undefined;
+}
+
+/** The verdict: no error, and no failed test. */
+export function passed({ report, tests = [] }: Findings): boolean {
+  return report.ok && tests.every((test) => test.status !== 'failed');
+}

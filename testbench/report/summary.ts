@@ -1,0 +1,71 @@
+import { counted } from '../../waves/text/layout.js';
+import type { CoverageSummary, Report, Violation } from '../check/results.js';
+import type { Findings, TestResult } from './findings.js';
+
+/** The violations of one rule. */
+export interface Fold {
+  readonly first: Violation;
+  /** The later ones that the report kept. */
+  readonly repeats: readonly Violation[];
+  /** How often the rule fired in all. */
+  readonly count: number;
+}
+
+/** Errors before warnings, and each in order of first appearance, since the first fault tends to explain the rest. */
+export function foldRepeats({ violations, tallies }: Report): Fold[] {
+  const folds = [...new Set(violations.map(({ rule }) => rule))].map((rule) => {
+    const [first, ...repeats] = violations.filter((violation) => violation.rule === rule);
+    const count = tallies.find((tally) => tally.rule === rule)?.count ?? 0;
+    return { first: first!, repeats, count: Math.max(count, repeats.length + 1) };
+  });
+  return folds.sort((a, b) => Number(b.first.severity === 'error') - Number(a.first.severity === 'error'));
+}
+
+/** The rules that could not be checked, by reason. */
+export function skippedByReason({ skipped }: Report): [why: string, rules: string[]][] {
+  const reasons = [...new Set(skipped.map(({ why }) => why))];
+  return reasons.map((why) => [why, skipped.filter((entry) => entry.why === why).map(({ rule }) => rule)]);
+}
+
+export function withStatus(tests: readonly TestResult[], status: TestResult['status']): TestResult[] {
+  return tests.filter((test) => test.status === status);
+}
+
+/** Rounded down, so that 100% means every bin. */
+export function coveragePercent({ hit, total }: Pick<CoverageSummary, 'hit' | 'total'>): number {
+  return total === 0 ? 0 : Math.floor((100 * hit) / total);
+}
+
+export function coverageSentence(coverage: Pick<CoverageSummary, 'hit' | 'total'>): string {
+  return `${coverage.hit} of ${counted(coverage.total, 'bin')} (${coveragePercent(coverage)}%)`;
+}
+
+/** `2,001 cycles, 144 transactions (3 retried)`. */
+export function trafficSentence({ cycles, transactions }: Report): string {
+  const { total, retried, error, reset, open, pushes, envelopedPushes } = transactions;
+  const kinds = [
+    [retried, 'retried'],
+    [error, 'ended by TEA'],
+    [reset, 'cut by reset'],
+    [open, 'open at the end'],
+    [pushes, 'snoop push', 'snoop pushes'],
+    [envelopedPushes, 'enveloped'],
+  ] as const;
+  const seen = kinds.flatMap(([count, one, many = one]) => (count > 0 ? [counted(count, one, many)] : []));
+  return `${counted(cycles, 'cycle')}, ${counted(total, 'transaction')}${seen.length > 0 ? ` (${seen.join(', ')})` : ''}`;
+}
+
+/** What follows PASS or FAIL. It owns up to all that was not checked. */
+export function verdictSentence({ report, tests = [] }: Findings): string {
+  const { errors, warnings, waived, skipped, transactions } = report;
+  const failed = withStatus(tests, 'failed').length;
+  const parts = [
+    failed > 0 && `${failed} of ${counted(tests.length, 'test')} failed`,
+    errors > 0 ? counted(errors, 'error') : failed === 0 && 'no errors',
+    warnings > 0 && counted(warnings, 'warning'),
+    waived > 0 && counted(waived, 'waived', 'waived'),
+    skipped.length > 0 && `${counted(skipped.length, 'rule')} skipped`,
+    transactions.total === 0 && 'no transaction seen',
+  ];
+  return parts.filter(Boolean).join(', ');
+}

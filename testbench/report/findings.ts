@@ -1,5 +1,6 @@
 import type { Excerpt, Report, Violation } from '../check/results.js';
 import type { BusSetup } from '../check/sample.js';
+import type { TransactionLog } from './transaction-log.js';
 
 /** One named test of a suite. */
 export interface TestResult {
@@ -20,6 +21,8 @@ export interface DumpedSignal {
   readonly master?: number | undefined;
   /** As GTKWave names it, with its range: `tb.dut.addr[31:0]`. */
   readonly path: string;
+  /** For a vector that the dump holds bit by bit: the bits' paths, leftmost first. `path` then only names it. */
+  readonly bits?: readonly string[] | undefined;
   /** Its value is not the whole signal in the manual's bit order, so its codes cannot be shown by name. */
   readonly raw?: boolean | undefined;
 }
@@ -27,6 +30,8 @@ export interface DumpedSignal {
 /** A waveform file that shows what was checked. */
 export interface Waveform {
   readonly file: string;
+  /** Such as `100ps`. */
+  readonly timescale: string;
   /** Absent for a VCD that g2bus wrote. */
   readonly signals?: readonly DumpedSignal[] | undefined;
   /** The length of a bus cycle in the file's time units, if known. */
@@ -40,6 +45,8 @@ export interface Findings {
   readonly report: Report;
   readonly setup: BusSetup;
   excerptOf(violation: Violation): Excerpt | undefined;
+  /** For the HTML page. A `Reporter` supplies its own. */
+  readonly transactions?: TransactionLog | undefined;
   readonly waveform?: Waveform | undefined;
   readonly tests?: readonly TestResult[] | undefined;
   /** Sentences for the reader. One that starts with `Warning:` stands out. */

@@ -1,5 +1,5 @@
 import { counted } from '../../waves/text/layout.js';
-import type { CoverageSummary, Report, Violation } from '../check/results.js';
+import type { CoverageSummary, Report, RuleTally, Violation } from '../check/results.js';
 import type { Findings, TestResult } from './findings.js';
 
 /** The violations of one rule. */
@@ -29,6 +29,33 @@ export function skippedByReason({ skipped }: Report): [why: string, rules: strin
 
 export function withStatus(tests: readonly TestResult[], status: TestResult['status']): TestResult[] {
   return tests.filter((test) => test.status === status);
+}
+
+export function testsSentence(tests: readonly TestResult[]): string {
+  const statuses = ['passed', 'failed', 'not-applicable'] as const;
+  return statuses.map((status) => `${withStatus(tests, status).length} ${status.replace('-', ' ')}`).join(', ');
+}
+
+export function waivedSentence({ rule, count }: RuleTally): string {
+  return `Waived: ${rule}, ${counted(count, 'time')}`;
+}
+
+/** The bins whose names start with `name` and a dot, which is cut off. */
+export interface CoverageGroup extends CoverageSummary {
+  readonly name: string;
+}
+
+export function coverageGroups({ bins }: Pick<CoverageSummary, 'bins'>): CoverageGroup[] {
+  const groups = new Map<string, [string, number][]>();
+  for (const [bin, hits] of Object.entries(bins)) {
+    const name = bin.split('.')[0]!;
+    if (!groups.has(name)) groups.set(name, []);
+    groups.get(name)!.push([bin.slice(name.length + 1) || name, hits]);
+  }
+  return [...groups].map(([name, own]) => {
+    const missed = own.flatMap(([bin, hits]) => (hits === 0 ? [bin] : []));
+    return { name, hit: own.length - missed.length, total: own.length, missed, bins: Object.fromEntries(own) };
+  });
 }
 
 /** Rounded down, so that 100% means every bin. */

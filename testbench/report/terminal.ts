@@ -11,9 +11,10 @@ import {
   type Fold,
   foldRepeats,
   skippedByReason,
+  testsSentence,
   trafficSentence,
   verdictSentence,
-  withStatus,
+  waivedSentence,
 } from './summary.js';
 
 export interface TerminalStyle {
@@ -81,10 +82,7 @@ function testLines({ name, status, detail, repeat }: TestResult, { colors, width
 
 function suiteLines(tests: readonly TestResult[], style: TerminalStyle): string[] {
   if (tests.length === 0) return [];
-  const totals = (['passed', 'failed', 'not-applicable'] as const).map(
-    (status) => `${withStatus(tests, status).length} ${status.replace('-', ' ')}`,
-  );
-  return [...tests.flatMap((test) => testLines(test, style)), `Tests: ${totals.join(', ')}`];
+  return [...tests.flatMap((test) => testLines(test, style)), `Tests: ${testsSentence(tests)}`];
 }
 
 function headLines({ title, setup, notes = [], matched = {} }: Findings, { colors, width }: TerminalStyle): string[] {
@@ -104,7 +102,7 @@ function uncheckedLines(report: Report, width: number): string[] {
     wrap(printable(text), width - INDENT.length).map((line, n) => (n === 0 ? line : INDENT + line));
   return [
     ...skippedByReason(report).flatMap(([why, rules]) => hanging(`Skipped (${why}): ${rules.join(', ')}`)),
-    ...waived.map(({ rule, count }) => `Waived: ${rule}, ${counted(count, 'time')}`),
+    ...waived.map(waivedSentence),
   ];
 }
 

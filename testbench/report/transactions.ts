@@ -61,13 +61,17 @@ function flagsOf(transaction: Transaction): string[] {
   return flags;
 }
 
-export function transactionRecord(transaction: Transaction, { masters }: Masters): TransactionRecord {
+export function masterName(master: number | undefined, { masters }: Masters): string | null {
+  return master === undefined ? null : (masters[master]?.name ?? `master ${master}`);
+}
+
+export function transactionRecord(transaction: Transaction, setup: Masters): TransactionRecord {
   const { id, start, end, time, master, type, address, size, retries, waitStates, voidedBeats, outcome } = transaction;
   return {
     id,
     cycle: start,
     time,
-    master: master === undefined ? null : (masters[master]?.name ?? `master ${master}`),
+    master: masterName(master, setup),
     type: type.name,
     address: address === undefined ? null : hex(address),
     size,

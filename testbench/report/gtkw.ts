@@ -1,0 +1,113 @@
+import { TC, TRANSFER_TYPES } from '../../model/protocol/transfer-type.js';
+import { BUS_SIGNALS, stemOf, WORD } from '../../model/signals/bus-signals.js';
+import { PIN_GROUPS, PINS, type PinInfo } from '../../model/signals/pin-table.js';
+import { type SaveFileGroup, type SaveFileTrace, writeSaveFile } from '../../waves/gtkwave/save-file.js';
+import type { Report, Violation } from '../check/results.js';
+import type { BusSetup } from '../check/sample.js';
+import type { DumpedSignal, Waveform } from './findings.js';
+import { foldRepeats } from './summary.js';
+
+export interface SaveFileSource {
+  readonly waveform: Waveform;
+  readonly setup: BusSetup;
+  readonly report: Report;
+}
+
+const CYCLES_BEFORE_FAULT = 12;
+const CYCLES_SHOWN = 30;
+const CLOCK_AND_RESET = 'Clock and reset';
+const CODE_NAMES: Readonly<Record<string, ReadonlyMap<number, string>>> = {
+  tt: new Map(TRANSFER_TYPES.map(({ code, name }) => [code, name])),
+  tc: new Map(Object.entries(TC).map(([name, code]) => [code, name])),
+};
+
+/** `out/run.gtkw` for `out/run.vcd`. */
+export function saveFileBeside(vcd: string): string {
+  return `${vcd.replace(/\.vcd$/i, '')}.gtkw`;
+}
+
+function pinOf(name: string): PinInfo | undefined {
+  const pin = BUS_SIGNALS.get(name)?.pin ?? name;
+  return PINS.find((candidate) => candidate.name === pin);
+}
+
+/** The layout of the VCDs that we write. */
+function ownSignals({ signals, masters }: BusSetup): DumpedSignal[] {
+  const path = (scope: string, name: string, width: number): string =>
+    `${scope}.${name}${width > 1 ? `[0:${width - 1}]` : ''}`;
+  const onBus = [...BUS_SIGNALS.values()].filter(({ name, word }) => signals.has(name) && word !== WORD.own);
+  return [
+    { name: 'sysclk', path: 'bus.sysclk' },
+    ...onBus.map(({ name, width }) => ({ name, path: path('bus', name, width) })),
+    ...masters.flatMap(({ pins }, master) =>
+      PINS.filter(({ name }) => pins.has(name)).map(({ name, width }) => ({
+        name,
+        master,
+        path: path(`core${master}`, name, width),
+      })),
+    ),
+  ];
+}
+
+function traceOf({ name, path, bits, raw }: DumpedSignal): SaveFileTrace {
+  const pin = pinOf(name);
+  const names = pin && !raw ? CODE_NAMES[stemOf(pin.name)] : undefined;
+  return { path, bits, names, radix: pin && pin.width < 8 ? 'binary' : 'hex' };
+}
+
+/** The manual's groups, with the pins of each in the manual's order. */
+function grouped(signals: readonly DumpedSignal[], prefix: string, closed: boolean): SaveFileGroup[] {
+  const groupOf = ({ name }: DumpedSignal): string =>
+    /^(core_)?(sysclk|hreset(_n)?)$/.test(name) ? CLOCK_AND_RESET : (pinOf(name)?.group ?? CLOCK_AND_RESET);
+  const rank = ({ name }: DumpedSignal): number => (name.endsWith('sysclk') ? -1 : PINS.indexOf(pinOf(name)!));
+  const ordered = signals.toSorted((a, b) => rank(a) - rank(b));
+  return [CLOCK_AND_RESET, ...PIN_GROUPS]
+    .map((group) => ({
+      name: prefix + group,
+      closed,
+      traces: ordered.filter((s) => groupOf(s) === group).map(traceOf),
+    }))
+    .filter(({ traces }) => traces.length > 0);
+}
+
+function groupsOf(signals: readonly DumpedSignal[], { masters }: BusSetup): SaveFileGroup[] {
+  const isCorePin = ({ name }: DumpedSignal): boolean => name.startsWith('core_');
+  const bus = grouped(
+    signals.filter((signal) => !isCorePin(signal)),
+    '',
+    false,
+  );
+  // The cores' pins are folded away, unless they are all that the dump has.
+  const folded = bus.some(({ name }) => name !== CLOCK_AND_RESET);
+  const cores = masters.flatMap(({ name }, n) =>
+    grouped(
+      signals.filter((signal) => isCorePin(signal) && (signal.master ?? 0) === n),
+      `${name}: `,
+      folded,
+    ),
+  );
+  return [...bus, ...cores];
+}
+
+/** GTKWave has few markers, so every rule's first violation comes before any repeat. */
+function byImportance(report: Report): Violation[] {
+  const folds = foldRepeats(report);
+  const repeats = folds.flatMap((fold) => fold.repeats).sort((a, b) => a.cycle - b.cycle);
+  return [...folds.map(({ first }) => first), ...repeats];
+}
+
+/** Writes a GTKWave save file: pins grouped as in the manual, codes by name, and the view on the first violation. */
+export function writeBusSaveFile(path: string, { waveform, setup, report }: SaveFileSource): void {
+  const violations = byImportance(report);
+  const first = violations[0];
+  const period = waveform.period ?? (first?.time ? first.time / (first.cycle + 0.5) : 10);
+  const start = first ? Math.max(0, first.time - CYCLES_BEFORE_FAULT * period) : 0;
+  writeSaveFile(path, {
+    dumpFile: waveform.file,
+    timescale: waveform.timescale,
+    groups: groupsOf(waveform.signals ?? ownSignals(setup), setup),
+    markers: violations.map(({ time, rule }) => ({ time, name: rule })),
+    start,
+    end: start + CYCLES_SHOWN * period,
+  });
+}

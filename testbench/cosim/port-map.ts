@@ -1,0 +1,27 @@
+import { z } from 'zod';
+
+const bits = z.string().regex(/^\d+(:\d+)?$/, 'must be bits as the manual numbers them, such as "16:31"');
+
+const target = z.strictObject({
+  pin: z.string().describe('A pin in its usual spelling (ts_n, a, d, d_oe, br1_n), or clk, or hreset_n'),
+  bits: bits.optional().describe('The bits of the pin that the port carries'),
+  invert: z.boolean().optional().describe('The port has the opposite level'),
+  reverse: z.boolean().optional().describe("The port's leftmost bit is the least significant"),
+});
+
+/** The schema of a port map. */
+export const portMapSchema = z.strictObject({
+  format: z.literal(1, 'this version of g2bus reads only format 1').optional(),
+  ports: z
+    .record(z.string(), z.union([z.string(), target, z.null()]))
+    .optional()
+    .describe('What each port is; null says that it is no bus pin. Ports left out are matched by name.'),
+  tie: z
+    .record(z.string(), z.union([z.int().nonnegative(), z.string()]))
+    .optional()
+    .describe('Values for inputs that are not bus pins'),
+});
+
+/** Says what the ports are whose names do not. */
+export type PortMap = z.infer<typeof portMapSchema>;
+export type PortTarget = z.infer<typeof target>;

@@ -1,0 +1,123 @@
+import type { Design, Harness, Net, RtlPort, Tap } from './simulator.js';
+
+export const HARNESS_MODULE = 'g2bus_harness';
+
+/** The Verilog that both simulators share. It reads `clock` and `in`; `out` is the expression to send back. */
+export interface HarnessText {
+  readonly body: string;
+  readonly out: string;
+}
+
+/** A two-state simulator carries each word's unknown bits as 32 more bits; a four-state one has them built in. */
+export function harnessText(design: Design, harness: Harness, states: 2 | 4): HarnessText {
+  return new HarnessWriter(harness, states).write(design);
+}
+
+function slice(name: string, low: number, width: number, reversed = false): string {
+  if (!reversed) return `${name}[${low + width - 1}:${low}]`;
+  return `{${Array.from({ length: width }, (_, bit) => `${name}[${low + bit}]`).join(', ')}}`;
+}
+
+/** A part of `out`. */
+interface Piece {
+  readonly low: number;
+  readonly width: number;
+  readonly text: string;
+}
+
+class HarnessWriter {
+  readonly #harness: Harness;
+  readonly #twoState: boolean;
+  readonly #wordBits: number;
+
+  constructor(harness: Harness, states: 2 | 4) {
+    this.#harness = harness;
+    this.#twoState = states === 2;
+    this.#wordBits = this.#twoState ? 64 : 32;
+  }
+
+  write({ top, parameters }: Design): HarnessText {
+    const { ports, clocks, nets } = this.#harness;
+    const overrides = Object.entries(parameters).map(([name, value]) => `.${name}(${value})`);
+    const connections = ports.map((port) => `.\\${port.name} (${this.#wire(port)})`);
+    const lines = [
+      ...ports.map((port) => `wire ${port.width > 1 ? `[${port.width - 1}:0] ` : ''}${this.#wire(port)};`),
+      ...clocks.map((tap) => `assign ${this.#bits(tap)} = ${tap.inverted ? '~' : ''}clock;`),
+      ...nets.flatMap((net) => [...this.#pull(net), ...net.sinks.map((sink) => this.#feed(net, sink))]),
+      `\\${top} ${overrides.length > 0 ? ` #(${overrides.join(', ')})` : ''} dut (${connections.join(', ')});`,
+    ];
+    return { body: lines.join('\n'), out: this.#join(nets.flatMap((net) => this.#readBack(net))) };
+  }
+
+  #wire(port: RtlPort): string {
+    return `p${this.#harness.ports.indexOf(port)}`;
+  }
+
+  #bits({ port, low, width }: Tap, reversed = false): string {
+    return width === port.width && !reversed ? this.#wire(port) : slice(this.#wire(port), low, width, reversed);
+  }
+
+  /** What a port shows, in the net's polarity and bit order. */
+  #read(tap: Tap): string {
+    return `${tap.inverted ? '~' : ''}${this.#bits(tap, tap.reversed && tap.width > 1)}`;
+  }
+
+  #pull({ pulledUp, source }: Net): string[] {
+    if (!pulledUp || !source) return [];
+    return [`${source.inverted ? 'pulldown' : 'pullup'} (${this.#bits(source)});`];
+  }
+
+  #feed(net: Net, sink: Net['sinks'][number]): string {
+    const low = net.word * this.#wordBits + net.shift;
+    const bus = slice('in', low, sink.width, sink.reversed);
+    const value = sink.port.direction === 'inout' ? this.#share(net, sink, bus, low) : this.#seen(net, sink, bus);
+    return `assign ${this.#bits(sink)} = ${value};`;
+  }
+
+  /** What we put on an inout, leaving room for the RTL's own drive. */
+  #share(net: Net, sink: Tap, bus: string, low: number): string {
+    if (net.pulledUp) return `${bus} ? 1'bz : 1'b${sink.inverted ? 1 : 0}`;
+    const value = `${sink.inverted ? '~' : ''}${bus}`;
+    return this.#twoState ? `in[${low + 32}] && !in[${low}] ? ${sink.width}'bz : ${value}` : value;
+  }
+
+  /** What an input sees: the other parts' drive, and the RTL's own where a board would bring it back. */
+  #seen({ pulledUp, source, enable }: Net, sink: Net['sinks'][number], bus: string): string {
+    let value = bus;
+    if (sink.loop && source?.width === sink.width && source.reversed === sink.reversed) {
+      const own = this.#read({ ...source, reversed: false });
+      if (pulledUp) value = `${bus} & ${own}`;
+      else if (enable) value = own;
+      if (enable) value = `${this.#read(enable)} ? ${value} : ${bus}`;
+    }
+    return sink.inverted ? `~(${value})` : value;
+  }
+
+  #readBack({ word, shift, pulledUp, source, enable }: Net): Piece[] {
+    if (!source) return [];
+    const { width, port } = source;
+    const low = word * this.#wordBits + shift;
+    const value = this.#read(source);
+    const text = enable ? `(${this.#read(enable)} ? ${value} : ${width}'b${this.#twoState ? 0 : 'z'})` : value;
+    if (!this.#twoState) return [{ low, width, text }];
+    let floats = "1'b0";
+    if (enable) floats = `!(${this.#read(enable)})`;
+    else if (port.direction === 'inout' && !pulledUp) floats = `${this.#wire(port)} === ${port.width}'bz`;
+    return [
+      { low, width, text },
+      { low: low + 32, width, text: `{${width}{${floats}}}` },
+    ];
+  }
+
+  #join(pieces: Piece[]): string {
+    const parts: string[] = [];
+    let next = this.#harness.words * this.#wordBits;
+    for (const { low, width, text } of pieces.sort((a, b) => b.low - a.low)) {
+      if (next > low + width) parts.push(`${next - low - width}'b0`);
+      parts.push(text);
+      next = low;
+    }
+    if (next > 0) parts.push(`${next}'b0`);
+    return `{${parts.join(', ')}}`;
+  }
+}

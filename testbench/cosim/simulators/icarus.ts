@@ -1,0 +1,99 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { InputError } from '../../../waves/files/input-error.js';
+import { suggest } from '../../../waves/files/suggest.js';
+import { HARNESS_MODULE, harnessText } from './harness.js';
+import { IcarusSimulation, REPLY_FD } from './icarus-simulation.js';
+import type { Build, Design, Elaboration, Harness, RtlPort } from './simulator.js';
+import { chooseLanguage, compileError, type ToolResult, Workshop } from './tools.js';
+
+/** Icarus Verilog: four-state, in a process of its own. */
+export function icarus(design: Design): Promise<Elaboration> {
+  return Workshop.use(async (shop) => {
+    const parameters = Object.entries(design.parameters).map(([name, value]) => `-P${design.top}.${name}=${value}`);
+    const { ok, text, language } = await chooseLanguage(['-g2012'], ['-g2005'], (flags) =>
+      compile(shop, design, [...flags, '-s', design.top, ...parameters]),
+    );
+    if (!ok) throw compileError('Icarus Verilog', design, text);
+    const scope = topScope(readFileSync(shop.path('design.vvp'), 'utf8'));
+    checkParameters(design, scope, text);
+    return { ports: portsOf(scope), build: (harness) => build(design, harness, language) };
+  });
+}
+
+function compile(shop: Workshop, design: Design, args: readonly string[]): Promise<ToolResult> {
+  // Without this, #1 in a file with no `timescale would be a second.
+  writeFileSync(shop.path('commands'), '+timescale+1ns/1ps\n');
+  const flags = [
+    ...['-o', shop.path('design.vvp'), '-c', shop.path('commands')],
+    ...design.includes.map((folder) => `-I${folder}`),
+    ...Object.entries(design.defines).map(([name, value]) => `-D${name}=${value}`),
+  ];
+  return shop.run('iverilog', [...flags, ...design.simArgs, ...args, ...design.files], 'iverilog');
+}
+
+/** The lines of the compiled program that declare the top module's own ports, parameters and nets. */
+function topScope(program: string): string {
+  return program.split(/^(?=S_\w+ \.scope )/m).find((scope) => /^S_\w+ \.scope module, .*" \d+ \d+;/.test(scope)) ?? '';
+}
+
+function portsOf(scope: string): RtlPort[] {
+  const nets = scope.matchAll(/^v\w+ \.(?:net8?|var)(?:\/\w+)? "(.*)", (-?\d+) (-?\d+)/gm);
+  const ranges = new Map(Array.from(nets, ([, name, left, right]) => [name, [Number(left), Number(right)] as const]));
+  return Array.from(scope.matchAll(/^\s+\.port_info \d+ \/(INPUT|OUTPUT|INOUT) (\d+) "(.*)";/gm), (match) => {
+    const [name, width] = [match[3]!, Number(match[2])];
+    const [left, right] = ranges.get(name) ?? [width - 1, 0];
+    return { name, direction: match[1]!.toLowerCase() as RtlPort['direction'], width, left, right };
+  });
+}
+
+/** Icarus only warns of a parameter that does not exist, and the run would then test the wrong design. */
+function checkParameters(design: Design, scope: string, warnings: string): void {
+  const name = /parameter (\S+) not found in/.exec(warnings)?.[1];
+  if (name === undefined || !(name in design.parameters)) return;
+  const known = Array.from(scope.matchAll(/^P_\w+ \.param\/\w+ "(.*?)" 0 /gm), (match) => match[1]!);
+  const near = suggest(name, known);
+  const cure = near ? `Did you mean ${near}?` : `It has ${known.join(', ') || 'none'}.`;
+  throw new InputError(`${design.top} has no parameter ${name}. ${cure}`);
+}
+
+function build(design: Design, harness: Harness, language: readonly string[]): Promise<Build> {
+  return Workshop.use(async (shop) => {
+    writeFileSync(shop.path('harness.v'), driver(design, harness));
+    const { ok, text } = await compile(shop, design, [...language, '-s', HARNESS_MODULE, shop.path('harness.v')]);
+    if (!ok) throw compileError('Icarus Verilog', design, text);
+    const program = readFileSync(shop.path('design.vvp'));
+    return (options) => new IcarusSimulation(design.top, program, harness.words, options);
+  });
+}
+
+/**
+ * Trades one record a clock, in the simulator's own binary four-state form (%z). Inputs change a little after the
+ * rising edge and outputs are sampled just before the next, which leaves room for the RTL's delays. The reply goes out
+ * before that edge, so that the simulator works on it while we work on our side's.
+ */
+function driver(design: Design, harness: Harness): string {
+  const { body, out } = harnessText(design, harness, 4);
+  const step = harness.periodNs / 20;
+  return `\`timescale 1ns/1ps
+module ${HARNESS_MODULE};
+reg clock = 0;
+reg [${32 * harness.words - 1}:0] in, out;
+integer replies;
+${body}
+initial begin
+  replies = $fopen("/dev/fd/${REPLY_FD}", "w");
+  #${2 * step};
+  while ($fscanf(32'h8000_0000, "%z", in) == 1) begin
+    #${8 * step} clock = 0;
+    #${10 * step} out = ${out};
+    $fwrite(replies, "%z", out);
+    $fflush;
+    clock = 1;
+    #${2 * step};
+  end
+  $finish(0);
+end
+endmodule
+\`resetall
+`;
+}

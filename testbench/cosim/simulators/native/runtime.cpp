@@ -1,0 +1,241 @@
+// The Node-API addon around a verilated design, and Verilator's runtime. Whatever the RTL does ($finish, $fatal, a crash,
+// an endless loop) comes back as a status, so that the run can end with a message and a whole waveform.
+#include "verilated.cpp"
+#include "verilated_dpi.cpp"
+#include "verilated_threads.cpp"
+
+#include <cmath>
+#include <condition_variable>
+#include <csetjmp>
+#include <csignal>
+#include <pthread.h>
+
+// Node-API is a stable ABI. Declaring the little that we use spares users the need for Node's headers.
+extern "C" {
+using napi_env = struct napi_env__*;
+using napi_value = struct napi_value__*;
+using napi_info = struct napi_callback_info__*;
+using napi_callback = napi_value (*)(napi_env, napi_info);
+int napi_get_cb_info(napi_env, napi_info, size_t* argc, napi_value* argv, napi_value* self, void** data);
+int napi_get_typedarray_info(napi_env, napi_value, int* type, size_t* length, void** data, napi_value*, size_t*);
+int napi_create_object(napi_env, napi_value*);
+int napi_create_function(napi_env, const char* name, size_t length, napi_callback, void* data, napi_value*);
+int napi_create_string_utf8(napi_env, const char*, size_t length, napi_value*);
+int napi_set_named_property(napi_env, napi_value object, const char* name, napi_value);
+}
+
+namespace {
+
+enum Cause { RUNNING, FINISH, ERROR, HANG, CRASH };
+constexpr int TICK_MS = 100;
+constexpr int WAKE_SIGNAL = SIGURG;
+constexpr size_t MOST_OUTPUT_A_CLOCK = 1 << 20;
+
+struct Instance {
+  int32_t* pins;
+  int32_t* status;
+  int periodPs, hangMs, firstHangMs;
+  VerilatedContext* context = nullptr;
+  Model* model = nullptr;
+  uint64_t halfPeriod = 0;
+  Cause cause = RUNNING;
+  int signal = 0;
+  bool printed = false;
+  std::string output, detail;
+  sigjmp_buf escape;
+
+  // Odd while the RTL runs.
+  volatile uint64_t progress = 0;
+  volatile bool hung = false;
+  bool closing = false;
+  pthread_t owner = pthread_self();
+  std::mutex mutex;
+  std::condition_variable wake;
+  std::thread watchdog;
+};
+
+__thread Instance* running = nullptr;
+struct sigaction previous[NSIG];
+
+[[noreturn]] void abandon(Cause cause) {
+  running->cause = cause;
+  siglongjmp(running->escape, 1);
+}
+
+void onSignal(int signal, siginfo_t* info, void* state) {
+  if (running && (signal != WAKE_SIGNAL || running->hung)) {
+    running->signal = signal;
+    abandon(signal == WAKE_SIGNAL ? HANG : CRASH);
+  }
+  const struct sigaction& next = previous[signal];
+  if (next.sa_flags & SA_SIGINFO) return next.sa_sigaction(signal, info, state);
+  if (next.sa_handler != SIG_DFL && next.sa_handler != SIG_IGN) return next.sa_handler(signal);
+  if (signal == WAKE_SIGNAL) return;
+  sigaction(signal, &next, nullptr);
+  raise(signal);
+}
+
+void catchSignals() {
+  struct sigaction action = {};
+  action.sa_sigaction = onSignal;
+  action.sa_flags = SA_SIGINFO | SA_NODEFER | SA_RESTART;
+  for (int signal : {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, WAKE_SIGNAL}) sigaction(signal, &action, &previous[signal]);
+}
+
+// Counts ticks and not time, so that a suspended process is not taken for a hung one.
+void watch(Instance* self) {
+  std::unique_lock<std::mutex> lock(self->mutex);
+  uint64_t last = 0;
+  int stillMs = 0;
+  while (!self->wake.wait_for(lock, std::chrono::milliseconds(TICK_MS), [self] { return self->closing; })) {
+    const uint64_t now = self->progress;
+    stillMs = now == last && now % 2 == 1 ? stillMs + TICK_MS : 0;
+    last = now;
+    // A loop that prints gets a tick in which to leave by g2bus_printf, since a signal could land inside malloc.
+    if (self->hung) pthread_kill(self->owner, WAKE_SIGNAL);
+    self->hung = stillMs >= (now == 1 ? self->firstHangMs : self->hangMs);
+  }
+}
+
+void powerUp(Instance* self) {
+  self->context = new VerilatedContext;
+  self->context->threads(1);
+  const char* arguments[] = {"g2bus"};
+  self->context->commandArgs(1, arguments);
+  self->model = newModel(self->context);
+  self->halfPeriod = std::llround(self->periodPs / 2.0 * std::pow(10.0, -12 - self->context->timeprecision()));
+}
+
+// The context that Verilator's runtime uses is one for each thread, and a thread may run several instances in turn.
+__thread Instance* lastRun = nullptr;
+
+void run(Instance* self, bool last) {
+  if (self != lastRun && self->context) Verilated::threadContextp(self->context);
+  running = lastRun = self;
+  self->progress = self->progress + 1;
+  if (sigsetjmp(self->escape, 0) == 0) {
+    if (!self->model) powerUp(self);
+    if (last) self->model->finish();
+    else self->model->cycle(self->pins, self->halfPeriod);
+  }
+  self->progress = self->progress + 1;
+  running = nullptr;
+  *self->status = self->cause << 1 | self->printed;
+}
+
+Instance* instanceOf(napi_env env, napi_info info) {
+  void* data;
+  napi_get_cb_info(env, info, nullptr, nullptr, nullptr, &data);
+  return static_cast<Instance*>(data);
+}
+
+napi_value take(napi_env env, std::string& text) {
+  napi_value value;
+  napi_create_string_utf8(env, text.data(), text.size(), &value);
+  std::string().swap(text);
+  return value;
+}
+
+napi_value step(napi_env env, napi_info info) {
+  run(instanceOf(env, info), false);
+  return nullptr;
+}
+
+napi_value output(napi_env env, napi_info info) {
+  Instance* self = instanceOf(env, info);
+  self->printed = false;
+  return take(env, self->output);
+}
+
+napi_value detail(napi_env env, napi_info info) {
+  Instance* self = instanceOf(env, info);
+  if (self->cause == CRASH) self->detail = strsignal(self->signal);
+  return take(env, self->detail);
+}
+
+napi_value close(napi_env env, napi_info info) {
+  Instance* self = instanceOf(env, info);
+  if (self->model && self->cause <= FINISH) run(self, true);
+  // A model that was abandoned in mid-cycle is not safe to destroy.
+  if (self->cause <= FINISH) {
+    delete self->model;
+    delete self->context;
+  }
+  {
+    std::lock_guard<std::mutex> lock(self->mutex);
+    self->closing = true;
+  }
+  self->wake.notify_one();
+  self->watchdog.join();
+  return nullptr;
+}
+
+void addFunction(napi_env env, napi_value object, const char* name, napi_callback callback, void* data) {
+  napi_value function;
+  napi_create_function(env, name, std::strlen(name), callback, data, &function);
+  napi_set_named_property(env, object, name, function);
+}
+
+napi_value open(napi_env env, napi_info info) {
+  size_t count = 1, length;
+  napi_value memory, object;
+  void* data;
+  napi_get_cb_info(env, info, &count, &memory, nullptr, nullptr);
+  napi_get_typedarray_info(env, memory, nullptr, &length, &data, nullptr, nullptr);
+  int32_t* pins = static_cast<int32_t*>(data);
+  Instance* self = new Instance{pins, pins + length - 1, pins[0], pins[1], pins[2]};
+  self->watchdog = std::thread(watch, self);
+  napi_create_object(env, &object);
+  addFunction(env, object, "step", step, self);
+  addFunction(env, object, "output", output, self);
+  addFunction(env, object, "detail", detail, self);
+  addFunction(env, object, "close", close, self);
+  return object;
+}
+
+std::string place(const char* file, int line) {
+  return file && *file ? std::string(file) + ":" + std::to_string(line) : "";
+}
+
+}  // namespace
+
+int g2bus_printf(const char* format, ...) {
+  if (!running) return 0;
+  if (running->hung) abandon(HANG);
+  std::string& output = running->output;
+  if (output.size() > MOST_OUTPUT_A_CLOCK) return 0;
+  va_list measured, written;
+  va_start(measured, format);
+  va_copy(written, measured);
+  const int length = std::max(0, std::vsnprintf(nullptr, 0, format, measured));
+  output.resize(output.size() + length);
+  std::vsnprintf(&output[output.size() - length], length + 1, format, written);
+  va_end(written);
+  va_end(measured);
+  running->printed = true;
+  return length;
+}
+
+void vl_finish(const char* file, int line, const char*) {
+  running->detail = place(file, line);
+  running->cause = FINISH;
+}
+
+void vl_stop(const char* file, int line, const char*) {
+  running->detail = "$stop, $error or $fatal at " + place(file, line);
+  abandon(ERROR);
+}
+
+void vl_fatal(const char* file, int line, const char*, const char* message) {
+  running->detail = message;
+  if (std::strstr(message, "converge")) running->detail += " Some logic oscillates";
+  else running->detail += " " + place(file, line);
+  abandon(ERROR);
+}
+
+extern "C" __attribute__((visibility("default"))) napi_value napi_register_module_v1(napi_env env, napi_value exports) {
+  static std::once_flag once;
+  std::call_once(once, catchSignals);
+  addFunction(env, exports, "open", open, nullptr);
+  return exports;
+}

@@ -1,0 +1,109 @@
+import { InputError } from '../../../waves/files/input-error.js';
+
+/** What to compile. */
+export interface Design {
+  readonly files: readonly string[];
+  readonly top: string;
+  readonly includes: readonly string[];
+  readonly defines: Readonly<Record<string, string>>;
+  /** Each value is a Verilog expression. */
+  readonly parameters: Readonly<Record<string, string>>;
+  /** Passed to `iverilog` or `verilator` as they are. */
+  readonly simArgs: readonly string[];
+}
+
+/** A port of the top module, as the simulator elaborated it: `[left:right]`. */
+export interface RtlPort {
+  readonly name: string;
+  readonly direction: 'input' | 'output' | 'inout';
+  readonly width: number;
+  readonly left: number;
+  readonly right: number;
+}
+
+/** Some bits of a port. `low` counts from the port's rightmost bit. */
+export interface Tap {
+  readonly port: RtlPort;
+  readonly low: number;
+  readonly width: number;
+  readonly inverted: boolean;
+  readonly reversed: boolean;
+}
+
+/** Up to 32 bits that cross to the simulator and back in each clock, and the ports that they join. */
+export interface Net {
+  readonly word: number;
+  readonly shift: number;
+  /** One active-low bit with a pull-up. */
+  readonly pulledUp: boolean;
+  /** The inputs and inouts that it feeds. With `loop`, an input also sees what `source` drives. */
+  readonly sinks: readonly (Tap & { readonly loop: boolean })[];
+  /** The output or inout that is read back. */
+  readonly source: Tap | undefined;
+  /** While this bit is low, `source` floats. */
+  readonly enable: Tap | undefined;
+}
+
+/** How the top module is wired to the exchange. */
+export interface Harness {
+  readonly ports: readonly RtlPort[];
+  readonly clocks: readonly Tap[];
+  readonly nets: readonly Net[];
+  readonly words: number;
+  readonly periodNs: number;
+}
+
+export interface RunOptions {
+  /** Takes what the RTL prints. */
+  readonly onOutput: (text: string) => void;
+  /** How long one clock may take. */
+  readonly hangSeconds: number;
+}
+
+/** The first clock also loads the design and runs its `initial` blocks. */
+export const FIRST_CLOCK_PATIENCE = 3;
+
+/** A running design. Word n of the exchange is a level at index 2n and its unknown bits at 2n + 1, as in `Wires`. */
+export interface Simulation {
+  readonly inputs: Int32Array;
+  readonly outputs: Int32Array;
+  /** One cycle: applies `inputs`, runs the falling edge, fills `outputs`, and runs the rising edge. */
+  step(): void;
+  /** Idempotent. */
+  close(): void;
+}
+
+/** A compiled design, which can be started any number of times. It holds no process and no temporary file. */
+export type Build = (options: RunOptions) => Simulation;
+
+/** A design that the simulator has read and accepted. */
+export interface Elaboration {
+  readonly ports: readonly RtlPort[];
+  build(harness: Harness): Promise<Build>;
+}
+
+/** All that a simulator has to provide. */
+export type Simulator = (design: Design) => Promise<Elaboration>;
+
+export type StopCause = 'finish' | 'error' | 'hang' | 'crash';
+
+const STOPS: Readonly<Record<StopCause, readonly [what: string, cure: string]>> = {
+  finish: [
+    'the RTL ended the simulation with $finish or $stop',
+    'g2bus decides when a run ends: leave testbench code out of the files, or guard it with `ifdef',
+  ],
+  error: ['the RTL stopped on an error', 'Mend what it reports'],
+  hang: [
+    'the simulation hangs',
+    'Look for an endless loop or for logic that oscillates; if the design is only slow, raise --hang-seconds',
+  ],
+  crash: ['the simulator crashed', 'Run the design in the simulator alone, or try the other simulator'],
+};
+
+/** The simulation cannot go on. */
+export class SimulationStopped extends InputError {
+  constructor(top: string, cause: StopCause, clock: number, detail: string) {
+    const [what, cure] = STOPS[cause];
+    super(`${top}: ${what}, ${clock} clocks after power-up${detail ? ` (${detail.trim()})` : ''}. ${cure}.`);
+  }
+}

@@ -1,0 +1,108 @@
+import { spawn } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { InputError } from '../../../waves/files/input-error.js';
+import type { Design } from './simulator.js';
+
+const SIGNALS: readonly NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP'];
+const SHOWN_LINES = 20;
+
+export interface ToolResult {
+  readonly ok: boolean;
+  /** Standard output and standard error together. */
+  readonly text: string;
+}
+
+/** A temporary folder, and the compilers that work in it. */
+export class Workshop {
+  readonly #folder: string;
+  readonly #groups = new Set<number>();
+
+  private constructor() {
+    try {
+      this.#folder = mkdtempSync(join(tmpdir(), 'g2bus-'));
+    } catch (error) {
+      throw new InputError(`Cannot make a folder in ${tmpdir()}: ${(error as Error).message}. Set TMPDIR to another.`);
+    }
+  }
+
+  /** Neither the folder nor a process outlives `work`, even if a signal ends it. */
+  static async use<T>(work: (shop: Workshop) => Promise<T>): Promise<T> {
+    const shop = new Workshop();
+    const clear = (): void => {
+      process.off('exit', clear);
+      for (const signal of SIGNALS) process.off(signal, interrupt);
+      shop.#clear();
+    };
+    const interrupt = (signal: NodeJS.Signals): void => {
+      clear();
+      if (process.listenerCount(signal) === 0) process.kill(process.pid, signal);
+    };
+    process.on('exit', clear);
+    for (const signal of SIGNALS) process.prependListener(signal, interrupt);
+    try {
+      return await work(shop);
+    } finally {
+      clear();
+    }
+  }
+
+  path(...parts: string[]): string {
+    return join(this.#folder, ...parts);
+  }
+
+  /** `supplier` is the Debian package that has the tool. */
+  run(tool: string, args: readonly string[], supplier: string): Promise<ToolResult> {
+    return new Promise((resolve, reject) => {
+      // In a group of its own, so that its children can be ended with it; their temporary files go in our folder.
+      const env = { ...process.env, TMPDIR: this.#folder, TMP: this.#folder };
+      const child = spawn(tool, args, { detached: true, env, stdio: ['ignore', 'pipe', 'pipe'] });
+      if (child.pid !== undefined) this.#groups.add(child.pid);
+      let text = '';
+      for (const stream of [child.stdout, child.stderr])
+        stream.setEncoding('utf8').on('data', (more) => (text += more));
+      child.on('error', (error: NodeJS.ErrnoException) => {
+        const cause = error.code === 'ENOENT' ? 'is not installed, or not on the PATH' : `cannot run (${error.code})`;
+        reject(new InputError(`${tool} ${cause}. On Debian and Ubuntu: sudo apt install ${supplier}`));
+      });
+      child.on('close', (status, signal) => {
+        this.#groups.delete(child.pid ?? 0);
+        resolve({ ok: status === 0, text: signal ? `${text}\n${tool} was ended by ${signal}` : text });
+      });
+    });
+  }
+
+  #clear(): void {
+    for (const group of this.#groups) {
+      try {
+        process.kill(-group, 'SIGKILL');
+      } catch (error) {
+        if ((error as NodeJS.ErrnoException).code !== 'ESRCH') throw error;
+      }
+    }
+    this.#groups.clear();
+    rmSync(this.#folder, { recursive: true, force: true, maxRetries: 3 });
+  }
+}
+
+export function compileError(tool: string, design: Design, text: string): InputError {
+  const lines = text.trim().split('\n');
+  const more = lines.length > SHOWN_LINES ? [`... and ${lines.length - SHOWN_LINES} more lines`] : [];
+  const shown = [...lines.slice(0, SHOWN_LINES), ...more].map((line) => `  ${line}`).join('\n');
+  return new InputError(`${tool} cannot compile ${design.files.join(', ')} with --top ${design.top}:\n${shown}`);
+}
+
+/**
+ * Finds the language flags under which a design compiles. A .v file may hold SystemVerilog, or Verilog that uses
+ * SystemVerilog's keywords as names, so both are tried. Of two failures, that of the newer language is the one to show.
+ */
+export async function chooseLanguage(
+  newer: readonly string[],
+  older: readonly string[],
+  compile: (language: readonly string[]) => Promise<ToolResult>,
+): Promise<ToolResult & { readonly language: readonly string[] }> {
+  const first = await compile(newer);
+  const second = first.ok ? first : await compile(older);
+  return first.ok || !second.ok ? { ...first, language: newer } : { ...second, language: older };
+}

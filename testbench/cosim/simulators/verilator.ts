@@ -1,0 +1,125 @@
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { InputError } from '../../../waves/files/input-error.js';
+import { packagePath } from '../../../waves/files/package-path.js';
+import { cached } from './build-cache.js';
+import { HARNESS_MODULE, harnessText } from './harness.js';
+import type { Build, Design, Elaboration, Harness } from './simulator.js';
+import { chooseLanguage, compileError, type ToolResult, Workshop } from './tools.js';
+import { readElaboration } from './verilator-ports.js';
+import { type Addon, VerilatorSimulation } from './verilator-simulation.js';
+
+const SUPPORT = packagePath('testbench', 'cosim', 'simulators', 'native');
+// Lint is not our business, delays have no meaning between two edges, and a seed must fix a run.
+const VERILATOR_FLAGS = '-Wno-fatal -Wno-lint -Wno-style --no-timing --timescale 1ns/1ps --x-assign 0 --x-initial 0';
+const CXX_FLAGS = '-std=gnu++17 -fPIC -fvisibility=hidden -w -pthread';
+// Signal handlers point into the library, so it must stay when the worker thread that loaded it ends.
+const LINK_FLAGS = process.platform === 'darwin' ? '-shared -undefined dynamic_lookup' : '-shared -s -Wl,-z,nodelete';
+
+/** Verilator: two-state, compiled into a library that runs inside this process. */
+export function verilator(design: Design): Promise<Elaboration> {
+  return Workshop.use(async (shop) => {
+    const parameters = Object.entries(design.parameters).map(([name, value]) => `-G${name}=${value}`);
+    const { ok, text, language } = await chooseLanguage([], ['+1364-2005ext+v'], (flags) =>
+      verilate(shop, design, [...flags, '--xml-only', '--top-module', design.top, ...parameters]),
+    );
+    if (!ok) throw compileError('Verilator', design, errorsOnly(text));
+    const { ports, sources } = readElaboration(readFileSync(shop.path('model', 'Vharness.xml'), 'latin1'));
+    return { ports, build: (harness) => build(design, harness, language, sources) };
+  });
+}
+
+function verilate(shop: Workshop, design: Design, args: readonly string[]): Promise<ToolResult> {
+  const flags = [
+    ...[...VERILATOR_FLAGS.split(' '), '--prefix', 'Vharness', '--Mdir', shop.path('model')],
+    ...design.includes.map((folder) => `-I${folder}`),
+    ...Object.entries(design.defines).map(([name, value]) => `-D${name}=${value}`),
+  ];
+  return shop.run('verilator', [...flags, ...design.simArgs, ...args, ...design.files], 'verilator');
+}
+
+function errorsOnly(text: string): string {
+  const messages = text.split(/^(?=%)/m).filter((message) => !message.startsWith('%Warning'));
+  return messages.join('') || text;
+}
+
+function harnessModule(design: Design, harness: Harness): string {
+  const { body, out } = harnessText(design, harness, 2);
+  const range = `[${64 * harness.words - 1}:0]`;
+  const ports = `input wire clock, input wire ${range} in, output wire ${range} out`;
+  return `module ${HARNESS_MODULE} (${ports});\n${body}\nassign out = ${out};\nendmodule\n`;
+}
+
+/** The C++ compiler, set up for Verilator's headers. `identity` changes when either tool or our C++ does. */
+interface Compiler {
+  readonly identity: string;
+  compile(args: readonly string[], output: string): Promise<string>;
+}
+
+async function findCompiler(shop: Workshop): Promise<Compiler> {
+  const cxx = process.env.CXX || 'c++';
+  const [version, root, cxxVersion] = await Promise.all([
+    shop.run('verilator', ['--version'], 'verilator'),
+    shop.run('verilator', ['--getenv', 'VERILATOR_ROOT'], 'verilator'),
+    shop.run(cxx, ['--version'], 'g++'),
+  ]);
+  const include = join(root.text.trim().split('\n').at(-1)!, 'include');
+  const folders = [include, join(include, 'vltstd'), shop.path('model')];
+  const flags = [...CXX_FLAGS.split(' '), '-include', join(SUPPORT, 'hooks.h'), ...folders.map((path) => `-I${path}`)];
+  const support = readdirSync(SUPPORT).map((name) => readFileSync(join(SUPPORT, name), 'utf8'));
+  return {
+    identity: [process.platform, process.arch, version.text, cxxVersion.text, CXX_FLAGS, LINK_FLAGS, ...support].join(),
+    async compile(args, output) {
+      const { ok, text } = await shop.run(cxx, [...flags, ...args, '-o', shop.path(output)], 'g++');
+      if (!ok) throw new InputError(`${cxx} cannot build the Verilator model:\n${text.trim().slice(0, 2000)}`);
+      return shop.path(output);
+    },
+  };
+}
+
+function build(design: Design, harness: Harness, language: readonly string[], sources: string[]): Promise<Build> {
+  return Workshop.use(async (shop) => {
+    const compiler = await findCompiler(shop);
+    const text = harnessModule(design, harness);
+    const contents = [...design.files, ...sources].map((file) => readSource(file));
+    const ingredients = [compiler.identity, VERILATOR_FLAGS, JSON.stringify([design, language]), text, ...contents];
+    const library = await cached(ingredients, 'node', async () => {
+      writeFileSync(shop.path('harness.sv'), text);
+      const args = [...language, '--cc', '-O3', '--top-module', HARNESS_MODULE, shop.path('harness.sv')];
+      const result = await verilate(shop, design, args);
+      if (!result.ok) throw compileError('Verilator', design, errorsOnly(result.text));
+      return link(shop, compiler);
+    });
+    const addon = load(library);
+    return (options) => new VerilatorSimulation(design.top, addon, harness, options);
+  });
+}
+
+/** A `line directive can name a file that does not exist. */
+function readSource(file: string): Uint8Array | string {
+  try {
+    return readFileSync(file);
+  } catch (error) {
+    return `${(error as NodeJS.ErrnoException).code}`;
+  }
+}
+
+/** Verilator's makefile compiles its runtime anew for every design, and fails on a space in a path. */
+async function link(shop: Workshop, { identity, compile }: Compiler): Promise<string> {
+  const generated = readdirSync(shop.path('model')).filter((name) => name.endsWith('.cpp'));
+  writeFileSync(shop.path('model', 'generated.h'), generated.map((name) => `#include "${name}"\n`).join(''));
+  const objects = await Promise.all([
+    cached([identity], 'o', () => compile(['-O1', '-c', join(SUPPORT, 'runtime.cpp')], 'runtime.o')),
+    compile(['-O2', '-c', join(SUPPORT, 'model.cpp')], 'model.o'),
+  ]);
+  return compile([...LINK_FLAGS.split(' '), ...objects], 'model.node');
+}
+
+function load(library: string): Addon {
+  try {
+    return createRequire(import.meta.url)(library) as Addon;
+  } catch (error) {
+    throw new InputError(`Cannot load the Verilator model: ${(error as Error).message}. Delete ${library} and retry.`);
+  }
+}

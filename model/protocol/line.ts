@@ -13,6 +13,8 @@ export function newLine(): Line {
   return [0, 0, 0, 0, 0, 0, 0, 0];
 }
 
+export const NO_LINE = -1;
+
 /** A small integer that names the line of an address. */
 export function lineNumber(address: number): number {
   return address >>> 5;

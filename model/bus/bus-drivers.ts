@@ -1,0 +1,185 @@
+import { dataParity, wordParity } from '../protocol/parity.js';
+import { ABB, APE, ARTRY, BUS, DBB, DPE, TS, WORD } from '../signals/bus-signals.js';
+import { CORE, CORE_WORD } from '../signals/core-signals.js';
+import type { Wires } from '../signals/wires.js';
+import type { BusInterface } from './bus-interface.js';
+import { Artry } from './snoop-port.js';
+import type { BusTransaction } from './transaction.js';
+
+const CONTROL = CORE_WORD.outputs + WORD.control;
+const ATTRIBUTES = CORE_WORD.outputs + WORD.attributes;
+const A = CORE_WORD.outputs + WORD.a;
+const DH = CORE_WORD.outputs + WORD.dh;
+const DL = CORE_WORD.outputs + WORD.dl;
+const DP = CORE_WORD.outputs + WORD.dp;
+
+const BR = CORE.core_br.mask;
+const A_OE = CORE.core_a_oe.mask;
+const D_OE = CORE.core_d_oe.mask;
+const ABB_OE = CORE.core_abb_oe.mask;
+const DBB_OE = CORE.core_dbb_oe.mask;
+const ARTRY_OE = CORE.core_artry_oe.mask;
+const APE_OE = CORE.core_ape_oe.mask;
+const DPE_OE = CORE.core_dpe_oe.mask;
+
+/** The control outputs whose enables are asserted in a core's `enables` word. */
+export function enabledControls(enables: number): number {
+  return (
+    (enables & A_OE ? TS : 0) |
+    (enables & ABB_OE ? ABB : 0) |
+    (enables & DBB_OE ? DBB : 0) |
+    (enables & ARTRY_OE ? ARTRY : 0) |
+    (enables & APE_OE ? APE : 0) |
+    (enables & DPE_OE ? DPE : 0)
+  );
+}
+
+const CONTROL_OUTPUTS = enabledControls(-1);
+const IDLE_ATTRIBUTES = BUS.tbst_n.mask | BUS.ci_n.mask | BUS.wt_n.mask | BUS.gbl_n.mask;
+const STRAPS = [
+  [CORE.core_a_tre, A_OE],
+  [CORE.core_d_tre, D_OE],
+  [CORE.core_abb_tre, ABB_OE],
+  [CORE.core_dbb_tre, DBB_OE],
+  [CORE.core_artry_tre, ARTRY_OE],
+  [CORE.core_ape_tre, APE_OE],
+  [CORE.core_dpe_tre, DPE_OE],
+] as const;
+
+/**
+ * Puts a bus interface's state on its output pins, as it stands at the cycle's closing edge (8.2.2). An output floats
+ * when its `_oe` is negated and its `_tre` asserted; otherwise an idle output is driven negated, or low.
+ */
+export class BusDrivers {
+  /** The enables that stand otherwise in the first half of this cycle. */
+  halfCycleEnables = 0;
+
+  readonly #wires: Wires;
+  /** The enables whose `_tre` is asserted. */
+  #mayFloat = 0;
+  #floatingControls = 0;
+  /** What the address pins show; `null` before they show anything. */
+  #address: BusTransaction | undefined | null = null;
+  #dataIdle = false;
+
+  constructor(wires: Wires) {
+    this.#wires = wires;
+  }
+
+  /** Call when a `_tre` pin may have changed. */
+  readStraps(): void {
+    this.#mayFloat = STRAPS.reduce((enables, [tre, oe]) => (this.#wires.asserted(tre) ? enables | oe : enables), 0);
+    this.#floatingControls = enabledControls(this.#mayFloat);
+    this.#address = null;
+    this.#dataIdle = false;
+  }
+
+  drive(bus: BusInterface): void {
+    const { address, data, snoop } = bus;
+    let enables = address.br ? 0 : BR;
+    let asserted = 0;
+    let driven = 0;
+    let half = (address.abbPrecharge ? ABB_OE : 0) | (data.dbbPrecharge ? DBB_OE : 0);
+    const { abb } = address;
+    if (abb) {
+      enables |= A_OE | ABB_OE;
+      asserted |= address.ts ? ABB | TS : ABB;
+      driven |= TS;
+    }
+    if (data.dbb) {
+      enables |= data.drivesData ? DBB_OE | D_OE : DBB_OE;
+      asserted |= DBB;
+    }
+    if (snoop.artry !== Artry.Floating) {
+      if (snoop.artry === Artry.Asserted) asserted |= ARTRY;
+      else half |= ARTRY_OE;
+      if (snoop.artry !== Artry.PrechargeEnds) {
+        enables |= ARTRY_OE;
+        driven |= ARTRY;
+      }
+    }
+    if (snoop.ape || data.dpe) {
+      enables |= (snoop.ape ? APE_OE : 0) | (data.dpe ? DPE_OE : 0);
+      asserted |= (snoop.ape ? APE : 0) | (data.dpe ? DPE : 0);
+    }
+    if (snoop.checksParity) enables |= CORE.core_ap_ien.mask;
+    if (data.receiving) enables |= receiverEnables(bus);
+
+    this.halfCycleEnables = half;
+    this.#driveControls(this.#wires, enables, asserted, driven | asserted);
+    const shown = abb ? address.own : undefined;
+    if (!shown) this.#releaseAddress();
+    else if (shown !== this.#address) this.#driveAddress(shown, bus);
+    if (data.drivesData) this.#driveData(data.current!, bus);
+    else this.#releaseData();
+  }
+
+  /** For hard reset and checkstop. */
+  driveIdle(): void {
+    this.halfCycleEnables = 0;
+    this.#driveControls(this.#wires, BR, 0, 0);
+    this.#releaseAddress();
+    this.#releaseData();
+  }
+
+  /** Turns a copy of the pins into the first half of the cycle. */
+  showFirstHalf(copy: Wires): void {
+    const enables = copy.level[CORE_WORD.enables]! ^ this.halfCycleEnables;
+    this.#driveControls(copy, enables, copy.lowBits(CONTROL), enabledControls(enables));
+  }
+
+  #driveControls(wires: Wires, enables: number, asserted: number, driven: number): void {
+    const floating = this.#floatingControls & ~driven;
+    wires.level[CORE_WORD.enables] = enables;
+    wires.unknown[CORE_WORD.enables] = 0;
+    wires.level[CONTROL] = CONTROL_OUTPUTS & ~asserted & ~floating;
+    wires.unknown[CONTROL] = floating | ~CONTROL_OUTPUTS;
+  }
+
+  #releaseAddress(): void {
+    if (this.#address === undefined) return;
+    const { level, unknown } = this.#wires;
+    const floating = this.#mayFloat & A_OE ? -1 : 0;
+    this.#address = undefined;
+    unknown[A] = unknown[ATTRIBUTES] = floating;
+    level[A] = 0;
+    level[ATTRIBUTES] = IDLE_ATTRIBUTES & ~floating;
+  }
+
+  #driveAddress(transaction: BusTransaction, { mode }: BusInterface): void {
+    const { level, unknown } = this.#wires;
+    const parity = mode.bus === 'reduced' ? 0 : wordParity(transaction.address);
+    this.#address = transaction;
+    unknown[A] = unknown[ATTRIBUTES] = 0;
+    level[A] = transaction.address;
+    level[ATTRIBUTES] = transaction.attributeLevels() | (parity << BUS.ap.shift);
+  }
+
+  #releaseData(): void {
+    if (this.#dataIdle) return;
+    const { level, unknown } = this.#wires;
+    this.#dataIdle = true;
+    unknown[DH] = unknown[DL] = unknown[DP] = this.#mayFloat & D_OE ? -1 : 0;
+    level[DH] = level[DL] = level[DP] = 0;
+  }
+
+  #driveData(transaction: BusTransaction, { data, mode }: BusInterface): void {
+    const { level, unknown } = this.#wires;
+    this.#dataIdle = false;
+    unknown[DH] = unknown[DL] = unknown[DP] = 0;
+    const word = data.word(transaction);
+    const dh = transaction.line[word]!;
+    const dl = mode.bus === 64 ? transaction.line[word + 1]! : 0;
+    level[DH] = dh;
+    level[DL] = dl;
+    level[DP] = dataParity(dh, dl) & (mode.bus === 64 ? 0xff : mode.bus === 32 ? 0xf0 : 0);
+  }
+}
+
+function receiverEnables({ data, mode }: BusInterface): number {
+  return (
+    CORE.core_dh_ien.mask |
+    (mode.bus === 64 ? CORE.core_dl_ien.mask : 0) |
+    (data.checksParity ? CORE.core_dp_ien.mask : 0)
+  );
+}

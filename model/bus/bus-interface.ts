@@ -1,0 +1,124 @@
+import type { BusMode } from '../protocol/mode.js';
+import { ARTRY, WORD } from '../signals/bus-signals.js';
+import { CORE, CORE_WORD } from '../signals/core-signals.js';
+import type { Wires } from '../signals/wires.js';
+import { AddressBus } from './address-bus.js';
+import { DataBus } from './data-bus.js';
+import { Artry, type Snooper, SnoopPort } from './snoop-port.js';
+import type { BusTransaction } from './transaction.js';
+
+const BG = CORE.core_bg.mask;
+const DBG = CORE.core_dbg.mask;
+const DBWO = CORE.core_dbwo.mask;
+
+/** The G2 pipelines one level. */
+export const G2_PIPELINE_SLOTS = 2;
+
+/**
+ * A 60x master. At each edge its owner calls `sample`, does its own work, and calls `launch`, so that what ends at an
+ * edge can be followed at the same edge.
+ */
+export class BusInterface {
+  readonly mode: BusMode;
+  readonly address = new AddressBus();
+  readonly data: DataBus;
+  readonly snoop: SnoopPort;
+  /** Told of every TEA on this master's tenures. */
+  onTransferError: ((transaction: BusTransaction) => void) | undefined;
+
+  readonly #wires: Wires;
+  readonly #slots: number;
+  readonly #snooper: Snooper | undefined;
+  #control = 0;
+  #grants = 0;
+  #slotFree = true;
+  /** `address.own` has been retried, early or not. */
+  #retried = false;
+
+  /** `wires` is laid out as a core's. */
+  constructor(wires: Wires, mode: BusMode, slots: number, snooper?: Snooper) {
+    this.mode = mode;
+    this.#wires = wires;
+    this.#slots = slots;
+    this.#snooper = snooper;
+    this.data = new DataBus(mode, wires, (transaction) => this.#progressed(transaction));
+    this.snoop = new SnoopPort(wires);
+  }
+
+  /** Nothing of this master's is on the bus or owed, and it is answering no snoop. */
+  get idle(): boolean {
+    return !this.address.own && !this.address.br && this.data.idle && this.snoop.idle;
+  }
+
+  sample(): void {
+    const { address, data } = this;
+    // A system need not wire the core's ARTRY back to it.
+    const control =
+      this.#wires.lowBits(CORE_WORD.inputs + WORD.control) | (this.snoop.artry === Artry.Asserted ? ARTRY : 0);
+    const grants = this.#wires.lowBits(CORE_WORD.grants);
+    this.#control = control;
+    this.#grants = grants;
+    this.#slotFree = data.slots < this.#slots;
+
+    address.follow(control);
+    const { own } = address;
+    if (!data.idle || address.retryStarts) {
+      data.clock(control, (grants & DBG) !== 0, (grants & DBWO) !== 0, address.retryStarts ? own : undefined);
+    }
+    // TEA at or before ARTRY wins.
+    if (address.retryStarts) this.#retried = !own!.failed;
+    if (this.#snooper && (address.tenureEnds || !this.snoop.idle)) this.snoop.follow(address, this.#snooper);
+    if (own && address.tenureEnds) this.#endAddressTenure(own);
+  }
+
+  /** Lets the snoop use the tags, after the core's own work at this edge. */
+  answerSnoop(): void {
+    if (this.address.foreignStarts || !this.snoop.idle) this.snoop.answer(this.address, this.#snooper!);
+  }
+
+  /** `wanted` is the queued transaction of highest priority. */
+  launch(wanted: BusTransaction | undefined): void {
+    const pushing = this.snoop.raisedRetry && this.#snooper!.hasPush;
+    if (!this.address.arbitrate(this.#control, (this.#grants & BG) !== 0, wanted, this.#slotFree, pushing)) return;
+    wanted!.state = 'started';
+    this.#retried = false;
+    if (wanted!.size > 0) this.data.owe(wanted!);
+    else wanted!.dataDone = true;
+  }
+
+  /** Which pin this master is waiting for, if any. */
+  waitingFor(wanted: BusTransaction | undefined): string | undefined {
+    const { address, data } = this;
+    if (data.current) return `TA or TEA for beat ${data.current.beats} of its ${data.current}`;
+    if (address.abb) return `AACK for its ${address.own}${data.nextOwed ? ', and DBG' : ''}`;
+    if (data.nextOwed) return `a qualified DBG for its ${data.nextOwed}`;
+    const next = address.own ?? wanted;
+    if (next?.retries) return `an address tenure without ARTRY for its ${next}, retried ${next.retries} times`;
+    return next && `a qualified BG for its ${next}`;
+  }
+
+  #endAddressTenure(transaction: BusTransaction): void {
+    this.address.own = undefined;
+    if (this.#retried) {
+      transaction.state = 'queued';
+      transaction.beats = 0;
+      transaction.dataDone = false;
+      transaction.retries++;
+      return;
+    }
+    transaction.state = 'accepted';
+    transaction.requester.accepted(transaction);
+    if (transaction.dataDone || transaction.beats > 0) this.#deliver(transaction);
+  }
+
+  #progressed(transaction: BusTransaction): void {
+    if (transaction.failed) this.onTransferError?.(transaction);
+    // Data that runs ahead of its address tenure is held until no retry can come.
+    if (transaction.state === 'accepted') this.#deliver(transaction);
+  }
+
+  #deliver(transaction: BusTransaction): void {
+    if (transaction.dataDone) transaction.requester.finished(transaction);
+    else if (transaction.type.data === 'read') transaction.requester.arrived?.(transaction);
+  }
+}

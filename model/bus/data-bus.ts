@@ -1,0 +1,156 @@
+import { remove } from '../fifo.js';
+import type { BusMode } from '../protocol/mode.js';
+import { dataParity } from '../protocol/parity.js';
+import { beatCount, beatWord } from '../protocol/size.js';
+import { DBB, DBDIS, DRTRY, TA, TEA, WORD } from '../signals/bus-signals.js';
+import type { Wires } from '../signals/wires.js';
+import type { BusTransaction } from './transaction.js';
+
+enum State {
+  Idle,
+  Writing,
+  Reading,
+  /** The last read beat has had a TA and DBB is negated, but DRTRY or TEA may still come. */
+  Confirming,
+}
+
+/** Data arbitration, transfer and termination (9.4). */
+export class DataBus {
+  /** The transaction whose data tenure runs. */
+  current: BusTransaction | undefined;
+  /** Write data is on the wires. */
+  drivesData = false;
+  /** DBB is driven negated for the first half of this cycle. */
+  dbbPrecharge = false;
+  dpe = false;
+  checksParity = false;
+
+  readonly #mode: BusMode;
+  readonly #inputs: Wires;
+  readonly #progressed: (transaction: BusTransaction) => void;
+  /** Transactions that wait for a data bus grant, in address order. */
+  readonly #owed: BusTransaction[] = [];
+  #state: State = State.Idle;
+  #beatCount = 0;
+  /** The previous cycle had a read TA, which DRTRY may now void. */
+  #offered = false;
+  /** The transaction whose beat in the previous cycle had bad parity. */
+  #badParity: BusTransaction | undefined;
+  /** A tenure ended with its last TA or TEA in the previous cycle. */
+  #justEnded = false;
+
+  constructor(mode: BusMode, inputs: Wires, progressed: (transaction: BusTransaction) => void) {
+    this.#mode = mode;
+    this.#inputs = inputs;
+    this.#progressed = progressed;
+  }
+
+  get dbb(): boolean {
+    return this.#state === State.Writing || this.#state === State.Reading;
+  }
+
+  get receiving(): boolean {
+    return this.#state === State.Reading || this.#state === State.Confirming;
+  }
+
+  /** Pipeline slots in use. One frees for a grant two cycles after its last TA, for reads and writes alike. */
+  get slots(): number {
+    return this.#owed.length + (this.current || this.#justEnded ? 1 : 0);
+  }
+
+  get idle(): boolean {
+    return this.slots === 0 && !this.dbbPrecharge && !this.dpe && !this.#badParity;
+  }
+
+  get nextOwed(): BusTransaction | undefined {
+    return this.#owed[0];
+  }
+
+  owe(transaction: BusTransaction): void {
+    this.#owed.push(transaction);
+  }
+
+  /** `retried` is a transaction whose address tenure is first retried at this edge. */
+  clock(control: number, dbg: boolean, dbwo: boolean, retried: BusTransaction | undefined): void {
+    const ownDbb = this.dbb;
+    const drtry = this.#mode.drtry && (control & DRTRY) !== 0;
+    this.dpe = this.#badParity !== undefined && this.#badParity !== retried && !drtry;
+    this.#badParity = undefined;
+    this.#justEnded = false;
+
+    if (retried) remove(this.#owed, retried);
+    const { current } = this;
+    if (current) {
+      if (control & TEA) this.#end(current, true, true);
+      else if (current === retried) this.#stop();
+      else if (this.#state === State.Writing) this.#write(current, (control & TA) !== 0);
+      else this.#read(current, (control & TA) !== 0, drtry);
+    }
+
+    const qualifiedDataBusGrant = dbg && (control & DBB) === 0 && !ownDbb && !drtry;
+    if (qualifiedDataBusGrant && this.#state === State.Idle && this.#owed.length > 0) this.#start(dbwo);
+    this.dbbPrecharge = ownDbb && !this.dbb;
+    this.drivesData = this.#state === State.Writing && (control & DBDIS) === 0;
+  }
+
+  /** Which word of the current transaction's line belongs on DH. */
+  word(transaction: BusTransaction): number {
+    return beatWord(transaction.address, transaction.size, transaction.beats, this.#mode.bus);
+  }
+
+  #start(dbwo: boolean): void {
+    const transaction = (dbwo && this.#owed.find((owed) => owed.type.data === 'write')) || this.#owed[0]!;
+    remove(this.#owed, transaction);
+    this.current = transaction;
+    this.#beatCount = beatCount(transaction.size, this.#mode.bus);
+    this.#state = transaction.type.data === 'write' ? State.Writing : State.Reading;
+  }
+
+  #write(transaction: BusTransaction, ta: boolean): void {
+    if (ta && ++transaction.beats === this.#beatCount) this.#end(transaction, false, true);
+  }
+
+  #read(transaction: BusTransaction, ta: boolean, drtry: boolean): void {
+    const confirmed = this.#offered && !drtry;
+    this.#offered = false;
+    if (confirmed) this.#confirm(transaction, false);
+    if (!ta || transaction.dataDone) return;
+    this.#latch(transaction);
+    if (this.#mode.drtry) {
+      this.#offered = true;
+      if (transaction.beats === this.#beatCount - 1) this.#state = State.Confirming;
+    } else {
+      this.#confirm(transaction, true);
+    }
+  }
+
+  #latch(transaction: BusTransaction): void {
+    const { level } = this.#inputs;
+    const word = this.word(transaction);
+    const wide = this.#mode.bus === 64;
+    transaction.line[word] = level[WORD.dh]!;
+    if (wide) transaction.line[word + 1] = level[WORD.dl]!;
+    if (!this.checksParity) return;
+    const wrong = dataParity(level[WORD.dh]!, level[WORD.dl]!) ^ level[WORD.dp]!;
+    if (wrong & (wide ? 0xff : 0xf0)) this.#badParity = transaction;
+  }
+
+  #confirm(transaction: BusTransaction, withItsTa: boolean): void {
+    if (++transaction.beats === this.#beatCount) this.#end(transaction, false, withItsTa);
+    else this.#progressed(transaction);
+  }
+
+  #end(transaction: BusTransaction, failed: boolean, holdsSlot: boolean): void {
+    transaction.dataDone = true;
+    transaction.failed = failed;
+    this.#justEnded = holdsSlot;
+    this.#stop();
+    this.#progressed(transaction);
+  }
+
+  #stop(): void {
+    this.current = undefined;
+    this.#state = State.Idle;
+    this.#offered = false;
+  }
+}

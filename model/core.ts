@@ -1,0 +1,289 @@
+import { BusDrivers } from './bus/bus-drivers.js';
+import { type RawDone, RawQueue, type TransactionRequest, type TransactionResult, transact } from './bus/raw-queue.js';
+import type { BusTransaction } from './bus/transaction.js';
+import type { LineState } from './cache/cache-array.js';
+import { CheckstopError, HardResetError, type OperationError } from './errors.js';
+import { Fifo } from './fifo.js';
+import { Machine, type Surroundings } from './machine.js';
+import type { MemoryObserver } from './memory-observer.js';
+import { type CoreOptions, type CoreSettings, coreSettings } from './options.js';
+import { Instructions } from './program/instructions.js';
+import type { Operation } from './program/operation.js';
+import { checkRegister, type RegisterName, type Variant } from './program/registers.js';
+import { lineNumber } from './protocol/line.js';
+import type { BusMode } from './protocol/mode.js';
+import { MANUAL_CLOCK, type Scheduler } from './scheduler.js';
+import { clockOutBefore, clockOutRate } from './sideband/clock-out.js';
+import { type CoreEvents, Emitter, type PowerMode } from './sideband/events.js';
+import { CKSTP_OE, CKSTP_OUT, driveStatus } from './sideband/status-drivers.js';
+import { Tap } from './sideband/tap.js';
+import { type CorePins, createPins, setIdleInputs } from './signals/core-pins.js';
+import { CORE, newCoreWires } from './signals/core-signals.js';
+import type { PinInfo, PinName } from './signals/pin-table.js';
+import type { Wires } from './signals/wires.js';
+
+/** `stopped` is a core held by `core_disable`, or whose `core_pll_cfg` turns its clock off. */
+export type CoreState = 'running' | 'hard-reset' | 'checkstop' | 'stopped';
+
+/** @internal What a bench supplies to a core that it clocks. */
+export interface CoreHost {
+  readonly name: string;
+  readonly scheduler: Scheduler;
+  readonly observer: MemoryObserver | undefined;
+  /** Whether the host drives this input. */
+  connects(pin: PinName): boolean;
+}
+
+/**
+ * The G2 core as its pins show it. A new core is out of reset and idle, with its inputs negated and its `_tre` straps
+ * asserted. Drive inputs, call `tick()`, read outputs; a `Bench` does all that for you.
+ */
+export class G2Core<Connected extends PinName = never> extends Instructions {
+  readonly name: string;
+  readonly variant: Variant;
+  /** After `tick()`, outputs show the new cycle as its closing edge will sample it. */
+  readonly pins: CorePins<Connected>;
+  readonly tap: Tap;
+  /** @internal */
+  readonly wires: Wires = newCoreWires();
+  /** @internal */
+  readonly settings: CoreSettings;
+  /** @internal */
+  readonly drivers: BusDrivers = new BusDrivers(this.wires);
+  /** @internal */
+  machine: Machine;
+  /** @internal Operations and raw transactions that have been issued, and that have ended. */
+  issued = 0;
+  /** @internal */
+  completed = 0;
+  /** @internal Whether the end of hard reset leads to a fetch. */
+  boots = true;
+
+  readonly #around: Surroundings;
+  readonly #scheduler: Scheduler;
+  #state: CoreState = 'running';
+  #cycle = 0;
+  #status = -1;
+  #sysclk = false;
+  #firstHalf: { readonly wires: Wires; readonly pins: CorePins<PinName> } | undefined;
+
+  constructor(options?: CoreOptions);
+  /** @internal */
+  constructor(options: CoreOptions, host: CoreHost);
+  constructor(options: CoreOptions = {}, host?: CoreHost) {
+    super();
+    const { wires } = this;
+    const settings = coreSettings(options);
+    const raw = new RawQueue(true, host?.observer);
+    this.name = host?.name ?? 'core';
+    this.settings = settings;
+    this.variant = settings.variant;
+    this.#scheduler = host?.scheduler ?? MANUAL_CLOCK;
+    this.#around = { wires, settings, raw, events: new Emitter(), program: new Fifo(), observer: host?.observer };
+    const readOnly = ({ name, direction }: PinInfo): string | undefined =>
+      direction === 'out' ? 'it is an output' : host?.connects(name) ? 'the bench drives it' : undefined;
+    this.pins = createPins(wires, settings.polarity, readOnly, (name) =>
+      this.#inputChanged(name),
+    ) as CorePins<Connected>;
+    setIdleInputs(wires, settings);
+    this.tap = new Tap(wires, settings.tlmInstruction);
+    this.drivers.readStraps();
+    this.machine = this.#leaveReset();
+    this.#drive();
+  }
+
+  get state(): CoreState {
+    return this.#state;
+  }
+
+  /** What the straps selected when hard reset last ended. */
+  get mode(): BusMode {
+    return this.machine.bus.mode;
+  }
+
+  get powerMode(): PowerMode {
+    return this.machine.power.mode;
+  }
+
+  /** The pins in the first half of the cycle, where ABB, DBB and ARTRY are driven negated before they float. */
+  get firstHalf(): CorePins<PinName> {
+    if (!this.#firstHalf) {
+      const wires = newCoreWires();
+      this.#firstHalf = { wires, pins: createPins(wires, this.settings.polarity, () => 'use pins, not firstHalf') };
+    }
+    this.showFirstHalf(this.#firstHalf.wires);
+    return this.#firstHalf.pins;
+  }
+
+  /** One rising edge of `core_sysclk`: samples the inputs, then changes the outputs. */
+  tick(): void {
+    this.#cycle++;
+    if (this.wires.asserted(CORE.core_hreset)) {
+      if (this.#state !== 'hard-reset') this.#enterReset();
+    } else if (this.#state === 'running') {
+      if (!this.machine.clock()) this.#enterCheckstop();
+    } else if (this.#state === 'hard-reset') {
+      this.machine = this.#leaveReset();
+      if (this.boots && this.state === 'running') this.machine.exceptions.boot();
+    } else if (this.#state === 'checkstop') {
+      this.#rejectForCheckstop();
+    }
+    this.#drive();
+  }
+
+  /** Queues a bus transaction as its pins will show it, past the caches. Only what the G2 can issue is allowed. */
+  transact(request: TransactionRequest): Promise<TransactionResult> {
+    return transact(this, this.#scheduler, request);
+  }
+
+  /** Calls `listener` at every such event, and returns a function that ends that. */
+  on<Name extends keyof CoreEvents>(name: Name, listener: (event: CoreEvents[Name]) => void): () => void {
+    return this.#around.events.on(name, listener);
+  }
+
+  /** Waits for the next such event. */
+  once<Name extends keyof CoreEvents>(name: Name): Promise<CoreEvents[Name]> {
+    return this.#scheduler.wait(
+      () => `the next ${name} event of ${this.name}`,
+      (resolve) => {
+        const off = this.on(name, (event) => {
+          off();
+          resolve(event);
+        });
+      },
+    );
+  }
+
+  /** A register's value now, without waiting for earlier operations. */
+  register(name: RegisterName): number {
+    checkRegister(name, this.variant);
+    return this.machine.readRegister(name) >>> 0;
+  }
+
+  /** The state of an address's line in the data cache. */
+  lineState(address: number): LineState {
+    return this.machine.cache.array.find(lineNumber(address))?.state ?? 'I';
+  }
+
+  /** @internal Queues an operation without a promise. */
+  execute(operation: Operation, done: (operation: Operation) => void): void {
+    this.issued++;
+    operation.done = (ended) => {
+      this.completed++;
+      done(ended);
+    };
+    this.#around.program.push(operation);
+  }
+
+  /** @internal Queues a raw transaction without a promise. */
+  enqueue(request: TransactionRequest, done: RawDone): BusTransaction {
+    const transaction = this.#around.raw.add(request, this.mode, (ended, error) => {
+      this.completed++;
+      done(ended, error);
+    });
+    this.issued++;
+    return transaction;
+  }
+
+  /** @internal Nothing is queued, on the bus, or about to be. */
+  get idle(): boolean {
+    const { machine } = this;
+    return (
+      this.issued === this.completed &&
+      (this.#state !== 'running' || (machine.quiet && !machine.exceptions.holdsDispatch))
+    );
+  }
+
+  /** @internal */
+  waitingFor(): string | undefined {
+    if (this.#state === 'hard-reset') return 'core_hreset to be negated';
+    if (this.#state === 'stopped') return 'a hard reset with core_disable negated and core_pll_cfg giving it a clock';
+    return this.#state === 'running' ? this.machine.waitingFor() : undefined;
+  }
+
+  /** @internal Periods of `core_clk_out` in a bus clock. */
+  get clockOutRate(): number {
+    return clockOutRate(this.machine.registers.HID0, this.machine.ratio);
+  }
+
+  /** @internal */
+  showFirstHalf(copy: Wires): void {
+    copy.copyFrom(this.wires);
+    this.drivers.showFirstHalf(copy);
+    copy.set(CORE.core_clk_out, clockOutBefore(this.clockOutRate, this.#cycle + 1 / 32));
+  }
+
+  /** @internal */
+  protected perform<Result>(build: () => Operation, result: (done: Operation) => Result): Promise<Result> {
+    let operation: Operation;
+    return this.#scheduler.wait(
+      () => `${this.name}'s ${operation}`,
+      (resolve, reject) => {
+        operation = build();
+        this.execute(operation, (done) => (done.error ? reject(done.error) : resolve(result(done))));
+      },
+      this,
+    );
+  }
+
+  #enterReset(): void {
+    this.#state = 'hard-reset';
+    const cut = this.machine;
+    this.machine = new Machine(this.#around);
+    this.#rejectAll(cut, (what) => new HardResetError(`Hard reset came before ${this.name}'s ${what} completed`));
+  }
+
+  #leaveReset(): Machine {
+    const machine = new Machine(this.#around);
+    machine.preset();
+    this.#state = machine.ratio === 0 || this.wires.asserted(CORE.core_disable) ? 'stopped' : 'running';
+    return machine;
+  }
+
+  #enterCheckstop(): void {
+    this.#state = 'checkstop';
+    this.#around.events.emit('checkstop', { cause: this.machine.exceptions.checkstop! });
+    this.#rejectForCheckstop();
+  }
+
+  #rejectForCheckstop(): void {
+    if (this.issued === this.completed) return;
+    const cause = this.machine.exceptions.checkstop;
+    const why = cause === 'ckstp_in' ? 'core_ckstp_in' : `a machine check (${cause}) with MSR[ME] = 0`;
+    this.#rejectAll(
+      this.machine,
+      (what) => new CheckstopError(`${this.name} is in checkstop after ${why}, so its ${what} cannot complete`),
+    );
+  }
+
+  #rejectAll(machine: Machine, error: (what: string) => OperationError): void {
+    machine.dispatcher.rejectAll(error);
+    this.#around.raw.rejectAll(error);
+  }
+
+  #drive(): void {
+    const running = this.#state === 'running';
+    if (running) this.drivers.drive(this.machine.bus);
+    else this.drivers.driveIdle();
+    const status = running ? this.machine.status : this.#state === 'checkstop' ? CKSTP_OUT | CKSTP_OE : 0;
+    if (status !== this.#status) driveStatus(this.wires, status);
+    this.#status = status;
+    this.wires.set(CORE.core_clk_out, clockOutBefore(this.clockOutRate, this.#cycle + 1));
+    if (this.#firstHalf) this.showFirstHalf(this.#firstHalf.wires);
+  }
+
+  /** The inputs that act without waiting for `tick()`. */
+  #inputChanged(name: PinName): void {
+    if (name === 'core_tck' || name === 'core_trst') {
+      this.tap.evaluate();
+    } else if (name.endsWith('_tre')) {
+      this.drivers.readStraps();
+      this.#status = -1;
+      this.#drive();
+    } else if (name === 'core_sysclk') {
+      const wasHigh = this.#sysclk;
+      this.#sysclk = this.wires.asserted(CORE.core_sysclk);
+      if (this.#sysclk && !wasHigh) this.tick();
+    }
+  }
+}

@@ -1,0 +1,197 @@
+import { BusInterface, G2_PIPELINE_SLOTS } from './bus/bus-interface.js';
+import type { RawQueue } from './bus/raw-queue.js';
+import type { BusTransaction } from './bus/transaction.js';
+import { CacheSnooper } from './cache/cache-snooper.js';
+import { DataCache } from './cache/data-cache.js';
+import { FetchUnit } from './cache/fetch-unit.js';
+import { LoadStoreUnit } from './cache/load-store-unit.js';
+import { Queues } from './cache/queues.js';
+import type { Fifo } from './fifo.js';
+import type { MemoryObserver } from './memory-observer.js';
+import type { CoreSettings } from './options.js';
+import { Dispatcher, type DispatchTargets } from './program/dispatcher.js';
+import type { Operation } from './program/operation.js';
+import { checkRegisterWrite, HID0, HID2, MSR, type RegisterName, Registers } from './program/registers.js';
+import { NO_LINE } from './protocol/line.js';
+import { clockRatio, modeFromStraps, snoopLatency } from './protocol/mode.js';
+import { DelayLine } from './sideband/delay-line.js';
+import type { CoreEvents, Emitter } from './sideband/events.js';
+import { Exceptions } from './sideband/exceptions.js';
+import { Power } from './sideband/power.js';
+import { OUTPUTS_OE, QREQ, RSRV } from './sideband/status-drivers.js';
+import { Timers } from './sideband/timers.js';
+import { Watchpoints } from './sideband/watchpoints.js';
+import { CORE, CORE_WORD } from './signals/core-signals.js';
+import type { Wires } from './signals/wires.js';
+
+const TBEN = CORE.core_tben.mask;
+const QACK = CORE.core_qack.mask;
+const TLBISYNC = CORE.core_tlbisync.mask;
+const HID1_PLL_SHIFT = 27;
+
+/** What outlives a hard reset. */
+export interface Surroundings {
+  readonly wires: Wires;
+  readonly settings: CoreSettings;
+  readonly events: Emitter<CoreEvents>;
+  readonly program: Fifo<Operation>;
+  readonly raw: RawQueue;
+  readonly observer: MemoryObserver | undefined;
+}
+
+/** All the state that hard reset clears. The core makes a new one from the straps, so nothing can be left over. */
+export class Machine implements DispatchTargets {
+  readonly registers = new Registers();
+  readonly queues = new Queues();
+  readonly cache: DataCache;
+  readonly bus: BusInterface;
+  readonly loadStore: LoadStoreUnit;
+  readonly fetch: FetchUnit;
+  readonly timers: Timers;
+  readonly exceptions: Exceptions;
+  readonly watchpoints: Watchpoints;
+  readonly power: Power;
+  readonly dispatcher: Dispatcher;
+  /** Core clocks for each bus clock. */
+  ratio = 0;
+  /** The asserted status outputs, for `driveStatus`. */
+  status: number;
+
+  readonly #around: Surroundings;
+  readonly #synchronizer: DelayLine;
+  readonly #rsrv: DelayLine;
+  readonly #alwaysAsserted: number;
+  /** The asserted sideband inputs, after the synchronizer. */
+  #inputs = 0;
+
+  constructor(around: Surroundings) {
+    const { wires, settings, events } = around;
+    const { registers, queues } = this;
+    const strap = (name: keyof typeof CORE): boolean => wires.asserted(CORE[name]);
+    const mode = modeFromStraps(strap('core_32bitmode'), strap('core_redpinmode'), strap('core_drtrymode'));
+    this.#around = around;
+    this.cache = new DataCache(queues, registers, around.observer);
+    this.bus = new BusInterface(
+      wires,
+      mode,
+      G2_PIPELINE_SLOTS,
+      new CacheSnooper(this.cache, settings.rwitmCancelsReservation),
+    );
+    this.loadStore = new LoadStoreUnit(this.cache, this.bus.snoop, mode.bus, settings.ciWhenDisabled);
+    this.fetch = new FetchUnit(queues, registers, mode.bus, settings.ciWhenDisabled);
+    this.timers = new Timers(registers, settings.tbenStopsDecrementer);
+    this.exceptions = new Exceptions(this, settings, events);
+    this.watchpoints = new Watchpoints(registers, settings, events);
+    this.power = new Power(registers, settings.latency, events);
+    this.dispatcher = new Dispatcher(around.program, this, settings.breakpointExceptions);
+    this.#synchronizer = new DelayLine(settings.latency.synchronizer, this.#assertedInputs() & TBEN);
+    this.#rsrv = new DelayLine(settings.latency.rsrv, 0);
+    this.bus.onTransferError = () => this.exceptions.busError('tea');
+
+    const littleEndian = strap('core_tle') && settings.variant === 'G2_LE';
+    registers.MSR = (strap('core_msrip') ? MSR.IP : 0) | (littleEndian ? MSR.ILE | MSR.LE : 0);
+    registers.HID2 = littleEndian ? HID2.LET : 0;
+    // With reduced pinout the disabled RSRV is driven low, which reads as asserted.
+    this.#alwaysAsserted = mode.bus === 'reduced' ? OUTPUTS_OE | RSRV : OUTPUTS_OE;
+    this.status = this.#alwaysAsserted;
+    this.#latchClockRatio();
+  }
+
+  /** Gives the registers the values that stand in for boot code. */
+  preset(): void {
+    const { registers, variant } = this.#around.settings;
+    for (const [name, value] of Object.entries(registers) as [RegisterName, number][]) {
+      const straps = name === 'MSR' || name === 'HID2' ? this.registers[name] : 0;
+      this.writeRegister(name, checkRegisterWrite(name, value, variant) | straps);
+    }
+  }
+
+  /** Nothing is on the bus or queued for it. */
+  get quiet(): boolean {
+    return this.bus.idle && this.queues.empty && this.loadStore.free && this.#around.raw.length === 0;
+  }
+
+  /** The transaction that the core would start next. */
+  get wanted(): BusTransaction | undefined {
+    const { raw } = this.#around;
+    return this.queues.next ?? (raw.length > 0 && this.power.running ? raw.next : undefined);
+  }
+
+  /** One rising edge. Returns false if the core entered checkstop instead. */
+  clock(): boolean {
+    const { bus, exceptions, power } = this;
+    this.#clockSideband();
+    if (exceptions.checkstop) return false;
+    this.cache.tagsBusy = false;
+    bus.sample();
+    if (this.#around.program.length > 0 && !exceptions.holdsDispatch && power.selected === 'full') {
+      this.dispatcher.clock((this.#inputs & TLBISYNC) !== 0);
+    }
+    this.loadStore.clock();
+    this.fetch.clock();
+    bus.answerSnoop();
+    bus.launch(this.wanted);
+
+    const rsrv = this.#rsrv.shift(this.cache.reservation === NO_LINE ? 0 : RSRV);
+    this.status = this.#alwaysAsserted | rsrv | (power.qreq ? QREQ : 0) | this.watchpoints.pins;
+    return true;
+  }
+
+  readRegister(name: RegisterName): number {
+    return (name === 'SVR' ? this.#around.wires.get(CORE.core_svr) : this.registers[name]) | 0;
+  }
+
+  writeRegister(name: RegisterName, value: number): void {
+    if (name === 'DEC') this.timers.setDecrementer(value);
+    this.registers[name] = value;
+    if (name !== 'HID0') return;
+    const { snoop, data, mode } = this.bus;
+    snoop.checksParity = (value & HID0.EBA) !== 0 && mode.bus !== 'reduced';
+    data.checksParity = (value & HID0.EBD) !== 0 && mode.bus !== 'reduced';
+    snoop.precharges = (value & HID0.PAR) === 0;
+    if (value & HID0.ICFI) this.fetch.flashInvalidate();
+    if (value & HID0.DCFI) this.cache.flashInvalidate();
+    if ((value & HID0.DCE) === 0) this.cache.touchedLine = NO_LINE;
+  }
+
+  /** What the core waits for, in words. */
+  waitingFor(): string | undefined {
+    const { power } = this;
+    const onBus = this.bus.waitingFor(this.wanted);
+    if (onBus) return onBus;
+    if (power.mode !== 'full') return `an enabled interrupt to wake it from ${power.mode}`;
+    if (power.qreq) return 'QACK';
+    if (this.#around.wires.asserted(CORE.core_sreset)) return 'core_sreset to be negated';
+    if (this.#around.program.at(0)?.kind === 'tlbsync') return 'core_tlbisync to be negated';
+    if (this.exceptions.holdsDispatch)
+      return 'its interrupt input to be negated, since it takes the exception again and again';
+    return this.bus.snoop.idle ? undefined : "AACK for another master's tenure, which it snoops";
+  }
+
+  #assertedInputs(): number {
+    const { level, unknown } = this.#around.wires;
+    return (~level[CORE_WORD.sidebandIn]! ^ TBEN) & ~unknown[CORE_WORD.sidebandIn]!;
+  }
+
+  #clockSideband(): void {
+    const { bus, exceptions, power, watchpoints } = this;
+    const inputs = this.#synchronizer.shift(this.#assertedInputs());
+    this.#inputs = inputs;
+    if (power.mode !== 'sleep') this.timers.clock((inputs & TBEN) !== 0);
+    if (watchpoints.pins !== 0) watchpoints.clock();
+    if (bus.data.dpe) exceptions.busError('data-parity');
+    if (bus.snoop.ape) exceptions.busError('address-parity');
+    exceptions.clock(inputs);
+    if (!power.active) return;
+    if (power.mode === 'sleep') this.#latchClockRatio();
+    power.clock((inputs & QACK) !== 0, this.quiet);
+    bus.snoop.enabled = power.snoops;
+  }
+
+  #latchClockRatio(): void {
+    const pllCfg = this.#around.wires.get(CORE.core_pll_cfg);
+    this.ratio = clockRatio(pllCfg);
+    this.registers.HID1 = pllCfg << HID1_PLL_SHIFT;
+    this.bus.snoop.slow = snoopLatency(this.ratio) > 2;
+  }
+}

@@ -1,0 +1,19 @@
+/** Something that promises wait on. */
+export interface Waiter {
+  readonly name: string;
+  /** Grows with every operation that completes, so that a long queue is not taken for a hang. */
+  readonly completed: number;
+  /** Which pin it waits for, in words. */
+  waitingFor(): string | undefined;
+}
+
+export type Executor<Result> = (resolve: (result: Result) => void, reject: (error: Error) => void) => void;
+
+/** Makes the promises that a master hands out. A bench's scheduler runs the clock while any is pending. */
+export interface Scheduler {
+  /** `waiter` is given when its progress is progress towards this wait. */
+  wait<Result>(what: () => string, executor: Executor<Result>, waiter?: Waiter): Promise<Result>;
+}
+
+/** For a master that its user clocks with `tick()`. */
+export const MANUAL_CLOCK: Scheduler = { wait: (_what, executor) => new Promise(executor) };

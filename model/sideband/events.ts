@@ -1,0 +1,51 @@
+export type ExceptionKind =
+  | 'hard-reset'
+  | 'machine-check'
+  | 'soft-reset'
+  | 'critical'
+  | 'system-management'
+  | 'external'
+  | 'decrementer'
+  | 'instruction-breakpoint'
+  | 'data-breakpoint';
+
+export type MachineCheckCause = 'mcp' | 'tea' | 'data-parity' | 'address-parity';
+export type PowerMode = 'full' | 'doze' | 'nap' | 'sleep';
+export type WatchpointPin = 'core_iabr' | 'core_iabr2' | 'core_dabr' | 'core_dabr2';
+
+export interface ExceptionEvent {
+  readonly kind: ExceptionKind;
+  /** Where the handler is fetched from. */
+  readonly vector: number;
+  /** The saved state: SRR0 and SRR1, or CSRR0 and CSRR1 for a critical interrupt. */
+  readonly srr0: number;
+  readonly srr1: number;
+}
+
+/** What a core tells its listeners. */
+export interface CoreEvents {
+  /** The core has entered an exception, and will now fetch its vector. */
+  exception: ExceptionEvent;
+  checkstop: { readonly cause: MachineCheckCause | 'ckstp_in' };
+  power: { readonly mode: PowerMode };
+  /** A breakpoint register matched; `pin` is its watchpoint output. */
+  watchpoint: { readonly pin: WatchpointPin; readonly address: number };
+}
+
+/** Listeners by event name. */
+export class Emitter<Events> {
+  #listeners: { [Name in keyof Events]?: readonly ((event: Events[Name]) => void)[] } = {};
+
+  /** Returns a function that removes the listener. */
+  on<Name extends keyof Events>(name: Name, listener: (event: Events[Name]) => void): () => void {
+    this.#listeners[name] = [...(this.#listeners[name] ?? []), listener];
+    return () => {
+      this.#listeners[name] = this.#listeners[name]!.filter((other) => other !== listener);
+    };
+  }
+
+  emit<Name extends keyof Events>(name: Name, event: Events[Name]): void {
+    const listeners = this.#listeners[name];
+    if (listeners) for (const listener of listeners) listener(event);
+  }
+}

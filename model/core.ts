@@ -82,9 +82,7 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
     this.#around = { wires, settings, raw, events: new Emitter(), program: new Fifo(), observer: host?.observer };
     const readOnly = ({ name, direction }: PinInfo): string | undefined =>
       direction === 'out' ? 'it is an output' : host?.connects(name) ? 'the bench drives it' : undefined;
-    this.pins = createPins(wires, settings.polarity, readOnly, (name) =>
-      this.#inputChanged(name),
-    ) as CorePins<Connected>;
+    this.pins = createPins(wires, settings.polarity, readOnly, (name) => this.#inputChanged(name));
     setIdleInputs(wires, settings);
     this.tap = new Tap(wires, settings.tlmInstruction);
     this.drivers.readStraps();

@@ -24,12 +24,12 @@ export function invertedPins(polarity: Polarity): PinName[] {
   return PINS.filter(({ name, active }) => (polarity[name] ?? active) !== active).map(({ name }) => name);
 }
 
-export function createPins(
+export function createPins<Connected extends PinName>(
   wires: Wires,
   polarity: Polarity,
   readOnly: (pin: PinInfo) => string | undefined,
   changed?: (name: PinName) => void,
-): CorePins {
+): CorePins<Connected> {
   const inverted = invertedPins(polarity);
   const handles = PINS.map((pin) => [
     pin.name,

@@ -83,7 +83,7 @@ const LEAD = /^(?:(io|in|out|i|o)_)?(n_?|[/!~#])?/;
 const MARK =
   /^(?:_?(n)?(io|in|out|oe|en|i|o)(?![a-mo-z])|_?(\d+)|\[(\d+)\]|(_?n|_(?:b|l|bar))(?![a-z])|([_*#])(?=$|\[))/;
 
-/** Lower case, with `_` between words however they were parted. */
+/** Lower case, with `_` between words however they were parted, and without the name of a Xilinx pad buffer. */
 function plain(name: string): string {
   return name
     .trim()
@@ -91,7 +91,8 @@ function plain(name: string): string {
     .replace(/([a-z\d])([A-Z])/g, '$1_$2')
     .replace(/\s*[<([](\d+)[>)\]]$/, '[$1]')
     .replace(/[. -]+/g, '_')
-    .toLowerCase();
+    .toLowerCase()
+    .replace(/_(io|i|o)buf(_bufg)?(?=$|\[)/, '');
 }
 
 export function isPerMaster(stem: string): boolean {
@@ -247,4 +248,15 @@ export function findResets<Wire extends NamedWire>(
     return [{ wire, level, rank: (/^(|sys_|bus_|core\d*_)$/.test(prefix) ? 0 : 2) + (hard ? 0 : 1) }];
   });
   return best(found, ({ rank }) => rank).map(({ wire, level }) => ({ wire, level }));
+}
+
+/** The width of the vector that a name stands for, where a table gives only its longest value's number of digits. */
+export function guessWidth(name: string, digits: number): number | undefined {
+  for (const width of [digits === 8 || digits === 32 ? 32 : DATA_WIDTH, 32, 8, 5, 4, 3, 2]) {
+    const wire = { name, width };
+    const isVector = ([pattern, { stem, master }]: [string, BusPin<NamedWire>]) =>
+      pattern.endsWith('*') && master === undefined && widthOfStem(stem) > 1 && (stem !== 'a' || width === 32);
+    if ([...readings(wire)].some(isVector)) return width;
+  }
+  return undefined;
 }

@@ -1,0 +1,144 @@
+import { BUS, MASTERS, MAX_MASTERS, type MasterSignals, WORD } from '../../model/signals/bus-signals.js';
+import { InputError } from '../../waves/files/input-error.js';
+import { corePins, wireFromCores } from './core-sources.js';
+import { type BusPlace, bitsOf, type CorePlace, type FoundBus } from './find-bus.js';
+import { type Home, nearest } from './find-clock.js';
+import { type NetIndex, nameFrom } from './nets.js';
+import { type Driver, isDriven, type MasterMap, type PinMap, type Source } from './pin-map.js';
+import { findResets, isPerMaster } from './pin-names.js';
+import { PinSources, UNNUMBERED } from './pin-sources.js';
+
+/** Levels that the waveform has shown to be other than a name suggests. */
+export interface Flips {
+  readonly controls: boolean;
+  readonly reset: boolean;
+}
+
+/** A map made from names alone. */
+export interface Draft {
+  readonly map: PinMap;
+  readonly notes: readonly string[];
+  /** The names that leave their level open, so that the waveform may decide it. */
+  readonly open: Flips;
+}
+
+/** A master that the bus's wires, a core's ports or both give evidence of. */
+interface Master {
+  readonly name: string;
+  readonly number: number;
+  /** Its wires are told by a prefix of their own. */
+  readonly named?: boolean;
+  readonly wires?: PinSources;
+  core?: CorePlace;
+}
+
+export function homeOf({ wires, cores }: FoundBus): Home {
+  return wires ?? cores[0]!;
+}
+
+function coreName({ scope, prefix }: CorePlace): string {
+  return prefix === 'core_' && scope !== '' ? scope.split('.').at(-1)! : prefix.slice(0, -1);
+}
+
+/** Whether a master's grant is the one that a core takes. */
+function isGrantOf(core: CorePlace, { number, wires }: Master, alike: FoundBus['alike']): boolean {
+  if (!alike) return number === Number(core.scope.slice(-1));
+  const [grant] = bitsOf(core, 'bg');
+  const other = wires?.grantBit(number);
+  return grant !== undefined && other !== undefined && alike(grant, other);
+}
+
+function findMasters(found: FoundBus, sources: PinSources, plainIsHigh: boolean): Master[] {
+  const masters: Master[] = [
+    ...sources.masterNumbers().map((number) => ({ name: `master${Math.max(number, 0)}`, number, wires: sources })),
+    ...(found.wires?.namedMasters ?? []).map(({ pattern, pins }) => {
+      return { name: pattern.slice(0, -2), number: UNNUMBERED, named: true, wires: new PinSources(pins, plainIsHigh) };
+    }),
+  ];
+  for (const core of found.cores) {
+    const master = masters.find((candidate) => !candidate.core && isGrantOf(core, candidate, found.alike));
+    if (master) master.core = core;
+    else masters.push({ name: coreName(core), number: UNNUMBERED, core });
+  }
+  return masters;
+}
+
+function masterSignals(
+  { wires, number, named, core }: Master,
+  own: MasterSignals,
+  scope: string,
+): [string, Source | undefined][] {
+  const pins = core ? [corePins(core, scope)] : [];
+  return Object.values(own).map((signal) => {
+    const isShare = signal.word === WORD.own;
+    // An unnumbered TS is the bus's, not a master's; an unnumbered DBWO goes to every master.
+    const isBusWide = isShare && number === UNNUMBERED && !named;
+    const fromWires = isBusWide
+      ? undefined
+      : (wires?.source(signal, number) ?? (signal.stem === 'dbwo' ? wires?.source(signal) : undefined));
+    return [signal.name, fromWires ?? wireFromCores(signal, pins, isShare)];
+  });
+}
+
+/** A wire that the trace has only as each master's share. */
+function joined(shares: readonly (Source | undefined)[]): Source | undefined {
+  const drivers = shares.flatMap((share): readonly Driver[] => {
+    if (share === undefined) return [];
+    return isDriven(share) ? share.drivers : [{ value: share }];
+  });
+  return drivers.length > 0 && !shares.includes(undefined) ? { drivers } : undefined;
+}
+
+function masterMap({ name, core }: Master, taken: Set<string>): MasterMap {
+  if (!core) return { name, profile: '60x' };
+  const short = coreName(core);
+  const unique = taken.has(short) ? core.scope : short;
+  taken.add(short);
+  return { name: unique, profile: 'g2', scope: core.scope, pins: corePins(core, core.scope) };
+}
+
+function spellsLow(wires: BusPlace | undefined): boolean {
+  return wires?.pins.some(({ stem, level }) => stem === 'ts' && level === 'low') ?? false;
+}
+
+/** Writes the map that the names of a bus's pins suggest. It has no clock and no mode yet. */
+export function draftMap(found: FoundBus, nets: NetIndex, flips: Flips): Draft {
+  const home = homeOf(found);
+  const { scope } = home;
+  // Beside a `ts_n`, a plain `ta` is active high. Beside a plain `ts`, it has the manual's level.
+  const plainIsHigh = flips.controls || spellsLow(found.wires);
+  const sources = new PinSources(found.wires?.pins ?? [], plainIsHigh);
+  const masters = findMasters(found, sources, plainIsHigh);
+  if (masters.length > MAX_MASTERS) {
+    throw new InputError(
+      `The bus has ${masters.length} masters, past the limit of ${MAX_MASTERS}. Map those that matter.`,
+    );
+  }
+  const own = Object.fromEntries(masters.flatMap((master, n) => masterSignals(master, MASTERS[n]!, scope)));
+  const cores = found.cores.map((core) => corePins(core, scope));
+  const signals: Record<string, Source | undefined> = {};
+  for (const signal of Object.values(BUS)) {
+    const shares = isPerMaster(signal.stem) ? masters.map((_, n) => own[`${signal.stem}${n}_n`]) : [];
+    signals[signal.name] = found.wires ? (sources.source(signal) ?? joined(shares)) : wireFromCores(signal, cores);
+  }
+  if (sources.addressIsPartial) signals.ap = undefined;
+
+  const [reset] = nearest(nets, home, (among) => findResets(among, home.pattern));
+  if (reset) signals.hreset_n = `${(reset.level === 'high') !== flips.reset ? '!' : ''}${nameFrom(scope, reset.wire)}`;
+
+  const taken = new Set<string>();
+  const hasGrants = masters.some(({ wires, number }) => wires?.grantBit(number));
+  return {
+    map: {
+      scope,
+      hiddenMasters: !hasGrants,
+      signals: { ...signals, ...own },
+      masters: masters.map((master) => masterMap(master, taken)),
+    },
+    notes: [...sources.notes],
+    open: {
+      controls: found.wires !== undefined && !spellsLow(found.wires),
+      reset: reset !== undefined && reset.level !== 'low',
+    },
+  };
+}

@@ -1,0 +1,158 @@
+import type { Tap, Watch } from './capture.js';
+
+const LEVEL = 1;
+const UNKNOWN = 2;
+const NOT_A_BIT = 4;
+
+/** By character. VHDL's weak levels count as levels, and its other values as x. */
+const BITS = new Uint8Array(256).fill(NOT_A_BIT);
+for (const [characters, code] of [
+  ['0lL', 0],
+  ['1hH', LEVEL],
+  ['zZ', UNKNOWN],
+  ['xXuUwW-', UNKNOWN | LEVEL],
+] as const) {
+  for (const character of characters) BITS[character.charCodeAt(0)] = code;
+}
+
+export function isBit(character: number): boolean {
+  return BITS[character] !== NOT_A_BIT;
+}
+
+/** The columns of a row of the tap table. */
+const [OFFSET, WIDTH, WORD, SHIFT, MASK, FLIP, TAP_SIZE] = [0, 1, 2, 3, 4, 5, 6];
+
+function maskOf({ width, shift }: Tap): number {
+  return (-1 >>> (32 - width)) << shift;
+}
+
+/**
+ * Turns value changes into samples. Changes gather apart from the state until their step ends, so that the order of
+ * changes within a step never matters.
+ */
+export class Sampler {
+  /** The taps of signal n are the rows from `firstTap[n]` up to `firstTap[n + 1]`. */
+  readonly firstTap: Int32Array;
+  /** The watcher has seen enough. */
+  done = false;
+  readonly #taps: Int32Array;
+  readonly #watch: Watch;
+  readonly #clockWord: number;
+  readonly #level: Int32Array;
+  readonly #unknown: Int32Array;
+  readonly #isChanged: Uint8Array;
+  readonly #changed: Int32Array;
+  #changedCount = 0;
+  #clockWasLow = false;
+  #paused = false;
+
+  constructor(watch: Watch, signals: number) {
+    const taps = watch.taps.toSorted((a, b) => a.signal - b.signal);
+    this.#taps = Int32Array.from(
+      taps.flatMap((tap) => [tap.offset, tap.width, tap.word, tap.shift, maskOf(tap), tap.invert ? -1 : 0]),
+    );
+    this.firstTap = new Int32Array(signals + 1);
+    for (const { signal } of taps) this.firstTap[signal + 1]! += TAP_SIZE;
+    for (let signal = 0; signal < signals; signal++) this.firstTap[signal + 1]! += this.firstTap[signal]!;
+    for (const tap of taps) watch.state.setWord(tap.word, maskOf(tap), -1, -1);
+    this.#watch = watch;
+    this.#clockWord = watch.clockWord ?? -1;
+    this.#level = watch.state.level.slice();
+    this.#unknown = watch.state.unknown.slice();
+    this.#isChanged = new Uint8Array(this.#level.length);
+    this.#changed = new Int32Array(this.#level.length);
+  }
+
+  watches(signal: number): boolean {
+    return this.firstTap[signal] !== this.firstTap[signal + 1];
+  }
+
+  /** Takes a value as text, a character a bit, which may be short on the left. False if a character is no bit. */
+  change(signal: number, text: DataView, start: number, end: number): boolean {
+    const taps = this.#taps;
+    let seen = 0;
+    for (let tap = this.firstTap[signal]!, last = this.firstTap[signal + 1]!; tap < last; tap += TAP_SIZE) {
+      const stop = end - taps[tap + OFFSET]!;
+      let at = stop - taps[tap + WIDTH]!;
+      let level = 0;
+      let unknown = 0;
+      if (at < start) {
+        // An x or a z extends to the left; a level is padded with zeros.
+        const code = BITS[text.getUint8(start)]!;
+        unknown = -((code >> 1) & 1);
+        level = unknown & -(code & LEVEL);
+        at = start;
+      }
+      for (; at + 4 <= stop; at += 4) {
+        const four = text.getInt32(at);
+        if ((four & ~0x01010101) !== 0x30303030) break;
+        // The product gathers the low bits of the four characters in its top byte.
+        level = (level << 4) | (Math.imul(four & 0x01010101, 0x01020408) >>> 24);
+        unknown <<= 4;
+      }
+      for (; at < stop; at++) {
+        const code = BITS[text.getUint8(at)]!;
+        seen |= code;
+        level = (level << 1) | (code & LEVEL);
+        unknown = (unknown << 1) | ((code >> 1) & 1);
+      }
+      this.#store(tap, level, unknown);
+    }
+    return seen < NOT_A_BIT;
+  }
+
+  /** Ends the step whose changes came last. */
+  endStep(time: number): void {
+    const clock = this.#clockWord;
+    if (clock < 0) {
+      this.#commit();
+      this.#sample(time);
+      return;
+    }
+    if ((this.#unknown[clock]! & 1) === 0) {
+      const low = (this.#level[clock]! & 1) === 0;
+      if (this.#clockWasLow && !low) this.#sample(time);
+      this.#clockWasLow = low;
+    }
+    this.#commit();
+  }
+
+  /** Nothing is known from here until `resume`. */
+  pause(): void {
+    if (!this.#paused && !this.done) this.#watch.onGap?.();
+    this.#paused = true;
+  }
+
+  resume(): void {
+    if (this.#paused) this.#clockWasLow = false;
+    this.#paused = false;
+  }
+
+  #sample(time: number): void {
+    if (!this.#paused && !this.done) this.done = !this.#watch.onSample(time);
+  }
+
+  #store(tap: number, level: number, unknown: number): void {
+    const taps = this.#taps;
+    const word = taps[tap + WORD]!;
+    const shift = taps[tap + SHIFT]!;
+    const mask = taps[tap + MASK]!;
+    this.#level[word] = (this.#level[word]! & ~mask) | (((level ^ (taps[tap + FLIP]! & ~unknown)) << shift) & mask);
+    this.#unknown[word] = (this.#unknown[word]! & ~mask) | ((unknown << shift) & mask);
+    if (this.#isChanged[word] === 0) {
+      this.#isChanged[word] = 1;
+      this.#changed[this.#changedCount++] = word;
+    }
+  }
+
+  #commit(): void {
+    const { level, unknown } = this.#watch.state;
+    for (let n = 0; n < this.#changedCount; n++) {
+      const word = this.#changed[n]!;
+      level[word] = this.#level[word]!;
+      unknown[word] = this.#unknown[word]!;
+      this.#isChanged[word] = 0;
+    }
+    this.#changedCount = 0;
+  }
+}

@@ -1,0 +1,52 @@
+import { type Capture, cutShortWarning, type ScanOptions, type Variable, type Watch } from '../capture/capture.js';
+import { Sampler } from '../capture/sampler.js';
+import type { TextSource } from '../capture/text-source.js';
+import { CodeTable } from './code-table.js';
+import { HeaderParser, type VcdHeader } from './header.js';
+import { ChangeScanner } from './scanner.js';
+
+/** A value change dump whose declarations have been read. */
+export class VcdCapture implements Capture {
+  readonly name: string;
+  readonly size: number | undefined;
+  readonly variables: readonly Variable[];
+  readonly timescale: string;
+  readonly evenRows = false;
+  /** The value changes that the last scan read. */
+  changes = 0;
+  readonly #source: TextSource;
+  readonly #header: VcdHeader;
+  readonly #codes: CodeTable;
+
+  constructor(source: TextSource, header: VcdHeader) {
+    this.name = source.bytes.name;
+    this.size = source.bytes.size;
+    this.variables = header.variables;
+    this.timescale = header.timescale;
+    this.#source = source;
+    this.#header = header;
+    this.#codes = new CodeTable([...header.signals.keys()]);
+  }
+
+  async scan(watch: Watch, options: ScanOptions = {}): Promise<string[]> {
+    const header = this.#header;
+    const scanner = new ChangeScanner(this.name, header, this.#codes, new Sampler(watch, header.signals.size));
+    const ended = await this.#source.pour(header.bodyOffset, (chunk) => scanner.feed(chunk), options);
+    const whole = !ended || (scanner.end() && !this.#source.cutShort);
+    this.changes = scanner.changes;
+    return whole ? [] : [cutShortWarning(scanner.line)];
+  }
+
+  close(): void {
+    this.#source.bytes.close();
+  }
+}
+
+export async function openVcd(source: TextSource): Promise<VcdCapture> {
+  const parser = new HeaderParser(source.bytes.name);
+  for await (const chunk of source.read()) {
+    const header = parser.feed(chunk);
+    if (header) return new VcdCapture(source, header);
+  }
+  return new VcdCapture(source, parser.end());
+}

@@ -5,7 +5,7 @@ import type { Survey } from './survey.js';
 
 /** Fewer events than these prove nothing. */
 const FEWEST_CYCLES = 8;
-const FEWEST_EVENTS = 3;
+const FEWEST_EVENTS = 2;
 
 /** No working bus asserts these for a greater share of its cycles. */
 const BUSIEST: Readonly<Partial<Record<SharedSignalName, number>>> = {

@@ -73,6 +73,7 @@ function channelsIn(lines: readonly string[]): string[] | undefined {
 
 function inferRadix(cells: readonly string[], width: number): Radix | undefined {
   const plain = cells.filter((cell) => !/^(0x.+|[xz]*)$/i.test(cell));
+  if (plain.length === 0 && cells.some((cell) => /^0x/i.test(cell))) return 16;
   if (width === 1 || plain.every((cell) => cell.length === width && /^[01xz]+$/i.test(cell))) return 2;
   const digits = Math.ceil(width / 4);
   const padded = plain.every((cell) => cell.length === digits) && (digits > 2 || plain.some((cell) => cell[0] === '0'));

@@ -16,7 +16,7 @@ export interface Transaction {
   readonly master: number | undefined;
   readonly type: TransferType;
   readonly address: number | undefined;
-  /** In bytes; 0 for address-only. */
+  /** In bytes; 0 for address-only, or if the pins do not tell. */
   readonly size: number;
   readonly global: boolean;
   readonly cacheInhibited: boolean;
@@ -41,6 +41,8 @@ export interface Transaction {
   readonly push: boolean;
   /** Its data went ahead of an older read's, by DBWO. */
   readonly enveloped: boolean;
+  /** The pins do not prove that this data is its own: a trace began in mid-pipeline, or lacks DBG or DBWO. */
+  readonly guessed?: boolean;
   readonly outcome: Outcome;
 }
 

@@ -1,0 +1,196 @@
+import { AACK, ARTRY, DRTRY, TA, TEA, TS } from '../../model/signals/bus-signals.js';
+import { InputError } from '../../waves/files/input-error.js';
+import { suggest } from '../../waves/files/suggest.js';
+import { Coverage } from './coverage/coverage.js';
+import { MemoryScoreboard } from './memory/scoreboard.js';
+import { type Channel, type EventName, Found } from './monitor/events.js';
+import { Monitor } from './monitor/monitor.js';
+import { MARK, type Tenure } from './monitor/tenure.js';
+import { type CheckOptions, limitsFrom } from './options.js';
+import type { Excerpt, Report, Side, Violation } from './results.js';
+import { applies, whySkipped } from './rules/applicability.js';
+import { RULES } from './rules/catalogue.js';
+import type { Finding, Rule } from './rules/rule.js';
+import type { BusSetup, Sample } from './sample.js';
+import { transactionOf } from './transaction.js';
+import { ViolationLog } from './violation-log.js';
+
+export type { CheckOptions, Grade, Limits, MemoryRegion } from './options.js';
+
+function ruleNamed(id: string): Rule {
+  const rule = RULES.find((candidate) => candidate.id === id);
+  if (rule) return rule;
+  const near = suggest(
+    id,
+    RULES.map((candidate) => candidate.id),
+  );
+  throw new InputError(`There is no rule "${id}". ${near ? `Did you mean "${near}"?` : '`g2bus rules` lists them.'}`);
+}
+
+/** A message may begin with a master's name, which keeps its case. */
+function asSentence(text: string): string {
+  return text.replace(
+    /^(transaction|beat|another master|a data tenure)\b/,
+    (start) => start[0]!.toUpperCase() + start.slice(1),
+  );
+}
+
+/** Judges one sample for each bus clock, whatever their source, against every rule. */
+export class Checker {
+  readonly #options: CheckOptions;
+  readonly #monitor: Monitor;
+  readonly #log: ViolationLog;
+  readonly #coverage = new Coverage();
+  readonly #skipped: { rule: string; why: string }[] = [];
+  readonly #counts = { ts: 0, aack: 0, artry: 0, ta: 0, drtry: 0, tea: 0 };
+  readonly #transactions = { total: 0, ok: 0, retried: 0, error: 0, reset: 0, open: 0, pushes: 0, envelopedPushes: 0 };
+  #cycles = 0;
+  #report: Report | undefined = undefined;
+
+  constructor(setup: BusSetup, options: CheckOptions = {}) {
+    const memory = new MemoryScoreboard(options.memory ?? []);
+    const grades = options.grades ?? {};
+    Object.keys(grades).forEach(ruleNamed);
+    this.#options = options;
+    this.#monitor = new Monitor(setup, limitsFrom(options.limits), memory, (tenure) => this.#close(tenure));
+    this.#log = new ViolationLog(this.#monitor.history);
+    for (const rule of RULES) {
+      if (!applies(rule, setup, (grades[rule.id] ?? 'off') !== 'off')) continue;
+      const why = whySkipped(rule, setup, memory.inUse);
+      if (why) this.#skipped.push({ rule: rule.id, why });
+      else this.#connect(rule);
+    }
+  }
+
+  /** The first few violations of each rule so far, in order. */
+  get violations(): readonly Violation[] {
+    return this.#log.kept;
+  }
+
+  /** No tenure is open, and no ARTRY or DRTRY can still come. */
+  get idle(): boolean {
+    return this.#monitor.ledger.open.length === 0;
+  }
+
+  check(sample: Sample): void {
+    this.#log.extendExcerpts(sample.bus);
+    this.#monitor.clock(sample);
+    this.#cycles++;
+    const { control } = this.#monitor.edge.now;
+    if (control === 0) return;
+    const counts = this.#counts;
+    if (control & TS) counts.ts++;
+    if (control & AACK) counts.aack++;
+    if (control & ARTRY) counts.artry++;
+    if (control & TA) counts.ta++;
+    if (control & DRTRY) counts.drtry++;
+    if (control & TEA) counts.tea++;
+  }
+
+  /** Samples have been lost here. What is open is closed without blame, and the next sample is like a trace's first. */
+  gap(): void {
+    this.#log.endExcerpts();
+    this.#monitor.gap();
+  }
+
+  /** Reports, in the latest cycle, a fault that the pins do not show. */
+  raise(ruleId: string, message: string, side?: Side): void {
+    const rule = ruleNamed(ruleId);
+    this.#found(rule, { text: /[.!?]$/.test(message) ? message : `${message}.`, side: side ?? rule.side });
+  }
+
+  /** Memory has been changed from outside the bus. */
+  forget(address: number, size: number): void {
+    this.#monitor.memory.forget(address, size);
+  }
+
+  /** Who waits for which pin, a sentence each. */
+  openWork(): string[] {
+    const { waits } = this.#monitor;
+    return waits.list().map((wait) => waits.describe(wait));
+  }
+
+  /** The bus around one of `violations`. */
+  excerptOf(violation: Violation): Excerpt | undefined {
+    return this.#log.excerptOf(violation);
+  }
+
+  /** Judges the work that is left open, and gives the verdict. A second call gives the same one. */
+  finish(): Report {
+    if (this.#report) return this.#report;
+    const log = this.#log;
+    this.#monitor.finish();
+    this.#report = {
+      format: 1,
+      ok: log.total('error') === 0,
+      cycles: this.#cycles,
+      counts: { ...this.#counts },
+      transactions: { ...this.#transactions },
+      errors: log.total('error'),
+      warnings: log.total('warning'),
+      waived: log.total('off'),
+      violations: [...log.kept],
+      tallies: log.tallies,
+      skipped: [...this.#skipped, ...this.#partlySkipped()],
+      coverage: this.#coverage.summary(this.#monitor),
+    };
+    return this.#report;
+  }
+
+  #connect(rule: Rule): void {
+    const monitor = this.#monitor;
+    for (const name of Object.keys(rule.on) as EventName[]) {
+      const check = rule.on[name] as (subject: unknown, bus: Monitor) => Finding | false;
+      (monitor.events[name] as Channel<unknown>).listen(check, (finding) =>
+        monitor.edge.cycle <= monitor.clarity.muddledUntil ? Found.Error : this.#found(rule, finding),
+      );
+    }
+  }
+
+  #found(rule: Rule, finding: Finding): Found {
+    const { edge } = this.#monitor;
+    const severity = this.#options.grades?.[rule.id] ?? rule.severity;
+    if (rule.severity === 'error' && rule.scope !== 'bench') this.#monitor.lastFaultAt = edge.cycle;
+    if (severity === 'off') {
+      this.#log.count(rule.id, severity);
+      return Found.Lesser;
+    }
+    const { text, side } = typeof finding === 'string' ? { text: finding, side: rule.side } : finding;
+    const message = `${asSentence(text)} The ${side} is at fault.`;
+    const violation = { rule: rule.id, severity, side, cycle: Math.max(edge.cycle, 0), time: edge.time, message };
+    this.#log.add(violation);
+    this.#options.onViolation?.(violation);
+    return severity === 'error' ? Found.Error : Found.Lesser;
+  }
+
+  #close(tenure: Tenure): void {
+    const { memory, ledger, edge } = this.#monitor;
+    const transactions = this.#transactions;
+    transactions.total++;
+    if (tenure.outcome === 'ok') transactions.ok++;
+    else transactions[tenure.outcome]++;
+    if (tenure.marks & MARK.push && tenure.outcome === 'ok' && tenure.isWriteBack) {
+      transactions.pushes++;
+      if (tenure.marks & MARK.enveloped) transactions.envelopedPushes++;
+    }
+    if (memory.inUse) memory.close(tenure, ledger.open);
+    this.#coverage.record(tenure);
+    this.#options.onTransaction?.(transactionOf(tenure, edge.cycle));
+  }
+
+  /** Where the monitor had to give the benefit of the doubt, the report says so. */
+  #partlySkipped(): { rule: string; why: string }[] {
+    const { memory, footing } = this.#monitor;
+    const doubts = [
+      { rule: 'memory-data', count: memory.unproven, why: 'reads whose data the pins do not tie to one transaction' },
+      {
+        rule: 'dbb-without-tenure',
+        count: footing.unseenTenures,
+        why: 'data tenures taken to be owed from before the start',
+      },
+    ];
+    return doubts
+      .filter(({ rule, count }) => count > 0 && !this.#skipped.some((skipped) => skipped.rule === rule))
+      .map(({ rule, count, why }) => ({ rule, why: `not applied to ${why} (${count})` }));
+  }
+}

@@ -1,0 +1,124 @@
+import { differingBytes, type Line, lineBase, mergeLine, newLine } from '../../../model/protocol/line.js';
+import type { Beat } from '../monitor/beats.js';
+import { NEVER } from '../monitor/edge.js';
+import { type Tenure, UNKNOWN_TYPE } from '../monitor/tenure.js';
+import type { MemoryRegion } from '../options.js';
+import { bytesInRange, Shadow } from './shadow.js';
+
+/**
+ * What RAM must hold, going by the pins alone. A byte is unknown until it is first written or read, and again after
+ * anything that may or may not have changed it.
+ */
+export class MemoryScoreboard {
+  /** What the line of the latest beat that was looked at should hold. */
+  readonly expected: Line = newLine();
+  /** Reads of RAM that were not compared, because the pins did not prove whose data they were. */
+  unproven = 0;
+  readonly #regions: readonly MemoryRegion[];
+  readonly #shadow = new Shadow();
+  /** The read whose line `expected` holds, and its bytes that are in RAM and known. */
+  #read: Tenure | undefined = undefined;
+  #known = 0;
+
+  constructor(regions: readonly MemoryRegion[]) {
+    this.#regions = regions;
+  }
+
+  get inUse(): boolean {
+    return this.#regions.length > 0;
+  }
+
+  forget(address: number, size: number): void {
+    this.#shadow.forget(address, size);
+    this.#read = undefined;
+  }
+
+  forgetAll(): void {
+    this.#shadow.forgetAll();
+    this.#read = undefined;
+  }
+
+  /** The bytes of a read's line that lie in RAM and have never had a known value, so that x is no fault. */
+  unwrittenBytes(read: Tenure): number {
+    return this.#ramBytes(read) & (~this.#lookUp(read) | read.overtakenUnknown);
+  }
+
+  /** The bytes of a read beat that are not what memory holds. */
+  wrongBytes(beat: Beat, open: readonly Tenure[]): number {
+    const read = beat.tenure;
+    if (!read.line || read.guessed) return 0;
+    let wrong = differingBytes(read.line, this.expected, beat.knownBytes & this.#lookUp(read));
+    if (wrong === 0) return 0;
+    // Where a write and a read cross, memory may serve them in the order of their addresses or of their data.
+    wrong &= ~read.overtakenUnknown;
+    if (read.overtaken) wrong &= ~read.overtakenBytes | differingBytes(read.line, read.overtaken, wrong);
+    for (const write of open) {
+      if (write.isWrite && write.sharesLineWith(read) && (write.dataAt !== NEVER || write.guessed))
+        wrong &= ~write.bytes;
+    }
+    return wrong;
+  }
+
+  /** A transaction is over. `open` holds those that are not. */
+  close(tenure: Tenure, open: readonly Tenure[]): void {
+    if (tenure.type === UNKNOWN_TYPE || (tenure.isWrite && tenure.addressUnknown !== 0)) this.forgetAll();
+    else if (tenure.isWrite) this.#write(tenure, open);
+    else if (tenure.isRead) this.#learn(tenure, open);
+  }
+
+  #write(write: Tenure, open: readonly Tenure[]): void {
+    const sound = !write.dataSpoiled && !write.guessed && !write.type.reserved;
+    if (write.outcome === 'retried' && sound && write.artryAt <= write.retryDeadline) return;
+    const bytes = this.#ramBytes(write) & (write.dataSpoiled ? -1 : write.bytes || -1);
+    if (bytes === 0) return;
+    this.#read = undefined;
+    for (let index = 0; index < open.length && open[index]!.id < write.id; index++) {
+      if (open[index]!.sharesLineWith(write)) this.#overtake(open[index]!, bytes);
+    }
+    const written = write.outcome === 'ok' && sound ? bytes & write.dataBytes & ~write.overtakenBytes : 0;
+    if (written !== bytes) this.#shadow.forgetBytes(write.address, bytes);
+    if (write.line) this.#shadow.write(write.address, write.line, written);
+  }
+
+  #overtake(older: Tenure, bytes: number): void {
+    const known = this.#shadow.read(older.address, this.expected);
+    older.overtaken ??= newLine();
+    mergeLine(older.overtaken, this.expected, bytes);
+    older.overtakenUnknown |= bytes & (~known | older.overtakenBytes);
+    older.overtakenBytes |= bytes;
+  }
+
+  #learn(read: Tenure, open: readonly Tenure[]): void {
+    const ram = this.#ramBytes(read) & read.bytes;
+    if (ram === 0 || read.outcome !== 'ok') return;
+    if (read.guessed) this.unproven++;
+    if (read.guessed || read.dataSpoiled || !read.line) return;
+    let fresh = ram & read.dataBytes & ~read.overtakenBytes & ~this.#lookUp(read);
+    if (fresh === 0) return;
+    for (const write of open) if (write.isWrite && write.sharesLineWith(read)) fresh &= ~write.bytes;
+    this.#shadow.write(read.address, read.line, fresh);
+    this.#read = undefined;
+  }
+
+  #lookUp(read: Tenure): number {
+    if (read !== this.#read) {
+      this.#read = read;
+      const ram = this.#ramBytes(read);
+      this.#known = ram === 0 ? 0 : this.#shadow.read(read.address, this.expected) & ram;
+    }
+    return this.#known;
+  }
+
+  /** External control goes to a device, whatever its address. */
+  #ramBytes(tenure: Tenure): number {
+    if (tenure.addressUnknown !== 0 || tenure.type.form === 'word') return 0;
+    const regions = this.#regions;
+    const base = lineBase(tenure.address);
+    let bytes = 0;
+    for (let index = 0; index < regions.length; index++) {
+      const region = regions[index]!;
+      bytes |= bytesInRange(base, region.base, region.base + region.size);
+    }
+    return bytes;
+  }
+}

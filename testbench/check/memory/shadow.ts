@@ -1,0 +1,77 @@
+import { LINE_WORDS, type Line, wordMask } from '../../../model/protocol/line.js';
+
+const PAGE_SHIFT = 12;
+const LINES_PER_PAGE = 1 << (PAGE_SHIFT - 5);
+/** A line's words, then the mask of its bytes that are known. */
+const STRIDE = LINE_WORDS + 1;
+
+/** A sparse copy of memory in which each byte is known or not. It grows with the range touched, not with time. */
+export class Shadow {
+  readonly #pages = new Map<number, Int32Array>();
+  #lastNumber = -1;
+  #lastPage: Int32Array | undefined = undefined;
+
+  /** Copies the line of an address, and returns the mask of its known bytes. */
+  read(address: number, into: Line): number {
+    const page = this.#page(address);
+    if (!page) return 0;
+    const start = offsetOf(address);
+    for (let word = 0; word < LINE_WORDS; word++) into[word] = page[start + word]!;
+    return page[start + LINE_WORDS]!;
+  }
+
+  write(address: number, from: Readonly<Line>, bytes: number): void {
+    if (bytes === 0) return;
+    const page = this.#page(address) ?? this.#newPage(address);
+    const start = offsetOf(address);
+    for (let word = 0; word < LINE_WORDS; word++) {
+      const mask = wordMask(bytes, word);
+      page[start + word] = (page[start + word]! & ~mask) | (from[word]! & mask);
+    }
+    page[start + LINE_WORDS]! |= bytes;
+  }
+
+  forgetBytes(address: number, bytes: number): void {
+    const page = this.#page(address);
+    if (page) page[offsetOf(address) + LINE_WORDS]! &= ~bytes;
+  }
+
+  forget(address: number, size: number): void {
+    const end = address + size;
+    for (let base = address - (address % 32); base < end; base += 32) {
+      if (this.#page(base)) this.forgetBytes(base, bytesInRange(base, address, end));
+      else base += (1 << PAGE_SHIFT) - (base % (1 << PAGE_SHIFT)) - 32;
+    }
+  }
+
+  forgetAll(): void {
+    this.#pages.clear();
+    this.#lastNumber = -1;
+  }
+
+  #page(address: number): Int32Array | undefined {
+    const number = address >>> PAGE_SHIFT;
+    if (number !== this.#lastNumber) {
+      this.#lastNumber = number;
+      this.#lastPage = this.#pages.get(number);
+    }
+    return this.#lastPage;
+  }
+
+  #newPage(address: number): Int32Array {
+    this.#lastPage = new Int32Array(LINES_PER_PAGE * STRIDE);
+    this.#pages.set(address >>> PAGE_SHIFT, this.#lastPage);
+    return this.#lastPage;
+  }
+}
+
+function offsetOf(address: number): number {
+  return ((address >>> 5) & (LINES_PER_PAGE - 1)) * STRIDE;
+}
+
+/** The bytes of the line at `base` that lie from `start` up to `end`. */
+export function bytesInRange(base: number, start: number, end: number): number {
+  const from = Math.max(start - base, 0);
+  const to = Math.min(end - base, 32);
+  return to > from ? (-1 >>> (32 - (to - from))) << from : 0;
+}

@@ -1,0 +1,322 @@
+import { DBB, DRTRY, TA, TEA } from '../../../model/signals/bus-signals.js';
+import { HIDDEN, isOneMaster, type MasterSet } from './cast.js';
+import { DataGrant } from './data-grant.js';
+import { DataTransfer } from './data-transfer.js';
+import { NEVER } from './edge.js';
+import type { Monitor } from './monitor.js';
+import { MARK, Tenure } from './tenure.js';
+
+const State = {
+  Idle: 0,
+  Transfer: 1,
+  /** TEA or ARTRY has ended the tenure, and DBB must go. */
+  Ended: 2,
+  /** DBB is asserted for no transaction. It has been reported, and is followed until it goes. */
+  Overrun: 3,
+} as const;
+type State = (typeof State)[keyof typeof State];
+
+const DATA_PINS = DBB | TA | DRTRY | TEA;
+/** Quiet cycles after which a stray data pin is a new fault, and no longer the tail of the last one. */
+const CALM = 8;
+
+/** Rebuilds data tenures, and notices data pins that belong to none (9.4). */
+export class DataBus {
+  readonly grant: DataGrant;
+  readonly transfer: DataTransfer;
+  /** The transaction whose data tenure ended last, and the latest that ARTRY cancelled. */
+  previous: Tenure | undefined = undefined;
+  aborted: Tenure | undefined = undefined;
+  /** The last cycle in which the bus was busy. */
+  idleSince = 0;
+  #state: State = State.Idle;
+  /** After a fault, until this cycle, nothing else on the data bus is reported. */
+  #shakenUntil = NEVER;
+  /** The cycle of the latest fault or stray TA. */
+  #faultAt = NEVER;
+  /** Masters whose DBB is not in the source. A hidden master's counts as missing until it is seen. */
+  #blind: MasterSet;
+  #overrunTas = 0;
+  #overrunOwners: MasterSet = 0;
+  readonly #bus: Monitor;
+
+  constructor(bus: Monitor) {
+    const { cast, setup } = bus;
+    this.#bus = bus;
+    this.grant = new DataGrant(bus);
+    this.transfer = new DataTransfer(bus, this);
+    this.#blind = cast.all & (setup.signals.has('dbb_n') ? HIDDEN : ~cast.shows.dbb);
+  }
+
+  /** The transaction whose data is moving. */
+  get running(): Tenure | undefined {
+    return this.#state === State.Transfer ? this.transfer.tenure : undefined;
+  }
+
+  get idle(): boolean {
+    return this.#state === State.Idle;
+  }
+
+  get shaken(): boolean {
+    return this.#bus.edge.cycle <= this.#shakenUntil;
+  }
+
+  /** Whether a transaction had a TA still to come as this cycle began. */
+  awaitsTa(tenure: Tenure): boolean {
+    if (!tenure.dataOpen || tenure !== this.running) return tenure.dataOpen;
+    return this.transfer.wantsDbb || (this.transfer.stretched && !this.#bus.edge.had(TA));
+  }
+
+  seesDbbOf(masters: MasterSet): boolean {
+    return (masters & this.#blind) === 0;
+  }
+
+  /** Whether DBB is asserted, going by the masters' own pins where there are any. */
+  showsDbb(masters: MasterSet): boolean {
+    const { edge, cast } = this.#bus;
+    return (masters & ~cast.shows.dbb) === 0 ? (edge.now.dbb & masters) !== 0 : edge.has(DBB);
+  }
+
+  reset(): void {
+    this.#state = State.Idle;
+    this.previous = this.aborted = undefined;
+    this.#shakenUntil = NEVER;
+  }
+
+  /** Something has gone wrong, and master and slave may now disagree on where the tenure stands. */
+  shake(): void {
+    this.#faultAt = this.#bus.edge.cycle;
+    this.#shakenUntil = this.#faultAt + CALM;
+    if (this.#state === State.Transfer) this.transfer.spoil();
+  }
+
+  /** The samples begin, perhaps in a data tenure. */
+  startInTheMiddle(): void {
+    const { edge, cast } = this.#bus;
+    if (!edge.has(DATA_PINS) && edge.now.dbb === 0) return;
+    const tenure = this.unseen(edge.now.dbb || cast.all & ~cast.shows.dbb || cast.all);
+    this.transfer.begin(tenure, this.seesDbbOf(tenure.owners), true);
+    this.#state = State.Transfer;
+  }
+
+  /** A stand-in for a transaction whose TS was not seen. */
+  unseen(masters: MasterSet): Tenure {
+    const tenure = new Tenure(-1, masters, NEVER, 0);
+    tenure.addressOpen = false;
+    tenure.guessed = true;
+    return tenure;
+  }
+
+  clock(): void {
+    const { edge, address } = this.#bus;
+    if (this.shaken && (edge.has(DATA_PINS) || this.#state === State.Transfer)) this.#shakenUntil = edge.cycle + CALM;
+    let claimed = 0;
+    switch (this.#state) {
+      case State.Transfer:
+        claimed = this.#step();
+        break;
+      case State.Ended:
+        claimed = this.#afterEnd();
+        break;
+      case State.Overrun:
+        this.#followOverrun();
+        break;
+      case State.Idle:
+        break;
+    }
+    if (this.#state === State.Idle) claimed |= this.#arbitrate();
+    if (edge.has((TA | DRTRY | TEA) & ~claimed)) this.#strays(claimed);
+    const retried = address.retriedNow;
+    if (retried) this.#cancel(retried);
+    if (this.#state !== State.Idle) this.idleSince = edge.cycle;
+    else if (edge.now.dbg & (edge.now.dbg - 1)) this.#compareGrants();
+  }
+
+  /** The samples have ended, so no DRTRY will come. */
+  finish(): void {
+    if (this.#state === State.Transfer && this.transfer.finish()) this.#close(State.Idle);
+  }
+
+  /** Returns the pins that the tenure has accounted for. */
+  #step(): number {
+    const { transfer } = this;
+    const progress = transfer.clock();
+    if (progress === 'running') return transfer.claimed;
+    this.#close(progress === 'ended' ? State.Ended : State.Idle);
+    if (progress === 'done' && transfer.seesDbb && this.showsDbb(transfer.tenure.owners)) this.#held(transfer.tenure);
+    return transfer.claimed;
+  }
+
+  #close(next: State): void {
+    const { tenure } = this.transfer;
+    this.#state = next;
+    this.previous = tenure;
+    tenure.dataOpen = false;
+    this.#bus.ledger.settle(tenure);
+  }
+
+  #afterEnd(): number {
+    const { edge, cast } = this.#bus;
+    const { tenure, seesDbb } = this.transfer;
+    const dbb = seesDbb && this.showsDbb(tenure.owners);
+    // The slave may not have seen the end coming, and may still void the beat that it was offering.
+    const claimed = edge.had(TA | DRTRY) ? DRTRY : 0;
+    if (dbb && tenure.teaAt === edge.cycle - 1 && !cast.allG2(tenure.owners)) return claimed;
+    this.#state = State.Idle;
+    if (dbb) this.#held(tenure);
+    return claimed;
+  }
+
+  #held(tenure: Tenure): void {
+    const { edge, events } = this.#bus;
+    // A DBB that came back under DRTRY may be the next tenure's.
+    if (this.shaken && this.transfer.dbbReturned) return;
+    if (!this.shaken) events.dbbHeld.emit(tenure);
+    this.#overrun(tenure.owners);
+    if (edge.has(TA)) this.#overrunTas++;
+  }
+
+  #overrun(masters: MasterSet): void {
+    this.#state = State.Overrun;
+    this.#overrunOwners = masters;
+    this.#overrunTas = 0;
+    this.shake();
+  }
+
+  #followOverrun(): void {
+    const { edge, ledger } = this.#bus;
+    if (this.showsDbb(this.#overrunOwners)) {
+      if (edge.has(TA)) this.#overrunTas++;
+      return;
+    }
+    this.#state = State.Idle;
+    // It may have been the next tenure, run with no gap.
+    const next = ledger.oldestOwed(this.#overrunOwners);
+    if (!next || next.beats > this.#overrunTas) return;
+    this.#giveUp(next);
+  }
+
+  /** Stops waiting for a transaction's data, but lets it come. */
+  #giveUp(tenure: Tenure): void {
+    tenure.dataOpen = false;
+    tenure.dataSpoiled = true;
+    this.#bus.footing.lose(tenure.owners);
+    this.#bus.ledger.settle(tenure);
+  }
+
+  #arbitrate(): number {
+    const { edge, footing, events, ledger, cast } = this.#bus;
+    const { grant } = this;
+    const granted = edge.before.dbg !== 0 && this.#wasFree() ? edge.before.dbg : 0;
+    const taking = granted !== 0 && ledger.open.length > 0 ? grant.owedOf(granted) : 0;
+    if (edge.has(DBB) || edge.now.dbb !== 0) return this.#startOnDbb();
+    if (this.#blind !== 0) {
+      const byGrant = granted & this.#blind & ~footing.lost;
+      const byTa = edge.has(TA | TEA) && this.#wasFree() ? this.#blind & (~cast.shows.dbg | footing.lost) : 0;
+      if (byGrant | byTa && this.#startBlind(byGrant | byTa)) return this.#step();
+    }
+    if (granted & footing.lost & ~this.#blind) footing.find(granted & ~this.#blind);
+    if (taking & ~this.#blind) {
+      const tenure = ledger.oldestOwed(taking)!;
+      if (!tenure.declined && !this.shaken && events.dataGrantDeclined.emit(tenure)) this.shake();
+      tenure.declined = true;
+    }
+    return 0;
+  }
+
+  #compareGrants(): void {
+    const { edge, events, ledger, setup } = this.#bus;
+    if (edge.has(setup.mode.drtry ? DBB | DRTRY : DBB) || this.shaken) return;
+    let rivals = 0;
+    for (const { owners, dataOpen } of ledger.open)
+      if (dataOpen && isOneMaster(owners)) rivals |= owners & edge.now.dbg;
+    if (rivals === 0 || isOneMaster(rivals)) return;
+    events.dataGrants.emit(rivals);
+    this.shake();
+    // Both may start, and it cannot be told which of them the slave serves.
+    for (let left = rivals; left !== 0; left &= left - 1) this.#giveUp(ledger.oldestOwed(left & -left)!);
+  }
+
+  /** Without DBB, the dead cycle after a tenure shows only in TA. */
+  #wasFree(): boolean {
+    const { edge } = this.#bus;
+    const { previous } = this;
+    const justEnded = previous !== undefined && previous.dataEndAt === edge.cycle - 1 && !previous.guessed;
+    return this.grant.busWasFree && !justEnded;
+  }
+
+  #startBlind(masters: MasterSet): boolean {
+    this.grant.choose(masters);
+    const { tenure } = this.grant;
+    if (tenure) this.#begin(tenure, false);
+    return tenure !== undefined;
+  }
+
+  #startOnDbb(): number {
+    const { edge, cast, events, footing } = this.#bus;
+    const { grant } = this;
+    grant.choose(edge.now.dbb || cast.all & ~cast.shows.dbb || cast.all);
+    const mayBeUnseen = grant.granted && (grant.masters & footing.lost) !== 0;
+    const rose = !edge.had(DBB) || (edge.now.dbb & ~edge.before.dbb) !== 0;
+    if (
+      edge.now.dbb === 0 &&
+      (cast.all & ~cast.shows.dbb) === HIDDEN &&
+      !(grant.tenure && (rose || edge.has(TA | TEA)))
+    ) {
+      // A system may assert a core's DBB input merely to keep it off the bus.
+      if (!(mayBeUnseen && rose)) return 0;
+    } else if (rose && edge.cycle > this.#faultAt + 1) {
+      this.#shakenUntil = NEVER;
+    }
+    const tenure = grant.tenure ?? (mayBeUnseen ? this.unseen(grant.masters) : undefined);
+    if (tenure?.owners === HIDDEN) this.#blind &= ~HIDDEN;
+    if (!this.shaken && !(tenure && tenure.id < 0) && (rose || tenure?.owners !== HIDDEN)) events.dataStart.emit(grant);
+    if (!tenure) {
+      this.#overrun(grant.masters);
+      return 0;
+    }
+    this.#begin(tenure, true);
+    return this.#step();
+  }
+
+  #begin(tenure: Tenure, seesDbb: boolean): void {
+    const { edge } = this.#bus;
+    if (this.previous?.dataEndAt === edge.cycle - 2) tenure.marks |= MARK.dataBackToBack;
+    if (!seesDbb && edge.cycle > this.#faultAt + 1) this.#shakenUntil = NEVER;
+    this.#state = State.Transfer;
+    this.transfer.begin(tenure, seesDbb, false);
+    if (this.shaken) this.transfer.spoil();
+  }
+
+  #strays(claimed: number): void {
+    const { edge, events, footing, ledger, cast, checkstopped } = this.#bus;
+    const stray = edge.now.control & ~claimed;
+    const unseenData = (footing.lost & this.#blind) !== 0 || checkstopped !== 0;
+    const quiet = this.shaken || (unseenData && this.#state !== State.Transfer);
+    if (stray & TEA) {
+      if (!quiet) events.strayTea.emit(undefined);
+      this.shake();
+    } else if (stray & TA) {
+      if (!quiet) events.strayTa.emit(undefined);
+      this.shake();
+      // A master that took its grant without showing DBB is moving its data now.
+      const owed = this.idle && !unseenData ? ledger.oldestOwed(cast.all) : undefined;
+      if (owed?.declined) this.#giveUp(owed);
+    } else if (stray & DRTRY && !edge.had(DRTRY)) {
+      const afterWrite = edge.had(TA) && this.#bus.setup.mode.drtry;
+      if (!quiet) events.strayDrtry.emit(undefined);
+      if (!afterWrite) this.shake();
+    }
+  }
+
+  /** ARTRY has come for a transaction whose data tenure has not begun, or is over. */
+  #cancel(tenure: Tenure): void {
+    const running = this.running;
+    if (running && running !== tenure) tenure.marks |= MARK.artryDuringOlderData;
+    if (tenure.type.data === 'none' || running === tenure) return;
+    this.aborted = tenure;
+    // If data was paired with the wrong transaction, one more tenure is owed than the ledger shows.
+    if (tenure.guessed && tenure.dataAt === NEVER) this.#bus.footing.lose(tenure.owners);
+    tenure.dataOpen = false;
+  }
+}

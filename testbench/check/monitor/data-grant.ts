@@ -1,0 +1,112 @@
+import { DBB, DRTRY } from '../../../model/signals/bus-signals.js';
+import { isOneMaster, type MasterSet } from './cast.js';
+import { NEVER } from './edge.js';
+import type { Monitor } from './monitor.js';
+import { MARK, type Tenure } from './tenure.js';
+
+/** What is known about a data tenure as it begins. */
+export interface DataStart {
+  /** The masters that can be driving it. */
+  masters: MasterSet;
+  /** The transaction that it serves, if any is owed. */
+  tenure: Tenure | undefined;
+  /** Its master had a qualified grant in the cycle before, as far as the pins show. */
+  granted: boolean;
+}
+
+/** Works out which transaction a data tenure serves (9.4.1, 9.4.2). */
+export class DataGrant implements DataStart {
+  masters: MasterSet = 0;
+  tenure: Tenure | undefined = undefined;
+  granted = false;
+  /** Other transactions that it could serve, where DBG, DBWO or the master's own DBB is missing. */
+  readonly rivals: Tenure[] = [];
+  readonly #bus: Monitor;
+
+  constructor(bus: Monitor) {
+    this.#bus = bus;
+  }
+
+  /** Whether DBB and DRTRY let a grant in the cycle before count. */
+  get busWasFree(): boolean {
+    const { edge, setup } = this.#bus;
+    return !edge.had(setup.mode.drtry ? DBB | DRTRY : DBB) && edge.before.dbb === 0;
+  }
+
+  /** Of these masters, those that certainly were owed data in the cycle before. */
+  owedOf(masters: MasterSet): MasterSet {
+    const { open } = this.#bus.ledger;
+    let owed = 0;
+    for (let index = 0; index < open.length; index++) {
+      const tenure = open[index]!;
+      if (this.#wasOwed(tenure) && isOneMaster(tenure.owners)) owed |= tenure.owners;
+    }
+    return owed & masters;
+  }
+
+  /** Finds the transaction for a data tenure that one of `masters` begins in this cycle. */
+  choose(masters: MasterSet): void {
+    const { edge, cast, ledger } = this.#bus;
+    const seenGrant = masters & edge.before.dbg;
+    const unseenGrant = masters & ~cast.shows.dbg;
+    this.#gather(seenGrant);
+    if (!this.tenure) this.#gather(unseenGrant);
+    const grantFits = this.tenure !== undefined || ((seenGrant | unseenGrant) & this.#bus.footing.lost) !== 0;
+    this.granted = grantFits && this.busWasFree;
+    this.masters = grantFits ? seenGrant | unseenGrant : masters;
+    if (grantFits) return;
+    this.#gather(masters);
+    this.tenure ??= ledger.oldestOwed(masters);
+  }
+
+  /** Marks how the transaction that is really being served stands to older ones. */
+  noteOrder(tenure: Tenure): void {
+    const { open } = this.#bus.ledger;
+    for (let index = 0; index < open.length && open[index] !== tenure; index++) {
+      const older = open[index]!;
+      if (!older.dataOpen || older.dataAt !== NEVER) continue;
+      const enveloped = older.owners === tenure.owners && isOneMaster(tenure.owners);
+      tenure.marks |= enveloped ? MARK.enveloped : MARK.reordered;
+    }
+  }
+
+  #wasOwed(tenure: Tenure): boolean {
+    return tenure.dataOpen && tenure.dataAt === NEVER && tenure.start < this.#bus.edge.cycle;
+  }
+
+  #gather(masters: MasterSet): void {
+    const { edge, cast, ledger } = this.#bus;
+    const { open } = ledger;
+    const { rivals } = this;
+    const mayEnvelop = edge.before.dbwo | ~cast.shows.dbwo;
+    let served = 0;
+    let readsAhead = 0;
+    this.tenure = undefined;
+    while (rivals.length > 0) rivals.pop();
+    for (let index = 0; index < open.length; index++) {
+      const tenure = open[index]!;
+      const { owners } = tenure;
+      if (!(owners & masters) || !this.#wasOwed(tenure)) continue;
+      if (isOneMaster(owners) && served & owners) {
+        // One master's data keeps address order, but for the first write behind its reads.
+        if (!(tenure.isWrite && readsAhead & owners & mayEnvelop)) continue;
+        readsAhead &= ~owners;
+        if (edge.before.dbwo & owners && this.#envelop(tenure)) continue;
+      } else if (isOneMaster(owners)) {
+        served |= owners;
+        if (tenure.isRead) readsAhead |= owners;
+      }
+      if (this.tenure) rivals.push(tenure);
+      else this.tenure = tenure;
+    }
+  }
+
+  /** DBWO puts a write ahead of its master's read. While the write's address tenure is open, either may go. */
+  #envelop(write: Tenure): boolean {
+    const read = this.tenure;
+    if (read?.owners !== write.owners) return false;
+    this.tenure = write;
+    if (write.aackAt === NEVER || write.aackAt >= this.#bus.edge.cycle - 1) this.rivals.push(read);
+    return true;
+  }
+}

@@ -1,0 +1,319 @@
+import { ARTRY, DBDIS, DRTRY, TA, TEA } from '../../../model/signals/bus-signals.js';
+import { Beats } from './beats.js';
+import type { DataBus } from './data-bus.js';
+import { NEVER } from './edge.js';
+import type { Monitor } from './monitor.js';
+import { MARK, OPEN_ENDED, Tenure } from './tenure.js';
+
+/** `done`: the last beat proved good, and this cycle is no part of the tenure. `ended`: TEA or ARTRY, in this cycle. */
+export type Progress = 'running' | 'done' | 'ended';
+
+/** Follows the beats of one data tenure through TA, DRTRY, TEA and ARTRY (9.4.4). */
+export class DataTransfer {
+  tenure: Tenure = new Tenure(-1, 0, 0, 0);
+  /** False where the tenure is inferred from DBG or TA. */
+  seesDbb = false;
+  /** Beats that are good, and beats that have had a TA: DBB goes when the last one has. */
+  good = 0;
+  reached = 0;
+  /** The start of the tenure, or the latest good beat. */
+  progressAt = 0;
+  /** The last cycle in which the tenure called for DBB. */
+  ownedBusAt = NEVER;
+  /** DRTRY has voided a beat, which has not been offered again. */
+  stretched = false;
+  /** DBB came back while DRTRY extended the last beat. */
+  dbbReturned = false;
+  /** Of TA, DRTRY and TEA in this cycle, those that belong to the tenure. */
+  claimed = 0;
+  readonly beats: Beats;
+  /** The cycle before had a TA. */
+  #offered = false;
+  #tas = 0;
+  #voidsOfBeat = 0;
+  /** Beats to expect; `OPEN_ENDED` while DBB alone tells. */
+  #length = 0;
+  /** It may serve another transaction than `tenure`. */
+  #inDoubt = false;
+  #dbbGone = false;
+  readonly #bus: Monitor;
+  readonly #data: DataBus;
+
+  constructor(bus: Monitor, data: DataBus) {
+    this.#bus = bus;
+    this.#data = data;
+    this.beats = new Beats(bus);
+  }
+
+  /** Whether the tenure needs DBB in the next cycle. */
+  get wantsDbb(): boolean {
+    return this.reached < this.#length;
+  }
+
+  /** Whether the pins prove that `tenure` is the transaction being served. */
+  get certain(): boolean {
+    return !this.#inDoubt && !this.tenure.guessed;
+  }
+
+  begin(tenure: Tenure, seesDbb: boolean, underWay: boolean): void {
+    const { edge, footing } = this.#bus;
+    const { grant } = this.#data;
+    this.tenure = tenure;
+    this.seesDbb = seesDbb;
+    this.good = this.#tas = this.#voidsOfBeat = 0;
+    this.reached = underWay ? 1 : 0;
+    this.#offered = underWay;
+    this.stretched = this.dbbReturned = this.#dbbGone = false;
+    this.progressAt = tenure.dataAt = edge.cycle;
+    this.#length = tenure.beats;
+    this.#inDoubt = tenure.id >= 0 && (grant.rivals.length > 0 || (grant.masters & footing.lost) !== 0);
+    this.beats.restart();
+    if (tenure.id < 0 && !underWay) footing.spend(tenure.owners);
+    else if (tenure.depth > 1 && !this.#inDoubt) grant.noteOrder(tenure);
+  }
+
+  /** After a fault the data is not to be trusted, and only DBB tells where the tenure ends. */
+  spoil(): void {
+    this.tenure.dataSpoiled = true;
+    if (this.seesDbb && !this.#dbbGone) this.#length = OPEN_ENDED;
+  }
+
+  clock(): Progress {
+    const { edge } = this.#bus;
+    this.claimed = 0;
+    if (this.seesDbb && !this.#followDbb()) return this.#end('done');
+    if (this.#inDoubt) this.#weighBeats();
+    const { tenure } = this;
+    const retried = tenure.artryAt === edge.cycle && edge.cycle <= tenure.retryDeadline;
+    const voidable = this.#voidable;
+    if (this.#offered || this.stretched) {
+      const takenBack = voidable && edge.has(TEA);
+      if (!takenBack) this.#judgeOffer(voidable, retried);
+      if (this.good >= this.#length || (!takenBack && !this.#expectsMore(retried))) return this.#end('done');
+    }
+    if (this.wantsDbb) this.ownedBusAt = edge.cycle;
+    if (edge.has(TEA)) return this.#error();
+    if (retried) return this.#abort();
+    if (tenure.isWrite && this.certain && this.seesDbb && !tenure.dataSpoiled) this.#watchWrite();
+    this.#offered = edge.has(TA);
+    if (this.#offered) this.#offer();
+    else if (!this.stretched) this.#wait();
+    if (!this.#inDoubt) this.#release(voidable || !this.#offered ? this.good : this.good + 1);
+    return 'running';
+  }
+
+  /** The samples have ended. True if the last beat has had its TA. */
+  finish(): boolean {
+    if (!this.#offered || this.good + 1 < this.#length) return false;
+    this.good++;
+    this.#end('done');
+    return true;
+  }
+
+  /** Whether DRTRY can void a beat of this tenure. */
+  get #voidable(): boolean {
+    return this.#bus.setup.mode.drtry && (!this.tenure.isWrite || this.tenure.guessed);
+  }
+
+  /** False if the master has left a tenure that has no beat in the air. */
+  #followDbb(): boolean {
+    const { edge, events, footing } = this.#bus;
+    const data = this.#data;
+    const dbb = data.showsDbb(this.tenure.owners);
+    const intruders = edge.now.dbb & ~edge.before.dbb & ~this.tenure.owners;
+    if (intruders !== 0) this.#intrude(intruders);
+    if (dbb === this.wantsDbb) {
+      if (!dbb) this.#dbbGone = true;
+      return true;
+    }
+    if (this.#inDoubt && !this.#dbbGone) this.#reconsider(dbb);
+    if (dbb && !this.wantsDbb) {
+      // DBB after a beat that proves good is dealt with once the tenure is over.
+      if (!this.#dbbGone && !(this.#voidable && edge.has(DRTRY | TEA))) return true;
+      if (!data.shaken) (this.#dbbGone ? events.dbbReturned : events.dbbHeld).emit(this.tenure);
+      this.dbbReturned ||= this.#dbbGone;
+      data.shake();
+    } else if (!dbb) {
+      if (this.#length !== OPEN_ENDED && this.wantsDbb) {
+        if (!data.shaken) events.dbbDropped.emit(this.tenure);
+        data.shake();
+        if (!edge.had(TA)) footing.lose(this.tenure.owners);
+      }
+      this.#dbbGone = true;
+      this.#length = this.reached;
+      return this.#offered || this.stretched;
+    }
+    return true;
+  }
+
+  #intrude(intruders: number): void {
+    if (!this.#data.shaken) this.#bus.events.dbbIntruder.emit(intruders);
+    this.dbbReturned = true;
+    this.#data.shake();
+  }
+
+  /** DBB does not fit the transaction that was assumed. Another may fit. */
+  #reconsider(dbb: boolean): void {
+    const { edge, footing, setup } = this.#bus;
+    const { grant } = this.#data;
+    const { reached } = this;
+    const rival = grant.rivals.find((other) =>
+      dbb ? other.beats > reached : other.beats === reached || other.artryAt === edge.cycle - 1,
+    );
+    const wholeTenure =
+      reached === 1 || reached === (setup.mode.bus === 64 ? 4 : 8) || (reached === 2 && setup.mode.bus !== 64);
+    const lost = grant.masters & footing.lost;
+    if (rival) this.#switchTo(rival);
+    else if (lost !== 0 && (dbb || wholeTenure || lost & footing.shaken || edge.had(ARTRY))) {
+      this.#switchTo(this.#data.unseen(this.tenure.owners));
+      this.#inDoubt = false;
+      footing.spend(lost);
+    }
+    if (rival && !dbb && rival.artryAt !== NEVER) this.#length = OPEN_ENDED;
+  }
+
+  /** Without DBB, and whatever DBB shows, DRTRY and the missing dead cycle tell transactions apart too. */
+  #weighBeats(): void {
+    const { edge, footing, setup } = this.#bus;
+    const { rivals, masters } = this.#data.grant;
+    if (!this.#offered) return;
+    if (setup.mode.drtry && edge.has(DRTRY) && this.tenure.isWrite) {
+      const read = rivals.find((other) => other.isRead && other.beats >= this.reached);
+      if (read && (!this.#dbbGone || read.beats === this.reached)) this.#switchTo(read);
+      else if (masters & footing.lost) this.tenure.guessed = true;
+    } else if (!this.seesDbb && !this.wantsDbb && edge.has(TA) && !edge.has(DRTRY)) {
+      const longer = rivals.find((other) => other.beats > this.reached);
+      if (longer) this.#switchTo(longer);
+    }
+  }
+
+  #switchTo(rival: Tenure): void {
+    const { rivals } = this.#data.grant;
+    const old = this.tenure;
+    const place = rivals.indexOf(rival);
+    if (place >= 0) rivals[place] = old;
+    rival.takeDataFrom(old);
+    if (old.artryAt !== NEVER) old.dataOpen = false;
+    this.tenure = rival;
+    this.#length = rival.beats;
+    this.#bus.ledger.settle(old);
+  }
+
+  /** Decides on the beat that was offered in the cycle before, or is waiting to be offered again. */
+  #judgeOffer(voidable: boolean, retried: boolean): void {
+    const { edge, events } = this.#bus;
+    const { tenure } = this;
+    if (voidable && edge.has(DRTRY)) {
+      this.claimed |= DRTRY;
+      if (this.#offered) this.#void();
+      else tenure.marks |= MARK.drtryHeld;
+      this.stretched = true;
+    } else if (this.#offered) {
+      if (!(retried && voidable)) this.#accept();
+    } else if (!retried) {
+      if (!this.#data.shaken) events.drtryDropped.emit(tenure);
+      this.#data.shake();
+      this.#accept();
+    }
+    this.#offered = false;
+  }
+
+  #accept(): void {
+    this.good++;
+    this.stretched = false;
+    this.#voidsOfBeat = 0;
+    this.progressAt = this.#bus.edge.cycle - 1;
+  }
+
+  #void(): void {
+    const { tenure, good } = this;
+    tenure.voidedBeats++;
+    if (++this.#voidsOfBeat > 1) tenure.marks |= MARK.drtryRepeated;
+    if (good === tenure.beats - 1) tenure.marks |= MARK.drtryLastBeat;
+    else tenure.marks |= good === 0 ? MARK.drtryFirstBeat : MARK.drtryMiddleBeat;
+  }
+
+  /** With neither DBB nor a size, a tenure is taken to last as long as its TAs follow one another. */
+  #expectsMore(retried: boolean): boolean {
+    if (this.seesDbb || this.#length !== OPEN_ENDED || this.stretched || retried || this.#bus.edge.has(TA)) return true;
+    this.#bus.footing.lose(this.tenure.owners);
+    return false;
+  }
+
+  #offer(): void {
+    const { edge, events, setup } = this.#bus;
+    const { tenure } = this;
+    this.claimed |= TA;
+    this.stretched = false;
+    this.reached = this.good + 1;
+    this.beats.offer(this.good);
+    tenure.dataEndAt = edge.cycle;
+    // On a 32-bit bus the first double word is whole only with the second beat (9.6.1).
+    const committing = setup.mode.bus !== 64 && tenure.beats > 1 ? 2 : 1;
+    if (++this.#tas === committing) tenure.retryDeadline = edge.cycle + (setup.mode.drtry ? 1 : 0);
+    if (this.#tas > 1) return;
+    tenure.firstTaAt = edge.cycle;
+    tenure.firstBeatWaits = tenure.waitStates;
+    if (this.certain && !tenure.dataSpoiled) events.firstTa.emit(tenure);
+  }
+
+  #wait(): void {
+    this.tenure.waitStates++;
+    if (this.good > 0) this.tenure.marks |= MARK.waitBetweenBeats;
+  }
+
+  #watchWrite(): void {
+    const { edge } = this.#bus;
+    if (edge.had(DBDIS)) this.tenure.marks |= MARK.dbdis;
+    this.beats.watchWrite(this.tenure, this.good, edge.has(TA));
+  }
+
+  /** Read data is final only once ARTRY can no longer cancel it. */
+  #release(count: number): void {
+    const { tenure } = this;
+    if (tenure.isRead && tenure.addressOpen && this.#bus.edge.cycle < tenure.retryDeadline) return;
+    this.beats.release(tenure, count);
+  }
+
+  #error(): Progress {
+    const { edge } = this.#bus;
+    const { tenure } = this;
+    if (edge.had(DRTRY) && (this.stretched || this.#offered)) tenure.marks |= MARK.teaUnderDrtry;
+    else if (!this.wantsDbb) tenure.marks |= MARK.teaAfterLastTa;
+    else tenure.marks |= this.reached === 0 ? MARK.teaFirstBeat : MARK.teaLaterBeat;
+    tenure.teaAt = tenure.dataEndAt = edge.cycle;
+    this.claimed = TA | DRTRY | TEA;
+    return this.#end('ended');
+  }
+
+  #abort(): Progress {
+    this.claimed = TA | (this.#bus.edge.had(TA | DRTRY) ? DRTRY : 0);
+    this.#data.aborted = this.tenure;
+    return this.#end('ended');
+  }
+
+  #end(progress: 'done' | 'ended'): Progress {
+    if (this.#inDoubt) this.#settleDoubt(progress === 'done' && this.seesDbb && !this.tenure.dataSpoiled);
+    const { tenure } = this;
+    if (tenure.artryAt === NEVER) this.beats.release(tenure, this.good);
+    return progress;
+  }
+
+  /** The tenure is over: either its length has singled out one transaction, or the pairing stays a guess. */
+  #settleDoubt(lengthTells: boolean): void {
+    const { footing, edge } = this.#bus;
+    const { tenure } = this;
+    const { grant } = this.#data;
+    for (const rival of grant.rivals) {
+      if (lengthTells && rival.beats !== this.good && rival.beats !== OPEN_ENDED) continue;
+      tenure.guessed = rival.guessed = true;
+      if (rival.artryAt !== NEVER || (!lengthTells && rival.beats !== tenure.beats)) footing.lose(rival.owners);
+    }
+    if (grant.masters & footing.lost) {
+      footing.pair(tenure, lengthTells && grant.rivals.length === 0 && edge.before.dbwo === 0);
+      if (grant.masters & footing.lost) tenure.guessed = true;
+    }
+    this.#inDoubt = false;
+    if (!tenure.guessed) grant.noteOrder(tenure);
+  }
+}

@@ -1,0 +1,110 @@
+import { MAX_MASTERS } from '../../../model/signals/bus-signals.js';
+import { type Cast, firstOf, isOneMaster, type MasterSet } from './cast.js';
+import type { Tenure } from './tenure.js';
+
+const NONE_UNSEEN = 0b1;
+const UP_TO_ONE = 0b11;
+const UP_TO_TWO = 0b111;
+const UP_TO_FOUR = 0b11111;
+const MOST_UNSEEN = 4;
+/** A saturated pipeline leaves gaps this short, and they prove nothing. */
+const SHORT_GAP = 3;
+
+/**
+ * Whether a master may be owed data tenures for address tenures that were not seen: they came before the trace began,
+ * or a fault hid them. For each master it keeps the counts that are still possible (bit k for "k more than the ledger
+ * holds") and strikes them out as the evidence comes in.
+ */
+export class Footing {
+  /** The masters for which a count above zero is still possible. */
+  lost: MasterSet = 0;
+  /** Those of them for which a fault is the reason, so that an unseen tenure may have any length. */
+  shaken: MasterSet = 0;
+  /** Data tenures that were put down to address tenures before the start. */
+  unseenTenures = 0;
+  readonly #counts = new Int32Array(MAX_MASTERS + 1);
+  /** By master, the lengths of its latest transactions that were paired with data, latest first. */
+  readonly #lengths: number[][] = Array.from({ length: MAX_MASTERS + 1 }, () => []);
+  readonly #cast: Cast;
+  readonly #patience: number;
+  #gap = 0;
+  #idle = 0;
+
+  constructor(cast: Cast, patience: number) {
+    this.#cast = cast;
+    this.#patience = patience;
+  }
+
+  startInTheMiddle(): void {
+    this.#each(this.#cast.all, (n) => this.#set(n, this.#cast.g2 & (1 << n) ? UP_TO_TWO : UP_TO_FOUR));
+  }
+
+  /** After a fault, these masters may be owed one data tenure more. */
+  lose(masters: MasterSet): void {
+    this.#each(masters, (n) => {
+      this.#set(n, (this.#counts[n]! | (this.#counts[n]! << 1) | UP_TO_ONE) & UP_TO_FOUR);
+      this.#lengths[n]!.length = 0;
+    });
+    this.shaken |= masters;
+    this.#idle = 0;
+  }
+
+  find(masters: MasterSet): void {
+    this.#each(masters & this.lost, (n) => this.#set(n, NONE_UNSEEN));
+  }
+
+  /** A G2 has two slots, so what it is seen to have outstanding bounds what is unseen. */
+  boundBy(master: MasterSet, outstanding: number): void {
+    const n = firstOf(master);
+    this.#set(n, this.#counts[n]! & (UP_TO_TWO >> outstanding));
+  }
+
+  /** A data tenure fitted no transaction in the ledger. */
+  spend(masters: MasterSet): void {
+    const candidates = masters & this.lost;
+    if ((candidates & this.shaken) === 0) this.unseenTenures++;
+    if (candidates === 0) return;
+    // Where it is not known whose it was, the master that has the most left to explain pays.
+    let payer = firstOf(candidates);
+    this.#each(candidates, (n) => {
+      if (this.#counts[n]! > this.#counts[payer]!) payer = n;
+    });
+    const depthUnbounded = this.#lengths[payer]!.length === 0 && !((this.#cast.g2 | this.shaken) & (1 << payer));
+    if (!depthUnbounded) this.#set(payer, this.#counts[payer]! >> 1);
+  }
+
+  /**
+   * A data tenure was paired with a transaction. Were k tenures unseen, it would really belong to the transaction k
+   * places earlier, so a length that differs from that one's rules k out.
+   */
+  pair({ owners, beats }: Tenure, lengthTells: boolean): void {
+    this.#each(owners & this.lost, (n) => {
+      const lengths = this.#lengths[n]!;
+      if (lengthTells && isOneMaster(owners)) {
+        const ruledOut = lengths.reduce((set, length, index) => (length === beats ? set : set | (2 << index)), 0);
+        this.#set(n, this.#counts[n]! & ~ruledOut);
+      }
+      if (lengths.unshift(beats) > MOST_UNSEEN) lengths.pop();
+    });
+  }
+
+  /** Called every cycle while any master is lost. Data that is owed does not stay away for ever. */
+  clock(nothingOwedOrRunning: boolean): void {
+    this.#gap = nothingOwedOrRunning ? this.#gap + 1 : 0;
+    if (this.#gap > SHORT_GAP && ++this.#idle >= this.#patience) this.find(this.lost);
+  }
+
+  #set(n: number, counts: number): void {
+    this.#counts[n] = counts | NONE_UNSEEN;
+    if (counts > NONE_UNSEEN) {
+      this.lost |= 1 << n;
+    } else {
+      this.lost &= ~(1 << n);
+      this.shaken &= ~(1 << n);
+    }
+  }
+
+  #each(masters: MasterSet, action: (n: number) => void): void {
+    for (let left = masters; left !== 0; left &= left - 1) action(firstOf(left));
+  }
+}

@@ -1,0 +1,200 @@
+import { hex } from '../../../model/protocol/hex.js';
+import { byteMask, LINE_BYTES, type Line, WHOLE_LINE } from '../../../model/protocol/line.js';
+import type { BusWidth } from '../../../model/protocol/mode.js';
+import { BURST_TSIZ, beatCount, transferSize } from '../../../model/protocol/size.js';
+import { type TransferType, TT, transferType } from '../../../model/protocol/transfer-type.js';
+import { BUS, WORD } from '../../../model/signals/bus-signals.js';
+import type { Field, Wires } from '../../../model/signals/wires.js';
+import type { Outcome } from '../results.js';
+import type { Cast, MasterSet } from './cast.js';
+import { NEVER } from './edge.js';
+
+/** The type of a transaction whose TT pins are missing or unknown. */
+export const UNKNOWN_TYPE: TransferType = { ...transferType(TT.sync), code: -1, name: 'unknown' };
+
+/** The length of a data tenure that only DBB can tell. */
+export const OPEN_ENDED = 0x3fffffff;
+
+/** Attributes that read as negated when they float. */
+export const PULLED_UP: number = BUS.tbst_n.mask | BUS.gbl_n.mask | BUS.ci_n.mask | BUS.wt_n.mask;
+
+/** Things that happened to a transaction, as bits of `Tenure.marks`. */
+export const MARK = {
+  requested: 1 << 0,
+  parked: 1 << 1,
+  addressBackToBack: 1 << 2,
+  dataBackToBack: 1 << 3,
+  handover: 1 << 4,
+  waitBetweenBeats: 1 << 5,
+  drtryFirstBeat: 1 << 6,
+  drtryMiddleBeat: 1 << 7,
+  drtryLastBeat: 1 << 8,
+  drtryHeld: 1 << 9,
+  drtryRepeated: 1 << 10,
+  teaFirstBeat: 1 << 11,
+  teaLaterBeat: 1 << 12,
+  teaAfterLastTa: 1 << 13,
+  teaUnderDrtry: 1 << 14,
+  artryDuringOlderData: 1 << 15,
+  reordered: 1 << 16,
+  enveloped: 1 << 17,
+  push: 1 << 18,
+  dbdis: 1 << 19,
+} as const;
+
+/** The monitor's record of one transaction. Cycles are `NEVER` until they come. */
+export class Tenure {
+  /** -1 for a data tenure whose address tenure was not seen. */
+  readonly id: number;
+  /** The masters that it can belong to: one, where the pins tell. */
+  owners: MasterSet;
+  readonly start: number;
+  readonly time: number;
+
+  /** The address and attribute words at TS, and their bits that were x or z. */
+  address = 0;
+  addressUnknown = -1;
+  attributes = 0;
+  attributesUnknown = -1;
+  type: TransferType = UNKNOWN_TYPE;
+  /** In bytes; 0 if it is address-only or the pins do not tell. */
+  size = 0;
+  beats = OPEN_ENDED;
+  /** The bytes of its line that it moves; 0 if the pins do not tell. */
+  bytes = 0;
+
+  aackAt = NEVER;
+  artryAt = NEVER;
+  /** The last cycle in which ARTRY can still cancel the data. */
+  retryDeadline = OPEN_ENDED;
+  dataAt = NEVER;
+  firstTaAt = NEVER;
+  teaAt = NEVER;
+  /** The last TA or TEA. */
+  dataEndAt = NEVER;
+
+  /** Its ARTRY window has not closed. */
+  addressOpen = true;
+  /** Its data tenure is owed or running. */
+  dataOpen = false;
+  retried = false;
+  outcome: Outcome = 'open';
+  /** Its master let a qualified data grant pass. */
+  declined = false;
+  /** A fault in its address tenure has been reported, and the rest of that tenure is not judged. */
+  addressSpoiled = false;
+  /** The pins do not prove that the data paired with it is its own. */
+  guessed = false;
+  /** A fault has made its data, or its effect on memory, uncertain. */
+  dataSpoiled = false;
+
+  line: Line | undefined = undefined;
+  /** Bytes of `line` that have arrived with known values. */
+  dataBytes = 0;
+  /** Bytes that a younger write changed before this transaction's data moved, and what memory held before. */
+  overtakenBytes = 0;
+  overtakenUnknown = 0;
+  overtaken: Line | undefined = undefined;
+
+  retries = 0;
+  waitStates = 0;
+  firstBeatWaits = 0;
+  voidedBeats = 0;
+  /** Data tenures owed or running on the bus at its TS, itself included, and the type of the one before it. */
+  depth = 0;
+  behind: TransferType | undefined = undefined;
+  marks = 0;
+
+  constructor(id: number, owners: MasterSet, start: number, time: number) {
+    this.id = id;
+    this.owners = owners;
+    this.start = start;
+    this.time = time;
+  }
+
+  get isRead(): boolean {
+    return this.type.data === 'read';
+  }
+
+  get isWrite(): boolean {
+    return this.type.data === 'write';
+  }
+
+  get isBurst(): boolean {
+    return this.size === LINE_BYTES;
+  }
+
+  get isWriteBack(): boolean {
+    return this.type.code === TT['write-with-kill'] && this.isBurst;
+  }
+
+  knows(attribute: Field): boolean {
+    return (this.attributesUnknown & attribute.mask) === 0;
+  }
+
+  value(attribute: Field): number {
+    return (this.attributes & attribute.mask) >>> attribute.shift;
+  }
+
+  asserts(attribute: Field): boolean {
+    return ((this.attributes | this.attributesUnknown) & attribute.mask) === 0;
+  }
+
+  sharesLineWith(other: Tenure): boolean {
+    return (this.addressUnknown | other.addressUnknown) === 0 && (this.address ^ other.address) >>> 5 === 0;
+  }
+
+  /** Latches the address and attributes. `pulledUp` are the pins that the source has and that may float. */
+  latch(wires: Wires, pulledUp: number, bus: BusWidth): void {
+    const level = wires.level[WORD.attributes]!;
+    const unknown = wires.unknown[WORD.attributes]!;
+    const floating = unknown & ~level & pulledUp;
+    this.attributes = level | floating;
+    this.attributesUnknown = unknown & ~floating;
+    this.address = wires.level[WORD.a]!;
+    this.addressUnknown = wires.unknown[WORD.a]!;
+    if (!this.knows(BUS.tt)) return;
+    this.type = transferType(this.value(BUS.tt));
+    if (this.type.data !== 'none') this.#measure(bus);
+  }
+
+  #measure(bus: BusWidth): void {
+    const { type, address } = this;
+    const tsiz = this.knows(BUS.tsiz) ? this.value(BUS.tsiz) : undefined;
+    const burst = this.asserts(BUS.tbst_n);
+    if (type.form !== 'word') {
+      if (!this.knows(BUS.tbst_n) && (tsiz ?? BURST_TSIZ) === BURST_TSIZ) return;
+      if (!burst && tsiz === undefined) {
+        if (bus === 64) this.beats = 1;
+        return;
+      }
+    }
+    const size = transferSize(type, burst, tsiz ?? BURST_TSIZ);
+    this.size = size;
+    this.beats = beatCount(size, bus);
+    if (size === LINE_BYTES) this.bytes = this.addressUnknown === 0 ? WHOLE_LINE : 0;
+    else if (this.addressUnknown === 0) this.bytes = byteMask(address, type.form === 'word' ? 4 - (address & 3) : size);
+  }
+
+  /** The data tenure that was taken for another transaction's has proved to be this one's. */
+  takeDataFrom(other: Tenure): void {
+    this.dataAt = other.dataAt;
+    this.firstTaAt = other.firstTaAt;
+    this.dataEndAt = other.dataEndAt;
+    this.waitStates = other.waitStates;
+    this.firstBeatWaits = other.firstBeatWaits;
+    this.voidedBeats = other.voidedBeats;
+    other.dataAt = other.firstTaAt = other.dataEndAt = NEVER;
+    other.retryDeadline = OPEN_ENDED;
+    other.waitStates = other.firstBeatWaits = other.voidedBeats = 0;
+  }
+
+  /** How messages name it. */
+  describe(cast: Cast): string {
+    if (this.id < 0) return 'a data tenure whose TS was not seen';
+    const size = this.isBurst ? ' burst' : this.size === 0 ? '' : ` of ${this.size} byte${this.size > 1 ? 's' : ''}`;
+    const address = this.addressUnknown === 0 ? ` at ${hex(this.address)}` : '';
+    const who = `by ${cast.name(this.owners)}, TS in cycle ${this.start}`;
+    return `transaction ${this.id} (${this.type.name}${size}${address} ${who})`;
+  }
+}

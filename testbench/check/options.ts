@@ -1,0 +1,66 @@
+import { InputError } from '../../waves/files/input-error.js';
+import type { Severity, Transaction, Violation } from './results.js';
+
+/** A rule that is `off` is waived: it is still counted, but not reported. */
+export type Grade = Severity | 'off';
+
+/** A range of RAM, whose reads must return the last write. */
+export interface MemoryRegion {
+  readonly base: number;
+  readonly size: number;
+}
+
+/** Bounds that the manual leaves open. All but `retries` count bus clocks. */
+export interface Limits {
+  /** From BR to BG. */
+  readonly busGrant: number;
+  /** From TS to AACK. */
+  readonly aack: number;
+  /** How long the data bus may stand idle while a data tenure is owed. */
+  readonly dataGrant: number;
+  /** From the start of a data tenure, or from one good beat, to the next. */
+  readonly ta: number;
+  /** How often in a row one transaction may be retried. */
+  readonly retries: number;
+  /** From `core_ckstp_in` to `core_ckstp_out`. */
+  readonly checkstop: number;
+  /** From QACK, or the core's last work after it, until the core has stopped. */
+  readonly quiesce: number;
+  /** Idle clocks after which a trace that starts without a reset is taken to owe no data from before its start. */
+  readonly footing: number;
+}
+
+export const DEFAULT_LIMITS: Limits = {
+  busGrant: 1000,
+  aack: 1000,
+  dataGrant: 1000,
+  ta: 1000,
+  retries: 1000,
+  checkstop: 16,
+  quiesce: 32,
+  footing: 100,
+};
+
+export function limitsFrom(chosen: Partial<Limits> = {}): Limits {
+  const limits = { ...DEFAULT_LIMITS };
+  for (const [name, value] of Object.entries(chosen)) {
+    if (!(name in limits))
+      throw new InputError(`There is no limit "${name}". The limits are ${Object.keys(limits).join(', ')}.`);
+    if (value === undefined) continue;
+    if (!(value >= 1) || Math.floor(value) !== value)
+      throw new InputError(`The limit ${name} is ${value}; give a whole number from 1 up.`);
+    limits[name as keyof Limits] = value;
+  }
+  return limits;
+}
+
+export interface CheckOptions {
+  /** By rule id. A grade also turns on a rule that would not apply to this source. */
+  readonly grades?: Readonly<Record<string, Grade>> | undefined;
+  readonly memory?: readonly MemoryRegion[] | undefined;
+  readonly limits?: Partial<Limits> | undefined;
+  /** Called when a transaction is over, so not always in the order of their ids. */
+  readonly onTransaction?: ((transaction: Transaction) => void) | undefined;
+  /** Called for every violation that is not waived, including the repeats that the report leaves out. */
+  readonly onViolation?: ((violation: Violation) => void) | undefined;
+}

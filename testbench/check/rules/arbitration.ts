@@ -1,0 +1,235 @@
+import { ABB, ARTRY } from '../../../model/signals/bus-signals.js';
+import { isOneMaster } from '../monitor/cast.js';
+import type { Monitor } from '../monitor/monitor.js';
+import type { Tenure } from '../monitor/tenure.js';
+import type { Rule } from './rule.js';
+
+/** Its master took the grant earlier, and has held ABB since. */
+function claimedEarly({ owners }: Tenure, { arbitration, edge }: Monitor): boolean {
+  return edge.had(ABB) && (arbitration.earlyOwners & owners) !== 0;
+}
+
+/** Requests, grants and the start of an address tenure. */
+export const ARBITRATION_RULES: readonly Rule[] = [
+  {
+    id: 'bg-multiple',
+    severity: 'error',
+    side: 'arbiter',
+    section: '9.3.1',
+    basis: 'family',
+    summary: 'At most one master has BG in any cycle.',
+    needs: ['bg'],
+    on: {
+      grant: (_, { edge: { now, before }, cast }) =>
+        now.bg !== 0 &&
+        !isOneMaster(now.bg) &&
+        (before.bg === 0 || isOneMaster(before.bg)) &&
+        `BG is asserted to ${cast.name(now.bg, 'and')} at once; only one master may hold it.`,
+    },
+  },
+  {
+    id: 'ts-too-long',
+    severity: 'error',
+    side: 'master',
+    section: '9.3.2',
+    basis: 'family',
+    summary: 'TS lasts one cycle.',
+    needs: ['ts_n'],
+    on: {
+      strayTs: (tenure, { edge, cast }) =>
+        tenure.start === edge.cycle - 1 &&
+        (edge.now.ts & ~tenure.owners) === 0 &&
+        `TS is still asserted in the second cycle of ${tenure.describe(cast)}; it must last one cycle.`,
+    },
+  },
+  {
+    id: 'ts-during-tenure',
+    severity: 'error',
+    side: 'master',
+    section: '9.3.1',
+    basis: 'family',
+    summary: 'No new TS comes between a TS and its AACK, nor in the cycle of that AACK.',
+    needs: ['ts_n', 'aack_n'],
+    on: {
+      strayTs: (tenure, { cast }) =>
+        `TS is asserted while ${tenure.describe(cast)} has the address bus; the next TS is due two cycles after its AACK at the earliest.`,
+    },
+  },
+  {
+    id: 'ts-too-soon',
+    severity: 'error',
+    side: 'master',
+    section: '9.3.1',
+    basis: 'family',
+    summary: 'No TS comes in the cycle after AACK, which is the first in which a grant counts.',
+    needs: ['ts_n', 'aack_n'],
+    on: {
+      start: (tenure, { address, cast }) =>
+        address.closing !== undefined &&
+        !address.closing.addressSpoiled &&
+        `The TS of ${tenure.describe(cast)} directly follows the AACK of transaction ${address.closing.id}; one idle cycle is due between them.`,
+    },
+  },
+  {
+    id: 'ts-under-artry',
+    severity: 'error',
+    side: 'master',
+    section: '9.3.1',
+    basis: 'g2',
+    summary: 'A qualified ARTRY blocks the address grant, so no TS comes two cycles after a retried AACK.',
+    needs: ['ts_n', 'aack_n', 'artry_n'],
+    on: {
+      start: (tenure, { address, edge, cast }) =>
+        edge.had(ARTRY) &&
+        address.previous?.aackAt === edge.cycle - 2 &&
+        `${tenure.describe(cast)} took its grant while ARTRY retried transaction ${address.previous.id}; BG does not count in that cycle.`,
+    },
+  },
+  {
+    id: 'ts-while-abb',
+    severity: 'error',
+    side: 'master',
+    section: '9.3.1',
+    basis: 'g2',
+    summary:
+      'ABB is negated in the cycle before TS, unless a master other than the G2 raised ABB early, on a grant of its own.',
+    needs: ['ts_n', 'abb_n'],
+    on: {
+      start: (tenure, bus) =>
+        bus.edge.had(ABB) &&
+        !claimedEarly(tenure, bus) &&
+        !bus.address.previous?.addressSpoiled &&
+        `${tenure.describe(bus.cast)} began although ABB was asserted in the cycle before; BG counts only while ABB is negated.`,
+    },
+  },
+  {
+    id: 'ts-without-grant',
+    severity: 'error',
+    side: 'master',
+    section: '9.3.1',
+    basis: 'g2',
+    summary: 'A master asserts TS only after a cycle in which it had BG, and no two masters assert it together.',
+    needs: ['ts_n', 'bg'],
+    on: {
+      start(tenure, bus) {
+        const { edge, cast, arbitration } = bus;
+        const ungranted = tenure.owners & cast.shows.bg & ~edge.before.bg;
+        const guilty = edge.now.ts === 0 ? ungranted === tenure.owners : ungranted !== 0;
+        if (!guilty || edge.first || claimedEarly(tenure, bus) || arbitration.badGrantAt === edge.cycle - 1)
+          return false;
+        return `${tenure.describe(cast)} began with no BG for ${cast.name(ungranted)} in the cycle before; TS needs a qualified grant.`;
+      },
+    },
+  },
+  {
+    id: 'ts-without-abb',
+    severity: 'error',
+    side: 'master',
+    section: '9.3.2',
+    basis: 'family',
+    summary:
+      'ABB is asserted with TS. A master other than the G2 may do without ABB, but then in all its tenures and throughout them.',
+    needs: ['ts_n', 'abb_n'],
+    on: {
+      start(tenure, { address, cast }) {
+        const { owners } = tenure;
+        if (!isOneMaster(owners)) return false;
+        if (address.showsAbb(owners)) return false;
+        return (
+          (address.usesAbb & owners) !== 0 &&
+          `${tenure.describe(cast)} began without ABB, which is due from TS through AACK.`
+        );
+      },
+      abbMoved: (tenure, { address, cast }) =>
+        (address.lacksAbb & tenure.owners) !== 0 &&
+        (address.usesAbb & tenure.owners) === 0 &&
+        `ABB is asserted only after the TS of ${tenure.describe(cast)}; it is due from TS through AACK.`,
+    },
+  },
+  {
+    id: 'abb-dropped',
+    severity: 'error',
+    side: 'master',
+    section: '9.3.2',
+    basis: 'family',
+    summary: 'ABB stays asserted through the cycle of AACK.',
+    needs: ['abb_n', 'aack_n'],
+    on: {
+      abbMoved: (tenure, { address, cast }) =>
+        (address.lacksAbb & tenure.owners) === 0 &&
+        `ABB is negated before ${tenure.describe(cast)} has ended; it is due through the cycle of AACK.`,
+    },
+  },
+  {
+    id: 'br-after-grant',
+    severity: 'error',
+    side: 'master',
+    section: '9.3.1',
+    basis: 'family',
+    summary: 'A master negates BR in the cycle after the grant that it takes, which is the cycle of its TS.',
+    needs: ['ts_n', 'br'],
+    on: {
+      start: (tenure, { edge, cast }) =>
+        (edge.now.br & tenure.owners) !== 0 &&
+        isOneMaster(tenure.owners) &&
+        !edge.had(ABB) &&
+        !edge.first &&
+        `BR is still asserted at the TS of ${tenure.describe(cast)}; it must be negated for a cycle after an accepted grant.`,
+    },
+  },
+  {
+    id: 'g2-abb-without-ts',
+    severity: 'error',
+    side: 'master',
+    section: '8.3.1.3.2',
+    basis: 'family',
+    summary: "The G2's own ABB is first asserted in the cycle of its TS.",
+    needs: ['g2', 'abb', 'abb_n'],
+    on: {
+      bareAbb: (masters, { cast, edge }) =>
+        (masters & cast.g2) !== 0 &&
+        !edge.first &&
+        `${cast.name(masters & cast.g2)} asserts ABB without TS; the G2 asserts both together.`,
+    },
+  },
+  {
+    id: 'g2-abb-held',
+    severity: 'error',
+    side: 'master',
+    section: '8.3.1.3.2',
+    basis: 'family',
+    summary: 'The G2 negates ABB in the cycle after AACK.',
+    needs: ['g2', 'abb_n', 'aack_n'],
+    on: {
+      windowEnd: (tenure, { edge, cast, address }) =>
+        edge.has(ABB) &&
+        cast.allG2(tenure.owners) &&
+        address.showsAbb(tenure.owners) &&
+        address.current === undefined &&
+        `ABB is still asserted in the cycle after the AACK of ${tenure.describe(cast)}; the G2 negates it then.`,
+    },
+  },
+  {
+    id: 'g2-pipeline-depth',
+    severity: 'error',
+    side: 'master',
+    section: '9.2',
+    basis: 'g2',
+    summary:
+      'The G2 starts no transaction with data while two of its own still await their last TA, or have it in that cycle.',
+    needs: ['g2', 'ts_n', 'tt', 'ta_n'],
+    on: {
+      start(tenure, { ledger, cast, data, footing }) {
+        if (tenure.depth < 3 || !tenure.dataOpen || !isOneMaster(tenure.owners & cast.g2)) return false;
+        if (!isOneMaster(tenure.owners) || footing.shaken & tenure.owners || data.shaken) return false;
+        const older = ledger.open.filter(
+          (other) => other !== tenure && other.owners === tenure.owners && data.awaitsTa(other),
+        );
+        return (
+          older.length >= 2 &&
+          `${tenure.describe(cast)} began while transactions ${older[0]!.id} and ${older[1]!.id} await data; the G2 has at most two outstanding.`
+        );
+      },
+    },
+  },
+];

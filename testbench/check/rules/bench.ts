@@ -1,0 +1,38 @@
+import type { Rule } from './rule.js';
+
+/** Checks that need more than the pins show. The live bench raises them. */
+export const BENCH_RULES: readonly Rule[] = [
+  {
+    id: 'coherent-load',
+    severity: 'error',
+    side: 'slave',
+    section: '4.7',
+    basis: 'g2',
+    summary: 'A load returns the latest store to its bytes, from any master.',
+    needs: [],
+    scope: 'bench',
+    on: {},
+  },
+  {
+    id: 'line-in-two-caches',
+    severity: 'error',
+    side: 'snooper',
+    section: '4.7.1',
+    basis: 'g2',
+    summary: 'No line of coherent memory is valid in two data caches at once.',
+    needs: [],
+    scope: 'bench',
+    on: {},
+  },
+  {
+    id: 'expected-value',
+    severity: 'error',
+    side: 'slave',
+    section: '9.4.3',
+    basis: 'g2',
+    summary: 'An operation has the result that its scenario or test states.',
+    needs: [],
+    scope: 'bench',
+    on: {},
+  },
+];

@@ -1,0 +1,33 @@
+import { ADDRESS_RULES } from './address.js';
+import { ARBITRATION_RULES } from './arbitration.js';
+import { BENCH_RULES } from './bench.js';
+import { DATA_RULES } from './data.js';
+import { DATA_ARBITRATION_RULES } from './data-arbitration.js';
+import { FORM_RULES } from './form.js';
+import { PARITY_RULES } from './parity.js';
+import { PROGRESS_RULES } from './progress.js';
+import { RESET_RULES } from './reset.js';
+import { RETRY_RULES } from './retry.js';
+import type { Rule } from './rule.js';
+import { SIDEBAND_RULES } from './sideband.js';
+import { TERMINATION_RULES } from './termination.js';
+import { WIRE_RULES } from './wires.js';
+
+export type { Rule } from './rule.js';
+
+/** Every rule. Where one fault breaks several at the same event, the first error in this order is the one reported. */
+export const RULES: readonly Rule[] = [
+  ...ARBITRATION_RULES,
+  ...ADDRESS_RULES,
+  ...FORM_RULES,
+  ...RETRY_RULES,
+  ...DATA_ARBITRATION_RULES,
+  ...TERMINATION_RULES,
+  ...DATA_RULES,
+  ...PARITY_RULES,
+  ...PROGRESS_RULES,
+  ...WIRE_RULES,
+  ...RESET_RULES,
+  ...SIDEBAND_RULES,
+  ...BENCH_RULES,
+];

@@ -1,0 +1,165 @@
+import { DBB, DRTRY } from '../../../model/signals/bus-signals.js';
+import type { DataStart } from '../monitor/data-grant.js';
+import { NEVER } from '../monitor/edge.js';
+import type { Monitor } from '../monitor/monitor.js';
+import type { Tenure } from '../monitor/tenure.js';
+import { type Rule, withDrtry } from './rule.js';
+
+/** The retried transaction that a data tenure which serves no other must be meant for. */
+function retriedTarget({ tenure, masters }: DataStart, { data, edge }: Monitor): Tenure | undefined {
+  const { aborted } = data;
+  if (tenure || !aborted || !(aborted.owners & masters) || aborted.dataAt !== NEVER) return undefined;
+  return aborted.addressOpen || edge.cycle <= aborted.aackAt + 2 ? aborted : undefined;
+}
+
+function whyNoGrant({ tenure }: DataStart, { edge, setup }: Monitor): string {
+  if (tenure?.start === edge.cycle) return 'DBG counts only from the cycle of TS';
+  if (edge.had(DBB) || edge.before.dbb !== 0) return 'DBB was asserted in the cycle before';
+  if (setup.mode.drtry && edge.had(DRTRY)) return 'DRTRY was asserted in the cycle before';
+  return 'it had no DBG in the cycle before';
+}
+
+const wasAborted = (tenure: Tenure): boolean => tenure.artryAt !== NEVER && tenure.teaAt === NEVER;
+
+/** DBG and DBB. */
+export const DATA_ARBITRATION_RULES: readonly Rule[] = [
+  {
+    id: 'dbg-multiple',
+    severity: 'error',
+    side: 'arbiter',
+    section: '9.4.1',
+    basis: 'g2',
+    summary: 'Of the masters that are owed a data tenure, at most one has a qualified DBG in any cycle.',
+    needs: ['dbg', 'tt'],
+    on: {
+      dataGrants: (masters, { cast }) =>
+        `${cast.name(masters, 'and')} all have data to move and a qualified DBG; only one may be granted at a time.`,
+    },
+  },
+  {
+    id: 'dbb-after-artry',
+    severity: 'error',
+    side: 'master',
+    section: '9.4.1',
+    basis: 'g2',
+    summary:
+      'From the cycle after ARTRY begins, DBB is not asserted for the retried transaction: neither held nor begun.',
+    needs: [['dbb_n', 'dbb'], 'artry_n'],
+    on: {
+      dataStart(start, bus) {
+        const retried = retriedTarget(start, bus);
+        if (!retried) return false;
+        return `DBB is asserted for ${retried.describe(bus.cast)}, which ARTRY cancelled in cycle ${retried.artryAt}; it has no data tenure.`;
+      },
+      dbbHeld: (tenure, { cast }) =>
+        wasAborted(tenure) &&
+        `DBB is still asserted for ${tenure.describe(cast)}, which ARTRY cancelled in cycle ${tenure.artryAt}; it must go in the next cycle.`,
+    },
+  },
+  {
+    id: 'dbb-without-tenure',
+    severity: 'error',
+    side: 'master',
+    section: '9.4.1',
+    basis: 'g2',
+    summary:
+      'A master begins a data tenure only if it is owed one: for a TS that was not address-only and not retried.',
+    needs: [['dbb_n', 'dbb'], 'ts_n', 'tt', 'ta_n'],
+    on: {
+      dataStart: (start, bus) =>
+        start.tenure === undefined &&
+        !retriedTarget(start, bus) &&
+        `DBB is asserted, but ${bus.cast.name(start.masters)} is owed no data tenure; each needs a TS with data that was not retried.`,
+    },
+  },
+  {
+    id: 'dbb-without-grant',
+    severity: 'error',
+    side: 'master',
+    section: '9.4.1',
+    basis: 'g2',
+    summary:
+      'A data tenure begins only after a cycle, no earlier than its TS, in which its master had DBG while DBB and DRTRY were negated.',
+    needs: [['dbb_n', 'dbb'], 'tt'],
+    on: {
+      dataStart: (start, bus) =>
+        !start.granted &&
+        start.tenure !== undefined &&
+        `The data tenure of ${start.tenure.describe(bus.cast)} begins without a qualified grant: ${whyNoGrant(start, bus)}.`,
+      dbbIntruder: (masters, { cast, data }) =>
+        `${cast.name(masters, 'and')} asserts DBB during the data tenure of ${data.transfer.tenure.describe(cast)}; no grant counts until that is over.`,
+    },
+  },
+  {
+    id: 'g2-dbg-not-taken',
+    severity: 'error',
+    side: 'master',
+    section: '9.4.1',
+    basis: 'g2',
+    summary: 'A G2 that is owed a data tenure asserts DBB in the cycle after a qualified DBG.',
+    needs: ['g2', 'dbg', ['dbb_n', 'dbb'], 'tt'],
+    on: {
+      dataGrantDeclined: (tenure, { cast }) =>
+        cast.allG2(tenure.owners) &&
+        `${tenure.describe(cast)} had a qualified DBG in the cycle before, but DBB is negated; the G2 always takes a data grant.`,
+    },
+  },
+  {
+    id: 'dbb-dropped',
+    severity: 'error',
+    side: 'master',
+    section: '9.4.4',
+    basis: 'g2',
+    summary: 'DBB stays asserted until the last beat has had a TA, or TEA or ARTRY ends the tenure.',
+    needs: [['dbb_n', 'dbb'], 'ta_n', 'tt', ['tbst_n', 'tsiz']],
+    on: {
+      dbbDropped: (tenure, { cast, data }) =>
+        `DBB is negated after ${data.transfer.reached} of the ${tenure.beats} beats of ${tenure.describe(cast)}; it is due through the last TA.`,
+    },
+  },
+  {
+    id: 'dbb-during-drtry',
+    severity: 'error',
+    side: 'master',
+    section: '9.4.4',
+    basis: 'g2',
+    summary:
+      "DBB does not come back while DRTRY extends a read's last beat, nor in the cycle in which that DRTRY negates.",
+    needs: [['dbb_n', 'dbb'], 'drtry_n'],
+    modes: withDrtry,
+    on: {
+      dbbReturned: (tenure, { cast }) =>
+        `DBB is asserted again while DRTRY extends the last beat of ${tenure.describe(cast)}; no data tenure may start until DRTRY has been negated for a cycle.`,
+    },
+  },
+  {
+    id: 'dbb-after-tea',
+    severity: 'error',
+    side: 'master',
+    section: '9.4.4.3',
+    basis: 'family',
+    summary: 'DBB is negated in the cycle after TEA; a master other than the G2 may take one cycle more.',
+    needs: [['dbb_n', 'dbb'], 'tea_n'],
+    on: {
+      dbbHeld: (tenure, { cast }) =>
+        tenure.teaAt !== NEVER &&
+        `DBB is still asserted for ${tenure.describe(cast)}, which TEA ended in cycle ${tenure.teaAt}; it is due to have gone by now.`,
+    },
+  },
+  {
+    id: 'dbb-held',
+    severity: 'error',
+    side: 'master',
+    section: '9.4.4',
+    basis: 'g2',
+    summary:
+      'DBB is negated in the cycle after the first TA of the last beat, even if DRTRY voids that beat or more data is owed.',
+    needs: [['dbb_n', 'dbb'], 'ta_n', 'tt', ['tbst_n', 'tsiz']],
+    on: {
+      dbbHeld: (tenure, { cast }) =>
+        tenure.teaAt === NEVER &&
+        !wasAborted(tenure) &&
+        `DBB is still asserted after the last TA of ${tenure.describe(cast)}; it must be negated for a cycle.`,
+    },
+  },
+];

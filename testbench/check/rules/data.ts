@@ -1,0 +1,152 @@
+import { hex, hexBytes } from '../../../model/protocol/hex.js';
+import { bytesOf, lineBase } from '../../../model/protocol/line.js';
+import { BUS } from '../../../model/signals/bus-signals.js';
+import type { Beat } from '../monitor/beats.js';
+import { NEVER } from '../monitor/edge.js';
+import type { Monitor } from '../monitor/monitor.js';
+import type { Tenure } from '../monitor/tenure.js';
+import { narrow, type Rule } from './rule.js';
+import { binary, lanesText } from './wording.js';
+
+export function describeBeat({ index, tenure, cycle }: Beat, { cast }: Monitor): string {
+  return `beat ${index + 1} (TA in cycle ${cycle}) of ${tenure.describe(cast)}`;
+}
+
+/** Lanes that carry the transfer, are in the source, and have x or z. */
+function unknownLanes(beat: Beat, { setup: { signals } }: Monitor): number {
+  const unknown = beat.unknownLanes & beat.lanes;
+  if (unknown === 0 || beat.tenure.guessed) return 0;
+  return unknown & ((signals.has('dh') ? 0x0f : 0) | (signals.has('dl') ? 0xf0 : 0));
+}
+
+/** A write-back of the same line by another master, whose address came first and whose data has not. */
+function passedWriteBack(read: Tenure, { ledger }: Monitor): Tenure | undefined {
+  return ledger.open.find(
+    (write) =>
+      write.id < read.id &&
+      write.isWriteBack &&
+      write.dataOpen &&
+      write.dataAt === NEVER &&
+      !write.guessed &&
+      write.sharesLineWith(read),
+  );
+}
+
+/** What the data bus carries. */
+export const DATA_RULES: readonly Rule[] = [
+  {
+    id: 'write-data-unknown',
+    severity: 'error',
+    side: 'master',
+    section: '9.4.3',
+    basis: 'family',
+    summary:
+      "At a write's TA, no lane that the transfer selects is x or z, unless DBDIS was asserted in the cycle before.",
+    needs: ['dh', 'a', 'tt', 'ta_n'],
+    on: {
+      oddBeat(beat, bus) {
+        const lanes = beat.tenure.isWrite && !beat.disabled ? unknownLanes(beat, bus) : 0;
+        return (
+          lanes !== 0 &&
+          `There is x or z on ${lanesText(lanes)} in ${describeBeat(beat, bus)}; write data is due with TA.`
+        );
+      },
+    },
+  },
+  {
+    id: 'read-data-unknown',
+    severity: 'error',
+    side: 'slave',
+    section: '9.4.3',
+    basis: 'g2',
+    summary:
+      'In a read beat that DRTRY, TEA and ARTRY let stand, no selected lane is x or z, except for bytes of a memory region that were never written.',
+    needs: ['dh', 'a', 'tt', 'ta_n'],
+    on: {
+      oddBeat(beat, bus) {
+        const unknown = beat.tenure.isRead ? unknownLanes(beat, bus) : 0;
+        const lanes = unknown && unknown & ~(bus.memory.unwrittenBytes(beat.tenure) >>> beat.offset);
+        return (
+          lanes !== 0 &&
+          `There is x or z on ${lanesText(lanes)} in ${describeBeat(beat, bus)}; read data is due with TA.`
+        );
+      },
+    },
+  },
+  {
+    id: 'write-data-changed',
+    severity: 'error',
+    side: 'master',
+    section: '9.4.3',
+    basis: 'family',
+    summary:
+      "A write beat's selected lanes hold from the start of the beat until its TA, except in cycles that follow DBDIS.",
+    needs: ['dh', 'a', 'tt', ['dbb_n', 'dbb']],
+    on: {
+      writeDataMoved: (tenure, { cast, data: { transfer } }) =>
+        `Write data changes on ${lanesText(transfer.beats.movedLanes(tenure, transfer.good))} in beat ${transfer.good + 1} of ${tenure.describe(cast)}; it must hold until TA.`,
+    },
+  },
+  {
+    id: 'g2-unused-lanes',
+    severity: 'error',
+    side: 'master',
+    section: '9.6.1',
+    basis: 'family',
+    summary: "At the TA of a G2's write on a 32-bit bus, no bit of DL or DP[4:7] is high.",
+    needs: ['g2', 'dl', 'tt', 'ta_n'],
+    modes: narrow,
+    on: {
+      oddBeat(beat, bus) {
+        const high = (beat.dl !== 0 && beat.unknownLanes < 0x10) || (beat.dp & ~beat.dpUnknown & 0x0f) !== 0;
+        if (
+          !high ||
+          !beat.tenure.isWrite ||
+          beat.disabled ||
+          beat.tenure.guessed ||
+          !bus.cast.allG2(beat.tenure.owners)
+        )
+          return false;
+        return `DL is ${hex(beat.dl)} and DP[4:7] ${binary(beat.dp & 15, 4)} in ${describeBeat(beat, bus)}; on a 32-bit bus the G2 drives them low.`;
+      },
+    },
+  },
+  {
+    id: 'memory-data',
+    severity: 'error',
+    side: 'slave',
+    section: '9.4.3',
+    basis: 'g2',
+    summary:
+      'A read of a memory region returns the bytes that were last written there, or last read, since hard reset.',
+    needs: ['memory', 'a', 'dh', 'tt', 'ta_n', ['tsiz', 'tbst_n']],
+    on: {
+      readBeat(beat, bus) {
+        const { tenure } = beat;
+        const wrong = bus.memory.wrongBytes(beat, bus.ledger.open);
+        if (wrong === 0 || !tenure.line) return false;
+        const first = 31 - Math.clz32(wrong & -wrong);
+        const span = (-1 << first) & (-1 >>> Math.clz32(wrong)) & beat.knownBytes;
+        const [seen, due] = [tenure.line, bus.memory.expected].map((line) => hexBytes(bytesOf(line, span)));
+        return `${describeBeat(beat, bus)} returns ${seen} at ${hex(lineBase(tenure.address) + first)}, on ${lanesText(span >>> beat.offset)}; memory holds ${due} there.`;
+      },
+    },
+  },
+  {
+    id: 'read-passes-write-back',
+    severity: 'warning',
+    side: 'arbiter',
+    section: '9.4.5',
+    basis: 'family',
+    summary:
+      'A global read gets no TA while an older write-with-kill burst of the same line, by another master, waits for its data tenure.',
+    needs: ['a', 'tt', 'gbl_n', 'ta_n'],
+    on: {
+      firstTa(read, bus) {
+        const write = read.depth > 1 && read.isRead && read.asserts(BUS.gbl_n) ? passedWriteBack(read, bus) : undefined;
+        if (!write) return false;
+        return `The data of ${read.describe(bus.cast)} goes ahead of ${write.describe(bus.cast)}, so it is stale; data tenures to one line are due in address order.`;
+      },
+    },
+  },
+];

@@ -1,0 +1,238 @@
+import { BURST_TSIZ } from '../../../model/protocol/size.js';
+import { TC, TT } from '../../../model/protocol/transfer-type.js';
+import { BUS } from '../../../model/signals/bus-signals.js';
+import type { Monitor } from '../monitor/monitor.js';
+import { type Tenure, UNKNOWN_TYPE } from '../monitor/tenure.js';
+import { narrow, type Rule } from './rule.js';
+import { binary } from './wording.js';
+
+function isSingle(tenure: Tenure): boolean {
+  return tenure.size > 0 && !tenure.isBurst && tenure.type.form !== 'word';
+}
+
+function hasForm(tenure: Tenure, form: string | undefined): boolean {
+  return !((form === 'burst' && isSingle(tenure)) || (form === 'single' && tenure.isBurst));
+}
+
+/** Whether a single transfer runs past a boundary of so many bytes. */
+function crosses(tenure: Tenure, boundary: number): boolean {
+  return isSingle(tenure) && tenure.addressUnknown === 0 && (tenure.address & (boundary - 1)) + tenure.size > boundary;
+}
+
+function byG2(check: (tenure: Tenure, name: string, bus: Monitor) => string | false): Rule['on'] {
+  return { form: (tenure, bus) => bus.cast.allG2(tenure.owners) && check(tenure, tenure.describe(bus.cast), bus) };
+}
+
+/** Which types, sizes, alignments and attributes go together. These rules read nothing but the cycle of TS. */
+export const FORM_RULES: readonly Rule[] = [
+  {
+    id: 'tt-reserved',
+    severity: 'error',
+    side: 'master',
+    section: '8.3.4.1',
+    basis: 'family',
+    summary: 'TT is not one of the 13 reserved codes.',
+    needs: ['ts_n', 'tt'],
+    on: {
+      form: (tenure, { cast }) =>
+        tenure.type.reserved &&
+        `${tenure.describe(cast)} has the reserved TT code ${binary(tenure.type.code, 5)}; a defined type is due.`,
+    },
+  },
+  {
+    id: 'burst-size',
+    severity: 'error',
+    side: 'master',
+    section: '9.3.2.2.2',
+    basis: 'family',
+    summary: 'A transfer with TBST asserted has TSIZ 010, except in external control.',
+    needs: ['tt', 'tbst_n', 'tsiz'],
+    on: {
+      form: (tenure, { cast }) =>
+        tenure.isBurst &&
+        tenure.knows(BUS.tsiz) &&
+        tenure.value(BUS.tsiz) !== BURST_TSIZ &&
+        `${tenure.describe(cast)} has TBST with TSIZ ${binary(tenure.value(BUS.tsiz), 3)}; a burst has 010.`,
+    },
+  },
+  {
+    id: 'transfer-form',
+    severity: 'error',
+    side: 'master',
+    section: '8.3.4.1',
+    basis: 'family',
+    summary: 'RWITM and RWITM-atomic are bursts, and write-with-flush-atomic is not.',
+    needs: ['tt', 'tbst_n'],
+    on: {
+      form: (tenure, { cast }) =>
+        !hasForm(tenure, tenure.type.form) &&
+        `${tenure.describe(cast)} has TBST ${tenure.isBurst ? 'asserted' : 'negated'}; that type is ${tenure.isBurst ? 'never' : 'always'} a burst.`,
+    },
+  },
+  {
+    id: 'burst-misaligned',
+    severity: 'error',
+    side: 'master',
+    section: '9.3.2.3',
+    basis: 'family',
+    summary: 'A burst starts at a double word: A[29:31] is 000.',
+    needs: ['a', 'tt', 'tbst_n'],
+    on: {
+      form: (tenure, { cast }) =>
+        tenure.isBurst &&
+        (tenure.address & ~tenure.addressUnknown & 7) !== 0 &&
+        `${tenure.describe(cast)} does not start at a double word; A[29:31] must be 000.`,
+    },
+  },
+  {
+    id: 'burst-write-start',
+    severity: 'error',
+    side: 'master',
+    section: '9.3.2.3',
+    basis: 'g2',
+    summary: 'A burst write starts at the base of its line: A[27:28] is 00.',
+    needs: ['a', 'tt', 'tbst_n'],
+    on: {
+      form: (tenure, { cast }) =>
+        tenure.isBurst &&
+        tenure.isWrite &&
+        (tenure.address & ~tenure.addressUnknown & 24) !== 0 &&
+        `${tenure.describe(cast)} starts inside its line; only reads start at the critical double word.`,
+    },
+  },
+  {
+    id: 'transfer-crosses-double-word',
+    severity: 'error',
+    side: 'master',
+    section: '9.3.2.4',
+    basis: 'family',
+    summary: 'A transfer that is not a burst lies inside one aligned double word.',
+    needs: ['a', 'tt', 'tsiz'],
+    on: {
+      form: (tenure, { cast }) =>
+        crosses(tenure, 8) && `${tenure.describe(cast)} runs past the end of its double word; it must be split there.`,
+    },
+  },
+  {
+    id: 'transfer-too-wide',
+    severity: 'error',
+    side: 'master',
+    section: '9.6.1',
+    basis: 'family',
+    summary: 'On a 32-bit bus, a transfer that is not a burst lies inside one word or is an aligned double word.',
+    needs: ['tt', 'tsiz'],
+    modes: narrow,
+    on: {
+      form: (tenure, { cast }) =>
+        tenure.size < 8 &&
+        (crosses(tenure, 4) || tenure.size > 4) &&
+        `${tenure.describe(cast)} does not fit the four lanes of a 32-bit bus; it must be split at the word.`,
+    },
+  },
+  {
+    id: 'g2-transfer-type',
+    severity: 'error',
+    side: 'master',
+    section: '8.3.4.1.2',
+    basis: 'family',
+    summary: 'The G2 never issues sync, eieio, TLB invalidate, tlbsync, icbi, reservation set or RWNITC.',
+    needs: ['g2', 'tt'],
+    on: byG2(
+      ({ type }, name) =>
+        type.g2Form === undefined &&
+        !type.reserved &&
+        type !== UNKNOWN_TYPE &&
+        `${name} has a type that the G2 never issues.`,
+    ),
+  },
+  {
+    id: 'g2-transfer-form',
+    severity: 'error',
+    side: 'master',
+    section: '8.3.4.1.2',
+    basis: 'family',
+    summary:
+      "The G2's write-with-kill is a burst; its write-with-flush, read-atomic and read are not, unless the read is a fetch (TC 10).",
+    needs: ['g2', 'tt', 'tbst_n'],
+    on: byG2((tenure, name) => {
+      const mayBeFetch = tenure.type.code === TT.read && (!tenure.knows(BUS.tc) || tenure.value(BUS.tc) === TC.fetch);
+      if (mayBeFetch || tenure.type.form !== 'either' || hasForm(tenure, tenure.type.g2Form)) return false;
+      return `${name} has TBST ${tenure.isBurst ? 'asserted' : 'negated'}; from the G2 that type is ${tenure.isBurst ? 'never' : 'always'} a burst.`;
+    }),
+  },
+  {
+    id: 'g2-transfer-size',
+    severity: 'error',
+    side: 'master',
+    section: '9.3.2.4',
+    basis: 'g2',
+    summary:
+      'A G2 transfer that is not a burst lies inside one word or is an aligned double word, on either bus width.',
+    needs: ['g2', 'tt', 'tsiz'],
+    on: byG2(
+      (tenure, name) =>
+        tenure.size < 8 &&
+        (crosses(tenure, 4) || tenure.size > 4) &&
+        `${name} crosses a word boundary; the G2 splits a transfer there.`,
+    ),
+  },
+  {
+    id: 'g2-external-control-misaligned',
+    severity: 'error',
+    side: 'master',
+    section: '9.3.2.5.1',
+    basis: 'g2',
+    summary: "The address of the G2's eciwx or ecowx is word-aligned.",
+    needs: ['g2', 'a', 'tt'],
+    on: byG2(
+      ({ type, address, addressUnknown }, name) =>
+        type.form === 'word' &&
+        (address & ~addressUnknown & 3) !== 0 &&
+        `${name} is not word-aligned; the G2 takes an alignment exception instead.`,
+    ),
+  },
+  {
+    id: 'g2-transfer-code',
+    severity: 'error',
+    side: 'master',
+    section: '9.3.2.6',
+    basis: 'family',
+    summary: "TC is 00 in the G2's writes, and never 11 in its reads.",
+    needs: ['g2', 'tt', 'tc'],
+    on: byG2((tenure, name) => {
+      const tc = tenure.value(BUS.tc);
+      const wrong = tenure.knows(BUS.tc) && (tenure.isWrite ? tc !== TC.data : tenure.isRead && tc === 0b11);
+      return (
+        wrong && `${name} has TC ${binary(tc, 2)}; ${tenure.isWrite ? 'a write has 00' : 'that code is reserved'}.`
+      );
+    }),
+  },
+  {
+    id: 'g2-burst-cache-inhibited',
+    severity: 'error',
+    side: 'master',
+    section: '8.3.4.5',
+    basis: 'family',
+    summary: 'The G2 negates CI in every burst.',
+    needs: ['g2', 'tt', 'tbst_n', 'ci_n'],
+    on: byG2(
+      (tenure, name) =>
+        tenure.isBurst && tenure.asserts(BUS.ci_n) && `${name} has CI asserted; the G2 bursts only cached lines.`,
+    ),
+  },
+  {
+    id: 'g2-global',
+    severity: 'error',
+    side: 'master',
+    section: '8.3.4.7.2',
+    basis: 'family',
+    summary: 'The G2 negates GBL in write-with-kill, eciwx and ecowx.',
+    needs: ['g2', 'tt', 'gbl_n'],
+    on: byG2(
+      (tenure, name) =>
+        (tenure.type.code === TT['write-with-kill'] || tenure.type.form === 'word') &&
+        tenure.asserts(BUS.gbl_n) &&
+        `${name} has GBL asserted; from the G2 that type is never global.`,
+    ),
+  },
+];

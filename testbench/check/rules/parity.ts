@@ -1,0 +1,144 @@
+import { dataParity, wordParity } from '../../../model/protocol/parity.js';
+import { APE, BUS, DPE, WORD } from '../../../model/signals/bus-signals.js';
+import { Beat } from '../monitor/beats.js';
+import type { Monitor } from '../monitor/monitor.js';
+import { describeBeat } from './data.js';
+import { type Rule, withParity } from './rule.js';
+import { binary, lanesText } from './wording.js';
+
+/** DP has lane 0 in its highest bit. */
+function reversed(bits: number): number {
+  let lanes = 0;
+  for (let lane = 0; lane < 8; lane++) lanes |= ((bits >>> (7 - lane)) & 1) << lane;
+  return lanes;
+}
+
+function badParityLanes(beat: Beat, { setup, cast }: Monitor): number {
+  const onBus = setup.mode.bus === 64 ? 0xff : 0x0f;
+  const floating = reversed(beat.dpUnknown & ~beat.dp);
+  const ownWrite = beat.tenure.isWrite && cast.allG2(beat.tenure.owners);
+  if ((floating & onBus) === onBus && !ownWrite) return 0;
+  const unknown = reversed(beat.dpUnknown);
+  const wrong = reversed(dataParity(beat.dh, beat.dl) ^ beat.dp) & ~unknown;
+  // Lanes that a write leaves out matter to no slave; a reading core checks them all.
+  const judged = beat.tenure.isRead || ownWrite ? onBus : beat.lanes;
+  return ((wrong & judged) | (unknown & beat.lanes)) & ~beat.unknownLanes;
+}
+
+/** Whether the cycle two before this one could have made a snooper assert APE. */
+function addressErrorDue({ history, setup }: Monitor): boolean {
+  if (history.length < 3) return setup.partial;
+  const then = history.recall(2);
+  if (!then.asserted(BUS.ts_n) || (setup.signals.has('gbl_n') && !then.asserted(BUS.gbl_n))) return false;
+  return (then.unknownBits(BUS.a) | then.unknownBits(BUS.ap)) !== 0 || wordParity(then.get(BUS.a)) !== then.get(BUS.ap);
+}
+
+function dataErrorDue({ history, setup, data, edge }: Monitor): boolean {
+  if (history.length < 3) return setup.partial;
+  const then = history.recall(2);
+  if (!then.asserted(BUS.ta_n) || (setup.mode.drtry && history.recall(1).asserted(BUS.drtry_n))) return false;
+  const tenure = [data.transfer.tenure, data.previous].find(
+    (candidate) => candidate && candidate.dataAt <= edge.cycle - 2,
+  );
+  if (tenure?.isWrite && !tenure.guessed) return false;
+  const beat = new Beat();
+  beat.capture(then);
+  const unknown = beat.unknownLanes | reversed(then.unknown[WORD.dp]! & 0xff);
+  return ((reversed(dataParity(beat.dh, beat.dl) ^ beat.dp) | unknown) & (setup.mode.bus === 64 ? 0xff : 0x0f)) !== 0;
+}
+
+/** Data parity, the parity error pins, and their absence with reduced pinout. */
+export const PARITY_RULES: readonly Rule[] = [
+  {
+    id: 'data-parity',
+    severity: 'error',
+    side: 'slave',
+    section: '9.4.3',
+    basis: 'family',
+    summary:
+      "DP is the odd parity of each data byte in a beat that stands: on every lane of the bus in a read or a G2's write, and on the selected lanes in other writes. All but the G2 may leave all of DP floating.",
+    needs: ['dp', 'dh', 'ta_n'],
+    modes: withParity,
+    on: {
+      oddBeat(beat, bus) {
+        const lanes = beat.disabled && !beat.tenure.isRead ? 0 : badParityLanes(beat, bus);
+        if (lanes === 0) return false;
+        const due = binary(dataParity(beat.dh, beat.dl), 8).slice(0, bus.setup.mode.bus === 64 ? 8 : 4);
+        const text = `DP is wrong on ${lanesText(lanes)} in ${describeBeat(beat, bus)}; odd parity of that data is ${due}.`;
+        return beat.tenure.isWrite ? { text, side: 'master' } : text;
+      },
+    },
+  },
+  {
+    id: 'ape-without-error',
+    severity: 'error',
+    side: 'snooper',
+    section: '8.3.3.3',
+    basis: 'family',
+    summary: 'APE is asserted only in the second cycle after a TS with GBL and bad address parity.',
+    needs: ['ape_n', 'ts_n'],
+    modes: withParity,
+    on: {
+      parityReport: (_, bus) =>
+        bus.edge.has(APE) &&
+        !addressErrorDue(bus) &&
+        !bus.history.steady(BUS.ape_n, 3) &&
+        'APE is asserted, but the cycle two before this had no global TS with bad parity; APE is due only then, for one cycle.',
+    },
+  },
+  {
+    id: 'dpe-without-error',
+    severity: 'error',
+    side: 'master',
+    section: '8.3.7.3',
+    basis: 'family',
+    summary:
+      'DPE is asserted only in the second cycle after the TA of a read beat that had bad parity and that DRTRY did not void.',
+    needs: ['dpe_n', 'ta_n'],
+    modes: withParity,
+    on: {
+      parityReport: (_, bus) =>
+        bus.edge.has(DPE) &&
+        !dataErrorDue(bus) &&
+        !bus.history.steady(BUS.dpe_n, 3) &&
+        'DPE is asserted, but the cycle two before this had no valid read beat with bad parity; DPE is due only then, for one cycle.',
+    },
+  },
+  {
+    id: 'parity-error-with-reduced-pinout',
+    severity: 'error',
+    side: 'master',
+    section: '9.6.3',
+    basis: 'family',
+    summary: 'With reduced pinout, APE and DPE are never asserted.',
+    needs: [['ape_n', 'dpe_n']],
+    modes: (mode) => !withParity(mode),
+    on: {
+      parityReport: (_, { edge }) =>
+        edge.rose(APE | DPE) &&
+        `${edge.rose(APE) ? 'APE' : 'DPE'} is asserted with reduced pinout, in which no parity is checked; it must float.`,
+    },
+  },
+  {
+    id: 'g2-parity-with-reduced-pinout',
+    severity: 'error',
+    side: 'master',
+    section: '9.6.3',
+    basis: 'family',
+    summary: "With reduced pinout, no bit of AP is high at the G2's TS, and no bit of DP[0:3] at the TA of its write.",
+    needs: ['g2', ['ap', 'dp']],
+    modes: (mode) => !withParity(mode),
+    on: {
+      address: (tenure, { cast }) =>
+        (tenure.attributes & ~tenure.attributesUnknown & BUS.ap.mask) !== 0 &&
+        cast.allG2(tenure.owners) &&
+        `AP is ${binary(tenure.value(BUS.ap), 4)} in ${tenure.describe(cast)}; with reduced pinout the G2 drives it low.`,
+      oddBeat: (beat, bus) =>
+        (beat.dp & ~beat.dpUnknown & 0xf0) !== 0 &&
+        beat.tenure.isWrite &&
+        !(beat.disabled || beat.tenure.guessed) &&
+        bus.cast.allG2(beat.tenure.owners) &&
+        `DP is ${binary(beat.dp, 8)} in ${describeBeat(beat, bus)}; with reduced pinout the G2 drives it low.`,
+    },
+  },
+];

@@ -1,0 +1,103 @@
+import type { Monitor } from '../monitor/monitor.js';
+import type { Wait } from '../monitor/waits.js';
+import type { Side } from '../results.js';
+import type { Finding, Rule } from './rule.js';
+
+/** A master that let its data grant pass has only itself to blame. */
+function blameWaiter(text: string, { pin, tenure }: Wait): Finding {
+  return pin === 'DBG' && tenure?.declined ? { text: `${text} It had DBG and did not take it.`, side: 'master' } : text;
+}
+
+function timeout(
+  id: string,
+  pin: Wait['pin'],
+  side: Side,
+  section: string,
+  summary: string,
+  needs: Rule['needs'],
+): Rule {
+  const overdue = (wait: Wait, { waits }: Monitor): Finding | false =>
+    wait.pin === pin && blameWaiter(`${waits.describe(wait)}; the limit is ${wait.limit}.`, wait);
+  // The manual sets no bound on any wait, so a long one is only suspect.
+  return { id, severity: 'warning', side, section, basis: 'assumed', summary, needs, on: { overdue } };
+}
+
+function missing(
+  id: string,
+  pin: Wait['pin'],
+  side: Side,
+  section: string,
+  promise: string,
+  needs: Rule['needs'],
+): Rule {
+  const unfinished = (wait: Wait, { waits }: Monitor): Finding | false =>
+    wait.pin === pin && blameWaiter(`At the end, ${waits.describe(wait)}; ${promise}.`, wait);
+  const summary = `By the end of a run, ${promise}. A trace may end in that wait, unless it has passed its limit.`;
+  return { id, severity: 'error', side, section, basis: 'family', summary, needs, on: { unfinished } };
+}
+
+/** Waits that last too long, and work that is never finished. */
+export const PROGRESS_RULES: readonly Rule[] = [
+  timeout(
+    'bg-timeout',
+    'BG',
+    'arbiter',
+    '9.3.1',
+    'A master that keeps BR asserted has BG within the limit busGrant (1000 cycles).',
+    ['br', 'bg'],
+  ),
+  timeout('aack-timeout', 'AACK', 'slave', '9.3.3', 'AACK follows TS within the limit aack (1000 cycles).', [
+    'ts_n',
+    'aack_n',
+  ]),
+  timeout(
+    'dbg-timeout',
+    'DBG',
+    'arbiter',
+    '9.4.1',
+    'After AACK, the data bus stands idle for less than the limit dataGrant (1000 cycles) while a data tenure is owed.',
+    ['tt', 'ta_n'],
+  ),
+  timeout(
+    'ta-timeout',
+    'TA',
+    'slave',
+    '9.4.4',
+    'A running data tenure has a good beat, or ends, within the limit ta (1000 cycles).',
+    ['ta_n'],
+  ),
+  {
+    id: 'retry-livelock',
+    severity: 'warning',
+    side: 'snooper',
+    section: '9.3.3',
+    basis: 'assumed',
+    summary: 'One transaction is retried fewer times in a row than the limit retries (1000).',
+    needs: ['a', 'artry_n'],
+    on: {
+      artry: (tenure, { limits, cast }) =>
+        tenure.retries + 1 === limits.retries &&
+        `${tenure.describe(cast)} has been retried ${limits.retries} times in a row, which is the limit; it may never get through.`,
+    },
+  },
+  missing('aack-missing', 'AACK', 'slave', '9.3.3', 'every TS has had its AACK', ['ts_n', 'aack_n']),
+  missing('dbg-missing', 'DBG', 'arbiter', '9.4.1', 'every data tenure that is owed has begun', ['tt', 'ta_n']),
+  missing('ta-missing', 'TA', 'slave', '9.4.4', 'every data tenure that began has ended, by TA, TEA or ARTRY', [
+    'ta_n',
+  ]),
+  {
+    id: 'no-traffic',
+    severity: 'error',
+    side: 'system',
+    section: '9.2',
+    basis: 'family',
+    summary: 'A trace has at least one TS outside reset: a bus that never moves proves nothing.',
+    needs: [],
+    scope: 'trace',
+    on: {
+      end: (_, { ledger, inReset }) =>
+        ledger.total === 0 &&
+        `No transaction began, so nothing was checked; ${inReset ? 'the trace ends in reset: check the polarity of the reset pin' : 'check the clock, the scope and the polarity of TS'}.`,
+    },
+  },
+];

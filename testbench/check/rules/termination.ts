@@ -1,0 +1,196 @@
+import { TC } from '../../../model/protocol/transfer-type.js';
+import { BUS, DRTRY, TA, TEA } from '../../../model/signals/bus-signals.js';
+import { NEVER } from '../monitor/edge.js';
+import type { Monitor } from '../monitor/monitor.js';
+import type { Tenure } from '../monitor/tenure.js';
+import { type Rule, withDrtry } from './rule.js';
+import { cycles } from './wording.js';
+
+/** The transaction that ARTRY has just cancelled, if a TA now is likely to be meant for it. */
+function justAborted({ data: { aborted, previous }, edge }: Monitor): Tenure | undefined {
+  if (
+    !aborted ||
+    aborted.teaAt !== NEVER ||
+    (previous && previous !== aborted && previous.dataEndAt >= aborted.artryAt)
+  )
+    return undefined;
+  return aborted.addressOpen || edge.cycle <= aborted.aackAt + 2 ? aborted : undefined;
+}
+
+function context({ data: { previous }, ledger, edge, cast }: Monitor): string {
+  const owed = ledger.oldestOwed(cast.all);
+  if (previous && previous.dataEndAt >= edge.cycle - 2)
+    return `after the data tenure of ${previous.describe(cast)} has ended`;
+  if (owed) return `before the data tenure of ${owed.describe(cast)} has begun`;
+  return 'while no data tenure is running or owed';
+}
+
+/** Wait states that the 603e is remembered to need between TS and the first TA of a data cache fill. */
+function fillWaitStates(ratio: number | undefined, drtry: boolean): number {
+  if (ratio === 1) return drtry ? 1 : 2;
+  return ratio === 1.5 && !drtry ? 1 : 0;
+}
+
+/** TA, DRTRY and TEA. */
+export const TERMINATION_RULES: readonly Rule[] = [
+  {
+    id: 'ta-after-artry',
+    severity: 'error',
+    side: 'slave',
+    section: '9.3.3',
+    basis: 'family',
+    summary: 'A retried transaction gets no TA from the cycle after ARTRY begins to the second cycle after AACK.',
+    needs: ['ta_n', 'artry_n', 'tt'],
+    on: {
+      strayTa(_, bus) {
+        const aborted = justAborted(bus);
+        if (!aborted) return false;
+        return `TA is asserted for ${aborted.describe(bus.cast)}, which ARTRY cancelled in cycle ${aborted.artryAt}; no more beats are due.`;
+      },
+    },
+  },
+  {
+    id: 'ta-outside-tenure',
+    severity: 'error',
+    side: 'slave',
+    section: '9.4.4',
+    basis: 'family',
+    summary:
+      'TA comes only in a data tenure: from its first DBB cycle to its last beat, or while DRTRY extends a read beat.',
+    needs: ['ta_n', ['dbb_n', 'tt']],
+    on: {
+      strayTa: (_, bus) =>
+        !justAborted(bus) &&
+        `TA is asserted ${bus.edge.has(DRTRY) ? 'under DRTRY ' : ''}${context(bus)}; it is due only inside a data tenure, once for each beat.`,
+    },
+  },
+  {
+    id: 'ta-too-early-for-ratio',
+    severity: 'warning',
+    side: 'slave',
+    section: '9.4.4',
+    basis: 'assumed',
+    summary:
+      "The first TA of a core's data burst read (TC 00) comes at least two cycles after TS at a ratio of 1:1; in no-DRTRY mode, three at 1:1 and two at 1.5:1.",
+    needs: ['ta_n', 'tt', 'tbst_n', 'core_pll_cfg'],
+    on: {
+      firstTa(tenure, { cores, setup, cast }) {
+        const waited = tenure.firstTaAt - tenure.start - 1;
+        if (waited >= 2 || !tenure.isBurst || !tenure.isRead || tenure.value(BUS.tc) !== TC.data) return false;
+        const ratio = cores.find(({ master }) => master === tenure.owners)?.ratio;
+        const due = fillWaitStates(ratio, setup.mode.drtry);
+        return (
+          waited < due &&
+          `The first TA of ${tenure.describe(cast)} comes ${cycles(waited + 1)} after TS; at ${ratio}:1 the data cache needs ${due + 1}.`
+        );
+      },
+    },
+  },
+  {
+    id: 'ta-before-aack',
+    severity: 'warning',
+    side: 'slave',
+    section: '8.3.8.1',
+    basis: 'family',
+    summary:
+      "On request, for systems that rely on ARTRY to cancel data: a transaction's first TA does not come before its AACK.",
+    needs: ['ta_n', 'aack_n'],
+    scope: 'request',
+    on: {
+      firstTa: (tenure, { cast }) =>
+        tenure.aackAt === NEVER &&
+        `The first TA of ${tenure.describe(cast)} comes before its AACK; an ARTRY could be too late to cancel it.`,
+    },
+  },
+  {
+    id: 'drtry-in-no-drtry-mode',
+    severity: 'error',
+    side: 'slave',
+    section: '9.6.2',
+    basis: 'family',
+    summary: 'In no-DRTRY mode DRTRY is never asserted.',
+    needs: ['drtry_n'],
+    modes: ({ drtry }) => !drtry,
+    on: {
+      strayDrtry: () => 'DRTRY is asserted in no-DRTRY mode, in which read data is final at TA; it must stay negated.',
+    },
+  },
+  {
+    id: 'drtry-without-ta',
+    severity: 'error',
+    side: 'slave',
+    section: '9.4.4',
+    basis: 'family',
+    summary: 'DRTRY begins only in the cycle after a TA.',
+    needs: ['drtry_n', 'ta_n'],
+    modes: withDrtry,
+    on: {
+      strayDrtry(_, { edge, data: { running }, cast }) {
+        const where = running ? ` in ${running.describe(cast)}` : '';
+        return (
+          !edge.had(TA) &&
+          `DRTRY is asserted${where} with no TA in the cycle before; it can only void the beat that it follows.`
+        );
+      },
+    },
+  },
+  {
+    id: 'drtry-after-write',
+    severity: 'warning',
+    side: 'slave',
+    section: '9.4.4',
+    basis: 'family',
+    summary: 'DRTRY does not follow a write beat: the master ignores it and will not send the beat again.',
+    needs: ['drtry_n', 'ta_n', 'tt'],
+    modes: withDrtry,
+    on: {
+      strayDrtry: (_, { edge, data: { transfer }, cast }) =>
+        edge.had(TA) &&
+        transfer.tenure.isWrite &&
+        `DRTRY follows a beat of ${transfer.tenure.describe(cast)}; it has no effect on a write, so the beat stands.`,
+    },
+  },
+  {
+    id: 'drtry-without-replacement',
+    severity: 'error',
+    side: 'slave',
+    section: '9.4.4',
+    basis: 'family',
+    summary:
+      'The last cycle of a DRTRY that voids a read beat has a TA with the good data, unless TEA or ARTRY ends the tenure.',
+    needs: ['drtry_n', 'ta_n'],
+    modes: withDrtry,
+    on: {
+      drtryDropped: (tenure, { cast, data }) =>
+        `DRTRY is negated though beat ${data.transfer.good + 1} of ${tenure.describe(cast)} has not been offered again; a TA was due in its last cycle.`,
+    },
+  },
+  {
+    id: 'tea-too-long',
+    severity: 'error',
+    side: 'slave',
+    section: '9.4.4.3',
+    basis: 'family',
+    summary: 'TEA lasts one cycle.',
+    needs: ['tea_n'],
+    on: {
+      strayTea: (_, { edge, data, cast }) =>
+        edge.had(TEA) &&
+        `TEA is asserted for a second cycle after ${data.transfer.tenure.describe(cast)}; it must last one cycle.`,
+    },
+  },
+  {
+    id: 'tea-outside-tenure',
+    severity: 'error',
+    side: 'slave',
+    section: '9.4.4.3',
+    basis: 'family',
+    summary:
+      'TEA comes only while DBB is asserted or, in a read in DRTRY mode, in the cycle after a TA or during a DRTRY extension.',
+    needs: ['tea_n', ['dbb_n', 'tt']],
+    on: {
+      strayTea: (_, bus) =>
+        !bus.edge.had(TEA) && `TEA is asserted ${context(bus)}; it can only end a running data tenure.`,
+    },
+  },
+];

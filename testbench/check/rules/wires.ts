@@ -1,0 +1,109 @@
+import { BUS_SIGNALS, type BusSignal, WORD } from '../../../model/signals/bus-signals.js';
+import { CORE } from '../../../model/signals/core-signals.js';
+import type { PinName } from '../../../model/signals/pin-table.js';
+import type { CoreWatch } from '../monitor/core-watch.js';
+import type { Side } from '../results.js';
+import type { Rule } from './rule.js';
+
+// biome-ignore format: one row a side
+const DRIVERS: Readonly<Record<string, Side>> = {
+  br: 'master', ts: 'master', abb: 'master', dbb: 'master', dpe: 'master',
+  bg: 'arbiter', dbg: 'arbiter', dbwo: 'arbiter',
+  aack: 'slave', ta: 'slave', drtry: 'slave', tea: 'slave',
+  artry: 'snooper', ape: 'snooper',
+};
+
+function signalsIn(word: number, bits: number): BusSignal[] {
+  return [...BUS_SIGNALS.values()].filter((signal) => signal.word === word && signal.mask & bits);
+}
+
+function enableRule(id: string, oe: PinName, window: string): Rule {
+  const enables = (core: CoreWatch): string | false => {
+    const { mask } = CORE[oe];
+    if ((core.enables.freshlyWrong & mask) === 0) return false;
+    return `${oe} of ${core.name} is ${core.wires.asserted(CORE[oe]) ? 'asserted' : 'negated'}; it is due ${window}.`;
+  };
+  const summary = `${oe} is asserted ${window}.`;
+  return {
+    id,
+    severity: 'warning',
+    side: 'master',
+    section: '8.2.2',
+    basis: 'assumed',
+    summary,
+    needs: [oe],
+    on: { enables },
+  };
+}
+
+/** The state of the wires themselves, and the core's output enables. */
+export const WIRE_RULES: readonly Rule[] = [
+  {
+    id: 'contention',
+    severity: 'error',
+    side: 'system',
+    section: '9.1',
+    basis: 'family',
+    summary:
+      'No two parts drive one wire at once. Only a source that knows its drivers can tell; elsewhere it shows as x.',
+    needs: [],
+    on: {
+      muddle: (_, { clarity: { newContention } }) =>
+        newContention.length > 0 &&
+        `${newContention.map(({ signal, drivers }) => `${drivers.join(' and ')} drive ${signal} at once`).join('; ')}; a wire has one driver at a time.`,
+    },
+  },
+  {
+    id: 'control-unknown',
+    severity: 'error',
+    side: 'system',
+    section: '9.1',
+    basis: 'g2',
+    summary: 'Outside reset, no control or arbitration pin is x. One that floats reads as negated.',
+    needs: [],
+    on: {
+      muddle(_, { clarity }) {
+        const pins = [
+          ...signalsIn(WORD.control, clarity.newUnknownControls),
+          ...signalsIn(WORD.arbitration, clarity.newUnknownGrants),
+        ];
+        if (pins.length === 0) return false;
+        const [side = 'system', ...others] = new Set(pins.map(({ stem }) => DRIVERS[stem] ?? 'system'));
+        const text = `There is x on ${pins.map(({ name }) => name).join(', ')}; a control pin is sampled at every edge and must be 0, 1 or floating.`;
+        return { text, side: others.length > 0 ? 'system' : side };
+      },
+    },
+  },
+  enableRule('a-oe-window', 'core_a_oe', "from the core's TS through AACK, and at no other time"),
+  enableRule('abb-oe-window', 'core_abb_oe', "from the core's TS through AACK, and at most one cycle longer"),
+  enableRule('dbb-oe-window', 'core_dbb_oe', "in the core's DBB cycles, and at most one cycle longer"),
+  enableRule(
+    'd-oe-window',
+    'core_d_oe',
+    "in the DBB cycles of the core's writes that do not follow DBDIS, and at no other time",
+  ),
+  enableRule(
+    'artry-oe-window',
+    'core_artry_oe',
+    'only while the core asserts ARTRY and in the two cycles of precharge after that',
+  ),
+  {
+    id: 'output-floats',
+    severity: 'warning',
+    side: 'master',
+    section: '8.2.2.1',
+    basis: 'assumed',
+    summary:
+      'core_a_out, core_dh_out, core_abb_out, core_dbb_out and core_artry_out each float only while its _oe is negated and its _tre is asserted.',
+    needs: [['core_a_oe', 'core_d_oe', 'core_abb_oe', 'core_dbb_oe']],
+    on: {
+      enables(core) {
+        const pin = core.enables.floatingOutput;
+        return (
+          pin !== undefined &&
+          `${pin} of ${core.name} floats; it is due to be driven while its _oe is asserted or its _tre negated.`
+        );
+      },
+    },
+  },
+];

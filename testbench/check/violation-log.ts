@@ -1,0 +1,76 @@
+import { newBusWires } from '../../model/signals/bus-signals.js';
+import type { Wires } from '../../model/signals/wires.js';
+import type { History } from './monitor/history.js';
+import type { Grade } from './options.js';
+import type { Excerpt, RuleTally, Violation } from './results.js';
+
+/** Violations of one rule that are kept; the rest are only counted. */
+const KEPT_OF_EACH = 10;
+const CYCLES_BEFORE = 8;
+const CYCLES_AFTER = 3;
+
+interface GrowingExcerpt extends Excerpt {
+  readonly cycles: Wires[];
+}
+
+/** Counts all violations, and keeps the first few of each rule with the cycles around them. */
+export class ViolationLog {
+  readonly kept: Violation[] = [];
+  readonly #tallies = new Map<string, { grade: Grade; count: number }>();
+  readonly #excerpts = new Map<Violation, GrowingExcerpt>();
+  #growing: { excerpt: GrowingExcerpt; lacks: number }[] = [];
+  readonly #history: History;
+
+  constructor(history: History) {
+    this.#history = history;
+  }
+
+  get tallies(): RuleTally[] {
+    return [...this.#tallies].map(([rule, { grade, count }]) => ({
+      rule,
+      severity: grade === 'off' ? 'waived' : grade,
+      count,
+    }));
+  }
+
+  total(grade: Grade): number {
+    return [...this.#tallies.values()].reduce((sum, tally) => sum + (tally.grade === grade ? tally.count : 0), 0);
+  }
+
+  /** Returns how often the rule has now been broken. */
+  count(rule: string, grade: Grade): number {
+    const tally = this.#tallies.get(rule) ?? { grade, count: 0 };
+    this.#tallies.set(rule, tally);
+    return ++tally.count;
+  }
+
+  add(violation: Violation): void {
+    if (this.count(violation.rule, violation.severity) > KEPT_OF_EACH) return;
+    const length = Math.min(this.#history.length, CYCLES_BEFORE + 1);
+    const cycles = Array.from({ length }, (_, index) => this.#history.recall(length - 1 - index));
+    const excerpt = { firstCycle: violation.cycle - Math.max(length - 1, 0), cycles };
+    this.kept.push(violation);
+    this.#excerpts.set(violation, excerpt);
+    this.#growing.push({ excerpt, lacks: CYCLES_AFTER });
+  }
+
+  /** Call it with each sample, before the rules see it. */
+  extendExcerpts(bus: Wires): void {
+    if (this.#growing.length === 0) return;
+    const copy = newBusWires();
+    copy.copyFrom(bus);
+    for (const growing of this.#growing) {
+      growing.excerpt.cycles.push(copy);
+      growing.lacks--;
+    }
+    this.#growing = this.#growing.filter(({ lacks }) => lacks > 0);
+  }
+
+  endExcerpts(): void {
+    this.#growing = [];
+  }
+
+  excerptOf(violation: Violation): Excerpt | undefined {
+    return this.#excerpts.get(violation);
+  }
+}

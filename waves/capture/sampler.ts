@@ -31,10 +31,10 @@ function maskOf({ width, shift }: Tap): number {
  * changes within a step never matters.
  */
 export class Sampler {
-  /** The taps of signal n are the rows from `firstTap[n]` up to `firstTap[n + 1]`. */
-  readonly firstTap: Int32Array;
   /** The watcher has seen enough. */
   done = false;
+  /** The taps of signal n are the rows from `firstTap[n]` up to `firstTap[n + 1]`. */
+  readonly #firstTap: Int32Array;
   readonly #taps: Int32Array;
   readonly #watch: Watch;
   readonly #clockWord: number;
@@ -51,9 +51,9 @@ export class Sampler {
     this.#taps = Int32Array.from(
       taps.flatMap((tap) => [tap.offset, tap.width, tap.word, tap.shift, maskOf(tap), tap.invert ? -1 : 0]),
     );
-    this.firstTap = new Int32Array(signals + 1);
-    for (const { signal } of taps) this.firstTap[signal + 1]! += TAP_SIZE;
-    for (let signal = 0; signal < signals; signal++) this.firstTap[signal + 1]! += this.firstTap[signal]!;
+    this.#firstTap = new Int32Array(signals + 1);
+    for (const { signal } of taps) this.#firstTap[signal + 1]! += TAP_SIZE;
+    for (let signal = 0; signal < signals; signal++) this.#firstTap[signal + 1]! += this.#firstTap[signal]!;
     for (const tap of taps) watch.state.setWord(tap.word, maskOf(tap), -1, -1);
     this.#watch = watch;
     this.#clockWord = watch.clockWord ?? -1;
@@ -64,14 +64,14 @@ export class Sampler {
   }
 
   watches(signal: number): boolean {
-    return this.firstTap[signal] !== this.firstTap[signal + 1];
+    return this.#firstTap[signal] !== this.#firstTap[signal + 1];
   }
 
   /** Takes a value as text, a character a bit, which may be short on the left. False if a character is no bit. */
   change(signal: number, text: DataView, start: number, end: number): boolean {
     const taps = this.#taps;
     let seen = 0;
-    for (let tap = this.firstTap[signal]!, last = this.firstTap[signal + 1]!; tap < last; tap += TAP_SIZE) {
+    for (let tap = this.#firstTap[signal]!, last = this.#firstTap[signal + 1]!; tap < last; tap += TAP_SIZE) {
       const stop = end - taps[tap + OFFSET]!;
       let at = stop - taps[tap + WIDTH]!;
       let level = 0;
@@ -99,6 +99,14 @@ export class Sampler {
       this.#store(tap, level, unknown);
     }
     return seen < NOT_A_BIT;
+  }
+
+  /** The short way for a one-bit signal, which most changes are. */
+  changeBit(signal: number, character: number): void {
+    const code = BITS[character]!;
+    for (let tap = this.#firstTap[signal]!, last = this.#firstTap[signal + 1]!; tap < last; tap += TAP_SIZE) {
+      this.#store(tap, code & LEVEL, code >> 1);
+    }
   }
 
   /** Ends the step whose changes came last. */

@@ -2,6 +2,7 @@ import { errorAt, LIMITS, quoted } from '../capture/capture.js';
 import { isBit, type Sampler } from '../capture/sampler.js';
 import { InputError } from '../files/input-error.js';
 import { type CodeTable, NO_SIGNAL } from './code-table.js';
+import { areDigits, blanksIn, bytesBefore, valueOfDigits, wordEnd } from './four-bytes.js';
 import type { VcdHeader } from './header.js';
 
 const NEWLINE = 0x0a;
@@ -20,22 +21,9 @@ const KINDS = Uint8Array.from({ length: 256 }, (_, byte) => {
 const SLICE_BYTES = 1 << 16;
 /** Words are read four bytes at a time, so a read may pass the end. */
 const SLACK_BYTES = 8;
-
-/** Of four bytes, marks the first that is a space or a control character with its top bit. */
-function blanksIn(four: number): number {
-  return ((four - 0x21212121) | 0) & ~four & (0x80808080 | 0);
-}
-
-function bytesBefore(blanks: number): number {
-  return (31 - Math.clz32(blanks & -blanks)) >> 3;
-}
-
-function wordEnd(view: DataView, start: number): number {
-  for (let at = start; ; at += 4) {
-    const blanks = blanksIn(view.getInt32(at, true));
-    if (blanks !== 0) return at + bytesBefore(blanks);
-  }
-}
+/** All scanners share one window, which holds nothing between calls: as a constant it compiles to plain loads. */
+const bytes = Buffer.alloc(LIMITS.token + LIMITS.name + SLICE_BYTES + SLACK_BYTES);
+const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 
 /**
  * Reads the value changes of a VCD from chunks that may end anywhere, in fixed memory. A change costs a look-up of its
@@ -50,10 +38,8 @@ export class ChangeScanner {
   readonly #codes: CodeTable;
   /** By signal; 0 if it is not watched. */
   readonly #watchedWidths: Int32Array;
-  readonly #bytes = Buffer.alloc(LIMITS.token + LIMITS.name + 2 * SLICE_BYTES + SLACK_BYTES);
-  readonly #view = new DataView(this.#bytes.buffer, this.#bytes.byteOffset, this.#bytes.length);
-  /** The length of the unfinished change at the start of `#bytes`. */
-  #held = 0;
+  /** The unfinished change at the end of the last slice. */
+  #held = Buffer.alloc(0);
   #time = 0;
   /** Inside `$dumpvars` and its like, or inside a command whose words mean nothing to us. */
   #block: 'values' | 'text' | undefined;
@@ -68,22 +54,20 @@ export class ChangeScanner {
 
   /** False once the sampler has seen enough. */
   feed(chunk: Buffer): boolean {
-    const bytes = this.#bytes;
     for (let from = 0; from < chunk.length && !this.#sampler.done; from += SLICE_BYTES) {
-      const filled = this.#held + chunk.copy(bytes, this.#held, from, from + SLICE_BYTES);
+      const held = this.#held.copy(bytes);
+      const filled = held + chunk.copy(bytes, held, from, from + SLICE_BYTES);
       let end = filled;
       while (end > 0 && bytes[end - 1]! > SPACE) end--;
-      const used = this.#scan(end);
-      bytes.copyWithin(0, used, filled);
-      this.#held = filled - used;
-      if (this.#held > LIMITS.token + LIMITS.name) this.#tooLong();
+      this.#held = Buffer.from(bytes.subarray(this.#scan(end), filled));
+      if (this.#held.length > LIMITS.token + LIMITS.name) this.#tooLong();
     }
     return !this.#sampler.done;
   }
 
   /** The file has ended. False if it ended in mid-line or in mid-command. */
   end(): boolean {
-    const rest = this.#bytes.toString('latin1', 0, this.#held);
+    const rest = this.#held.toString('latin1');
     // What is left counts only if it cannot be the start of another change.
     const code = /^\S+\s+(\S+)$/.exec(rest)?.[1] ?? rest.slice(1);
     if (rest !== '' && !this.#codes.isPrefix(code)) {
@@ -99,12 +83,10 @@ export class ChangeScanner {
 
   /** Reads whole words up to `end`, before which stands a blank. Returns where the first unfinished change starts. */
   #scan(end: number): number {
-    const bytes = this.#bytes;
-    const view = this.#view;
     const codes = this.#codes;
+    const sampler = this.#sampler;
     const watchedWidths = this.#watchedWidths;
     let at = this.#block === 'text' ? this.#skipText(0, end) : 0;
-    let changes = 0;
     while (at < end) {
       const kind = KINDS[bytes[at]!]!;
       if (kind > TEXT) {
@@ -128,26 +110,27 @@ export class ChangeScanner {
       const signal =
         blanks !== 0 ? codes.findShort(four & (((blanks & -blanks) >>> 7) - 1)) : codes.findLong(bytes, code, codeEnd);
       if (signal === NO_SIGNAL) this.#fail(`${this.#quote(at, codeEnd)} changes a variable that no $var declares`);
-      if (watchedWidths[signal] !== 0) this.#change(signal, kind, at, valueEnd);
-      changes++;
+      const width = watchedWidths[signal];
+      if (width === 1 && kind === SCALAR) sampler.changeBit(signal, bytes[at]!);
+      else if (width !== 0) this.#change(signal, kind, at, valueEnd);
+      this.changes++;
       at = codeEnd;
       if (bytes[at] === NEWLINE) {
         at++;
         this.line++;
       }
     }
-    this.changes += changes;
     return at;
   }
 
   #change(signal: number, kind: number, at: number, end: number): void {
     const start = kind === SCALAR ? at : at + 1;
-    if (kind === TEXT || start === end || !this.#sampler.change(signal, this.#view, start, end)) {
+    if (kind === TEXT || start === end || !this.#sampler.change(signal, view, start, end)) {
       this.#fail(`${this.#quote(at, end)} is not a value made of 0, 1, x and z`);
     }
     const width = this.#watchedWidths[signal]!;
     for (let extra = start; extra < end - width; extra++) {
-      if (this.#bytes[extra] !== ZERO) this.#fail(`${this.#quote(at, end)} is wider than its ${width}-bit variable`);
+      if (bytes[extra] !== ZERO) this.#fail(`${this.#quote(at, end)} is wider than its ${width}-bit variable`);
     }
   }
 
@@ -155,24 +138,22 @@ export class ChangeScanner {
   #findCode(start: number, end: number): number {
     let lines = 0;
     let at = start;
-    for (; at < end && this.#bytes[at]! <= SPACE; at++) if (this.#bytes[at] === NEWLINE) lines++;
+    for (; at < end && bytes[at]! <= SPACE; at++) if (bytes[at] === NEWLINE) lines++;
     if (at < end) this.line += lines;
     return at;
   }
 
   #readTime(start: number): number {
-    const bytes = this.#bytes;
     let time = 0;
     let at = start + 1;
-    for (let digit = bytes[at]! - ZERO; digit >= 0 && digit <= 9; digit = bytes[++at]! - ZERO) time = time * 10 + digit;
-    if (bytes[at]! > SPACE || at === start + 1) {
-      at = wordEnd(this.#view, at);
-      const text = bytes.toString('latin1', start + 1, at);
-      if (!/^\d+(\.\d*)?(e\+?\d+)?$/.test(text)) this.#fail(`${this.#quote(start, at)} is not a time`);
-      time = Number(text);
+    for (let four = view.getInt32(at, true); areDigits(four); four = view.getInt32(at, true)) {
+      time = time * 10_000 + valueOfDigits(four);
+      at += 4;
     }
-    if (time > LIMITS.time) {
-      this.#fail(`the time ${this.#quote(start, at)} is past the limit of ${LIMITS.time}`, 'Use a coarser timescale.');
+    for (let digit = bytes[at]! - ZERO; digit >= 0 && digit <= 9; digit = bytes[++at]! - ZERO) time = time * 10 + digit;
+    if (bytes[at]! > SPACE || at === start + 1 || time > LIMITS.time) {
+      at = wordEnd(view, at);
+      time = this.#unusualTime(start, at);
     }
     if (time < this.#time) this.#fail(`time goes back from #${this.#time} to #${time}`);
     if (time > this.#time) this.#sampler.endStep(this.#time);
@@ -184,14 +165,21 @@ export class ChangeScanner {
     return at + 1;
   }
 
+  #unusualTime(start: number, end: number): number {
+    const text = bytes.toString('latin1', start + 1, end);
+    if (!/^\d+(\.\d*)?(e\+?\d+)?$/.test(text)) this.#fail(`${this.#quote(start, end)} is not a time`);
+    if (Number(text) <= LIMITS.time) return Number(text);
+    this.#fail(`the time ${this.#quote(start, end)} is past the limit of ${LIMITS.time}`, 'Use a coarser timescale.');
+  }
+
   #readOther(kind: number, start: number, end: number): number {
     if (kind === BLANK) {
-      if (this.#bytes[start] === NEWLINE) this.line++;
+      if (bytes[start] === NEWLINE) this.line++;
       return start + 1;
     }
-    const stop = Math.max(wordEnd(this.#view, start), start + 1);
+    const stop = Math.max(wordEnd(view, start), start + 1);
     if (kind !== COMMAND) this.#fail(`${this.#quote(start, stop)} is not a time, a value change or a command`);
-    this.#obey(this.#bytes.toString('latin1', start, stop));
+    this.#obey(bytes.toString('latin1', start, stop));
     return this.#block === 'text' ? this.#skipText(stop, end) : stop;
   }
 
@@ -227,18 +215,18 @@ export class ChangeScanner {
 
   #skipText(start: number, end: number): number {
     for (let at = this.#findCode(start, end); at < end; at = this.#findCode(start, end)) {
-      start = wordEnd(this.#view, at);
-      if (start - at === 4 && this.#bytes.toString('latin1', at, start) === '$end') {
+      start = wordEnd(view, at);
+      if (start - at === 4 && bytes.toString('latin1', at, start) === '$end') {
         this.#block = undefined;
         return start;
       }
     }
-    for (let at = start; at < end; at++) if (this.#bytes[at] === NEWLINE) this.line++;
+    for (let at = start; at < end; at++) if (bytes[at] === NEWLINE) this.line++;
     return end;
   }
 
   #quote(start: number, end: number): string {
-    return quoted(this.#bytes.toString('utf8', start, end));
+    return quoted(bytes.toString('utf8', start, end));
   }
 
   #tooLong(): never {

@@ -1,10 +1,14 @@
 #!/usr/bin/env node
+import { addCheckCommand } from './commands/check.js';
+import { addDecodeCommand } from './commands/decode.js';
 import { addMapCommand } from './commands/map.js';
 import { addPinsCommand } from './commands/pins.js';
 import { newProgram, runProgram } from './program.js';
 
 const program = newProgram();
 // In the order of `--help`: run, vectors, check, decode, map, cosim, coverage, rules, pins.
+addCheckCommand(program);
+addDecodeCommand(program);
 addMapCommand(program);
 addPinsCommand(program);
 await runProgram(program);

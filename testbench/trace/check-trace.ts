@@ -1,0 +1,94 @@
+import type { ScanOptions } from '../../waves/capture/capture.js';
+import { InputError } from '../../waves/files/input-error.js';
+import { printable } from '../../waves/text/printable.js';
+import { Checker, type CheckOptions } from '../check/checker.js';
+import type { Report } from '../check/results.js';
+import type { Sample } from '../check/sample.js';
+import type { Findings } from '../report/findings.js';
+import { describeSource } from './pin-map.js';
+import { type Trace, type TraceOptions, withTrace } from './trace.js';
+
+export interface CheckTraceOptions extends TraceOptions, CheckOptions {}
+
+/** The verdict on a trace, and how the trace was read. */
+export interface TraceReport extends Report {
+  /** What was guessed, and what looks wrong with the file or the map. */
+  readonly notes: readonly string[];
+  /** The trace's signal for each of our names. */
+  readonly matched: Readonly<Record<string, string>>;
+}
+
+/** @internal */
+export interface Supervision {
+  readonly onProgress?: ScanOptions['onProgress'];
+  /** Nobody wants the rest. */
+  readonly abandoned?: () => boolean;
+}
+
+/** A pass must mean that something was checked. */
+function nothingToCheck({ capture, map, notes }: Trace, cycles: number, fileNotes: readonly string[]): InputError {
+  const ts = describeSource(map.signals.ts_n!);
+  const cause =
+    cycles === 0
+      ? `the clock${map.clock ? ` ${map.clock}` : ''} never rises. Check that the dump has values, or name the clock with --clock.`
+      : `the bus never moves: in ${cycles} cycles, ${ts} starts no transaction out of reset. Check the stimulus, the scope and the polarity of TS and reset.`;
+  return new InputError(
+    [`${capture.name}: nothing to check, since ${cause}`, ...notes, ...fileNotes].map(printable).join('\n'),
+  );
+}
+
+/** @internal */
+export async function examine(
+  trace: Trace,
+  options: CheckOptions,
+  { onProgress, abandoned }: Supervision = {},
+): Promise<Findings> {
+  const { capture, setup, matched, waveform } = trace;
+  const checker = new Checker(setup, options);
+  let gaps = 0;
+  let pausedAfter = -1;
+  let cycle = -1;
+  const onSample = (sample: Sample): boolean => {
+    if (pausedAfter >= 0) {
+      checker.gap();
+      gaps++;
+      pausedAfter = -1;
+    }
+    cycle = sample.cycle;
+    checker.check(sample);
+    return !abandoned?.();
+  };
+  const fileNotes = await trace.play(
+    {
+      onSample,
+      onGap: () => {
+        pausedAfter = cycle;
+      },
+    },
+    onProgress,
+  );
+  const report = checker.finish();
+  if (report.ok && report.transactions.total === 0) throw nothingToCheck(trace, report.cycles, fileNotes);
+  const gapNotes =
+    gaps === 0 ? [] : [`The recording has ${gaps} gap${gaps > 1 ? 's' : ''}; checking starts afresh after each.`];
+  return {
+    title: capture.name,
+    report,
+    setup,
+    excerptOf: (violation) => checker.excerptOf(violation),
+    waveform,
+    notes: [...trace.notes, ...gapNotes, ...fileNotes],
+    matched,
+  };
+}
+
+/**
+ * Checks the bus in a VCD, FST or CSV file. A protocol error is in the report; a file that cannot be used, or a bus
+ * that never moves, rejects with an `InputError`.
+ */
+export function checkTrace(path: string, options: CheckTraceOptions = {}): Promise<TraceReport> {
+  return withTrace(path, options, async (trace) => {
+    const { report, notes = [] } = await examine(trace, options);
+    return { ...report, notes, matched: trace.matched };
+  });
+}

@@ -143,12 +143,7 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
   once<Name extends keyof CoreEvents>(name: Name): Promise<CoreEvents[Name]> {
     return this.#scheduler.wait(
       () => `the next ${name} event of ${this.name}`,
-      (resolve) => {
-        const off = this.on(name, (event) => {
-          off();
-          resolve(event);
-        });
-      },
+      (resolve) => this.#around.events.once(name, resolve),
     );
   }
 

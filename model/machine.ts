@@ -78,7 +78,7 @@ export class Machine implements DispatchTargets {
       new CacheSnooper(this.cache, settings.rwitmCancelsReservation),
     );
     this.loadStore = new LoadStoreUnit(this.cache, this.bus.snoop, mode.bus, settings.ciWhenDisabled);
-    this.fetch = new FetchUnit(queues, registers, mode.bus, settings.ciWhenDisabled);
+    this.fetch = new FetchUnit(queues, registers, mode.bus, settings.ciWhenDisabled, around.observer);
     this.timers = new Timers(registers, settings.tbenStopsDecrementer);
     this.exceptions = new Exceptions(this, settings, events);
     this.watchpoints = new Watchpoints(registers, settings, events);

@@ -7,6 +7,8 @@ export interface MemoryObserver {
   cacheWrite(address: number, size: number, line: Readonly<Line>): void;
   /** A load was served by the cache, or by a line on its way there. */
   cacheRead(address: number, size: number, line: Readonly<Line>): void;
+  /** An instruction fetch was served. */
+  fetched(address: number, line: Readonly<Line>): void;
   /** The master took ownership of a line. `global` says that the others were told. */
   lineTaken(address: number, global: boolean): void;
   /** The latest value of a line is gone: modified data was invalidated, or its write-back ended in TEA. */

@@ -1,10 +1,7 @@
 /** Something that promises wait on. */
 export interface Waiter {
-  readonly name: string;
   /** Grows with every operation that completes, so that a long queue is not taken for a hang. */
   readonly completed: number;
-  /** Which pin it waits for, in words. */
-  waitingFor(): string | undefined;
 }
 
 export type Executor<Result> = (resolve: (result: Result) => void, reject: (error: Error) => void) => void;

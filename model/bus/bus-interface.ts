@@ -78,6 +78,8 @@ export class BusInterface {
 
   /** `wanted` is the queued transaction of highest priority. */
   launch(wanted: BusTransaction | undefined): void {
+    // The request for a push waits for its window.
+    if (this.snoop.retrying && !this.address.br) return;
     const pushing = this.snoop.raisedRetry && this.#snooper!.hasPush;
     if (!this.address.arbitrate(this.#control, (this.#grants & BG) !== 0, wanted, this.#slotFree, pushing)) return;
     wanted!.state = 'started';

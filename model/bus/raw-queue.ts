@@ -40,6 +40,7 @@ export type RawDone = (transaction: BusTransaction, error?: OperationError) => v
 
 /** A master that takes raw transactions. */
 export interface RawMaster extends Waiter {
+  readonly name: string;
   enqueue(request: TransactionRequest, done: RawDone): BusTransaction;
 }
 

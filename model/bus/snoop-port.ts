@@ -61,6 +61,11 @@ export class SnoopPort {
     return !this.#active && this.artry === Artry.Floating && !this.ape && !this.#badParity;
   }
 
+  /** From the lookup that decided on a retry through the cycle after AACK. */
+  get retrying(): boolean {
+    return this.#retryDue;
+  }
+
   /** The first half of an edge, before the core's own work. */
   follow(address: AddressBus, snooper: Snooper): void {
     this.ape = this.#badParity;

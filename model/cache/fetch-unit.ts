@@ -1,4 +1,5 @@
 import { BusTransaction, type Requester, transferErrorOf } from '../bus/transaction.js';
+import type { MemoryObserver } from '../memory-observer.js';
 import type { Operation } from '../program/operation.js';
 import { endianOf, Piece } from '../program/piece.js';
 import { HID0, lockedWays, type Registers } from '../program/registers.js';
@@ -18,6 +19,7 @@ export class FetchUnit implements Requester {
   readonly #registers: Registers;
   readonly #bus: BusWidth;
   readonly #ciWhenDisabled: boolean;
+  readonly #observer: MemoryObserver | undefined;
   readonly #piece = new Piece();
   #operation: Operation | undefined;
   /** The operation is the one that asked for the read in the buffer. */
@@ -25,7 +27,14 @@ export class FetchUnit implements Requester {
   /** The way being filled, if the read is a fill. */
   #way: CacheEntry | undefined;
 
-  constructor(queues: Queues, registers: Registers, bus: BusWidth, ciWhenDisabled: boolean) {
+  constructor(
+    queues: Queues,
+    registers: Registers,
+    bus: BusWidth,
+    ciWhenDisabled: boolean,
+    observer: MemoryObserver | undefined,
+  ) {
+    this.#observer = observer;
     this.#queues = queues;
     this.#registers = registers;
     this.#bus = bus;
@@ -117,6 +126,7 @@ export class FetchUnit implements Requester {
     this.#operation = undefined;
     this.#requested = false;
     this.#piece.read(operation, line);
+    if (!operation.error) this.#observer?.fetched(this.#piece.address, line);
     operation.release();
   }
 }

@@ -1,17 +1,21 @@
-export type ExceptionKind =
-  | 'hard-reset'
-  | 'machine-check'
-  | 'soft-reset'
-  | 'critical'
-  | 'system-management'
-  | 'external'
-  | 'decrementer'
-  | 'instruction-breakpoint'
-  | 'data-breakpoint';
+export const EXCEPTION_KINDS = [
+  'hard-reset',
+  'machine-check',
+  'soft-reset',
+  'critical',
+  'system-management',
+  'external',
+  'decrementer',
+  'instruction-breakpoint',
+  'data-breakpoint',
+] as const;
+export type ExceptionKind = (typeof EXCEPTION_KINDS)[number];
 
 export type MachineCheckCause = 'mcp' | 'tea' | 'data-parity' | 'address-parity';
-export type PowerMode = 'full' | 'doze' | 'nap' | 'sleep';
-export type WatchpointPin = 'core_iabr' | 'core_iabr2' | 'core_dabr' | 'core_dabr2';
+export const POWER_MODES = ['full', 'doze', 'nap', 'sleep'] as const;
+export type PowerMode = (typeof POWER_MODES)[number];
+export const WATCHPOINT_PINS = ['core_iabr', 'core_iabr2', 'core_dabr', 'core_dabr2'] as const;
+export type WatchpointPin = (typeof WATCHPOINT_PINS)[number];
 
 export interface ExceptionEvent {
   readonly kind: ExceptionKind;
@@ -42,6 +46,13 @@ export class Emitter<Events> {
     return () => {
       this.#listeners[name] = this.#listeners[name]!.filter((other) => other !== listener);
     };
+  }
+
+  once<Name extends keyof Events>(name: Name, listener: (event: Events[Name]) => void): void {
+    const off = this.on(name, (event) => {
+      off();
+      listener(event);
+    });
   }
 
   emit<Name extends keyof Events>(name: Name, event: Events[Name]): void {

@@ -10,7 +10,7 @@ import { foldRepeats } from './summary.js';
 export interface SaveFileSource {
   readonly waveform: Waveform;
   readonly setup: BusSetup;
-  readonly report: Report;
+  readonly report: Pick<Report, 'violations' | 'tallies'>;
 }
 
 const CYCLES_BEFORE_FAULT = 12;
@@ -90,7 +90,7 @@ function groupsOf(signals: readonly DumpedSignal[], { masters }: BusSetup): Save
 }
 
 /** GTKWave has few markers, so every rule's first violation comes before any repeat. */
-function byImportance(report: Report): Violation[] {
+function byImportance(report: SaveFileSource['report']): Violation[] {
   const folds = foldRepeats(report);
   const repeats = folds.flatMap((fold) => fold.repeats).sort((a, b) => a.cycle - b.cycle);
   return [...folds.map(({ first }) => first), ...repeats];

@@ -12,7 +12,7 @@ export interface Fold {
 }
 
 /** Errors before warnings, and each in order of first appearance, since the first fault tends to explain the rest. */
-export function foldRepeats({ violations, tallies }: Report): Fold[] {
+export function foldRepeats({ violations, tallies }: Pick<Report, 'violations' | 'tallies'>): Fold[] {
   const folds = [...new Set(violations.map(({ rule }) => rule))].map((rule) => {
     const [first, ...repeats] = violations.filter((violation) => violation.rule === rule);
     const count = tallies.find((tally) => tally.rule === rule)?.count ?? 0;

@@ -1,6 +1,7 @@
 import type { BusMode } from '../../model/protocol/mode.js';
 import {
   BUS,
+  BUS_WORDS,
   MASTERS,
   type MasterSignals,
   newBusWires,
@@ -69,6 +70,8 @@ export class Port {
   readonly resolved: Wires;
   /** @internal `drive`, packed. */
   readonly driven: Wires = newBusWires();
+  /** @internal A bit for each word of `driven` that counts. A part may narrow it, to spare the bus some work. */
+  activeWords: number = (1 << BUS_WORDS) - 1;
 
   /** @internal */
   constructor(resolved: Wires, mode: BusMode, masters: number) {

@@ -1,0 +1,186 @@
+import { G2Core } from '../../model/core.js';
+import type { BusMode } from '../../model/protocol/mode.js';
+import type { Scheduler } from '../../model/scheduler.js';
+import { BUS, MASTERS } from '../../model/signals/bus-signals.js';
+import { PINS } from '../../model/signals/pin-table.js';
+import { Checker } from '../check/checker.js';
+import type { Transaction, Violation } from '../check/results.js';
+import type { BusSetup, MasterSetup, Sample } from '../check/sample.js';
+import { Arbiter } from '../system/arbiter.js';
+import { Backplane } from '../system/backplane.js';
+import { DmaMaster } from '../system/dma-master.js';
+import { type BusInput, isBusInput, MasterSocket } from '../system/master-socket.js';
+import { ADDRESS_SPACE, Memory, type MemoryOptions } from '../system/memory.js';
+import type { Port } from '../system/part.js';
+import { Traffic } from '../system/traffic.js';
+import { CoherenceScoreboard } from './coherence.js';
+import { type BenchSettings, coreOptionsOf, isPart } from './options.js';
+import { edgeTime, Recorder } from './recorder.js';
+
+/** A core in a bench, which drives its bus inputs, its clock and its hard reset. */
+export type BenchCore = G2Core<BusInput>;
+
+export interface Listeners {
+  transaction(transaction: Transaction): void;
+  violation(violation: Violation): void;
+}
+
+function busSetup({ bus, drtry, cores, dma, extraMasters, absent }: BenchSettings): BusSetup {
+  const pins = new Set(PINS.map(({ name }) => name));
+  const others = [...(dma ? ['dma'] : []), ...extraMasters];
+  const masters: MasterSetup[] = [
+    ...Array.from({ length: cores }, (_, index): MasterSetup => ({ name: `core${index}`, profile: 'g2', pins })),
+    ...others.map((name): MasterSetup => ({ name, profile: '60x', pins: new Set() })),
+  ];
+  const perMaster = MASTERS.slice(0, masters.length).flatMap((signals) => Object.values(signals));
+  const names = [...Object.values(BUS), ...perMaster].map(({ name }) => name);
+  const signals = new Set(names.filter((name) => !absent.includes(name)));
+  return { mode: { bus, drtry }, masters, signals, hiddenMasters: false, partial: false };
+}
+
+/** Everything on and around a bench's bus, and the order in which a cycle visits it. */
+export class Assembly {
+  readonly setup: BusSetup;
+  readonly backplane: Backplane;
+  readonly traffic: Traffic;
+  readonly cores: BenchCore[] = [];
+  readonly dma: DmaMaster | undefined;
+  readonly arbiter: Arbiter | undefined;
+  readonly memory: Memory | undefined;
+  /** The test's own drivers, hard reset among them. */
+  readonly board: Port;
+  readonly checker: Checker;
+  readonly coherence: CoherenceScoreboard;
+  readonly recorder: Recorder | undefined;
+
+  readonly #sockets: MasterSocket[] = [];
+  readonly #sample: Sample;
+
+  constructor(settings: BenchSettings, scheduler: Scheduler, listeners: Listeners) {
+    const setup = busSetup(settings);
+    const { mode, masters } = setup;
+    const { arbiter, memory, seed } = settings;
+    this.setup = setup;
+    this.backplane = new Backplane(mode, masters.length);
+    this.traffic = new Traffic(mode);
+    this.memory = memory && !isPart(memory) ? this.#referenceMemory(settings, memory, mode) : undefined;
+    this.arbiter = arbiter && !isPart(arbiter) ? new Arbiter(this.traffic, seed, masters.length, arbiter) : undefined;
+    const ram = settings.ram ?? this.memory?.regions ?? [{ base: 0, size: ADDRESS_SPACE }];
+    this.checker = new Checker(setup, {
+      grades: settings.grades,
+      memory: ram,
+      onTransaction: (transaction) => {
+        if (this.#isOutside(transaction.master)) this.coherence.outsideEnded(transaction);
+        listeners.transaction(transaction);
+      },
+      onViolation: listeners.violation,
+    });
+    this.coherence = new CoherenceScoreboard({
+      names: masters.map(({ name }) => name),
+      cores: this.cores,
+      ram,
+      memory: this.memory,
+      raise: (rule, message) => this.checker.raise(rule, message),
+    });
+
+    for (let index = 0; index < settings.cores; index++) this.#addCore(settings, index, scheduler);
+    this.dma = settings.dma ? new DmaMaster(mode, scheduler, this.coherence.observer(settings.cores)) : undefined;
+    if (this.dma) this.#plugIn(this.dma);
+    // The cores come first, so that a part that drives their sideband pins acts from the next cycle, as on the bus.
+    const chosen = [this.arbiter ?? arbiter, this.memory ?? memory].filter(isPart);
+    for (const part of [...chosen, ...settings.parts]) this.backplane.attach(part);
+    this.board = this.backplane.attach({ name: 'the test', clock: () => {} });
+    const cores = masters.map((_, index) => this.cores[index]?.wires);
+    this.#sample = { cycle: 0, time: 0, bus: this.backplane.wires, cores, contention: [] };
+    this.recorder = settings.vcd === undefined ? undefined : new Recorder(settings.vcd, setup, this.cores);
+  }
+
+  /** No master has work, and no tenure is open. */
+  get idle(): boolean {
+    return this.traffic.idle && this.checker.idle && this.cores.every((core) => core.idle) && (this.dma?.idle ?? true);
+  }
+
+  /** Grows as operations end, so that a long queue is not taken for a hang. */
+  get completed(): number {
+    return this.cores.reduce((sum, core) => sum + core.completed, this.dma?.completed ?? 0);
+  }
+
+  /** Drives hard reset for so many edges. Call the result after each; it says when the cores have come out of reset. */
+  startReset(clock: { readonly cycle: number }, cycles: number, boot: boolean): () => boolean {
+    const lastCycle = clock.cycle + cycles;
+    const { hreset_n } = this.board.drive;
+    for (const core of this.cores) core.boots = boot;
+    hreset_n.assert();
+    return () => {
+      if (clock.cycle === lastCycle) hreset_n.release();
+      if (clock.cycle < lastCycle + 2) return false;
+      for (const core of this.cores) core.boots = true;
+      return true;
+    };
+  }
+
+  /** The rising edge that closes `cycle`. */
+  step(cycle: number): void {
+    const { backplane, traffic } = this;
+    const sample = this.#sample;
+    sample.cycle = cycle;
+    sample.time = edgeTime(cycle);
+    sample.contention = backplane.contention;
+    this.recorder?.record(sample);
+    this.checker.check(sample);
+    traffic.clock(backplane.wires);
+    if (traffic.started && this.#isOutside(traffic.started.master)) this.coherence.outsideStarted(traffic.started);
+    backplane.clock();
+    if (traffic.inReset) this.coherence.reset();
+    else this.coherence.endOfCycle();
+    this.commit();
+  }
+
+  /** Puts what the parts drive on the bus, and the bus on the masters' inputs. */
+  commit(): void {
+    const { backplane } = this;
+    const sockets = this.#sockets;
+    backplane.commit();
+    for (let index = 0; index < sockets.length; index++) sockets[index]!.connect(backplane.wires);
+  }
+
+  #isOutside(master: number | undefined): boolean {
+    return master === undefined || master >= this.#sockets.length;
+  }
+
+  #addCore(settings: BenchSettings, index: number, scheduler: Scheduler): void {
+    const host = { name: `core${index}`, scheduler, observer: this.coherence.observer(index), connects: isBusInput };
+    const core = new G2Core<BusInput>(coreOptionsOf(settings, index), host);
+    core.on('checkstop', () => this.coherence.forgetAll());
+    this.cores.push(core);
+    this.#plugIn(core);
+  }
+
+  #plugIn(master: BenchCore | DmaMaster): void {
+    const socket = new MasterSocket(master, this.#sockets.length);
+    this.#sockets.push(socket);
+    this.backplane.attach(socket);
+  }
+
+  #referenceMemory(settings: BenchSettings, options: MemoryOptions, mode: BusMode): Memory {
+    const { cores } = this;
+    const snoopers = {
+      get ratio(): number {
+        let lowest = Number.POSITIVE_INFINITY;
+        for (const core of cores) lowest = Math.min(lowest, core.machine.ratio);
+        return lowest;
+      },
+      masters: (1 << settings.cores) - 1,
+      late: settings.extraMasters.length > 0,
+    };
+    const memory = new Memory(this.traffic, settings.seed, mode, snoopers, options);
+    memory.onBackdoorWrite = (address, length) => this.forget(address, length, true);
+    return memory;
+  }
+
+  /** Memory has changed behind the bus's back. `known` says that the reference memory holds the new contents. */
+  forget(address: number, length: number, known: boolean): void {
+    this.checker.forget(address, length);
+    this.coherence.backdoorWrite(address, length, known && this.traffic.idle);
+  }
+}

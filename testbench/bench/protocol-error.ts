@@ -1,0 +1,20 @@
+import type { Report } from '../check/results.js';
+import type { Findings } from '../report/findings.js';
+import { foldRepeats } from '../report/summary.js';
+import { foldLines, PLAIN } from '../report/terminal.js';
+
+/** A run broke the protocol or returned wrong data. The message shows each rule's first violation. */
+export class ProtocolError extends Error {
+  override readonly name: string = 'ProtocolError';
+  readonly report: Report;
+
+  /** @internal */
+  constructor(findings: Findings) {
+    const { report, waveform } = findings;
+    const errors = foldRepeats(report).filter(({ first }) => first.severity === 'error');
+    const lines = errors.flatMap((fold) => foldLines(fold, findings, PLAIN));
+    const count = `${report.errors} error${report.errors === 1 ? '' : 's'} on the 60x bus`;
+    super([waveform ? `${count}; the waveform is ${waveform.file}` : count, ...lines].join('\n'));
+    this.report = report;
+  }
+}

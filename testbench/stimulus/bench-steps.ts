@@ -1,0 +1,134 @@
+import { hex, hexBytes } from '../../model/protocol/hex.js';
+import type { DrivenControlWire } from '../../model/signals/wire.js';
+import type { BenchCore } from '../bench/assembly.js';
+import { type Bench, HARD_RESET_CYCLES } from '../bench/bench.js';
+import { scanPins } from '../system/jtag-driver.js';
+import type { StepOf } from './step-schema.js';
+import { type BenchStep, stepBytes, wideValue } from './step-values.js';
+
+/** What a step that takes time waits for. */
+export interface Pause {
+  /** Asked now, and after every edge. */
+  over(): boolean;
+  /** It ends by itself, so it is no hang however long it lasts. */
+  readonly timed: boolean;
+}
+
+/** Runs the steps that are for the bench itself: scripts, back doors, pins, events and time. */
+export class BenchSteps {
+  readonly #bench: Bench;
+  /** Events that no `await` step has claimed yet, by core and name. */
+  readonly #events: Map<string, number>[];
+  readonly #unlisten: (() => void)[] = [];
+
+  constructor(bench: Bench) {
+    this.#bench = bench;
+    this.#events = bench.cores.map((core) => {
+      const counts = new Map<string, number>();
+      const note = (event: string): unknown => counts.set(event, (counts.get(event) ?? 0) + 1);
+      this.#unlisten.push(
+        core.on('exception', ({ kind }) => note(kind)),
+        core.on('power', ({ mode }) => note(mode)),
+        core.on('watchpoint', ({ pin }) => note(pin)),
+        core.on('checkstop', () => note('checkstop')),
+      );
+      return counts;
+    });
+  }
+
+  close(): void {
+    for (const unlisten of this.#unlisten) unlisten();
+  }
+
+  /** `fail` reports an expectation that was not met. */
+  run(step: BenchStep, fail: (message: string) => void): Pause | undefined {
+    const bench = this.#bench;
+    const { op: _op, ...fields } = step;
+    switch (step.op) {
+      case 'respond':
+        bench.memory.next(fields as Omit<typeof step, 'op'>);
+        return undefined;
+      case 'grant':
+        bench.arbiter.next(fields as Omit<typeof step, 'op'>);
+        return undefined;
+      case 'poke':
+        bench.memory.write(step.address, stepBytes(step.data));
+        return undefined;
+      case 'peek': {
+        const due = Uint8Array.from(stepBytes(step.expect));
+        const seen = hexBytes(bench.memory.read(step.address, due.length));
+        if (seen !== hexBytes(due)) fail(`memory at ${hex(step.address)} holds ${seen}, not ${hexBytes(due)}`);
+        return undefined;
+      }
+      case 'line': {
+        const state = this.#core(step).lineState(step.address);
+        if (state !== step.expect)
+          fail(`the line of ${hex(step.address)} is ${state} in ${this.#core(step).name}, not ${step.expect}`);
+        return undefined;
+      }
+      case 'drive': {
+        const wire = this.#core(step).pins[step.pin] as DrivenControlWire;
+        if (typeof step.value === 'boolean') wire.assert(step.value);
+        else wire.set(step.value);
+        return undefined;
+      }
+      case 'probe':
+        return this.#probe(step, fail);
+      case 'await':
+        return { timed: false, over: () => this.#claim(step) };
+      case 'scan':
+        return this.#scan(step, fail);
+      case 'cycles': {
+        const end = bench.cycle + step.count;
+        return { timed: true, over: () => bench.cycle >= end };
+      }
+      case 'drain':
+        return { timed: false, over: () => bench.assembly.idle };
+      case 'reset':
+        for (const counts of this.#events) counts.clear();
+        return {
+          timed: true,
+          over: bench.assembly.startReset(bench, step.cycles ?? HARD_RESET_CYCLES, step.boot ?? true),
+        };
+    }
+  }
+
+  #core({ core = 0 }: { readonly core?: number | undefined }): BenchCore {
+    const found = this.#bench.cores[core];
+    if (!found) throw new RangeError(`There is no core ${core}: the bench has ${this.#bench.cores.length}`);
+    return found;
+  }
+
+  #claim({ core = 0, event }: StepOf<'await'>): boolean {
+    const counts = this.#events[core]!;
+    const unclaimed = counts.get(event) ?? 0;
+    if (unclaimed > 0) counts.set(event, unclaimed - 1);
+    return unclaimed > 0;
+  }
+
+  #probe(step: StepOf<'probe'>, fail: (message: string) => void): Pause {
+    const { expect, within = 0 } = step;
+    const wire = this.#core(step).pins[step.pin] as DrivenControlWire;
+    const end = this.#bench.cycle + within;
+    const over = (): boolean => {
+      if ((typeof expect === 'boolean' ? wire.asserted : wire.value) === expect) return true;
+      if (this.#bench.cycle < end) return false;
+      const due = typeof expect === 'boolean' ? (expect ? 'asserted' : 'negated') : expect;
+      fail(`${wire.name} is ${wire.value}, not ${due}${within > 0 ? `, after ${within} cycles` : ''}`);
+      return true;
+    };
+    return { timed: true, over };
+  }
+
+  #scan(step: StepOf<'scan'>, fail: (message: string) => void): Pause {
+    const halfPeriods = scanPins(this.#core(step).pins, step.instruction, step.bits, wideValue(step.value ?? 0));
+    const over = (): boolean => {
+      const { done, value } = halfPeriods.next();
+      if (done && step.expect !== undefined && value !== wideValue(step.expect)) {
+        fail(`the scan gave 0x${value.toString(16)}, not 0x${wideValue(step.expect).toString(16)}`);
+      }
+      return done === true;
+    };
+    return { timed: true, over };
+  }
+}

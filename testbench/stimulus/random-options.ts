@@ -1,0 +1,61 @@
+import type { AddressRange } from '../bench/options.js';
+import type { ArbiterChances } from '../system/arbiter.js';
+import type { MemoryChances } from '../system/responder.js';
+
+/** What random stimulus may do. Everything is on unless it says otherwise. */
+export interface RandomConstraints {
+  /** Every access stays inside these. Default: 1 MB from 0x10000. */
+  readonly regions: readonly AddressRange[];
+  /** Turn the caches on, and so make bursts, cast-outs and pushes. */
+  readonly caches: boolean;
+  /** Let masters use the same lines. Without it nothing needs a snoop. */
+  readonly sharing: boolean;
+  /** `g2` keeps the DMA master to the transfers that a G2 issues. */
+  readonly dma: boolean | 'g2';
+  readonly externalControl: boolean;
+  /** Set HID0[EBA] and HID0[EBD] now and then. */
+  readonly parity: boolean;
+  /** Interrupts, power modes, watchpoints and scans; all but the last fetch vectors outside the regions. */
+  readonly sideband: boolean;
+  /** Hard reset in the middle of traffic. */
+  readonly resets: boolean;
+  /** Whether the system may answer with TEA. If not, TEA is a violation. */
+  readonly errors: boolean;
+}
+
+export type RandomOptions = { readonly [Key in keyof RandomConstraints]?: RandomConstraints[Key] | undefined };
+
+export const DEFAULT_CONSTRAINTS: RandomConstraints = {
+  regions: [{ base: 0x10000, size: 0x100000 }],
+  caches: true,
+  sharing: true,
+  dma: true,
+  externalControl: true,
+  parity: true,
+  sideband: true,
+  resets: true,
+  errors: true,
+};
+
+/** A system that does a little of everything that the protocol allows. */
+export const BUSY_MEMORY: MemoryChances = {
+  aackDelay: 0.2,
+  waitStates: 0.15,
+  artry: 0.04,
+  drtry: 0.1,
+  tea: 0.004,
+  dbdis: 0.03,
+  maxDelay: 4,
+};
+export const BUSY_ARBITER: ArbiterChances = {
+  grantDelay: 0.1,
+  dataGrantDelay: 0.15,
+  park: 0.5,
+  envelop: 0.1,
+  maxDelay: 4,
+};
+
+/** Memory contents in which a wrong lane or a wrong address shows. */
+export function patternFill(address: number): number {
+  return Math.imul(address + 1, 0x9e3779b1) >>> 24;
+}

@@ -1,0 +1,187 @@
+import { resultOf } from '../../model/bus/raw-queue.js';
+import type { OperationError } from '../../model/errors.js';
+import type { Operation } from '../../model/program/operation.js';
+import { hexBytes } from '../../model/protocol/hex.js';
+import type { Bench } from '../bench/bench.js';
+import { TimeoutError } from '../bench/clock.js';
+import { BenchSteps, type Pause } from './bench-steps.js';
+import type { Step, StepOf } from './step-schema.js';
+import {
+  type InstructionStep,
+  isBenchStep,
+  isError,
+  operationOf,
+  registerValue,
+  requestOf,
+  stepBytes,
+  wideValue,
+} from './step-values.js';
+
+/** Steps that do not wait run this far ahead of their master: enough to fill its pipeline. */
+const WINDOW = 4;
+
+/** Gives the next step, or nothing at the end. */
+export type StepSource = () => Step | undefined;
+
+export function stepsOf(steps: Iterable<Step>): StepSource {
+  const iterator = steps[Symbol.iterator]();
+  return () => iterator.next().value;
+}
+
+/** Feeds steps to a bench from inside its clock, with no promise for each. */
+class StepRunner {
+  /** Progress, for the clock's timeout. */
+  completed = 0;
+
+  readonly #bench: Bench;
+  readonly #source: StepSource;
+  readonly #placeOf: (index: number) => string;
+  readonly #benchSteps: BenchSteps;
+  /** By master. */
+  readonly #open: number[];
+  #index = -1;
+  #step: Step | undefined;
+  /** The master that `#step` needs room on, or -1 once it has started. */
+  #blockedOn = -1;
+  /** The step that must end before the next starts. */
+  #awaited = -1;
+  #pause: Pause | undefined;
+
+  constructor(bench: Bench, source: StepSource, placeOf: (index: number) => string) {
+    this.#bench = bench;
+    this.#source = source;
+    this.#placeOf = placeOf;
+    this.#benchSteps = new BenchSteps(bench);
+    this.#open = [...bench.cores.map(() => 0), 0];
+  }
+
+  describe(): string {
+    return this.#step ? `${this.#placeOf(this.#index)} (${this.#step.op})` : 'the last steps to end';
+  }
+
+  close(): void {
+    this.#benchSteps.close();
+  }
+
+  /** Starts every step that can start now. Returns whether all have ended. */
+  advance(): boolean {
+    for (;;) {
+      if (this.#awaited >= 0) return false;
+      if (this.#blockedOn >= 0) {
+        if (this.#open[this.#blockedOn]! >= WINDOW) return false;
+        this.#issue(this.#step as InstructionStep | StepOf<'transact'>, this.#blockedOn);
+        continue;
+      }
+      if (this.#pause && !this.#pauseOver(this.#pause)) return false;
+      const step = this.#source();
+      this.#step = step;
+      if (!step) return this.#open.every((count) => count === 0);
+      const index = ++this.#index;
+      if (isBenchStep(step)) this.#pause = this.#benchSteps.run(step, (message) => this.#fail(index, message));
+      else this.#blockedOn = this.#masterOf(step);
+    }
+  }
+
+  #pauseOver(pause: Pause): boolean {
+    const over = pause.over();
+    if (over || pause.timed) this.completed++;
+    if (over) this.#pause = undefined;
+    return over;
+  }
+
+  #masterOf(step: InstructionStep | StepOf<'transact'>): number {
+    const { length } = this.#bench.cores;
+    const master = (step.op === 'transact' ? step.master : step.core) ?? 0;
+    if (master === 'dma') return length;
+    if (master >= length) throw new RangeError(`There is no core ${master}: the bench has ${length}`);
+    return master;
+  }
+
+  #issue(step: InstructionStep | StepOf<'transact'>, master: number): void {
+    const index = this.#index;
+    const core = this.#bench.cores[master];
+    this.#blockedOn = -1;
+    this.#open[master]!++;
+    if (step.wait !== false) this.#awaited = index;
+    if (step.op !== 'transact') {
+      core!.execute(operationOf(step, core!.variant), (operation) => {
+        if (this.#ended(step, index, master, operation.error) && 'expect' in step)
+          this.#checkResult(step, index, operation);
+      });
+      return;
+    }
+    (core ?? this.#bench.dma).enqueue(requestOf(step), (transaction, error) => {
+      if (!this.#ended(step, index, master, error) || step.expect === undefined) return;
+      const seen = hexBytes(resultOf(transaction).data);
+      const due = hexBytes(Uint8Array.from(stepBytes(step.expect)));
+      if (seen !== due) this.#fail(index, `the ${transaction} gave ${seen}, not ${due}`);
+    });
+  }
+
+  /** Returns whether the step has a result. */
+  #ended(
+    { error: due }: InstructionStep | StepOf<'transact'>,
+    index: number,
+    master: number,
+    error: OperationError | undefined,
+  ): boolean {
+    this.completed++;
+    this.#open[master]!--;
+    if (this.#awaited === index) this.#awaited = -1;
+    if (error ? due !== 'maybe' && !(due && isError(error, due)) : due && due !== 'maybe') {
+      this.#fail(
+        index,
+        `${error?.message ?? 'it completed'}, but ${due ? `the error "${due}"` : 'no error'} was expected`,
+      );
+    }
+    return !error;
+  }
+
+  #checkResult(
+    step: StepOf<'load' | 'fetch' | 'eciwx' | 'stwcx' | 'mfspr'>,
+    index: number,
+    operation: Operation,
+  ): void {
+    if (step.expect === undefined) return;
+    if (step.op === 'stwcx') {
+      if (step.expect !== (operation.low === 1))
+        this.#fail(index, `the ${operation} ${step.expect ? 'failed' : 'succeeded'}, against expectation`);
+      return;
+    }
+    const due = step.op === 'mfspr' ? BigInt(registerValue(step.register, step.expect)) : wideValue(step.expect);
+    const shown = (value: bigint | number): string =>
+      `0x${value.toString(16).padStart(2 * (operation.size || 4), '0')}`;
+    if (BigInt(operation.value) !== due)
+      this.#fail(index, `the ${operation} gave ${shown(operation.value)}, not ${shown(due)}`);
+  }
+
+  #fail(index: number, message: string): void {
+    this.#bench.assembly.checker.raise('expected-value', `At ${this.#placeOf(index)}: ${message}.`);
+  }
+}
+
+/**
+ * Runs steps on a bench until all have ended. An expectation that is not met, and a step that hangs, are violations in
+ * the bench's report. Returns false after a hang.
+ */
+export async function runSteps(
+  bench: Bench,
+  source: StepSource,
+  placeOf = (index: number): string => `step ${index + 1}`,
+): Promise<boolean> {
+  const runner = new StepRunner(bench, source, placeOf);
+  try {
+    await bench.clock.until(
+      () => runner.describe(),
+      () => runner.advance(),
+      runner,
+    );
+    return true;
+  } catch (error) {
+    if (!(error instanceof TimeoutError)) throw error;
+    bench.blameTimeout(error);
+    return false;
+  } finally {
+    runner.close();
+  }
+}

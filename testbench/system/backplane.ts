@@ -1,0 +1,114 @@
+import type { BusMode } from '../../model/protocol/mode.js';
+import { APE, ARTRY, BUS_SIGNALS, BUS_WORDS, DPE, newBusWires, WORD } from '../../model/signals/bus-signals.js';
+import type { Wires } from '../../model/signals/wires.js';
+import type { Contention } from '../check/sample.js';
+import { type Part, Port } from './part.js';
+
+/** Several parts may drive these at once, if they agree. */
+const WIRED_OR = ARTRY | APE | DPE;
+const NO_CONTENTION: readonly Contention[] = [];
+
+/** The bus's wires and the parts on them. Parts read the old cycle and drive the next; only then does the bus change. */
+export class Backplane {
+  readonly wires: Wires = newBusWires();
+  contention: readonly Contention[] = NO_CONTENTION;
+
+  readonly #mode: BusMode;
+  readonly #masters: number;
+  readonly #parts: Part[] = [];
+  readonly #ports: Port[] = [];
+  readonly #settling: number[] = [];
+  readonly #clashes = new Int32Array(BUS_WORDS);
+
+  constructor(mode: BusMode, masters: number) {
+    this.#mode = mode;
+    this.#masters = masters;
+  }
+
+  get parts(): readonly Part[] {
+    return this.#parts;
+  }
+
+  /** Returns the part's port. */
+  attach(part: Part): Port {
+    const port = new Port(this.wires, this.#mode, this.#masters);
+    if (part.settle) this.#settling.push(this.#parts.length);
+    this.#parts.push(part);
+    this.#ports.push(port);
+    return port;
+  }
+
+  clock(): void {
+    const parts = this.#parts;
+    for (let index = 0; index < parts.length; index++) parts[index]!.clock(this.#ports[index]!);
+  }
+
+  /** Resolves what the parts drive into the next cycle's wires. */
+  commit(): void {
+    this.#resolve();
+    for (let index = 0; index < this.#settling.length; index++) {
+      const part = this.#settling[index]!;
+      this.#parts[part]!.settle!(this.#ports[part]!);
+      this.#resolve();
+    }
+    this.#pullUp(WORD.control);
+    this.#pullUp(WORD.arbitration);
+    this.#pullUp(WORD.own);
+  }
+
+  #resolve(): void {
+    const { level, unknown } = this.wires;
+    const ports = this.#ports;
+    let clashing = false;
+    for (let word = 0; word < BUS_WORDS; word++) {
+      level[word] = 0;
+      unknown[word] = -1;
+    }
+    for (let index = 0; index < ports.length; index++) {
+      const port = ports[index]!;
+      for (let words = port.activeWords; words !== 0; words &= words - 1) {
+        const word = 31 - Math.clz32(words & -words);
+        const newLevel = port.driven.level[word]!;
+        const newUnknown = port.driven.unknown[word]!;
+        const both = (newLevel | ~newUnknown) & (level[word]! | ~unknown[word]!);
+        if (both !== 0) clashing = this.#noteClash(word, both, newLevel, newUnknown) || clashing;
+        // z is (0, 1), which changes neither.
+        level[word]! |= newLevel;
+        unknown[word]! &= newUnknown;
+      }
+    }
+    this.contention = clashing ? this.#showClashes() : NO_CONTENTION;
+  }
+
+  #noteClash(word: number, both: number, level: number, unknown: number): boolean {
+    const agree = ~((level ^ this.wires.level[word]!) | unknown | this.wires.unknown[word]!);
+    const clash = word === WORD.control ? both & ~(WIRED_OR & agree) : both;
+    this.#clashes[word]! |= clash;
+    return clash !== 0;
+  }
+
+  #showClashes(): Contention[] {
+    const clashes = this.#clashes;
+    const contention = [...BUS_SIGNALS.values()]
+      .filter(({ word, mask }) => clashes[word]! & mask)
+      .map(({ name, word, mask }) => ({
+        signal: name,
+        drivers: this.#parts
+          .filter((_, index) => {
+            const { driven, activeWords } = this.#ports[index]!;
+            return activeWords & (1 << word) && (driven.level[word]! | ~driven.unknown[word]!) & mask;
+          })
+          .map((part) => part.name),
+      }));
+    for (const [word, clash] of clashes.entries()) this.wires.setWord(word, clash, -1, -1);
+    clashes.fill(0);
+    return contention;
+  }
+
+  #pullUp(word: number): void {
+    const { level, unknown } = this.wires;
+    const floating = unknown[word]! & ~level[word]!;
+    level[word]! |= floating;
+    unknown[word]! &= ~floating;
+  }
+}

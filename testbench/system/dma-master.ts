@@ -1,0 +1,126 @@
+import { BusDrivers } from '../../model/bus/bus-drivers.js';
+import { BusInterface } from '../../model/bus/bus-interface.js';
+import {
+  type RawDone,
+  RawQueue,
+  type TransactionRequest,
+  type TransactionResult,
+  transact,
+} from '../../model/bus/raw-queue.js';
+import type { BusTransaction } from '../../model/bus/transaction.js';
+import { HardResetError } from '../../model/errors.js';
+import type { MemoryObserver } from '../../model/memory-observer.js';
+import { LINE_BYTES } from '../../model/protocol/line.js';
+import type { BusMode } from '../../model/protocol/mode.js';
+import type { Scheduler } from '../../model/scheduler.js';
+import { CORE, newCoreWires } from '../../model/signals/core-signals.js';
+import type { Wires } from '../../model/signals/wires.js';
+
+/** One more than the core has, so that the system sees a deeper pipeline. */
+const PIPELINE_SLOTS = 3;
+
+export interface DmaOptions {
+  /** GBL, so that the cores snoop. Default true. */
+  readonly global?: boolean | undefined;
+}
+
+/** A 60x master with no cache. It issues any transfer type, and moves 1 to 8 bytes inside a double word, or a line. */
+export class DmaMaster {
+  readonly name: string = 'dma';
+  /** @internal */
+  readonly wires: Wires = newCoreWires();
+  /** @internal */
+  completed = 0;
+
+  readonly #mode: BusMode;
+  readonly #scheduler: Scheduler;
+  readonly #queue: RawQueue;
+  readonly #drivers = new BusDrivers(this.wires);
+  #bus: BusInterface;
+  #inReset = false;
+
+  /** @internal */
+  constructor(mode: BusMode, scheduler: Scheduler, observer: MemoryObserver) {
+    this.#mode = mode;
+    this.#scheduler = scheduler;
+    this.#queue = new RawQueue(false, observer);
+    this.#bus = new BusInterface(this.wires, mode, PIPELINE_SLOTS);
+    this.#drivers.driveIdle();
+  }
+
+  /** One transaction, exactly as given. */
+  transact(request: TransactionRequest): Promise<TransactionResult> {
+    return transact(this, this.#scheduler, request);
+  }
+
+  /** Reads any range, in bursts where whole lines allow. */
+  async read(address: number, length: number, { global = true }: DmaOptions = {}): Promise<Uint8Array> {
+    const bytes = new Uint8Array(length);
+    const reads = this.#split(address, length).map(async ([offset, size]) => {
+      bytes.set((await this.transact({ type: 'read', address: address + offset, size, global })).data, offset);
+    });
+    await Promise.all(reads);
+    return bytes;
+  }
+
+  /** Writes any range: write-with-kill for whole lines, and write-with-flush for the rest. */
+  async write(address: number, data: ArrayLike<number>, { global = true }: DmaOptions = {}): Promise<void> {
+    const bytes = Array.from(data);
+    const writes = this.#split(address, bytes.length).map(([offset, size]) => {
+      const type = size === LINE_BYTES ? 'write-with-kill' : 'write-with-flush';
+      return this.transact({ type, address: address + offset, data: bytes.slice(offset, offset + size), global });
+    });
+    await Promise.all(writes);
+  }
+
+  /** @internal */
+  enqueue(request: TransactionRequest, done: RawDone): BusTransaction {
+    return this.#queue.add(request, this.#mode, (transaction, error) => {
+      this.completed++;
+      done(transaction, error);
+    });
+  }
+
+  /** @internal */
+  get idle(): boolean {
+    return this.#queue.length === 0 && this.#bus.idle;
+  }
+
+  /** @internal */
+  waitingFor(): string | undefined {
+    return this.#bus.waitingFor(this.#queue.next);
+  }
+
+  /** @internal */
+  tick(): void {
+    const wasInReset = this.#inReset;
+    this.#inReset = this.wires.asserted(CORE.core_hreset);
+    if (this.#inReset) {
+      if (!wasInReset) this.#reset();
+      return;
+    }
+    const bus = this.#bus;
+    const wasIdle = this.idle;
+    bus.sample();
+    if (wasIdle) return;
+    bus.launch(this.#queue.next);
+    this.#drivers.drive(bus);
+  }
+
+  #reset(): void {
+    this.#bus = new BusInterface(this.wires, this.#mode, PIPELINE_SLOTS);
+    this.#drivers.driveIdle();
+    this.#queue.rejectAll((what) => new HardResetError(`Hard reset came before the DMA master's ${what} completed`));
+  }
+
+  #split(address: number, length: number): [offset: number, size: number][] {
+    const beat = this.#mode.bus === 64 ? 8 : 4;
+    const pieces: [number, number][] = [];
+    for (let offset = 0; offset < length; offset += pieces.at(-1)![1]) {
+      const at = address + offset;
+      const wholeLine = at % LINE_BYTES === 0 && length - offset >= LINE_BYTES;
+      pieces.push([offset, wholeLine ? LINE_BYTES : Math.min(length - offset, beat - (at % beat))]);
+    }
+    return pieces;
+  }
+}

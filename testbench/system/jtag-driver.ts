@@ -1,0 +1,80 @@
+import { checkUnsigned } from '../../model/range.js';
+import { INSTRUCTION_BITS } from '../../model/sideband/tap.js';
+import type { CorePins } from '../../model/signals/core-pins.js';
+
+type JtagPins = Pick<CorePins, 'core_tck' | 'core_tdi' | 'core_tms' | 'core_tdo'>;
+/** Work on the pins that yields once for each half period of TCK. */
+type Waveform<Result> = Generator<undefined, Result>;
+
+/** One TCK period for each value of TMS. */
+function* walk(pins: JtagPins, ...values: number[]): Waveform<void> {
+  for (const tms of values) {
+    pins.core_tms.set(tms);
+    yield;
+    pins.core_tck.set(1);
+    yield;
+    pins.core_tck.set(0);
+  }
+}
+
+function reset(pins: JtagPins): Waveform<void> {
+  return walk(pins, 1, 1, 1, 1, 1, 0);
+}
+
+/** From Run-Test/Idle through one register and back. */
+function* shift(pins: JtagPins, register: 'IR' | 'DR', bits: number, value: bigint): Waveform<bigint> {
+  if (!(bits >= 1) || BigInt.asUintN(bits, value) !== value)
+    throw new RangeError(`${value} does not fit in ${bits} bits`);
+  yield* register === 'IR' ? walk(pins, 1, 1, 0, 0) : walk(pins, 1, 0, 0);
+  let out = 0n;
+  for (let bit = 0; bit < bits; bit++) {
+    out |= BigInt(pins.core_tdo.toNumber()) << BigInt(bit);
+    pins.core_tdi.set(Number((value >> BigInt(bit)) & 1n));
+    yield* walk(pins, bit === bits - 1 ? 1 : 0);
+  }
+  yield* walk(pins, 1, 0);
+  return out;
+}
+
+/** @internal A reset, an instruction and a data scan. */
+export function* scanPins(pins: JtagPins, instruction: number, bits: number, value: bigint): Waveform<bigint> {
+  yield* reset(pins);
+  yield* shift(pins, 'IR', INSTRUCTION_BITS, BigInt(instruction));
+  return yield* shift(pins, 'DR', bits, value);
+}
+
+/** Drives a core's TAP through its pins. Each scan starts and ends in Run-Test/Idle, so call `reset` first. */
+export class JtagDriver {
+  readonly #pins: JtagPins;
+  readonly #bench: { cycles(count: number): Promise<void> } | undefined;
+
+  /** With a bench, TCK runs at half the bus clock and shows in the waveform; without one, no bus time passes. */
+  constructor(core: { readonly pins: JtagPins }, bench?: { cycles(count: number): Promise<void> }) {
+    this.#pins = core.pins;
+    this.#bench = bench;
+  }
+
+  /** Resets the TAP with TMS alone. */
+  reset(): Promise<void> {
+    return this.#play(reset(this.#pins));
+  }
+
+  /** Loads an instruction, and returns what Capture-IR loaded. */
+  async instruction(code: number): Promise<number> {
+    const value = BigInt(checkUnsigned('A TAP instruction', code, INSTRUCTION_BITS));
+    return Number(await this.#play(shift(this.#pins, 'IR', INSTRUCTION_BITS, value)));
+  }
+
+  /** Shifts bits through the selected data register, least significant first, and returns what came out. */
+  async data(bits: number, value: bigint | number = 0n): Promise<bigint> {
+    return this.#play(shift(this.#pins, 'DR', bits, BigInt(value)));
+  }
+
+  async #play<Result>(waveform: Waveform<Result>): Promise<Result> {
+    for (;;) {
+      const { done, value } = waveform.next();
+      if (done) return value;
+      await this.#bench?.cycles(1);
+    }
+  }
+}

@@ -1,0 +1,171 @@
+import { checkChoice, withDefaults } from '../../model/options.js';
+import { hex } from '../../model/protocol/hex.js';
+import { byteMask } from '../../model/protocol/line.js';
+import type { BusMode } from '../../model/protocol/mode.js';
+import { beatWord } from '../../model/protocol/size.js';
+import { checkUnsigned } from '../../model/range.js';
+import { AACK, ARTRY, WORD } from '../../model/signals/bus-signals.js';
+import { DataSlave } from './data-slave.js';
+import type { Part, Port } from './part.js';
+import { checkChances, Random } from './random.js';
+import { type MemoryChances, NO_CHANCES, Responder, type Snoopers } from './responder.js';
+import type { Response } from './response.js';
+import { type Fill, Storage } from './storage.js';
+import type { Tenure, Traffic } from './traffic.js';
+
+export interface MemoryRegion {
+  readonly base: number;
+  readonly size: number;
+  /** In place of the memory's own. */
+  readonly waitStates?: number | undefined;
+  /** Writes end in TEA. */
+  readonly readOnly?: boolean | undefined;
+}
+
+export interface MemoryOptions {
+  /** Default: all 4 GB. */
+  readonly regions?: readonly MemoryRegion[] | undefined;
+  /** Outside the regions: end the data tenure with TEA (the default), or leave the transaction to another part. */
+  readonly unmapped?: 'tea' | 'ignore' | undefined;
+  /** Default 0. */
+  readonly fill?: Fill | undefined;
+  readonly aackDelay?: number | undefined;
+  /** Cycles before each TA. */
+  readonly waitStates?: number | undefined;
+  readonly chances?: Partial<MemoryChances> | undefined;
+}
+
+export const ADDRESS_SPACE: number = 2 ** 32;
+const DEFAULTS = {
+  regions: [{ base: 0, size: ADDRESS_SPACE }] as readonly MemoryRegion[],
+  unmapped: 'tea' as 'tea' | 'ignore',
+  fill: 0 as Fill,
+  aackDelay: 0,
+  waitStates: 0,
+  chances: {} as Partial<MemoryChances>,
+};
+const DATA_WORDS = (1 << WORD.dh) | (1 << WORD.dl) | (1 << WORD.dp);
+
+export function checkRange(what: string, base: number, size: number): void {
+  checkUnsigned(`The address of ${what}`, base, 32);
+  if (!Number.isInteger(size) || size < 0 || base + size > ADDRESS_SPACE) {
+    throw new RangeError(`${what} at ${hex(base)} cannot have ${size} bytes in a 4 GB address space`);
+  }
+}
+
+/** The reference slave: sparse RAM that answers as fast as the protocol allows, unless a script or chance says otherwise. */
+export class Memory implements Part {
+  readonly name: string = 'memory';
+  readonly regions: readonly MemoryRegion[];
+  /** @internal */
+  readonly storage: Storage;
+  /** @internal Told of backdoor writes. */
+  onBackdoorWrite: ((address: number, length: number) => void) | undefined;
+
+  readonly #traffic: Traffic;
+  readonly #mode: BusMode;
+  readonly #settings: typeof DEFAULTS;
+  readonly #responder: Responder;
+  readonly #slave: DataSlave;
+
+  /** @internal */
+  constructor(traffic: Traffic, seed: number, mode: BusMode, snoopers: Snoopers, options: MemoryOptions) {
+    const settings = withDefaults('The memory', DEFAULTS, options);
+    const chances = withDefaults("The memory's chances", NO_CHANCES, settings.chances);
+    const random = new Random(seed, 'memory');
+    checkChances('chances', chances);
+    checkChoice('unmapped', settings.unmapped, ['tea', 'ignore']);
+    checkUnsigned('aackDelay', settings.aackDelay, 32);
+    checkUnsigned('waitStates', settings.waitStates, 32);
+    if (typeof settings.fill !== 'function') checkUnsigned('fill', settings.fill, 8);
+    for (const { base, size } of settings.regions) checkRange('a region', base, size);
+    this.regions = settings.regions;
+    this.storage = new Storage(settings.fill);
+    this.#traffic = traffic;
+    this.#mode = mode;
+    this.#settings = settings;
+    this.#responder = new Responder(mode, snoopers, chances, random);
+    this.#slave = new DataSlave(mode, this.storage, chances, random);
+    traffic.onWritten = (tenure) => this.#store(tenure);
+  }
+
+  /** Scripts the answers to the next transactions, one each. The fetch of an exception vector is passed over. */
+  next(...responses: Response[]): void {
+    for (const response of responses) this.#responder.script(response);
+  }
+
+  /** Reads through the back door: no bus cycle, and no look into the caches. */
+  read(address: number, length: number): Uint8Array {
+    checkRange('A backdoor read', address, length);
+    return Uint8Array.from({ length }, (_, offset) => this.storage.readByte(address + offset));
+  }
+
+  /** Writes through the back door. */
+  write(address: number, bytes: ArrayLike<number>): void {
+    checkRange('A backdoor write', address, bytes.length);
+    const checked = Array.from(bytes, (byte) => checkUnsigned('A byte', byte, 8));
+    for (const [offset, byte] of checked.entries()) this.storage.writeByte(address + offset, byte);
+    this.onBackdoorWrite?.(address, bytes.length);
+  }
+
+  /** A big-endian value, through the back door. More than 4 bytes come back as a bigint. */
+  peek(address: number, size: 1 | 2 | 3 | 4): number;
+  peek(address: number, size: 8): bigint;
+  peek(address: number, size: number): number | bigint;
+  peek(address: number, size: number): number | bigint {
+    const value = this.read(address, size).reduce((sum, byte) => (sum << 8n) | BigInt(byte), 0n);
+    return size > 4 ? value : Number(value);
+  }
+
+  /** Writes a big-endian value through the back door. */
+  poke(address: number, size: number, value: number | bigint): void {
+    const wide = typeof value === 'bigint' || Number.isSafeInteger(value) ? BigInt(value) : -1n;
+    if (BigInt.asUintN(8 * size, wide) !== wide || wide < 0n)
+      throw new RangeError(`${value} does not fit in ${size} unsigned bytes`);
+    this.write(
+      address,
+      Array.from({ length: size }, (_, offset) => Number((wide >> BigInt(8 * (size - 1 - offset))) & 0xffn)),
+    );
+  }
+
+  /** @internal */
+  clock(port: Port): void {
+    const { started, address, data, cycle } = this.#traffic;
+    const slave = this.#slave;
+    const next = cycle + 1;
+    if (started) this.#plan(started);
+    let asserted = 0;
+    if (address?.plan) {
+      if (next === address.plan.aackAt) asserted = AACK;
+      if (address.plan.artry && next >= address.plan.artryAt) asserted |= ARTRY;
+    }
+    slave.drivesData = false;
+    if (data?.plan) asserted |= slave.clock(data, data.plan, next, port.driven);
+    port.driven.unknown[WORD.control] = ~asserted;
+    port.activeWords = (asserted === 0 ? 0 : 1 << WORD.control) | (slave.drivesData ? DATA_WORDS : 0);
+  }
+
+  #plan(tenure: Tenure): void {
+    const { aackDelay, waitStates, unmapped } = this.#settings;
+    const region = this.regionOf(tenure.address);
+    if (!region && unmapped === 'ignore') return;
+    const refused = !region || (region.readOnly === true && tenure.type.data === 'write');
+    tenure.plan = this.#responder.plan(tenure, aackDelay, region?.waitStates ?? waitStates, refused);
+  }
+
+  /** @internal */
+  regionOf(address: number): MemoryRegion | undefined {
+    for (const region of this.regions) if (address >= region.base && address - region.base < region.size) return region;
+    return undefined;
+  }
+
+  /** Of a write that TEA cut short, the acknowledged beats stand. */
+  #store({ plan, address, size, line, beats }: Tenure): void {
+    const { bus } = this.#mode;
+    if (!plan || beats === 0) return;
+    let acknowledged = 0;
+    for (let beat = 0; beat < beats; beat++)
+      acknowledged |= (bus === 64 ? 0xff : 0xf) << (4 * beatWord(address, size, beat, bus));
+    this.storage.writeLine(address, line, byteMask(address, size) & acknowledged);
+  }
+}

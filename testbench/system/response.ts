@@ -1,0 +1,83 @@
+import { checkChoice, withDefaults } from '../../model/options.js';
+import { checkUnsigned } from '../../model/range.js';
+
+export const TEA_PLACES = ['beat', 'after-ta', 'in-drtry'] as const;
+/** In place of a beat's TA; in the cycle after its TA; or while DRTRY has voided it. The last two need a read. */
+export type TeaPlace = (typeof TEA_PLACES)[number];
+
+/** How the memory answers one transaction. Beats count from 0, and a number past the last means the last. */
+export interface Response {
+  /** Wait for a transaction in this address's line, and leave others alone. */
+  readonly address?: number | undefined;
+  /** Answer so many transactions like this. Default 1. */
+  readonly times?: number | undefined;
+  /** Cycles added before AACK. */
+  readonly aackDelay?: number | undefined;
+  /** Retry it: in the cycle after AACK, or from the second cycle after TS. The master's next try is a new transaction. */
+  readonly artry?: boolean | 'early' | undefined;
+  /** Cycles before each TA, or a list with an entry for each beat. */
+  readonly waitStates?: number | readonly number[] | undefined;
+  /** How often DRTRY voids a read beat. On a write, it is kept for the next read. */
+  readonly drtry?: number | undefined;
+  readonly drtryBeat?: number | undefined;
+  /** Cycles that DRTRY is held before the beat is offered again. */
+  readonly drtryHold?: number | undefined;
+  /** End the data tenure with TEA; true is `'beat'`. */
+  readonly tea?: boolean | TeaPlace | undefined;
+  readonly teaBeat?: number | undefined;
+  /** Cycles of DBDIS at the start of a write. */
+  readonly dbdis?: number | undefined;
+  /** The read beat that gets wrong parity. */
+  readonly badParityBeat?: number | undefined;
+}
+
+export const NO_BEAT = -1;
+
+/** A response with every choice made. */
+export class Plan {
+  aackDelay = 0;
+  artry: boolean | 'early' = false;
+  waitStates: number | readonly number[] = 0;
+  /** Add wait states by chance. */
+  random = false;
+  drtry = 0;
+  drtryBeat = 0;
+  drtryHold = 0;
+  tea: TeaPlace | undefined;
+  teaBeat = 0;
+  dbdis = 0;
+  badParityBeat = NO_BEAT;
+  /** Cycles of AACK, of the first ARTRY, and of the first TA or TEA that is allowed. */
+  aackAt = 0;
+  artryAt = 0;
+  dataFrom = 0;
+
+  apply({ address: _address, times: _times, tea, ...given }: Response): void {
+    for (const [key, value] of Object.entries(given)) if (value !== undefined) Object.assign(this, { [key]: value });
+    if (tea) this.tea = tea === true ? 'beat' : tea;
+  }
+}
+
+const COUNTS = [
+  'address',
+  'times',
+  'aackDelay',
+  'drtry',
+  'drtryBeat',
+  'drtryHold',
+  'teaBeat',
+  'dbdis',
+  'badParityBeat',
+] as const;
+const KEYS = Object.fromEntries([...COUNTS, 'artry', 'waitStates', 'tea'].map((key) => [key, undefined]));
+
+export function checkResponse(response: Response, drtryMode: boolean): void {
+  withDefaults<Response>('A response', KEYS, response);
+  for (const key of COUNTS) checkUnsigned(key, response[key] ?? 0, 32);
+  for (const cycles of [response.waitStates ?? 0].flat()) checkUnsigned('waitStates', cycles, 32);
+  checkChoice('artry', response.artry ?? false, [false, true, 'early']);
+  checkChoice('tea', response.tea ?? false, [false, true, ...TEA_PLACES]);
+  if (!drtryMode && (response.drtry || response.tea === 'in-drtry')) {
+    throw new RangeError('The bus is in no-DRTRY mode, so a response cannot use DRTRY');
+  }
+}

@@ -1,0 +1,190 @@
+import { remove } from '../../model/fifo.js';
+import { type Line, newLine } from '../../model/protocol/line.js';
+import type { BusMode } from '../../model/protocol/mode.js';
+import { beatCount, beatWord, transferSize } from '../../model/protocol/size.js';
+import { type TransferType, transferType } from '../../model/protocol/transfer-type.js';
+import {
+  AACK,
+  ARTRY,
+  BUS,
+  DBB,
+  DRTRY,
+  HRESET,
+  MASTER_SHIFT,
+  TA,
+  TEA,
+  TS,
+  WORD,
+} from '../../model/signals/bus-signals.js';
+import type { Wires } from '../../model/signals/wires.js';
+import type { Plan } from './response.js';
+
+const NO_DATA: Line = [];
+
+/** One transaction, as the reference arbiter and memory see it. */
+export class Tenure {
+  readonly master: number;
+  readonly type: TransferType;
+  readonly address: number;
+  readonly size: number;
+  readonly global: boolean;
+  readonly tc: number;
+  /** The cycle of TS. */
+  readonly start: number;
+  readonly beatCount: number;
+  /** What a write has brought so far. */
+  readonly line: Line;
+  /** How the reference memory answers, if it does. */
+  plan: Plan | undefined;
+  acknowledged = false;
+  retried = false;
+  accepted = false;
+  failed = false;
+  /** Beats that are known to be good. */
+  beats = 0;
+  dataDone = false;
+
+  constructor(bus: Wires, master: number, cycle: number, mode: BusMode) {
+    this.master = master;
+    this.type = transferType(bus.get(BUS.tt));
+    this.address = bus.get(BUS.a);
+    this.size = transferSize(this.type, bus.asserted(BUS.tbst_n), bus.get(BUS.tsiz));
+    this.global = bus.asserted(BUS.gbl_n);
+    this.tc = bus.get(BUS.tc);
+    this.start = cycle;
+    this.beatCount = beatCount(this.size, mode.bus);
+    this.line = this.type.data === 'write' ? newLine() : NO_DATA;
+  }
+}
+
+export function lowestBit(bits: number): number {
+  return 31 - Math.clz32(bits & -bits);
+}
+
+/**
+ * Follows the tenures on the bus for the reference arbiter and memory, from the wires alone, so that either works
+ * beside a user's part. It trusts the bus to be legal; judging that is the checker's job.
+ */
+export class Traffic {
+  /** The cycle that the latest edge closed. */
+  cycle = -1;
+  inReset = false;
+  /** From TS through the cycle after AACK. */
+  address: Tenure | undefined;
+  /** Its TS was in that cycle. */
+  started: Tenure | undefined;
+  /** That cycle was the second after a retried AACK, in which only a snooper with a push may request. */
+  pushWindow = false;
+  /** Data tenures that have no grant yet, in address order. */
+  readonly owed: Tenure[] = [];
+  /** The data tenure of the next cycle. */
+  data: Tenure | undefined;
+  /** Told of a write once its data has come and no retry can undo it. */
+  onWritten: ((tenure: Tenure) => void) | undefined;
+
+  readonly #mode: BusMode;
+  #qualifiedRetry = false;
+  #offered = false;
+  #lastGranted = 0;
+
+  constructor(mode: BusMode) {
+    this.#mode = mode;
+  }
+
+  get idle(): boolean {
+    return !this.address && !this.data && this.owed.length === 0;
+  }
+
+  clock(bus: Wires): void {
+    const control = bus.lowBits(WORD.control);
+    const arbitration = bus.lowBits(WORD.arbitration);
+    this.cycle++;
+    this.started = undefined;
+    this.pushWindow = this.#qualifiedRetry;
+    this.#qualifiedRetry = false;
+    this.inReset = (control & HRESET) !== 0;
+    if (this.inReset) {
+      this.address = this.data = undefined;
+      this.owed.length = 0;
+      return;
+    }
+    if (this.address) this.#followAddress(this.address, control);
+    if (control & TS && !this.address) this.#startAddress(bus);
+    const drtry = this.#mode.drtry && (control & DRTRY) !== 0;
+    if (this.data) this.#followData(this.data, control, drtry, bus);
+    if (!this.data && !drtry && (control & DBB) === 0 && this.owed.length > 0) this.#grantData(arbitration);
+    const grants = (arbitration >>> MASTER_SHIFT.bg) & 0xff;
+    if (grants !== 0) this.#lastGranted = lowestBit(grants);
+  }
+
+  #startAddress(bus: Wires): void {
+    const own = (bus.lowBits(WORD.own) >>> MASTER_SHIFT.ts) & 0xff;
+    const tenure = new Tenure(bus, own !== 0 ? lowestBit(own) : this.#lastGranted, this.cycle, this.#mode);
+    this.address = this.started = tenure;
+    if (tenure.size > 0) this.owed.push(tenure);
+  }
+
+  #followAddress(tenure: Tenure, control: number): void {
+    const teaWins = tenure.failed || (tenure === this.data && (control & TEA) !== 0);
+    if (control & ARTRY && !tenure.retried && !teaWins) {
+      tenure.retried = true;
+      remove(this.owed, tenure);
+    }
+    if (!tenure.acknowledged) {
+      tenure.acknowledged = (control & AACK) !== 0;
+      return;
+    }
+    this.address = undefined;
+    this.#qualifiedRetry = (control & ARTRY) !== 0;
+    tenure.accepted = !tenure.retried;
+    this.#commit(tenure);
+  }
+
+  #grantData(arbitration: number): void {
+    const { owed } = this;
+    let granted: Tenure | undefined;
+    for (let index = 0; index < owed.length; index++) {
+      const tenure = owed[index]!;
+      if (granted ? tenure.master !== granted.master : !(arbitration & (1 << (MASTER_SHIFT.dbg + tenure.master))))
+        continue;
+      const write = tenure.type.data === 'write';
+      if (!granted || write) granted = tenure;
+      if (write || !(arbitration & (1 << (MASTER_SHIFT.dbwo + tenure.master)))) break;
+    }
+    if (!granted) return;
+    remove(owed, granted);
+    this.data = granted;
+    this.#offered = false;
+  }
+
+  #followData(tenure: Tenure, control: number, drtry: boolean, bus: Wires): void {
+    const ta = (control & TA) !== 0;
+    if (control & TEA) {
+      tenure.failed = true;
+    } else if (tenure.retried) {
+      this.data = undefined;
+      return;
+    } else if (tenure.type.data === 'write') {
+      if (ta) this.#takeWriteBeat(tenure, bus);
+    } else if (this.#mode.drtry) {
+      if (this.#offered && !drtry) tenure.beats++;
+      this.#offered = ta;
+    } else if (ta) {
+      tenure.beats++;
+    }
+    if (!tenure.failed && tenure.beats < tenure.beatCount) return;
+    tenure.dataDone = true;
+    this.data = undefined;
+    this.#commit(tenure);
+  }
+
+  #takeWriteBeat(tenure: Tenure, bus: Wires): void {
+    const word = beatWord(tenure.address, tenure.size, tenure.beats++, this.#mode.bus);
+    tenure.line[word] = bus.level[WORD.dh]!;
+    if (this.#mode.bus === 64) tenure.line[word + 1] = bus.level[WORD.dl]!;
+  }
+
+  #commit(tenure: Tenure): void {
+    if (tenure.accepted && tenure.dataDone && tenure.type.data === 'write') this.onWritten?.(tenure);
+  }
+}

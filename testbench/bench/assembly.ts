@@ -68,6 +68,7 @@ export class Assembly {
     const ram = settings.ram ?? this.memory?.regions ?? [{ base: 0, size: ADDRESS_SPACE }];
     this.checker = new Checker(setup, {
       grades: settings.grades,
+      limits: settings.limits,
       memory: ram,
       onTransaction: (transaction) => {
         if (this.#isOutside(transaction.master)) this.coherence.outsideEnded(transaction);

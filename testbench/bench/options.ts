@@ -3,6 +3,7 @@ import { MSR } from '../../model/program/registers.js';
 import { BUS_WIDTHS, type BusWidth } from '../../model/protocol/mode.js';
 import { checkUnsigned } from '../../model/range.js';
 import { BUS_SIGNALS, MAX_MASTERS } from '../../model/signals/bus-signals.js';
+import type { Limits } from '../check/options.js';
 import type { Severity, Transaction, Violation } from '../check/results.js';
 import type { ArbiterOptions } from '../system/arbiter.js';
 import { checkRange, type MemoryOptions } from '../system/memory.js';
@@ -48,6 +49,8 @@ export interface BenchSettings {
   readonly timeout: number;
   /** Changes the severity of rules, by id. `off` waives one. */
   readonly grades: Readonly<Record<string, Severity | 'off'>>;
+  /** Bounds on waiting, past which a rule warns. */
+  readonly limits: Partial<Limits>;
   /** The hard reset with which the bench starts. Default 4 cycles. */
   readonly resetCycles: number;
   /** Whether the cores fetch their boot vector after that first reset. Default false. */
@@ -76,6 +79,7 @@ const DEFAULTS: BenchSettings = {
   vcd: undefined,
   timeout: 10_000,
   grades: {},
+  limits: {},
   resetCycles: 4,
   boot: false,
   history: 100_000,

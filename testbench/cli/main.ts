@@ -3,10 +3,12 @@ import { addCheckCommand } from './commands/check.js';
 import { addDecodeCommand } from './commands/decode.js';
 import { addMapCommand } from './commands/map.js';
 import { addPinsCommand } from './commands/pins.js';
+import { addRunCommand } from './commands/run.js';
 import { newProgram, runProgram } from './program.js';
 
 const program = newProgram();
 // In the order of `--help`: run, vectors, check, decode, map, cosim, coverage, rules, pins.
+addRunCommand(program);
 addCheckCommand(program);
 addDecodeCommand(program);
 addMapCommand(program);

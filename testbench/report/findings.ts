@@ -58,6 +58,6 @@ export interface Findings {
 }
 
 /** The verdict: no error, and no failed test. */
-export function passed({ report, tests = [] }: Findings): boolean {
+export function passed({ report, tests = [] }: Pick<Findings, 'report' | 'tests'>): boolean {
   return report.ok && tests.every((test) => test.status !== 'failed');
 }

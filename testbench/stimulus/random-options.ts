@@ -1,5 +1,6 @@
 import type { AddressRange } from '../bench/options.js';
-import type { ArbiterChances } from '../system/arbiter.js';
+import type { ArbiterChances, ArbiterOptions } from '../system/arbiter.js';
+import type { MemoryOptions } from '../system/memory.js';
 import type { MemoryChances } from '../system/responder.js';
 
 /** What random stimulus may do. Everything is on unless it says otherwise. */
@@ -21,6 +22,8 @@ export interface RandomConstraints {
   readonly resets: boolean;
   /** Whether the system may answer with TEA. If not, TEA is a violation. */
   readonly errors: boolean;
+  /** Called as each operation is drawn. */
+  readonly onOperation: (() => void) | undefined;
 }
 
 export type RandomOptions = { readonly [Key in keyof RandomConstraints]?: RandomConstraints[Key] | undefined };
@@ -35,9 +38,9 @@ export const DEFAULT_CONSTRAINTS: RandomConstraints = {
   sideband: true,
   resets: true,
   errors: true,
+  onOperation: undefined,
 };
 
-/** A system that does a little of everything that the protocol allows. */
 export const BUSY_MEMORY: MemoryChances = {
   aackDelay: 0.2,
   waitStates: 0.15,
@@ -59,3 +62,9 @@ export const BUSY_ARBITER: ArbiterChances = {
 export function patternFill(address: number): number {
   return Math.imul(address + 1, 0x9e3779b1) >>> 24;
 }
+
+/** Bench options for an arbiter and a memory that do a little of everything that the protocol allows. */
+export const BUSY_SYSTEM: { readonly memory: MemoryOptions; readonly arbiter: ArbiterOptions } = {
+  memory: { fill: patternFill, chances: BUSY_MEMORY },
+  arbiter: { chances: BUSY_ARBITER },
+};

@@ -66,6 +66,7 @@ export function randomSteps(target: RandomTarget, operations: number, options: R
     if (queued.length > 0) return queued.shift();
     if (left === 0) return undefined;
     left--;
+    constraints.onOperation?.();
     return draw();
   };
 }

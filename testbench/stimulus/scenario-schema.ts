@@ -8,7 +8,15 @@ import { count, registerValue, stepSchema, word } from './step-schema.js';
 const flag = z.boolean().optional();
 const chance = z.number().min(0).max(1).optional();
 const maxDelay = z.int().min(1).optional();
-const region = z.strictObject({ base: word, size: z.int().min(1).max(2 ** 32), waitStates: count.optional(), readOnly: flag });
+const region = z.strictObject({
+  base: word,
+  size: z
+    .int()
+    .min(1)
+    .max(2 ** 32),
+  waitStates: count.optional(),
+  readOnly: flag,
+});
 
 const core = z.strictObject({
   variant: z.enum(['G2', 'G2_LE']).optional(),
@@ -31,7 +39,15 @@ const memory = z.strictObject({
   aackDelay: count.optional(),
   waitStates: count.optional(),
   chances: z
-    .strictObject({ aackDelay: chance, waitStates: chance, artry: chance, drtry: chance, tea: chance, dbdis: chance, maxDelay })
+    .strictObject({
+      aackDelay: chance,
+      waitStates: chance,
+      artry: chance,
+      drtry: chance,
+      tea: chance,
+      dbdis: chance,
+      maxDelay,
+    })
     .optional(),
 });
 
@@ -42,7 +58,9 @@ const arbiter = z.strictObject({
   parkData: flag,
   dbwo: flag,
   pipelineDepth: z.int().min(1).optional(),
-  chances: z.strictObject({ grantDelay: chance, dataGrantDelay: chance, park: chance, envelop: chance, maxDelay }).optional(),
+  chances: z
+    .strictObject({ grantDelay: chance, dataGrantDelay: chance, park: chance, envelop: chance, maxDelay })
+    .optional(),
 });
 
 /** A scenario file: a system, and the steps to run on it. */

@@ -3,7 +3,8 @@ import type { ScenarioData } from './scenario-schema.js';
 const HEX_KEYS: ReadonlySet<string> = new Set(['address', 'base', 'value', 'expect']);
 
 function literal(value: unknown, key: string): string {
-  if (typeof value === 'number') return value > 9 && (HEX_KEYS.has(key) || value > 255) ? `0x${value.toString(16)}` : `${value}`;
+  if (typeof value === 'number')
+    return value > 9 && (HEX_KEYS.has(key) || value > 255) ? `0x${value.toString(16)}` : `${value}`;
   if (typeof value === 'string') return /^[\w .,:-]*$/.test(value) ? `'${value}'` : JSON.stringify(value);
   if (Array.isArray(value)) {
     if (key === 'data') return `'${Buffer.from(value).toString('hex')}'`;
@@ -13,7 +14,9 @@ function literal(value: unknown, key: string): string {
 }
 
 function members(object: object): string[] {
-  return Object.entries(object).flatMap(([key, value]) => (value === undefined ? [] : [`${key}: ${literal(value, key)}`]));
+  return Object.entries(object).flatMap(([key, value]) =>
+    value === undefined ? [] : [`${key}: ${literal(value, key)}`],
+  );
 }
 
 /** A scenario as a JSON5 file, a step a line. */

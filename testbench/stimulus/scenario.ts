@@ -3,8 +3,8 @@ import { G2Core } from '../../model/core.js';
 import { Operation } from '../../model/program/operation.js';
 import type { RegisterName } from '../../model/program/registers.js';
 import type { BusMode } from '../../model/protocol/mode.js';
-import type { DrivenControlWire } from '../../model/signals/wire.js';
 import { pinInfo } from '../../model/signals/pin-table.js';
+import type { DrivenControlWire } from '../../model/signals/wire.js';
 import { validateSource } from '../../waves/files/json5-file.js';
 import { Json5Source, type Path } from '../../waves/files/json5-source.js';
 import { readTextFile } from '../../waves/files/text-file.js';
@@ -58,7 +58,12 @@ export function parseScenario(text: string, name: string, overrides: ScenarioOve
     throw source.error(['arbiter', 'park'], `The masters are 0 to ${settings.cores}, the DMA master last`);
   }
   for (const [index, step] of data.steps.entries()) at(['steps', index], () => checkStep(step, core, settings.cores));
-  return { title: data.title ?? name, options, steps: data.steps, placeOf: (index) => source.describe(['steps', index], '').replace(/: $/, '') };
+  return {
+    title: data.title ?? name,
+    options,
+    steps: data.steps,
+    placeOf: (index) => source.describe(['steps', index], '').replace(/: $/, ''),
+  };
 }
 
 /** Runs a scenario's steps. What they expect in vain shows as violations, so follow it with `bench.finish()`. */
@@ -66,8 +71,21 @@ export async function runScenario(bench: Bench, scenario: Scenario): Promise<voi
   await runSteps(bench, stepsOf(scenario.steps), scenario.placeOf);
 }
 
-function optionsOf({ bus, drtry, seed, cores, boot, timeout, core = {}, memory = {}, arbiter }: ScenarioData): BenchOptions {
-  const registers = Object.entries(core.registers ?? {}).map(([name, value]) => [name, registerValue(name as RegisterName, value)]);
+function optionsOf({
+  bus,
+  drtry,
+  seed,
+  cores,
+  boot,
+  timeout,
+  core = {},
+  memory = {},
+  arbiter,
+}: ScenarioData): BenchOptions {
+  const registers = Object.entries(core.registers ?? {}).map(([name, value]) => [
+    name,
+    registerValue(name as RegisterName, value),
+  ]);
   return {
     ...{ bus, drtry, seed, cores, boot, timeout, arbiter },
     core: { ...core, registers: Object.fromEntries(registers) },
@@ -110,7 +128,8 @@ function checkBenchStep(step: Step, spare: G2Core, { drtry }: BusMode): void {
   } else if (step.op === 'drive' || step.op === 'probe') {
     const level = step.op === 'drive' ? step.value : step.expect;
     const { active } = pinInfo(step.pin);
-    if (typeof level === 'boolean' && active !== 'low' && active !== 'high') throw new RangeError(`${step.pin} has no active level; give a number`);
+    if (typeof level === 'boolean' && active !== 'low' && active !== 'high')
+      throw new RangeError(`${step.pin} has no active level; give a number`);
     if (typeof level === 'number' && step.op === 'drive') (spare.pins[step.pin] as DrivenControlWire).set(level);
   }
 }

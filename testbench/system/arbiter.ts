@@ -96,7 +96,8 @@ export class Arbiter implements Part {
 
   /** Scripts the data grants of the next transactions that have data, one each. */
   next(...grants: DataGrant[]): void {
-    for (const grant of grants) this.#script.push(withDefaults<DataGrant>('A data grant', { delay: 0, envelop: false }, grant));
+    for (const grant of grants)
+      this.#script.push(withDefaults<DataGrant>('A data grant', { delay: 0, envelop: false }, grant));
   }
 
   /** @internal */

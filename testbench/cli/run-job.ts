@@ -1,0 +1,68 @@
+import { Bench } from '../bench/bench.js';
+import type { BenchOptions } from '../bench/options.js';
+import type { Findings } from '../report/findings.js';
+import { BUSY_SYSTEM } from '../stimulus/random-options.js';
+import { randomSteps, randomTarget } from '../stimulus/random-steps.js';
+import type { Scenario } from '../stimulus/scenario.js';
+import { runSteps, stepsOf } from '../stimulus/step-runner.js';
+
+/** One `g2bus run`, as plain data that a worker thread can take. */
+export interface RunJob {
+  readonly scenario: string | undefined;
+  /** The scenario is the demo, which leaves out what its mode forbids. */
+  readonly demo: boolean;
+  readonly random: number | undefined;
+  readonly pllCfg: number | undefined;
+  readonly options: Pick<BenchOptions, 'bus' | 'drtry' | 'cores' | 'grades' | 'vcd'>;
+}
+
+export interface RunHooks extends Pick<BenchOptions, 'onTransaction' | 'onViolation'> {
+  started?(bench: Bench): void;
+  /** Called for each random step. */
+  stepped?(): void;
+}
+
+export async function scenarioOf({ scenario, demo, options }: RunJob): Promise<Scenario | undefined> {
+  if (scenario === undefined) return undefined;
+  const { readScenario } = await import('../stimulus/scenario.js');
+  const { bus, drtry, cores } = options;
+  if (!demo) return readScenario(scenario, { bus, drtry, cores });
+  const read = readScenario(scenario, { bus, cores });
+  const steps = read.steps.map((step) => (step.op === 'respond' && drtry === false ? { ...step, drtry: 0 } : step));
+  return { ...read, steps, options: { ...read.options, drtry } };
+}
+
+export async function runSeed(job: RunJob, seed: number | undefined, hooks: RunHooks = {}): Promise<Findings> {
+  const scenario = await scenarioOf(job);
+  const { bus, drtry, cores, grades, vcd } = job.options;
+  const system: BenchOptions = scenario?.options ?? { ...BUSY_SYSTEM, bus, drtry, cores, boot: true };
+  const { onTransaction, onViolation, started, stepped } = hooks;
+  const core = job.pllCfg === undefined ? system.core : { ...system.core, pllCfg: job.pllCfg };
+  const bench = new Bench({
+    ...system,
+    core,
+    seed: seed ?? system.seed,
+    grades,
+    vcd,
+    history: 0,
+    onTransaction,
+    onViolation,
+  });
+  started?.(bench);
+  const ranToTheEnd = !scenario || (await runSteps(bench, stepsOf(scenario.steps), scenario.placeOf));
+  if (ranToTheEnd && job.random !== undefined) {
+    const regions = scenario && bench.memory.regions.filter(({ readOnly }) => !readOnly);
+    // A scenario's system need not have memory under the vectors.
+    const constraints = scenario ? { regions, sideband: false, resets: false } : {};
+    const steps = randomSteps(randomTarget(bench), job.random, { ...constraints, onOperation: stepped });
+    await runSteps(bench, steps, (index) => `random step ${index + 1}`);
+  }
+  await bench.end();
+  return bench.findings(titleOf(job, scenario));
+}
+
+export function titleOf({ random }: RunJob, scenario: Scenario | undefined): string {
+  return [scenario?.title, random && `${random.toLocaleString('en-US')} random operations`]
+    .filter(Boolean)
+    .join(', then ');
+}

@@ -1,0 +1,88 @@
+import { clockRatio } from '../../model/protocol/mode.js';
+import { InputError } from '../../waves/files/input-error.js';
+import { packagePath } from '../../waves/files/package-path.js';
+import type { Bench } from '../bench/bench.js';
+import type { Findings } from '../report/findings.js';
+import { saveFileBeside } from '../report/gtkw.js';
+import { transactionWriter } from '../report/transactions.js';
+import type { BusOptions, ReportOptions } from './options.js';
+import { Progress } from './progress.js';
+import { Reporter } from './reporter.js';
+import { type RunJob, runSeed, scenarioOf, titleOf } from './run-job.js';
+import type { SeedsOptions } from './seeds/options.js';
+import { shellCommand } from './shell.js';
+import { print } from './streams.js';
+
+const DEMO_VCD = 'out/demo.vcd';
+const PROGRESS_MS = 100;
+
+export interface RunOptions extends BusOptions, ReportOptions, SeedsOptions {
+  readonly random?: number;
+  readonly seed?: number;
+  readonly cores?: number;
+  readonly pllCfg?: number;
+  readonly vcd?: string;
+  readonly list?: boolean;
+}
+
+/** `g2bus run`. */
+export async function run(file: string | undefined, options: RunOptions): Promise<void> {
+  const { random, bus, cores, pllCfg, seeds } = options;
+  const demo = file === undefined && random === undefined;
+  if (demo && seeds)
+    throw new InputError('--seeds needs something left to chance: add --random N, or name a scenario.');
+  if (pllCfg !== undefined && clockRatio(pllCfg) === 0) {
+    throw new InputError(`--pll-cfg ${pllCfg} turns the core's clock off, so nothing would run. The default is 4.`);
+  }
+  const vcd = options.vcd ?? (demo ? DEMO_VCD : undefined);
+  const reporter = new Reporter(options, { inputs: [file], outputs: { '--vcd': vcd } });
+  const job: RunJob = {
+    scenario: demo ? packagePath('testbench', 'examples', 'demo.json5') : file,
+    demo,
+    random,
+    pllCfg,
+    options: { bus, drtry: options.drtry ? undefined : false, cores, grades: reporter.checkOptions.grades, vcd },
+  };
+  if (!seeds) return reporter.emit(await runOnce(job, options, reporter));
+
+  const { runSeeds } = await import('./seeds/pool.js');
+  const title = titleOf(job, await scenarioOf(job));
+  const module = new URL('./run-job.js', import.meta.url).href;
+  const repeat = (seed: number): string =>
+    shellCommand(['run', file], { random, cores, bus, 'no-drtry': !options.drtry, 'pll-cfg': pllCfg, seed });
+  return reporter.emit(await runSeeds({ module, data: job, title, seeds, jobs: options.jobs, repeat }));
+}
+
+async function runOnce(job: RunJob, options: RunOptions, reporter: Reporter): Promise<Findings> {
+  const { onTransaction, onViolation } = reporter.checkOptions;
+  const lists = !options.json && (options.list ?? job.random === undefined);
+  const progress = new Progress('operations', job.random);
+  let operations = 0;
+  const timer =
+    job.random !== undefined && !lists ? setInterval(() => void progress.update(operations), PROGRESS_MS) : undefined;
+  const started = lists ? listTransactions : undefined;
+  try {
+    const findings = await runSeed(job, options.seed, {
+      onTransaction,
+      onViolation,
+      started,
+      stepped: () => operations++,
+    });
+    if (lists) print('\n');
+    const { vcd } = job.options;
+    if (vcd === undefined) return findings;
+    return {
+      ...findings,
+      notes: [...(findings.notes ?? []), `Waves: ${shellCommand([vcd, saveFileBeside(vcd)], {}, 'gtkwave')}`],
+    };
+  } finally {
+    clearInterval(timer);
+    progress.end();
+  }
+}
+
+function listTransactions(bench: Bench): void {
+  const writer = transactionWriter('text', bench.assembly.setup);
+  print(writer.header);
+  bench.on('transaction', (transaction) => print(writer.line(transaction)));
+}

@@ -1,0 +1,20 @@
+export type FlagValue = string | number | boolean | undefined | readonly (string | number)[];
+
+/** One word for a POSIX shell, whatever it holds. */
+export function shellWord(word: string): string {
+  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+}
+
+/** A command line to paste. A flag that is false or undefined is left out, and a list repeats its flag. */
+export function shellCommand(
+  words: readonly (string | undefined)[],
+  flags: Readonly<Record<string, FlagValue>>,
+  program = 'g2bus',
+): string {
+  const options = Object.entries(flags).flatMap(([flag, value]) =>
+    [value ?? false]
+      .flat()
+      .flatMap((each) => (each === false ? [] : each === true ? [`--${flag}`] : [`--${flag}`, `${each}`])),
+  );
+  return [program, ...words.filter((word) => word !== undefined), ...options].map(shellWord).join(' ');
+}

@@ -1,0 +1,37 @@
+export type { TransactionRequest, TransactionResult } from '../model/bus/raw-queue.js';
+export type { LineState } from '../model/cache/cache-array.js';
+export { type CoreState, G2Core } from '../model/core.js';
+export {
+  AlignmentError,
+  BreakpointError,
+  CheckstopError,
+  HardResetError,
+  MachineCheckError,
+  OperationError,
+  TransferError,
+} from '../model/errors.js';
+export type { CoreOptions } from '../model/options.js';
+export type { AccessOptions } from '../model/program/instructions.js';
+export { HID0, HID2, MSR, type RegisterName } from '../model/program/registers.js';
+export type { BusMode, BusWidth } from '../model/protocol/mode.js';
+export { type TransferName, type TransferType, TT, transferType } from '../model/protocol/transfer-type.js';
+export type { CoreEvents, ExceptionEvent } from '../model/sideband/events.js';
+export type { ScanRegister } from '../model/sideband/tap.js';
+export type { CorePins } from '../model/signals/core-pins.js';
+export { PINS, type PinInfo, type PinName } from '../model/signals/pin-table.js';
+export type { ControlWire, DrivenControlWire, DrivenWire, Wire } from '../model/signals/wire.js';
+export { InputError } from '../waves/files/input-error.js';
+export type { BenchCore } from './bench/assembly.js';
+export { Bench, type BenchEvents } from './bench/bench.js';
+export { TimeoutError } from './bench/clock.js';
+export type { BenchOptions } from './bench/options.js';
+export { ProtocolError } from './bench/protocol-error.js';
+export type { Report, Transaction, Violation } from './check/results.js';
+export { BUSY_SYSTEM, type RandomOptions } from './stimulus/random-options.js';
+export { runRandom } from './stimulus/random-steps.js';
+export { readScenario, runScenario, type Scenario } from './stimulus/scenario.js';
+export type { ArbiterOptions, DataGrant } from './system/arbiter.js';
+export { JtagDriver } from './system/jtag-driver.js';
+export type { MemoryOptions } from './system/memory.js';
+export type { Part, Port } from './system/part.js';
+export type { Response } from './system/response.js';

@@ -129,6 +129,8 @@ export class Machine implements DispatchTargets {
     }
     this.loadStore.clock();
     this.fetch.clock();
+    // Only now, so that the core's next access to a snooped line comes after the other master's, not with it.
+    if (bus.address.tenureEnds) this.cache.snoopedLine = NO_LINE;
     bus.answerSnoop();
     bus.launch(this.wanted);
 

@@ -40,7 +40,6 @@ export class CacheSnooper implements Snooper {
 
   end({ type, line, action }: Snoop, retried: boolean): void {
     const cache = this.#cache;
-    cache.snoopedLine = NO_LINE;
     if (retried) return;
     if (cache.reservation === line) {
       const rwitm = type.code === TT.rwitm || type.code === TT['rwitm-atomic'];

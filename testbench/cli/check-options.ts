@@ -1,13 +1,28 @@
-import type { Region } from './numbers.js';
-import type { Grade, ReportOptions } from './options.js';
+import { InputError } from '../../waves/files/input-error.js';
+import { didYouMean } from '../../waves/files/suggest.js';
+import { type CheckOptions, type Grade, limitsFrom } from '../check/options.js';
+import { RULES, type Rule } from '../check/rules/catalogue.js';
+import type { ReportOptions } from './options.js';
 
-export interface CheckOptions {
-  readonly grades: Record<string, Grade>;
-  readonly memory: Region[];
+export function ruleNamed(id: string): Rule {
+  const rule = RULES.find((candidate) => candidate.id === id);
+  if (rule) return rule;
+  throw new InputError(
+    `There is no rule "${id}"${
+      didYouMean(
+        id,
+        RULES.map((each) => each.id),
+      ) || '; g2bus rules lists them.'
+    }`,
+  );
 }
 
-/** What `--waive`, `--grade` and `--memory` ask of the checker. A waiver outranks a grade. */
-export function checkOptionsFrom({ waive = [], grade = [], memory = [] }: ReportOptions): CheckOptions {
-  const waived = waive.flatMap((list) => list.split(',')).map((rule): [string, Grade] => [rule, 'off']);
-  return { grades: Object.fromEntries([...grade, ...waived]), memory: [...memory] };
+/** What `--waive`, `--grade`, `--limit` and `--memory` ask of the checker. A waiver outranks a grade. */
+export function checkOptionsFrom({ waive = [], grade = [], limit = [], memory = [] }: ReportOptions): CheckOptions {
+  const waived = waive.flatMap((list) => list.split(',')).map((id): [string, Grade] => [id.trim(), 'off']);
+  const grades = Object.fromEntries([...grade, ...waived].map(([id, level]) => [ruleNamed(id).id, level]));
+  const limits = Object.fromEntries(limit);
+  // For its refusal of a wrong name.
+  limitsFrom(limits);
+  return { grades, limits, memory };
 }

@@ -1,6 +1,6 @@
 import { PIN_GROUPS, PINS } from '../../model/signals/pin-table.js';
 import { columns } from '../../waves/text/layout.js';
-import { colors, outputWidth, print, printJson } from './streams.js';
+import { colors, print, printJson, tableWidth } from './streams.js';
 
 const HEADINGS = ['pin', 'width', 'dir', 'active', 'section', 'basis', 'modelled'];
 
@@ -18,7 +18,7 @@ export function listPins({ json }: { json?: boolean }): void {
     pin.basis,
     pin.modelled,
   ]);
-  const [heading, ...lines] = columns([HEADINGS, ...rows], outputWidth());
+  const [heading, ...lines] = columns([HEADINGS, ...rows], tableWidth());
   const groupStarts = new Map(PIN_GROUPS.map((group) => [`${PINS.find((pin) => pin.group === group)?.name}`, group]));
   print(`${colors.dim(heading)}\n`);
   for (const line of lines) {

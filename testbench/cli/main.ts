@@ -1,8 +1,10 @@
 #!/usr/bin/env node
 import { addCheckCommand } from './commands/check.js';
+import { addCoverageCommand } from './commands/coverage.js';
 import { addDecodeCommand } from './commands/decode.js';
 import { addMapCommand } from './commands/map.js';
 import { addPinsCommand } from './commands/pins.js';
+import { addRulesCommand } from './commands/rules.js';
 import { addRunCommand } from './commands/run.js';
 import { newProgram, runProgram } from './program.js';
 
@@ -12,5 +14,7 @@ addRunCommand(program);
 addCheckCommand(program);
 addDecodeCommand(program);
 addMapCommand(program);
+addCoverageCommand(program);
+addRulesCommand(program);
 addPinsCommand(program);
 await runProgram(program);

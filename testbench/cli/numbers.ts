@@ -1,9 +1,5 @@
 import { InvalidArgumentError } from 'commander';
-
-export interface Region {
-  readonly base: number;
-  readonly size: number;
-}
+import type { MemoryRegion } from '../check/options.js';
 
 const ADDRESS_SPACE = 2 ** 32;
 const NUMBER = /^(0x[\da-f]+|0b[01]+|\d+(?:\.\d+)?(?:e\d+)?)(?:([kmg])(?:i?b)?)?$/;
@@ -31,7 +27,7 @@ export const parseCount: (text: string) => number = countBetween(1);
 export const parseSeed: (text: string) => number = countBetween(0, ADDRESS_SPACE - 1);
 
 /** `BASE:SIZE`, where K is 1,024. */
-export function parseRegion(text: string): Region {
+export function parseRegion(text: string): MemoryRegion {
   const [base = Number.NaN, size = Number.NaN, ...rest] = text.split(':').map((part) => toNumber(part, 1024));
   if (Number.isNaN(base + size) || rest.length > 0) {
     throw new InvalidArgumentError('Give BASE:SIZE, such as 0:0x10000 or 0xfff0_0000:64K.');

@@ -1,9 +1,7 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { BUS_WIDTHS, type BusMode, type BusWidth } from '../../model/protocol/mode.js';
-import type { Severity } from '../check/results.js';
-import { parseRegion, type Region } from './numbers.js';
-
-export type Grade = Severity | 'off';
+import type { Grade, MemoryRegion } from '../check/options.js';
+import { parseCount, parseRegion } from './numbers.js';
 
 export interface BusOptions {
   /** Absent unless the user named one, so that a source with straps can decide. */
@@ -20,7 +18,8 @@ export interface ReportOptions {
   readonly coverage?: string;
   readonly waive?: readonly string[];
   readonly grade?: readonly (readonly [rule: string, Grade])[];
-  readonly memory?: readonly Region[];
+  readonly memory?: readonly MemoryRegion[];
+  readonly limit?: readonly (readonly [name: string, number])[];
 }
 
 /** Makes a parser for an option that may be given several times. */
@@ -46,6 +45,12 @@ function parseGrade(text: string): [string, Grade] {
   return [rule, grade as Grade];
 }
 
+function parseLimit(text: string): [string, number] {
+  const [, name, value = ''] = /^(\w+)=(.+)$/.exec(text) ?? [];
+  if (!name) throw new InvalidArgumentError('Give NAME=NUMBER, such as aack=200.');
+  return [name, parseCount(value)];
+}
+
 export function addBusOptions(command: Command): Command {
   return command
     .option('--bus <width>', 'the data bus: 64 (default), 32 or reduced', parseBus)
@@ -68,7 +73,12 @@ export function addReportOptions(command: Command): Command {
     .option('--gtkw <file>', 'write a GTKWave save file with markers on the violations', parsePath)
     .option('--coverage <file>', "merge this run's coverage into a file", parsePath)
     .option('--waive <rule>', "count a rule's violations but do not fail; may be repeated", repeatable(String))
-    .option('--grade <rule=level>', 'make a rule an error or a warning; may be repeated', repeatable(parseGrade));
+    .option('--grade <rule=level>', 'make a rule an error or a warning; may be repeated', repeatable(parseGrade))
+    .option(
+      '--limit <name=n>',
+      'change the bound of a wait, such as aack=200; may be repeated',
+      repeatable(parseLimit),
+    );
 }
 
 /** Ends a command's help with whole command lines. */

@@ -1,4 +1,13 @@
-import { accessSync, constants, existsSync, mkdirSync, realpathSync, statSync, writeFileSync } from 'node:fs';
+import {
+  accessSync,
+  constants,
+  existsSync,
+  fstatSync,
+  mkdirSync,
+  realpathSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { InputError } from '../../waves/files/input-error.js';
 
@@ -15,14 +24,15 @@ const CAUSES: Readonly<Record<string, string>> = {
   ENOENT: 'its folder cannot be made',
 };
 
-function unwritable(what: string, cause: unknown): InputError {
+export function unwritable(what: string, cause: unknown): InputError {
   const { code = '', message } = cause as NodeJS.ErrnoException;
   return new InputError(`${what} cannot be written: ${CAUSES[code] ?? message}. Choose another path.`);
 }
 
 /** The same for every spelling of one file, links included. */
 function identity(path: string): string {
-  if (!existsSync(path)) return join(identity(dirname(resolve(path))), basename(path));
+  const full = resolve(path);
+  if (!existsSync(path)) return existsSync(full) ? identity(full) : join(identity(dirname(full)), basename(full));
   const { dev, ino } = statSync(path, { bigint: true });
   return ino === 0n ? realpathSync(path) : `${dev}:${ino}`;
 }
@@ -42,7 +52,8 @@ function checkWritable(path: string): void {
 
 /** Refuses, before any work is done, an output that cannot be written or is an input or another output. */
 export function checkOutputPaths(outputs: OutputPaths, inputs: readonly (string | undefined)[]): void {
-  const taken = new Map<string, string>();
+  const stdin = fstatSync(0, { bigint: true });
+  const taken = new Map([[`${stdin.dev}:${stdin.ino}`, 'the file on standard input']]);
   for (const input of inputs) if (input) taken.set(identity(input), `the input ${input}`);
   for (const [option, path] of Object.entries(outputs)) {
     if (path === undefined) continue;

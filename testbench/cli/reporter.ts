@@ -1,24 +1,22 @@
-import type { Transaction, Violation } from '../check/results.js';
+import { InputError } from '../../waves/files/input-error.js';
+import type { CheckOptions } from '../check/options.js';
 import { type Findings, passed } from '../report/findings.js';
+import { writeBusSaveFile } from '../report/gtkw.js';
 import { jsonReport } from '../report/json.js';
 import { terminalReport } from '../report/terminal.js';
-import { type CheckOptions, checkOptionsFrom } from './check-options.js';
+import { TransactionLog } from '../report/transaction-log.js';
+import { checkOptionsFrom } from './check-options.js';
 import { EXIT } from './exit-status.js';
+import { coverageSoFar, mergeIntoFile } from './merge-coverage.js';
 import type { ReportOptions } from './options.js';
-import { checkOutputPaths, type OutputPaths } from './output-paths.js';
+import { checkOutputPaths, type OutputPaths, writeOutput } from './output-paths.js';
 import { colors, outputWidth, print, printJson } from './streams.js';
 
 export interface ReporterFiles {
   /** Every file that the command reads. */
   readonly inputs: readonly (string | undefined)[];
-  /** The command's own outputs, such as `{ '--vcd': options.vcd }`. */
+  /** The command's own outputs. One that has a `--vcd` option names it here even if unset: `{ '--vcd': options.vcd }`. */
   readonly outputs?: OutputPaths;
-}
-
-/** The listeners are there only when a report needs the transactions. */
-export interface ReporterCheckOptions extends CheckOptions {
-  readonly onTransaction?: (transaction: Transaction) => void;
-  readonly onViolation?: (violation: Violation) => void;
 }
 
 /**
@@ -26,20 +24,59 @@ export interface ReporterCheckOptions extends CheckOptions {
  * give `checkOptions` to the checker; then `emit` what was found.
  */
 export class Reporter {
-  readonly checkOptions: ReporterCheckOptions;
+  /** It has listeners only when a report needs the transactions. */
+  readonly checkOptions: CheckOptions;
   readonly #options: ReportOptions;
+  readonly #log: TransactionLog | undefined;
 
-  constructor(options: ReportOptions, { inputs, outputs }: ReporterFiles) {
+  constructor(options: ReportOptions, { inputs, outputs = {} }: ReporterFiles) {
     const { junit, html, gtkw, coverage } = options;
     checkOutputPaths({ ...outputs, '--junit': junit, '--html': html, '--gtkw': gtkw, '--coverage': coverage }, inputs);
+    if (gtkw && '--vcd' in outputs && !outputs['--vcd']) {
+      throw new InputError('--gtkw needs a waveform to point into. Add --vcd FILE.');
+    }
+    if (coverage) coverageSoFar(coverage);
+    const log = html ? new TransactionLog() : undefined;
     this.#options = options;
-    this.checkOptions = checkOptionsFrom(options);
+    this.#log = log;
+    this.checkOptions = {
+      ...checkOptionsFrom(options),
+      ...(log && { onTransaction: log.add.bind(log), onViolation: log.noteViolation.bind(log) }),
+    };
   }
 
   /** Prints and writes every form of the report that was asked for, and sets the exit status. */
   async emit(findings: Findings): Promise<void> {
     process.exitCode = passed(findings) ? EXIT.ok : EXIT.failed;
-    if (this.#options.json) printJson(jsonReport(findings));
-    else print(terminalReport(findings, { colors, width: outputWidth() }));
+    const written: string[] = [];
+    try {
+      await this.#writeFiles({ transactions: this.#log, ...findings }, written);
+    } finally {
+      // A full disk must not cost the verdict of a long run.
+      if (this.#options.json) printJson(jsonReport(findings));
+      else print(terminalReport(findings, { colors, width: outputWidth() }, written));
+    }
+  }
+
+  async #writeFiles(findings: Findings, written: string[]): Promise<void> {
+    const { junit, html, gtkw, coverage } = this.#options;
+    const { waveform, setup, report } = findings;
+    if (junit) {
+      writeOutput(junit, (await import('../report/junit.js')).junitReport(findings));
+      written.push(junit);
+    }
+    if (html) {
+      writeOutput(html, (await import('../report/html/page.js')).htmlReport(findings));
+      written.push(html);
+    }
+    if (coverage) {
+      await mergeIntoFile(coverage, { runs: 1, bins: report.coverage.bins });
+      written.push(coverage);
+    }
+    if (gtkw) {
+      if (!waveform) throw new InputError('--gtkw needs a VCD or FST file to point into, and there is none here.');
+      writeBusSaveFile(gtkw, { waveform, setup, report });
+      written.push(gtkw);
+    }
   }
 }

@@ -98,6 +98,11 @@ export function outputWidth(): number {
   return (onTerminal && process.stdout.columns) || 120;
 }
 
+/** The same for a table, whose rows keep to one line each off a terminal, for grep. */
+export function tableWidth(): number {
+  return onTerminal ? outputWidth() : Number.POSITIVE_INFINITY;
+}
+
 process.on('exit', () => {
   showStatus('');
   flush();

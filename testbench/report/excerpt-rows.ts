@@ -4,19 +4,13 @@ import { BUS, type BusSignal, MASTERS } from '../../model/signals/bus-signals.js
 import type { Wires } from '../../model/signals/wires.js';
 import type { TextRow } from '../../waves/text/waveform.js';
 import type { Excerpt, Violation } from '../check/results.js';
+import { RULES } from '../check/rules/catalogue.js';
 import type { BusSetup } from '../check/sample.js';
 
 /** Shown even while they rest, since their silence is often the point. */
 const ALWAYS: readonly string[] = ['ts', 'aack', 'dbb', 'ta'];
-/** Shown only when the message names them: they would widen every picture. */
+/** Shown only when the rule needs them or the message names them: they would widen every picture. */
 const ON_MENTION: readonly string[] = ['ap', 'tsiz', 'tc', 'ci', 'wt', 'gbl', 'cse', 'dh', 'dl', 'dp'];
-/** Words of a message that stand for pins. */
-const SYNONYMS: Readonly<Record<string, RegExp>> = {
-  dh: /\b(data-unknown|data-parity|returned|bytes?|lanes?|write data|read data)\b/i,
-  dl: /\b(data-unknown|data-parity|returned|bytes?|lanes?|write data|read data)\b/i,
-  hreset: /\breset\b/i,
-  tsiz: /\bsize\b/i,
-};
 
 /** In the order of a transaction: arbitration, address, termination, then the same for data. */
 function signalsOf({ masters, signals }: BusSetup): BusSignal[] {
@@ -39,10 +33,11 @@ function shownValue(signal: BusSignal, wires: Wires): string {
   });
 }
 
-function isMentioned({ stem }: BusSignal, { rule, message }: Violation): boolean {
-  if (stem === 'a') return false;
-  const text = `${rule} ${message}`;
-  return new RegExp(`\\b${stem}(\\d|\\d?_n)?\\b`, 'i').test(text) || (SYNONYMS[stem]?.test(text) ?? false);
+function isConcerned({ name, stem }: BusSignal, { rule, message }: Violation): boolean {
+  const needs: readonly string[] = RULES.find(({ id }) => id === rule)?.needs.flat() ?? [];
+  if (needs.includes(name) || needs.includes(stem === 'dl' ? 'dh' : stem)) return true;
+  // In a sentence, "A" is seldom the address.
+  return stem !== 'a' && new RegExp(`\\b${stem}(\\d|\\d?_n)?\\b`, 'i').test(message);
 }
 
 function isTelling(signal: BusSignal, values: readonly string[]): boolean {
@@ -55,7 +50,7 @@ function isTelling(signal: BusSignal, values: readonly string[]): boolean {
 export function excerptRows(violation: Violation, { cycles }: Excerpt, setup: BusSetup): TextRow[] {
   return signalsOf(setup).flatMap((signal) => {
     const values = cycles.map((wires) => shownValue(signal, wires));
-    const shown = isMentioned(signal, violation) || isTelling(signal, values);
+    const shown = isConcerned(signal, violation) || isTelling(signal, values);
     return shown ? [{ name: signal.name, values, bus: signal.width > 1 }] : [];
   });
 }

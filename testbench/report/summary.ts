@@ -21,10 +21,19 @@ export function foldRepeats({ violations, tallies }: Pick<Report, 'violations' |
   return folds.sort((a, b) => Number(b.first.severity === 'error') - Number(a.first.severity === 'error'));
 }
 
+/** One sufficient reason, so that sixty rules make a dozen lines. */
+function mainReason(why: string): string {
+  if (why.includes('core_')) return 'their core_* pins are absent';
+  return why.startsWith('no ') ? why.split(', no ')[0]! : why;
+}
+
 /** The rules that could not be checked, by reason. */
 export function skippedByReason({ skipped }: Report): [why: string, rules: string[]][] {
-  const reasons = [...new Set(skipped.map(({ why }) => why))];
-  return reasons.map((why) => [why, skipped.filter((entry) => entry.why === why).map(({ rule }) => rule)]);
+  const reasons = [...new Set(skipped.map(({ why }) => mainReason(why)))];
+  return reasons.map((reason) => [
+    reason,
+    skipped.filter(({ why }) => mainReason(why) === reason).map(({ rule }) => rule),
+  ]);
 }
 
 export function withStatus(tests: readonly TestResult[], status: TestResult['status']): TestResult[] {

@@ -58,6 +58,7 @@ function flagsOf(transaction: Transaction): string[] {
   if (transaction.tc === TC.fetch && transaction.type.data === 'read') flags.push('fetch');
   if (transaction.push) flags.push('push');
   if (transaction.enveloped) flags.push('enveloped');
+  if (transaction.guessed) flags.push('guessed');
   return flags;
 }
 

@@ -6,7 +6,8 @@ import { rowsOf, type WaveJson } from '../waves/diagram/wave-json.js';
 import { validateSource } from '../waves/files/json5-file.js';
 import { Json5Source } from '../waves/files/json5-source.js';
 import { readTextFile } from '../waves/files/text-file.js';
-import { cycleCount, type Refuse, type Rows, readRows } from './rows.js';
+import { type Bits, bitsMatch } from './bits.js';
+import { cycleCount, type Refuse, type Row, type Rows, readRows } from './rows.js';
 import { type VectorFile, vectorSchema } from './schema.js';
 
 /** A timing diagram, and what must come of playing it. */
@@ -28,17 +29,37 @@ export function wireOf({ name }: PinInfo): string | undefined {
   return (sharedSignalOf(name) ?? Object.values(MASTERS[0]!).find(({ pin }) => pin === name))?.name;
 }
 
-function checkRows({ rows, core, bus, diagram, refuse }: Vector): void {
-  for (const { field, path, firstHalves } of rows.values()) {
-    const pin = PINS.find(({ name }) => name === field.name);
-    if (firstHalves && !(core && pin?.direction === 'out')) {
-      throw refuse(path, 'half cycles are compared only on the outputs of a played core; remove the period');
+/** Why a row of a core's pin would not be compared, or contradicts the bus. */
+function pinProblem({ rows, core, violation }: Vector, pin: PinInfo, { values, path }: Row): string | undefined {
+  const wire = rows.get(wireOf(pin) ?? '');
+  if (wire && !pin.name.endsWith('_out')) return `${pin.name} and ${wire.field.name} are one wire; remove one row`;
+  if (pin.direction === 'in' || violation) return undefined;
+  if (!core) return `nothing compares ${pin.name}; add core: {} under g2bus to play the model, or draw bus wires`;
+  const ofLane = [...rows.values()]
+    .filter((row) => row.path === path)
+    .flatMap((row) => [...row.values, ...(row.firstHalves ?? [])]);
+  if (ofLane.every((bits) => /^x+$/.test(bits)))
+    return 'this output is x throughout, so it is never compared; remove it';
+  // What the core drives must show on the bus, except that another device may pull a control wire low.
+  const driven = (bits: Bits): Bits => bits.replace(pin.active === 'low' ? /[1z]/g : /z/g, 'x');
+  const clash = values.findIndex((bits, column) => wire && !bitsMatch(driven(bits), wire.values[column]!));
+  return clash < 0
+    ? undefined
+    : `${pin.name} and ${wire?.field.name} differ in character ${clash + 1}; make them agree`;
+}
+
+function checkRows(vector: Vector): void {
+  const { rows, core, bus, diagram, refuse } = vector;
+  for (const row of rows.values()) {
+    const pin = PINS.find(({ name }) => name === row.field.name);
+    if (row.firstHalves && !(core && pin?.direction === 'out')) {
+      throw refuse(row.path, 'half cycles are compared only on the outputs of a played core; remove the period');
     }
-    const wire = pin && !pin.name.endsWith('_out') ? wireOf(pin) : undefined;
-    if (wire && rows.has(wire)) throw refuse(path, `${field.name} and ${wire} are one wire; remove one row`);
+    const problem = pin && pinProblem(vector, pin, row);
+    if (problem) throw refuse(row.path, problem);
   }
   const wide = rowsOf(diagram.signal).find(({ row }) => /^(d|core_d_in|core_d_out)$/.test(row.name ?? ''));
-  if (wide && bus !== 64) throw refuse(['signal', ...wide.path], 'this row is 64 bits wide and the bus is not; use DH');
+  if (wide && bus !== 64) throw refuse(['signal', ...wide.path], 'this row has 64 bits and the bus 32; draw DH alone');
 }
 
 function checkCycles({ core, violation, warnings, firstCycle, cycles, refuse }: Vector): void {

@@ -6,11 +6,13 @@ import { addMapCommand } from './commands/map.js';
 import { addPinsCommand } from './commands/pins.js';
 import { addRulesCommand } from './commands/rules.js';
 import { addRunCommand } from './commands/run.js';
+import { addVectorsCommand } from './commands/vectors.js';
 import { newProgram, runProgram } from './program.js';
 
 const program = newProgram();
 // In the order of `--help`: run, vectors, check, decode, map, cosim, coverage, rules, pins.
 addRunCommand(program);
+addVectorsCommand(program);
 addCheckCommand(program);
 addDecodeCommand(program);
 addMapCommand(program);

@@ -8,7 +8,7 @@ import type { Row } from '../../vectors/rows.js';
 import type { CoreSetup } from '../../vectors/schema.js';
 import { type Vector, wireOf } from '../../vectors/vector.js';
 import { type Expectation, expectationsOf } from './expectations.js';
-import { describeMismatch, textRow } from './mismatch.js';
+import { type Comparison, describeMismatch, differences, textRow } from './mismatch.js';
 import { PlayedOperation } from './operations.js';
 import { preloadLines } from './preload.js';
 
@@ -41,6 +41,13 @@ function lineFailures(core: G2Core, { lines }: CoreSetup): string[] {
     );
 }
 
+/** The commonest slip in a new vector. */
+function dataHint({ rows }: Vector, comparisons: readonly Comparison[]): string[] {
+  const drives = comparisons.some((each) => each.name === 'core_dh_out' && differences(each).length > 0);
+  if (!drives || rows.has('core_d_oe') || rows.has('core_dh_out')) return [];
+  return ["the data row is taken as the system's; add a core_d_oe row that is 1 where the core drives it"];
+}
+
 /** Gives a bare core the vector's inputs and operations, and returns every way in which it answers differently. */
 export async function playOnCore(vector: Vector, setup: CoreSetup): Promise<string[]> {
   const core = buildCore(vector, setup);
@@ -71,7 +78,7 @@ export async function playOnCore(vector: Vector, setup: CoreSetup): Promise<stri
     controls.map(({ field, values }) => textRow(field.name, values)),
   );
   return [
-    ...(mismatch ? [mismatch] : []),
+    ...(mismatch ? [mismatch, ...dataHint(vector, comparisons)] : []),
     ...operations.flatMap((each) => each.failures()),
     ...lineFailures(core, setup),
   ];

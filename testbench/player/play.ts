@@ -93,7 +93,7 @@ export async function playVector(vector: Vector): Promise<VectorResult> {
   const { name, file, title, basis, section, core, violation, warnings, firstCycle } = vector;
   const { report, transactions } = checkVector(vector);
   if (report.errors === 0) refuseIfEmpty(vector, report);
-  const violations = report.violations.map((each) => ({ ...each, cycle: firstCycle + each.cycle }));
+  const violations = report.violations.map((each) => ({ ...each, cycle: each.cycle + Math.min(0, firstCycle) }));
   const isListed = ({ rule, cycle, severity }: Violation): boolean =>
     [violation, ...(severity === 'warning' ? warnings : [])].some((due) => due?.rule === rule && due.cycle === cycle);
   const unlisted = (severity: Violation['severity']): string[] =>

@@ -3,6 +3,7 @@ import { CORE, ENABLES, newCoreWires } from '../../model/signals/core-signals.js
 import { PINS, type PinInfo, type PinName } from '../../model/signals/pin-table.js';
 import type { Bits } from '../../vectors/bits.js';
 import { type Vector, wireOf } from '../../vectors/vector.js';
+import { edgeTime } from '../bench/recorder.js';
 import type { BusSetup, Contention, Sample } from '../check/sample.js';
 
 /** What the checker is given for a vector. Each sample has wires of its own, which the caller may change. */
@@ -110,18 +111,25 @@ function setupOf(vector: Vector, signals: ReadonlySet<string>, pins: ReadonlySet
   return { mode: { bus: vector.bus, drtry: vector.drtry }, masters, signals, hiddenMasters, partial: vector.partial };
 }
 
-/** A sample's `cycle` counts the diagram's columns from 0. */
+/** A sample's `cycle` is the diagram's own number for it, unless those begin below 0: then it counts from 0. */
 export function samplesOf(vector: Vector): VectorSamples {
   const given = PINS.filter(({ name }) => vector.rows.has(name));
   const pins = new Map(given.map((pin) => [pin, pinWave(pin, vector.rows.get(pin.name)!.values)]));
   const bus = busWaves(vector, pins);
   const core = coreWaves(vector, pins, bus);
   const setup = setupOf(vector, new Set(bus.keys()), new Set(core.keys()));
-  const samples = Array.from({ length: vector.cycles }, (_, cycle): Sample => {
+  const samples = Array.from({ length: vector.cycles }, (_, column): Sample => {
+    const cycle = column + Math.max(0, vector.firstCycle);
     const cores = setup.masters.map((master) => (master.pins.size > 0 ? newCoreWires() : undefined));
-    const sample = { cycle, time: cycle, bus: newBusWires(), cores, contention: contentionIn(vector, cycle) };
-    for (const [name, values] of bus) sample.bus.setBits(BUS_SIGNALS.get(name)!, values[cycle]!);
-    for (const [name, values] of core) cores[0]!.setBits(CORE[name], values[cycle]!);
+    const sample = {
+      cycle,
+      time: edgeTime(cycle),
+      bus: newBusWires(),
+      cores,
+      contention: contentionIn(vector, column),
+    };
+    for (const [name, values] of bus) sample.bus.setBits(BUS_SIGNALS.get(name)!, values[column]!);
+    for (const [name, values] of core) cores[0]!.setBits(CORE[name], values[column]!);
     return sample;
   });
   return { setup, samples };

@@ -37,3 +37,5 @@ export { JtagDriver } from './system/jtag-driver.js';
 export type { MemoryOptions } from './system/memory.js';
 export type { Part, Port } from './system/part.js';
 export type { Response } from './system/response.js';
+export { type CheckTraceOptions, checkTrace, type TraceReport } from './trace/check-trace.js';
+export type { PinMap } from './trace/pin-map.js';

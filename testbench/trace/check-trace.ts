@@ -68,7 +68,8 @@ export async function examine(
     onProgress,
   );
   const report = checker.finish();
-  if (report.ok && report.transactions.total === 0) throw nothingToCheck(trace, report.cycles, fileNotes);
+  const faulty = report.tallies.some(({ rule, severity }) => severity === 'error' && rule !== 'no-traffic');
+  if (!faulty && report.transactions.total === 0) throw nothingToCheck(trace, report.cycles, fileNotes);
   const gapNotes =
     gaps === 0 ? [] : [`The recording has ${gaps} gap${gaps > 1 ? 's' : ''}; checking starts afresh after each.`];
   return {

@@ -1,6 +1,4 @@
 import { AACK, ARTRY, DRTRY, TA, TEA, TS } from '../../model/signals/bus-signals.js';
-import { InputError } from '../../waves/files/input-error.js';
-import { suggest } from '../../waves/files/suggest.js';
 import { Coverage } from './coverage/coverage.js';
 import { MemoryScoreboard } from './memory/scoreboard.js';
 import { type Channel, type EventName, Found } from './monitor/events.js';
@@ -9,23 +7,13 @@ import { MARK, type Tenure } from './monitor/tenure.js';
 import { type CheckOptions, limitsFrom } from './options.js';
 import type { Excerpt, Report, Side, Violation } from './results.js';
 import { applies, whySkipped } from './rules/applicability.js';
-import { RULES } from './rules/catalogue.js';
+import { RULES, ruleNamed } from './rules/catalogue.js';
 import type { Finding, Rule } from './rules/rule.js';
 import type { BusSetup, Sample } from './sample.js';
 import { transactionOf } from './transaction.js';
 import { ViolationLog } from './violation-log.js';
 
 export type { CheckOptions, Grade, Limits, MemoryRegion } from './options.js';
-
-function ruleNamed(id: string): Rule {
-  const rule = RULES.find((candidate) => candidate.id === id);
-  if (rule) return rule;
-  const near = suggest(
-    id,
-    RULES.map((candidate) => candidate.id),
-  );
-  throw new InputError(`There is no rule "${id}". ${near ? `Did you mean "${near}"?` : '`g2bus rules` lists them.'}`);
-}
 
 /** A message may begin with a master's name, which keeps its case. */
 function asSentence(text: string): string {

@@ -67,7 +67,7 @@ export class MemoryScoreboard {
   }
 
   #write(write: Tenure, open: readonly Tenure[]): void {
-    const sound = !write.dataSpoiled && !write.guessed && !write.type.reserved;
+    const sound = !write.dataSpoiled && !write.guessed && !write.type.reserved && write.type.form !== 'word';
     if (write.outcome === 'retried' && sound && write.artryAt <= write.retryDeadline) return;
     const bytes = this.#ramBytes(write) & (write.dataSpoiled ? -1 : write.bytes || -1);
     if (bytes === 0) return;
@@ -109,9 +109,9 @@ export class MemoryScoreboard {
     return this.#known;
   }
 
-  /** External control goes to a device, whatever its address. */
+  /** Whether external control reaches RAM is the system's choice: its reads are not judged, its writes not trusted. */
   #ramBytes(tenure: Tenure): number {
-    if (tenure.addressUnknown !== 0 || tenure.type.form === 'word') return 0;
+    if (tenure.addressUnknown !== 0 || (tenure.type.form === 'word' && tenure.isRead)) return 0;
     const regions = this.#regions;
     const base = lineBase(tenure.address);
     let bytes = 0;

@@ -77,8 +77,8 @@ export class AddressBus {
     this.closing = this.#acknowledged;
     this.#acknowledged = this.retriedNow = undefined;
     if (edge.cycle <= this.#unseenUntil) this.#followUnseen();
-    if (edge.has(ARTRY) || edge.had(ARTRY)) this.#followArtry();
     if (this.current && !this.#hasAack) this.#inferAack(this.current);
+    if (edge.has(ARTRY) || edge.had(ARTRY)) this.#followArtry();
     if (edge.has(TS)) this.#ts();
     else if (this.current) this.#hold(this.current);
     if (edge.has(AACK)) this.#aack();
@@ -115,7 +115,7 @@ export class AddressBus {
     const tenure = this.closing ?? this.current;
     if (!edge.has(ARTRY)) {
       this.#artryAccounted = false;
-      if (tenure && tenure.artryAt !== NEVER) this.#artryDropped(tenure);
+      if (tenure && tenure.artryAt !== NEVER && this.#hasAack) this.#artryDropped(tenure);
       return;
     }
     if (tenure) {
@@ -145,7 +145,8 @@ export class AddressBus {
 
   #inferAack(tenure: Tenure): void {
     const { edge } = this.#bus;
-    if (!edge.has(TS) && (edge.has(ABB) || !(tenure.owners & this.usesAbb))) return;
+    const retryOver = tenure.artryAt !== NEVER && !edge.has(ARTRY);
+    if (!edge.has(TS) && !retryOver && (edge.has(ABB) || !(tenure.owners & this.usesAbb))) return;
     this.closing = this.previous = tenure;
     this.current = undefined;
   }
@@ -193,7 +194,12 @@ export class AddressBus {
     else events.start.emit(tenure);
     if (!events.address.emit(tenure)) this.#judgeForm(tenure);
     if (footing.lost & owners && isOneMaster(owners) && cast.g2 & owners) {
-      footing.boundBy(owners, ledger.open.filter((other) => other.owners === owners && other.dataOpen).length);
+      footing.boundBy(
+        owners,
+        ledger.open.filter(
+          (other) => other.owners === owners && other.dataOpen && other.dataAt === NEVER && !other.guessed,
+        ).length,
+      );
     }
     if (this.#hasAbb && isOneMaster(owners)) this.#learnAbb(owners);
   }

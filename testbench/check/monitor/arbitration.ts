@@ -11,15 +11,17 @@ export class Arbitration {
   snoopers: MasterSet = 0;
   /** Snoopers that asked for the bus in the push window and have not had it yet. */
   pushers: MasterSet = 0;
-  /** Masters that had the grant when ABB rose ahead of a TS, as masters other than the G2 may let it. */
+  /** Masters that had the grant when ABB rose ahead of a TS, as masters other than the G2 may let it; without ABB, that may have. */
   earlyOwners: MasterSet = 0;
   /** The last cycle in which the arbiter was at fault: what masters do with that grant is not theirs. */
   badGrantAt = NEVER;
   #windowAt = NEVER;
+  readonly #hasAbb: boolean;
   readonly #bus: Monitor;
 
   constructor(bus: Monitor) {
     this.#bus = bus;
+    this.#hasAbb = bus.setup.signals.has('abb_n');
   }
 
   reset(): void {
@@ -38,8 +40,9 @@ export class Arbitration {
     const { edge, cast } = this.#bus;
     if (edge.now.ts !== 0) return edge.now.ts;
     const possible = cast.all & ~cast.shows.ts || cast.all;
-    const granted = edge.first ? edge.now.bg : edge.had(ABB) && this.earlyOwners ? this.earlyOwners : edge.before.bg;
-    if (edge.first && granted === 0) return possible;
+    if (edge.first) return possible;
+    const early = edge.had(ABB) || edge.before.bg === 0 ? this.earlyOwners : 0;
+    const granted = early || edge.before.bg;
     // A hidden master cannot hold the grant while a visible one does, but one whose BG is missing might seem to.
     return granted & possible || possible & ~cast.shows.bg || possible;
   }
@@ -70,7 +73,8 @@ export class Arbitration {
     if (now.bg !== before.bg && events.grant.emit(undefined)) this.badGrantAt = edge.cycle;
     else if (this.badGrantAt === edge.cycle - 1 && now.bg & (now.bg - 1)) this.badGrantAt = edge.cycle;
 
-    if (!edge.has(ABB) || edge.has(TS)) this.earlyOwners = 0;
+    if (!this.#hasAbb) this.earlyOwners = addressBusFree ? (this.earlyOwners | before.bg) & ~this.#bus.cast.g2 : 0;
+    else if (!edge.has(ABB) || edge.has(TS)) this.earlyOwners = 0;
     else if (addressBusFree && !edge.had(ABB)) this.#abbRose();
 
     if (this.retried) this.#followRetry(this.retried, addressBusFree);

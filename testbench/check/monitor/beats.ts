@@ -4,7 +4,7 @@ import { beatWord } from '../../../model/protocol/size.js';
 import { DBDIS, WORD } from '../../../model/signals/bus-signals.js';
 import type { Wires } from '../../../model/signals/wires.js';
 import type { Monitor } from './monitor.js';
-import { Tenure } from './tenure.js';
+import { type Tenure, unseenTenure } from './tenure.js';
 
 const MOST_BEATS = 8;
 
@@ -15,7 +15,7 @@ export function lanesOf(word: number): number {
 
 /** The data bus at one TA. Sets of lanes have bit n for lane n. */
 export class Beat {
-  tenure: Tenure = new Tenure(-1, 0, 0, 0);
+  tenure: Tenure = unseenTenure(0);
   index = 0;
   cycle = 0;
   dh = 0;
@@ -69,6 +69,11 @@ export class Beats {
   restart(): void {
     this.#released = 0;
     this.#objected = this.#holding = false;
+  }
+
+  /** The beats still to be released are not final, and never will be. */
+  stopJudging(): void {
+    this.#objected = true;
   }
 
   offer(index: number): void {

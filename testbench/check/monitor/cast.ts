@@ -21,6 +21,8 @@ export class Cast {
   readonly g2: MasterSet;
   /** For each per-master wire, the masters for which the source has it. */
   readonly shows: Readonly<Record<keyof MasterSignals, MasterSet>>;
+  /** Masters whose transactions cannot be told from another's. */
+  readonly anonymous: MasterSet;
   readonly #names: readonly string[];
 
   constructor({ masters, signals, hiddenMasters }: BusSetup) {
@@ -39,6 +41,8 @@ export class Cast {
       dbb: showing('dbb'),
       artry: showing('artry'),
     };
+    const unnamed = this.all & ~(this.shows.bg | this.shows.ts);
+    this.anonymous = unnamed & (unnamed - 1) ? unnamed : 0;
     this.#names = masters.map(({ name }) => name);
   }
 

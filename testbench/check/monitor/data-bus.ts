@@ -1,10 +1,10 @@
-import { DBB, DRTRY, TA, TEA } from '../../../model/signals/bus-signals.js';
+import { DBB, DRTRY, TA, TEA, TS } from '../../../model/signals/bus-signals.js';
 import { HIDDEN, isOneMaster, type MasterSet } from './cast.js';
 import { DataGrant } from './data-grant.js';
 import { DataTransfer } from './data-transfer.js';
 import { NEVER } from './edge.js';
 import type { Monitor } from './monitor.js';
-import { MARK, Tenure } from './tenure.js';
+import { MARK, type Tenure, unseenTenure } from './tenure.js';
 
 const State = {
   Idle: 0,
@@ -36,6 +36,9 @@ export class DataBus {
   #faultAt = NEVER;
   /** Masters whose DBB is not in the source. A hidden master's counts as missing until it is seen. */
   #blind: MasterSet;
+  #endedAt = NEVER;
+  #activeAt = NEVER;
+  #adriftAt = NEVER;
   #overrunTas = 0;
   #overrunOwners: MasterSet = 0;
   readonly #bus: Monitor;
@@ -55,6 +58,11 @@ export class DataBus {
 
   get idle(): boolean {
     return this.#state === State.Idle;
+  }
+
+  /** With neither DBB nor a footing, TAs can only be dealt out to transactions in order. */
+  get adrift(): boolean {
+    return (this.#blind & this.#bus.footing.lost) !== 0;
   }
 
   get shaken(): boolean {
@@ -94,17 +102,9 @@ export class DataBus {
   startInTheMiddle(): void {
     const { edge, cast } = this.#bus;
     if (!edge.has(DATA_PINS) && edge.now.dbb === 0) return;
-    const tenure = this.unseen(edge.now.dbb || cast.all & ~cast.shows.dbb || cast.all);
+    const tenure = unseenTenure(edge.now.dbb || cast.all & ~cast.shows.dbb || cast.all);
     this.transfer.begin(tenure, this.seesDbbOf(tenure.owners), true);
     this.#state = State.Transfer;
-  }
-
-  /** A stand-in for a transaction whose TS was not seen. */
-  unseen(masters: MasterSet): Tenure {
-    const tenure = new Tenure(-1, masters, NEVER, 0);
-    tenure.addressOpen = false;
-    tenure.guessed = true;
-    return tenure;
   }
 
   clock(): void {
@@ -132,6 +132,22 @@ export class DataBus {
     else if (edge.now.dbg & (edge.now.dbg - 1)) this.#compareGrants();
   }
 
+  /** Call it in each cycle in which a master's footing is lost. */
+  seekFooting(): void {
+    const { edge, footing, ledger, limits, cast } = this.#bus;
+    footing.clock(this.idle && !ledger.oldestOwed(cast.all));
+    if (!this.adrift) return;
+    if (edge.has(DATA_PINS | TS) || this.#adriftAt < edge.cycle - 1) this.#activeAt = edge.cycle;
+    this.#adriftAt = edge.cycle;
+    const adrift = ledger.open.filter(({ owners, dataOpen }) => dataOpen && owners & this.#blind);
+    for (const tenure of adrift) tenure.guessed = true;
+    if (edge.cycle < this.#activeAt + limits.footing) return;
+    // The bus has long been still, so what seems to be owed has been served.
+    if (this.running && !this.transfer.seesDbb) this.#close(State.Idle);
+    for (const tenure of adrift) this.giveUp(tenure);
+    footing.find(this.#blind);
+  }
+
   /** The samples have ended, so no DRTRY will come. */
   finish(): void {
     if (this.#state === State.Transfer && this.transfer.finish()) this.#close(State.Idle);
@@ -150,15 +166,18 @@ export class DataBus {
   #close(next: State): void {
     const { tenure } = this.transfer;
     this.#state = next;
+    this.#endedAt = this.#bus.edge.cycle;
     this.previous = tenure;
+    if (tenure.guessed && this.#bus.footing.lost !== 0) this.#bus.memory.forgetAll();
     tenure.dataOpen = false;
     this.#bus.ledger.settle(tenure);
   }
 
   #afterEnd(): number {
     const { edge, cast } = this.#bus;
-    const { tenure, seesDbb } = this.transfer;
-    const dbb = seesDbb && this.showsDbb(tenure.owners);
+    const { tenure, seesDbb, ownedBusAt } = this.transfer;
+    // If it ended after its last TA, its DBB had gone already, and this one is the next tenure's.
+    const dbb = seesDbb && ownedBusAt >= this.#endedAt && this.showsDbb(tenure.owners);
     // The slave may not have seen the end coming, and may still void the beat that it was offering.
     const claimed = edge.had(TA | DRTRY) ? DRTRY : 0;
     if (dbb && tenure.teaAt === edge.cycle - 1 && !cast.allG2(tenure.owners)) return claimed;
@@ -193,28 +212,24 @@ export class DataBus {
     // It may have been the next tenure, run with no gap.
     const next = ledger.oldestOwed(this.#overrunOwners);
     if (!next || next.beats > this.#overrunTas) return;
-    this.#giveUp(next);
+    this.giveUp(next);
   }
 
   /** Stops waiting for a transaction's data, but lets it come. */
-  #giveUp(tenure: Tenure): void {
+  giveUp(tenure: Tenure): void {
     tenure.dataOpen = false;
-    tenure.dataSpoiled = true;
-    this.#bus.footing.lose(tenure.owners);
+    tenure.guessed = true;
+    this.#bus.footing.lose(tenure.servers);
     this.#bus.ledger.settle(tenure);
   }
 
   #arbitrate(): number {
-    const { edge, footing, events, ledger, cast } = this.#bus;
+    const { edge, footing, events, ledger } = this.#bus;
     const { grant } = this;
     const granted = edge.before.dbg !== 0 && this.#wasFree() ? edge.before.dbg : 0;
     const taking = granted !== 0 && ledger.open.length > 0 ? grant.owedOf(granted) : 0;
     if (edge.has(DBB) || edge.now.dbb !== 0) return this.#startOnDbb();
-    if (this.#blind !== 0) {
-      const byGrant = granted & this.#blind & ~footing.lost;
-      const byTa = edge.has(TA | TEA) && this.#wasFree() ? this.#blind & (~cast.shows.dbg | footing.lost) : 0;
-      if (byGrant | byTa && this.#startBlind(byGrant | byTa)) return this.#step();
-    }
+    if (this.#blind !== 0 && this.#startBlind(granted)) return this.#step();
     if (granted & footing.lost & ~this.#blind) footing.find(granted & ~this.#blind);
     if (taking & ~this.#blind) {
       const tenure = ledger.oldestOwed(taking)!;
@@ -234,28 +249,36 @@ export class DataBus {
     events.dataGrants.emit(rivals);
     this.shake();
     // Both may start, and it cannot be told which of them the slave serves.
-    for (let left = rivals; left !== 0; left &= left - 1) this.#giveUp(ledger.oldestOwed(left & -left)!);
+    for (let left = rivals; left !== 0; left &= left - 1) this.giveUp(ledger.oldestOwed(left & -left)!);
   }
 
   /** Without DBB, the dead cycle after a tenure shows only in TA. */
   #wasFree(): boolean {
     const { edge } = this.#bus;
-    const { previous } = this;
-    const justEnded = previous !== undefined && previous.dataEndAt === edge.cycle - 1 && !previous.guessed;
+    const { ownedBusAt, tenure } = this.transfer;
+    const justEnded = ownedBusAt === edge.cycle - 1 && !tenure.guessed;
     return this.grant.busWasFree && !justEnded;
   }
 
-  #startBlind(masters: MasterSet): boolean {
-    this.grant.choose(masters);
-    const { tenure } = this.grant;
-    if (tenure) this.#begin(tenure, false);
-    return tenure !== undefined;
+  /** Without DBB, a tenure begins after its grant; where that does not tell, with its first TA. */
+  #startBlind(granted: MasterSet): boolean {
+    const { edge, cast } = this.#bus;
+    const { grant } = this;
+    grant.dbwoWhileIdle |= edge.before.dbwo;
+    const byTa = this.#blind & (this.adrift ? -1 : ~cast.shows.dbg | cast.anonymous);
+    const masters = (granted & this.#blind & ~byTa) | (edge.has(TA | TEA) && this.#wasFree() ? byTa : 0);
+    if (masters === 0) return false;
+    grant.choose(masters, byTa);
+    if (!grant.tenure || !grant.granted) return false;
+    grant.dbwoWhileIdle = 0;
+    this.#begin(grant.tenure, false);
+    return true;
   }
 
   #startOnDbb(): number {
     const { edge, cast, events, footing } = this.#bus;
     const { grant } = this;
-    grant.choose(edge.now.dbb || cast.all & ~cast.shows.dbb || cast.all);
+    grant.choose(edge.now.dbb || cast.all & ~cast.shows.dbb || cast.all, ~cast.shows.dbg);
     const mayBeUnseen = grant.granted && (grant.masters & footing.lost) !== 0;
     const rose = !edge.had(DBB) || (edge.now.dbb & ~edge.before.dbb) !== 0;
     if (
@@ -268,7 +291,8 @@ export class DataBus {
     } else if (rose && edge.cycle > this.#faultAt + 1) {
       this.#shakenUntil = NEVER;
     }
-    const tenure = grant.tenure ?? (mayBeUnseen ? this.unseen(grant.masters) : undefined);
+    const tenure = grant.tenure ?? (mayBeUnseen ? unseenTenure(grant.masters) : undefined);
+    if (tenure && tenure.id < 0) footing.spend(grant.masters);
     if (tenure?.owners === HIDDEN) this.#blind &= ~HIDDEN;
     if (!this.shaken && !(tenure && tenure.id < 0) && (rose || tenure?.owners !== HIDDEN)) events.dataStart.emit(grant);
     if (!tenure) {
@@ -291,8 +315,9 @@ export class DataBus {
   #strays(claimed: number): void {
     const { edge, events, footing, ledger, cast, checkstopped } = this.#bus;
     const stray = edge.now.control & ~claimed;
-    const unseenData = (footing.lost & this.#blind) !== 0 || checkstopped !== 0;
-    const quiet = this.shaken || (unseenData && this.#state !== State.Transfer);
+    const unseenData = this.adrift || checkstopped !== 0;
+    if (this.adrift) footing.notIdle();
+    const quiet = this.shaken || (unseenData && !(this.running && this.transfer.seesDbb));
     if (stray & TEA) {
       if (!quiet) events.strayTea.emit(undefined);
       this.shake();
@@ -301,7 +326,7 @@ export class DataBus {
       this.shake();
       // A master that took its grant without showing DBB is moving its data now.
       const owed = this.idle && !unseenData ? ledger.oldestOwed(cast.all) : undefined;
-      if (owed?.declined) this.#giveUp(owed);
+      if (owed?.declined) this.giveUp(owed);
     } else if (stray & DRTRY && !edge.had(DRTRY)) {
       const afterWrite = edge.had(TA) && this.#bus.setup.mode.drtry;
       if (!quiet) events.strayDrtry.emit(undefined);
@@ -315,8 +340,13 @@ export class DataBus {
     if (running && running !== tenure) tenure.marks |= MARK.artryDuringOlderData;
     if (tenure.type.data === 'none' || running === tenure) return;
     this.aborted = tenure;
-    // If data was paired with the wrong transaction, one more tenure is owed than the ledger shows.
-    if (tenure.guessed && tenure.dataAt === NEVER) this.#bus.footing.lose(tenure.owners);
     tenure.dataOpen = false;
+    if (!tenure.guessed) return;
+    // It stood in for another, or another for it, so the count of what is owed is now in doubt too.
+    const { ledger, footing } = this.#bus;
+    if (tenure.dataAt === NEVER) footing.lose(tenure.servers);
+    footing.blur(tenure.servers);
+    for (const other of ledger.open.filter(({ guessed, dataOpen, dataAt }) => guessed && dataOpen && dataAt === NEVER))
+      this.giveUp(other);
   }
 }

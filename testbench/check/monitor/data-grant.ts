@@ -19,8 +19,13 @@ export class DataGrant implements DataStart {
   masters: MasterSet = 0;
   tenure: Tenure | undefined = undefined;
   granted = false;
+  /** The grant came with DBWO. */
+  reordered = false;
   /** Other transactions that it could serve, where DBG, DBWO or the master's own DBB is missing. */
   readonly rivals: Tenure[] = [];
+  /** Where a tenure shows only at its first TA, any DBWO since the last one may have come with its grant. */
+  dbwoWhileIdle: MasterSet = 0;
+  #grantUntold: MasterSet = 0;
   readonly #bus: Monitor;
 
   constructor(bus: Monitor) {
@@ -39,22 +44,28 @@ export class DataGrant implements DataStart {
     let owed = 0;
     for (let index = 0; index < open.length; index++) {
       const tenure = open[index]!;
-      if (this.#wasOwed(tenure) && isOneMaster(tenure.owners)) owed |= tenure.owners;
+      if (this.#wasOwed(tenure) && isOneMaster(tenure.owners) && !tenure.guessed) owed |= tenure.owners;
     }
     return owed & masters;
   }
 
-  /** Finds the transaction for a data tenure that one of `masters` begins in this cycle. */
-  choose(masters: MasterSet): void {
-    const { edge, cast, ledger } = this.#bus;
-    const seenGrant = masters & edge.before.dbg;
-    const unseenGrant = masters & ~cast.shows.dbg;
+  /** Finds the transaction for a data tenure that one of `masters` begins. Some masters' DBG tells nothing. */
+  choose(masters: MasterSet, grantUntold: MasterSet): void {
+    const { edge, ledger, footing } = this.#bus;
+    const seenGrant = masters & edge.before.dbg & ~grantUntold;
+    const unseenGrant = masters & grantUntold;
+    this.#grantUntold = grantUntold;
     this.#gather(seenGrant);
-    if (!this.tenure) this.#gather(unseenGrant);
-    const grantFits = this.tenure !== undefined || ((seenGrant | unseenGrant) & this.#bus.footing.lost) !== 0;
+    this.masters = seenGrant;
+    if (!this.tenure) {
+      this.#gather(unseenGrant);
+      this.masters |= unseenGrant;
+    }
+    this.reordered = (edge.before.dbwo & this.masters) !== 0;
+    const grantFits = this.tenure !== undefined || (this.masters & footing.lost) !== 0;
     this.granted = grantFits && this.busWasFree;
-    this.masters = grantFits ? seenGrant | unseenGrant : masters;
     if (grantFits) return;
+    this.masters = masters;
     this.#gather(masters);
     this.tenure ??= ledger.oldestOwed(masters);
   }
@@ -78,7 +89,10 @@ export class DataGrant implements DataStart {
     const { edge, cast, ledger } = this.#bus;
     const { open } = ledger;
     const { rivals } = this;
-    const mayEnvelop = edge.before.dbwo | ~cast.shows.dbwo;
+    // A missing DBWO is taken to be in use only where DBB can bear that out.
+    const seesDbb = edge.has(DBB) || edge.now.dbb !== 0;
+    const mustEnvelop = edge.before.dbwo & (seesDbb ? -1 : ~this.#grantUntold);
+    const mayEnvelop = mustEnvelop | (seesDbb ? ~cast.shows.dbwo : this.dbwoWhileIdle & this.#grantUntold);
     let served = 0;
     let readsAhead = 0;
     this.tenure = undefined;
@@ -86,13 +100,14 @@ export class DataGrant implements DataStart {
     for (let index = 0; index < open.length; index++) {
       const tenure = open[index]!;
       const { owners } = tenure;
-      if (!(owners & masters) || !this.#wasOwed(tenure)) continue;
-      if (isOneMaster(owners) && served & owners) {
+      if (!(tenure.servers & masters) || !this.#wasOwed(tenure)) continue;
+      const ordered = isOneMaster(owners) && !tenure.guessed;
+      if (ordered && served & owners) {
         // One master's data keeps address order, but for the first write behind its reads.
         if (!(tenure.isWrite && readsAhead & owners & mayEnvelop)) continue;
         readsAhead &= ~owners;
-        if (edge.before.dbwo & owners && this.#envelop(tenure)) continue;
-      } else if (isOneMaster(owners)) {
+        if (mustEnvelop & owners && this.#envelop(tenure)) continue;
+      } else if (ordered) {
         served |= owners;
         if (tenure.isRead) readsAhead |= owners;
       }
@@ -104,7 +119,7 @@ export class DataGrant implements DataStart {
   /** DBWO puts a write ahead of its master's read. While the write's address tenure is open, either may go. */
   #envelop(write: Tenure): boolean {
     const read = this.tenure;
-    if (read?.owners !== write.owners) return false;
+    if (read?.owners !== write.owners || read.guessed) return false;
     this.tenure = write;
     if (write.aackAt === NEVER || write.aackAt >= this.#bus.edge.cycle - 1) this.rivals.push(read);
     return true;

@@ -3,14 +3,15 @@ import { Beats } from './beats.js';
 import type { DataBus } from './data-bus.js';
 import { NEVER } from './edge.js';
 import type { Monitor } from './monitor.js';
-import { MARK, OPEN_ENDED, Tenure } from './tenure.js';
+import { Pairing } from './pairing.js';
+import { MARK, OPEN_ENDED, type Tenure, unseenTenure } from './tenure.js';
 
 /** `done`: the last beat proved good, and this cycle is no part of the tenure. `ended`: TEA or ARTRY, in this cycle. */
 export type Progress = 'running' | 'done' | 'ended';
 
 /** Follows the beats of one data tenure through TA, DRTRY, TEA and ARTRY (9.4.4). */
 export class DataTransfer {
-  tenure: Tenure = new Tenure(-1, 0, 0, 0);
+  tenure: Tenure = unseenTenure(0);
   /** False where the tenure is inferred from DBG or TA. */
   seesDbb = false;
   /** Beats that are good, and beats that have had a TA: DBB goes when the last one has. */
@@ -33,15 +34,15 @@ export class DataTransfer {
   #voidsOfBeat = 0;
   /** Beats to expect; `OPEN_ENDED` while DBB alone tells. */
   #length = 0;
-  /** It may serve another transaction than `tenure`. */
-  #inDoubt = false;
   #dbbGone = false;
+  readonly #pairing: Pairing;
   readonly #bus: Monitor;
   readonly #data: DataBus;
 
   constructor(bus: Monitor, data: DataBus) {
     this.#bus = bus;
     this.#data = data;
+    this.#pairing = new Pairing(bus, data);
     this.beats = new Beats(bus);
   }
 
@@ -52,12 +53,11 @@ export class DataTransfer {
 
   /** Whether the pins prove that `tenure` is the transaction being served. */
   get certain(): boolean {
-    return !this.#inDoubt && !this.tenure.guessed;
+    return !this.#pairing.inDoubt && !this.tenure.guessed;
   }
 
   begin(tenure: Tenure, seesDbb: boolean, underWay: boolean): void {
-    const { edge, footing } = this.#bus;
-    const { grant } = this.#data;
+    const { edge } = this.#bus;
     this.tenure = tenure;
     this.seesDbb = seesDbb;
     this.good = this.#tas = this.#voidsOfBeat = 0;
@@ -66,15 +66,13 @@ export class DataTransfer {
     this.stretched = this.dbbReturned = this.#dbbGone = false;
     this.progressAt = tenure.dataAt = edge.cycle;
     this.#length = tenure.beats;
-    this.#inDoubt = tenure.id >= 0 && (grant.rivals.length > 0 || (grant.masters & footing.lost) !== 0);
+    this.#pairing.begin(tenure);
     this.beats.restart();
-    if (tenure.id < 0 && !underWay) footing.spend(tenure.owners);
-    else if (tenure.depth > 1 && !this.#inDoubt) grant.noteOrder(tenure);
   }
 
   /** After a fault the data is not to be trusted, and only DBB tells where the tenure ends. */
   spoil(): void {
-    this.tenure.dataSpoiled = true;
+    this.tenure.dataSpoiled = this.tenure.beatsSpoiled = true;
     if (this.seesDbb && !this.#dbbGone) this.#length = OPEN_ENDED;
   }
 
@@ -82,7 +80,7 @@ export class DataTransfer {
     const { edge } = this.#bus;
     this.claimed = 0;
     if (this.seesDbb && !this.#followDbb()) return this.#end('done');
-    if (this.#inDoubt) this.#weighBeats();
+    if (this.#pairing.inDoubt) this.#weighEvidence();
     const { tenure } = this;
     const retried = tenure.artryAt === edge.cycle && edge.cycle <= tenure.retryDeadline;
     const voidable = this.#voidable;
@@ -98,13 +96,15 @@ export class DataTransfer {
     this.#offered = edge.has(TA);
     if (this.#offered) this.#offer();
     else if (!this.stretched) this.#wait();
-    if (!this.#inDoubt) this.#release(voidable || !this.#offered ? this.good : this.good + 1);
+    if (!this.#pairing.inDoubt) this.#release(voidable || !this.#offered ? this.good : this.good + 1);
     return 'running';
   }
 
   /** The samples have ended. True if the last beat has had its TA. */
   finish(): boolean {
     if (!this.#offered || this.good + 1 < this.#length) return false;
+    if (!this.#pairing.inDoubt) this.#release(this.good);
+    if (this.#voidable) this.beats.stopJudging();
     this.good++;
     this.#end('done');
     return true;
@@ -126,7 +126,7 @@ export class DataTransfer {
       if (!dbb) this.#dbbGone = true;
       return true;
     }
-    if (this.#inDoubt && !this.#dbbGone) this.#reconsider(dbb);
+    if (this.#pairing.inDoubt && !this.#dbbGone) this.#serve(this.#pairing.afterDbb(this.tenure, dbb, this.reached));
     if (dbb && !this.wantsDbb) {
       // DBB after a beat that proves good is dealt with once the tenure is over.
       if (!this.#dbbGone && !(this.#voidable && edge.has(DRTRY | TEA))) return true;
@@ -152,51 +152,17 @@ export class DataTransfer {
     this.#data.shake();
   }
 
-  /** DBB does not fit the transaction that was assumed. Another may fit. */
-  #reconsider(dbb: boolean): void {
-    const { edge, footing, setup } = this.#bus;
-    const { grant } = this.#data;
-    const { reached } = this;
-    const rival = grant.rivals.find((other) =>
-      dbb ? other.beats > reached : other.beats === reached || other.artryAt === edge.cycle - 1,
-    );
-    const wholeTenure =
-      reached === 1 || reached === (setup.mode.bus === 64 ? 4 : 8) || (reached === 2 && setup.mode.bus !== 64);
-    const lost = grant.masters & footing.lost;
-    if (rival) this.#switchTo(rival);
-    else if (lost !== 0 && (dbb || wholeTenure || lost & footing.shaken || edge.had(ARTRY))) {
-      this.#switchTo(this.#data.unseen(this.tenure.owners));
-      this.#inDoubt = false;
-      footing.spend(lost);
-    }
-    if (rival && !dbb && rival.artryAt !== NEVER) this.#length = OPEN_ENDED;
+  #serve(tenure: Tenure): void {
+    if (tenure === this.tenure) return;
+    this.tenure = tenure;
+    this.#length = this.#dbbGone && tenure.beats === OPEN_ENDED ? this.reached : tenure.beats;
   }
 
-  /** Without DBB, and whatever DBB shows, DRTRY and the missing dead cycle tell transactions apart too. */
-  #weighBeats(): void {
-    const { edge, footing, setup } = this.#bus;
-    const { rivals, masters } = this.#data.grant;
-    if (!this.#offered) return;
-    if (setup.mode.drtry && edge.has(DRTRY) && this.tenure.isWrite) {
-      const read = rivals.find((other) => other.isRead && other.beats >= this.reached);
-      if (read && (!this.#dbbGone || read.beats === this.reached)) this.#switchTo(read);
-      else if (masters & footing.lost) this.tenure.guessed = true;
-    } else if (!this.seesDbb && !this.wantsDbb && edge.has(TA) && !edge.has(DRTRY)) {
-      const longer = rivals.find((other) => other.beats > this.reached);
-      if (longer) this.#switchTo(longer);
-    }
-  }
-
-  #switchTo(rival: Tenure): void {
-    const { rivals } = this.#data.grant;
-    const old = this.tenure;
-    const place = rivals.indexOf(rival);
-    if (place >= 0) rivals[place] = old;
-    rival.takeDataFrom(old);
-    if (old.artryAt !== NEVER) old.dataOpen = false;
-    this.tenure = rival;
-    this.#length = rival.beats;
-    this.#bus.ledger.settle(old);
+  #weighEvidence(): void {
+    const pairing = this.#pairing;
+    const { retriedNow } = this.#bus.address;
+    if (this.#offered) this.#serve(pairing.afterTa(this.tenure, this.reached, this.#dbbGone));
+    if (retriedNow) this.#serve(pairing.afterArtry(this.tenure, retriedNow));
   }
 
   /** Decides on the beat that was offered in the cycle before, or is waiting to be offered again. */
@@ -211,7 +177,8 @@ export class DataTransfer {
     } else if (this.#offered) {
       if (!(retried && voidable)) this.#accept();
     } else if (!retried) {
-      if (!this.#data.shaken) events.drtryDropped.emit(tenure);
+      // That ARTRY may have been for the transaction that an unproven pairing hides.
+      if (!this.#data.shaken && !(tenure.guessed && edge.had(ARTRY))) events.drtryDropped.emit(tenure);
       this.#data.shake();
       this.#accept();
     }
@@ -293,27 +260,9 @@ export class DataTransfer {
   }
 
   #end(progress: 'done' | 'ended'): Progress {
-    if (this.#inDoubt) this.#settleDoubt(progress === 'done' && this.seesDbb && !this.tenure.dataSpoiled);
     const { tenure } = this;
+    if (this.#pairing.inDoubt) this.#pairing.settle(tenure, progress === 'done' && this.seesDbb && !tenure.dataSpoiled);
     if (tenure.artryAt === NEVER) this.beats.release(tenure, this.good);
     return progress;
-  }
-
-  /** The tenure is over: either its length has singled out one transaction, or the pairing stays a guess. */
-  #settleDoubt(lengthTells: boolean): void {
-    const { footing, edge } = this.#bus;
-    const { tenure } = this;
-    const { grant } = this.#data;
-    for (const rival of grant.rivals) {
-      if (lengthTells && rival.beats !== this.good && rival.beats !== OPEN_ENDED) continue;
-      tenure.guessed = rival.guessed = true;
-      if (rival.artryAt !== NEVER || (!lengthTells && rival.beats !== tenure.beats)) footing.lose(rival.owners);
-    }
-    if (grant.masters & footing.lost) {
-      footing.pair(tenure, lengthTells && grant.rivals.length === 0 && edge.before.dbwo === 0);
-      if (grant.masters & footing.lost) tenure.guessed = true;
-    }
-    this.#inDoubt = false;
-    if (!tenure.guessed) grant.noteOrder(tenure);
   }
 }

@@ -27,6 +27,7 @@ export class Footing {
   readonly #lengths: number[][] = Array.from({ length: MAX_MASTERS + 1 }, () => []);
   readonly #cast: Cast;
   readonly #patience: number;
+  #paired: MasterSet = 0;
   #gap = 0;
   #idle = 0;
 
@@ -36,17 +37,18 @@ export class Footing {
   }
 
   startInTheMiddle(): void {
+    this.#paired = 0;
+    this.blur(this.#cast.all);
+    this.notIdle();
     this.#each(this.#cast.all, (n) => this.#set(n, this.#cast.g2 & (1 << n) ? UP_TO_TWO : UP_TO_FOUR));
   }
 
   /** After a fault, these masters may be owed one data tenure more. */
   lose(masters: MasterSet): void {
-    this.#each(masters, (n) => {
-      this.#set(n, (this.#counts[n]! | (this.#counts[n]! << 1) | UP_TO_ONE) & UP_TO_FOUR);
-      this.#lengths[n]!.length = 0;
-    });
+    this.#each(masters, (n) => this.#set(n, (this.#counts[n]! | (this.#counts[n]! << 1) | UP_TO_ONE) & UP_TO_FOUR));
+    this.blur(masters);
     this.shaken |= masters;
-    this.#idle = 0;
+    this.notIdle();
   }
 
   find(masters: MasterSet): void {
@@ -63,14 +65,26 @@ export class Footing {
   spend(masters: MasterSet): void {
     const candidates = masters & this.lost;
     if ((candidates & this.shaken) === 0) this.unseenTenures++;
-    if (candidates === 0) return;
-    // Where it is not known whose it was, the master that has the most left to explain pays.
-    let payer = firstOf(candidates);
-    this.#each(candidates, (n) => {
-      if (this.#counts[n]! > this.#counts[payer]!) payer = n;
-    });
-    const depthUnbounded = this.#lengths[payer]!.length === 0 && !((this.#cast.g2 | this.shaken) & (1 << payer));
-    if (!depthUnbounded) this.#set(payer, this.#counts[payer]! >> 1);
+    this.notIdle();
+    if (!isOneMaster(candidates)) return;
+    const n = firstOf(candidates);
+    // Until one of its own is paired, a master other than the G2 may have had any number outstanding.
+    if (this.#paired & candidates || (this.#cast.g2 | this.shaken) & candidates) this.#set(n, this.#counts[n]! >> 1);
+  }
+
+  /** A transaction of these masters may have been paired with the data of a master that is lost. */
+  spread(masters: MasterSet): void {
+    this.#each(masters, (n) => this.#set(n, UP_TO_FOUR));
+    this.blur(masters);
+  }
+
+  /** The order of these masters' data tenures is in doubt, so the lengths seen so far prove nothing. */
+  blur(masters: MasterSet): void {
+    this.#each(masters, (n) => this.#lengths[n]!.splice(0));
+  }
+
+  notIdle(): void {
+    this.#idle = 0;
   }
 
   /**
@@ -78,6 +92,7 @@ export class Footing {
    * places earlier, so a length that differs from that one's rules k out.
    */
   pair({ owners, beats }: Tenure, lengthTells: boolean): void {
+    this.#paired |= owners;
     this.#each(owners & this.lost, (n) => {
       const lengths = this.#lengths[n]!;
       if (lengthTells && isOneMaster(owners)) {

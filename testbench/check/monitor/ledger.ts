@@ -54,7 +54,7 @@ export class Ledger {
     const { open } = this;
     for (let index = 0; index < open.length; index++) {
       const tenure = open[index]!;
-      if (tenure.owners & masters && tenure.dataOpen && tenure.dataAt === NEVER) return tenure;
+      if (tenure.servers & masters && tenure.dataOpen && tenure.dataAt === NEVER) return tenure;
     }
     return undefined;
   }

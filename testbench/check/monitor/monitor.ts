@@ -80,7 +80,7 @@ export class Monitor {
     address.settle();
     this.arbitration.clock(address.owner === undefined);
     if (edge.has(APE | DPE)) this.events.parityReport.emit(undefined);
-    if (footing.lost !== 0) footing.clock(data.idle && !this.ledger.oldestOwed(this.cast.all));
+    if (footing.lost !== 0) data.seekFooting();
     this.waits.clock();
     for (let index = 0; index < cores.length; index++) cores[index]!.clock();
   }

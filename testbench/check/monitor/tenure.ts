@@ -47,7 +47,9 @@ export class Tenure {
   /** -1 for a data tenure whose address tenure was not seen. */
   readonly id: number;
   /** The masters that it can belong to: one, where the pins tell. */
-  owners: MasterSet;
+  readonly owners: MasterSet;
+  /** The masters whose data tenure it can be paired with: more, once it stands in for another after a guess. */
+  servers: MasterSet;
   readonly start: number;
   readonly time: number;
 
@@ -87,6 +89,8 @@ export class Tenure {
   guessed = false;
   /** A fault has made its data, or its effect on memory, uncertain. */
   dataSpoiled = false;
+  /** A fault has made it uncertain which TAs were its own. */
+  beatsSpoiled = false;
 
   line: Line | undefined = undefined;
   /** Bytes of `line` that have arrived with known values. */
@@ -107,7 +111,7 @@ export class Tenure {
 
   constructor(id: number, owners: MasterSet, start: number, time: number) {
     this.id = id;
-    this.owners = owners;
+    this.owners = this.servers = owners;
     this.start = start;
     this.time = time;
   }
@@ -197,4 +201,12 @@ export class Tenure {
     const who = `by ${cast.name(this.owners)}, TS in cycle ${this.start}`;
     return `transaction ${this.id} (${this.type.name}${size}${address} ${who})`;
   }
+}
+
+/** A stand-in for a transaction whose TS was not seen. */
+export function unseenTenure(masters: MasterSet): Tenure {
+  const tenure = new Tenure(-1, masters, NEVER, 0);
+  tenure.addressOpen = false;
+  tenure.guessed = true;
+  return tenure;
 }

@@ -52,9 +52,9 @@ export class Waits {
     const { running } = data;
     // The data tenures of masters outside the source may be outside it too.
     const owed = ledger.oldestOwed(cast.all & ~HIDDEN);
-    if (running) add('TA', running, data.transfer.progressAt, limits.ta);
+    if (running && (data.transfer.seesDbb || !running.guessed)) add('TA', running, data.transfer.progressAt, limits.ta);
     if (current && !current.addressSpoiled) add('AACK', current, current.start, limits.aack);
-    if (owed && !running) {
+    if (owed && !running && !data.adrift) {
       const since = Math.max(data.idleSince, owed.addressOpen ? this.#bus.edge.cycle : owed.start, owed.aackAt);
       add('DBG', owed, since, limits.dataGrant);
     }

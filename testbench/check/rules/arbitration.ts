@@ -5,8 +5,8 @@ import type { Tenure } from '../monitor/tenure.js';
 import type { Rule } from './rule.js';
 
 /** Its master took the grant earlier, and has held ABB since. */
-function claimedEarly({ owners }: Tenure, { arbitration, edge }: Monitor): boolean {
-  return edge.had(ABB) && (arbitration.earlyOwners & owners) !== 0;
+function claimedEarly({ owners }: Tenure, { arbitration }: Monitor): boolean {
+  return (arbitration.earlyOwners & owners) !== 0;
 }
 
 /** Requests, grants and the start of an address tenure. */
@@ -222,8 +222,9 @@ export const ARBITRATION_RULES: readonly Rule[] = [
       start(tenure, { ledger, cast, data, footing }) {
         if (tenure.depth < 3 || !tenure.dataOpen || !isOneMaster(tenure.owners & cast.g2)) return false;
         if (!isOneMaster(tenure.owners) || footing.shaken & tenure.owners || data.shaken) return false;
+        if (data.running && !data.transfer.certain) return false;
         const older = ledger.open.filter(
-          (other) => other !== tenure && other.owners === tenure.owners && data.awaitsTa(other),
+          (other) => other !== tenure && other.owners === tenure.owners && !other.guessed && data.awaitsTa(other),
         );
         return (
           older.length >= 2 &&

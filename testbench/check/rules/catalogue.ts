@@ -1,3 +1,5 @@
+import { InputError } from '../../../waves/files/input-error.js';
+import { suggest } from '../../../waves/files/suggest.js';
 import { ADDRESS_RULES } from './address.js';
 import { ARBITRATION_RULES } from './arbitration.js';
 import { BENCH_RULES } from './bench.js';
@@ -31,3 +33,13 @@ export const RULES: readonly Rule[] = [
   ...SIDEBAND_RULES,
   ...BENCH_RULES,
 ];
+
+export function ruleNamed(id: string): Rule {
+  const rule = RULES.find((candidate) => candidate.id === id);
+  if (rule) return rule;
+  const near = suggest(
+    id,
+    RULES.map((candidate) => candidate.id),
+  );
+  throw new InputError(`There is no rule "${id}". ${near ? `Did you mean "${near}"?` : '`g2bus rules` lists them.'}`);
+}

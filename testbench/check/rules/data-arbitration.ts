@@ -44,7 +44,7 @@ export const DATA_ARBITRATION_RULES: readonly Rule[] = [
     basis: 'g2',
     summary:
       'From the cycle after ARTRY begins, DBB is not asserted for the retried transaction: neither held nor begun.',
-    needs: [['dbb_n', 'dbb'], 'artry_n'],
+    needs: [['dbb_n', 'dbb'], 'artry_n', 'ta_n', 'tt'],
     on: {
       dataStart(start, bus) {
         const retried = retriedTarget(start, bus);

@@ -117,7 +117,7 @@ export const RETRY_RULES: readonly Rule[] = [
         (data.running !== tenure || data.transfer.certain) &&
         tenure.teaAt === NEVER &&
         !tenure.guessed &&
-        !tenure.dataSpoiled &&
+        !tenure.beatsSpoiled &&
         `ARTRY comes ${cycles(tenure.artryAt - tenure.firstTaAt)} after the first TA of ${tenure.describe(cast)}, whose data could be cancelled only until cycle ${tenure.retryDeadline}; TA must wait for the snoopers.`,
     },
   },
@@ -133,6 +133,7 @@ export const RETRY_RULES: readonly Rule[] = [
     on: {
       artry: (tenure, { cast }) =>
         tenure.teaAt !== NEVER &&
+        !tenure.guessed &&
         `ARTRY retries ${tenure.describe(cast)}, which TEA ended in cycle ${tenure.teaAt}; the master will not run it again.`,
     },
   },

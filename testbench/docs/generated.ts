@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { vectorSchema } from '../../vectors/schema.js';
 import { portMapSchema } from '../cosim/port-map.js';
+import { scenarioSchema } from '../stimulus/scenario-schema.js';
 import { mapSchema } from '../trace/map-schema.js';
 import { pinReference } from './pin-reference.js';
 import { ruleReference } from './rule-reference.js';
@@ -16,6 +17,7 @@ export function generatedFiles(): Record<string, string> {
   return {
     'docs/pins.md': pinReference(),
     'docs/rules.md': ruleReference(),
+    'docs/schemas/scenario.json': jsonSchema('g2bus scenario', scenarioSchema),
     'docs/schemas/vector.json': jsonSchema('g2bus timing vector', vectorSchema),
     'docs/schemas/map.json': jsonSchema('g2bus pin map for a trace', mapSchema),
     'docs/schemas/port-map.json': jsonSchema('g2bus port map for co-simulation', portMapSchema),

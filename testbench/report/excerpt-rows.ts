@@ -46,11 +46,18 @@ function isTelling(signal: BusSignal, values: readonly string[]): boolean {
   return values.some((value) => (signal.width === 1 ? value === '0' || value === 'x' : value !== 'z'));
 }
 
+/** Messages call a master by its name, which need not carry the number that its wires have here. */
+function labelOf({ name }: BusSignal, { masters }: BusSetup): string {
+  const number = /\d/.exec(name)?.[0];
+  const master = number && masters.length > 1 && masters[Number(number)]?.name;
+  return master && !master.endsWith(number) ? `${name} (${master})` : name;
+}
+
 /** The signals that explain a violation, with their values in each cycle of its excerpt. */
 export function excerptRows(violation: Violation, { cycles }: Excerpt, setup: BusSetup): TextRow[] {
   return signalsOf(setup).flatMap((signal) => {
     const values = cycles.map((wires) => shownValue(signal, wires));
     const shown = isConcerned(signal, violation) || isTelling(signal, values);
-    return shown ? [{ name: signal.name, values, bus: signal.width > 1 }] : [];
+    return shown ? [{ name: labelOf(signal, setup), values, bus: signal.width > 1 }] : [];
   });
 }

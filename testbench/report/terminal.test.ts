@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import type { TestResult } from './findings.js';
 import { jsonReport } from './json.js';
 import { PLAIN, terminalReport } from './terminal.js';
-import { AWKWARD_NAME, findingsWith, violation } from './test-support/findings.js';
+import { AWKWARD_NAME, findingsWith, setupWith, violation } from './test-support/findings.js';
 
 describe('the terminal report', () => {
   it('draws the first violation of a rule, folds the repeats, and ends with the verdict', () => {
@@ -45,6 +45,12 @@ FAIL: 1,000 errors, 4 waived, 2 rules skipped
     const text = terminalReport(findingsWith([violation(5, { message: 'TSIZ moved before TEA' })]), PLAIN);
     expect(text).toMatch(/tsiz +<100=+>/);
     expect(text).toContain('tea_n');
+  });
+
+  it("says whose wire a row is, where the master's name has another number", () => {
+    const setup = { ...setupWith('cpu0', 'cpu2'), signals: new Set(['bg0_n', 'bg1_n']) };
+    const text = terminalReport(findingsWith([violation(5, { message: 'cpu2 lacks BG' })], {}, { setup }), PLAIN);
+    expect(text).toMatch(/bg0_n +‾+\n {2}bg1_n \(cpu2\) +‾+/);
   });
 
   it('passes with warnings, and puts errors before them', () => {

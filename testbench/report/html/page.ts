@@ -72,7 +72,7 @@ ${hit > 0 && markup`<details><summary class="quiet">${counted(hit, 'bin')} hit</
 
 function coverageSection({ report: { coverage } }: Findings): Section | undefined {
   if (coverage.total === 0) return undefined;
-  const body = markup`<p>${coverageSentence(coverage)}. Bins that this mode makes impossible are left out.</p>
+  const body = markup`<p>${coverageSentence(coverage)}. Bins that this source or mode cannot reach are left out.</p>
 <div class="card">${coverageGroups(coverage).map(coverageGroup)}</div>`;
   return { title: 'Coverage', body };
 }
@@ -89,8 +89,12 @@ function uncheckedSection({ report }: Findings): Section | undefined {
 }
 
 function pinsSection({ matched = {} }: Findings): Section | undefined {
-  const rows = Object.entries(matched).map((names) => names.map((name) => markup`<code>${name}</code>`));
-  return rows.length === 0 ? undefined : { title: 'Matched pins', body: table(['Pin', 'Found as'], rows) };
+  const pairs = Object.entries(matched).map(
+    ([pin, found]) => markup`<div><span class="quiet">${pin} ←</span> ${found}</div>`,
+  );
+  return pairs.length === 0
+    ? undefined
+    : { title: 'Matched pins', body: markup`<div class="card pins">${pairs}</div>` };
 }
 
 const SECTIONS = [

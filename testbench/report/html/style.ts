@@ -64,7 +64,7 @@ td .chips { margin: 0; }
 .repeats { margin-top: 8px; padding-top: 6px; border-top: 1px solid var(--line); }
 .repeats details { margin-left: 16px; }
 .diagram { overflow-x: auto; }
-.diagram svg { display: block; }
+.diagram svg { display: block; max-width: max(100%, 760px); height: auto; }
 
 .scroll { padding: 0; overflow: auto; }
 .tall { max-height: 70vh; }
@@ -94,6 +94,7 @@ input[type=number] { width: 140px; }
 .axis :last-child { text-align: right; }
 .utilisation .axis { margin-top: 10px; }
 
+.pins { columns: 240px; font: 13px/1.7 var(--mono); overflow-wrap: anywhere; }
 .group { display: grid; grid-template-columns: 220px minmax(0, 1fr); column-gap: 24px; padding: 8px 0; }
 .group + .group { border-top: 1px solid var(--line); }
 .group .chips { margin: 4px 0; }
@@ -104,6 +105,6 @@ input[type=number] { width: 140px; }
   * { print-color-adjust: exact; }
   nav, form { display: none; }
   .tall { max-height: none; }
-  .diagram svg { max-width: 100%; height: auto; }
+  .diagram svg { max-width: 100%; }
 }
 `;

@@ -85,7 +85,9 @@ export class Assembly {
     });
 
     for (let index = 0; index < settings.cores; index++) this.#addCore(settings, index, scheduler);
-    this.dma = settings.dma ? new DmaMaster(mode, scheduler, this.coherence.observer(settings.cores)) : undefined;
+    this.dma = settings.dma
+      ? new DmaMaster(mode, settings.dmaDepth, scheduler, this.coherence.observer(settings.cores))
+      : undefined;
     if (this.dma) this.#plugIn(this.dma);
     // The cores come first, so that a part that drives their sideband pins acts from the next cycle, as on the bus.
     const chosen = [this.arbiter ?? arbiter, this.memory ?? memory].filter(isPart);

@@ -32,6 +32,8 @@ export interface BenchSettings {
   readonly core: BenchCoreOptions | readonly BenchCoreOptions[];
   /** Whether there is a DMA master, numbered after the cores. Default true. */
   readonly dma: boolean;
+  /** How many transactions the DMA master may have outstanding. Default 3, one more than a core. */
+  readonly dmaDepth: number;
   /** Names for masters that your `parts` play, numbered after the DMA master. */
   readonly extraMasters: readonly string[];
   /** Options for the reference arbiter; or your own; or false, if one of `parts` arbitrates. */
@@ -70,6 +72,7 @@ const DEFAULTS: BenchSettings = {
   cores: 1,
   core: {},
   dma: true,
+  dmaDepth: 3,
   extraMasters: [],
   arbiter: {},
   memory: {},
@@ -97,6 +100,7 @@ export function benchSettings(options: BenchOptions): BenchSettings {
     cores,
     Array.from({ length: MAX_CORES }, (_, index) => index + 1),
   );
+  if (!(settings.dmaDepth >= 1)) throw new RangeError(`dmaDepth is 1 or more, not ${settings.dmaDepth}`);
   checkUnsigned('seed', settings.seed, 32);
   checkUnsigned('resetCycles', settings.resetCycles, 32);
   if (!(timeout >= 1)) throw new RangeError(`timeout is at least 1 cycle, not ${timeout}`);

@@ -16,9 +16,6 @@ import type { Scheduler } from '../../model/scheduler.js';
 import { CORE, newCoreWires } from '../../model/signals/core-signals.js';
 import type { Wires } from '../../model/signals/wires.js';
 
-/** One more than the core has, so that the system sees a deeper pipeline. */
-const PIPELINE_SLOTS = 3;
-
 export interface DmaOptions {
   /** GBL, so that the cores snoop. Default true. */
   readonly global?: boolean | undefined;
@@ -33,6 +30,7 @@ export class DmaMaster {
   completed = 0;
 
   readonly #mode: BusMode;
+  readonly #slots: number;
   readonly #scheduler: Scheduler;
   readonly #queue: RawQueue;
   readonly #drivers = new BusDrivers(this.wires);
@@ -40,11 +38,12 @@ export class DmaMaster {
   #inReset = false;
 
   /** @internal */
-  constructor(mode: BusMode, scheduler: Scheduler, observer: MemoryObserver) {
+  constructor(mode: BusMode, slots: number, scheduler: Scheduler, observer: MemoryObserver) {
     this.#mode = mode;
+    this.#slots = slots;
     this.#scheduler = scheduler;
     this.#queue = new RawQueue(false, observer);
-    this.#bus = new BusInterface(this.wires, mode, PIPELINE_SLOTS);
+    this.#bus = new BusInterface(this.wires, mode, slots);
     this.#drivers.driveIdle();
   }
 
@@ -108,7 +107,7 @@ export class DmaMaster {
   }
 
   #reset(): void {
-    this.#bus = new BusInterface(this.wires, this.#mode, PIPELINE_SLOTS);
+    this.#bus = new BusInterface(this.wires, this.#mode, this.#slots);
     this.#drivers.driveIdle();
     this.#queue.rejectAll((what) => new HardResetError(`Hard reset came before the DMA master's ${what} completed`));
   }

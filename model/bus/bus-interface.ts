@@ -91,11 +91,12 @@ export class BusInterface {
   /** Which pin this master is waiting for, if any. */
   waitingFor(wanted: BusTransaction | undefined): string | undefined {
     const { address, data } = this;
+    const next = address.own ?? wanted;
+    if (next && next.retries > 1)
+      return `an address tenure without ARTRY for its ${next}, retried ${next.retries} times`;
     if (data.current) return `TA or TEA for beat ${data.current.beats} of its ${data.current}`;
     if (address.abb) return `AACK for its ${address.own}${data.nextOwed ? ', and DBG' : ''}`;
     if (data.nextOwed) return `a qualified DBG for its ${data.nextOwed}`;
-    const next = address.own ?? wanted;
-    if (next?.retries) return `an address tenure without ARTRY for its ${next}, retried ${next.retries} times`;
     return next && `a qualified BG for its ${next}`;
   }
 

@@ -42,8 +42,12 @@ export class RandomAccesses {
     this.#mode = mode;
     this.#constraints = constraints;
     this.#error = constraints.errors || constraints.resets || constraints.sideband ? 'maybe' : undefined;
-    this.#coreTypes = weighted(types.filter(({ g2Form }) => g2Form));
-    this.#dmaTypes = constraints.dma === 'g2' ? this.#coreTypes : weighted(types);
+    const g2Types = types.filter(({ g2Form }) => g2Form);
+    // A core defends a line that it is filling, which a raw burst read would only seem to be.
+    this.#coreTypes = weighted(
+      g2Types.filter(({ g2Form, data }) => !(constraints.sharing && g2Form === 'burst' && data === 'read')),
+    );
+    this.#dmaTypes = weighted(constraints.dma === 'g2' ? g2Types : types);
   }
 
   load(core: number): Step {

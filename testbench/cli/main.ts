@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { addCheckCommand } from './commands/check.js';
+import { addCosimCommand } from './commands/cosim.js';
 import { addCoverageCommand } from './commands/coverage.js';
 import { addDecodeCommand } from './commands/decode.js';
 import { addMapCommand } from './commands/map.js';
@@ -16,6 +17,7 @@ addVectorsCommand(program);
 addCheckCommand(program);
 addDecodeCommand(program);
 addMapCommand(program);
+addCosimCommand(program);
 addCoverageCommand(program);
 addRulesCommand(program);
 addPinsCommand(program);

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { formatVersion } from '../../waves/files/schema-problems.js';
 
 const bits = z.string().regex(/^\d+(:\d+)?$/, 'must be bits as the manual numbers them, such as "16:31"');
 
@@ -11,7 +12,8 @@ const target = z.strictObject({
 
 /** The schema of a port map. */
 export const portMapSchema = z.strictObject({
-  format: z.literal(1, 'this version of g2bus reads only format 1').optional(),
+  $schema: z.string().optional(),
+  format: formatVersion,
   ports: z
     .record(z.string(), z.union([z.string(), target, z.null()]))
     .optional()
@@ -23,5 +25,5 @@ export const portMapSchema = z.strictObject({
 });
 
 /** Says what the ports are whose names do not. */
-export type PortMap = z.infer<typeof portMapSchema>;
+export type PortMap = z.input<typeof portMapSchema>;
 export type PortTarget = z.infer<typeof target>;

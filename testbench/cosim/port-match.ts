@@ -135,9 +135,8 @@ export function namesOf(ports: readonly RtlPort[]): string {
 }
 
 /** Finds out what each port is: by the map first, and then by its name. */
-export function matchPorts(top: string, ports: readonly RtlPort[], map: PortMap): Match[] {
+export function matchPorts(top: string, ports: readonly RtlPort[], map: PortMap, tied: readonly string[]): Match[] {
   const given = new Map(Object.entries(map.ports ?? {}));
-  const tied = Object.keys(map.tie ?? {});
   const names = ports.map(({ name }) => name);
   for (const name of [...given.keys(), ...tied]) {
     if (!names.includes(name))

@@ -105,7 +105,7 @@ export class Roles {
     };
     if (this.describe() === '') refuse('plays no part on the bus: it drives none of AACK, TA, BG, DBG, BR and TS');
     if (this.slave) need('a slave', ['ts', 'tt'], ['aack', 'ta', 'dh']);
-    if (this.master && !this.arbiter) need('a master', ['bg'], ['ts', 'a', 'tt']);
+    if (this.master && !this.arbiter) need('a master', ['bg', 'dbg'], ['ts', 'a', 'tt', 'dbb']);
     if (this.slave && mode.bus === 64 && !this.drives('dl'))
       refuse('has 32 data bits and the bus has 64: use --bus 32');
     if (this.servedMasters >= MAX_MASTERS) refuse(`serves ${this.servedMasters} masters, and the limit is 7`);

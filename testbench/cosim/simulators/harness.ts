@@ -39,9 +39,9 @@ class HarnessWriter {
   write({ top, parameters }: Design): HarnessText {
     const { ports, clocks, nets } = this.#harness;
     const overrides = Object.entries(parameters).map(([name, value]) => `.${name}(${value})`);
-    const connections = ports.map((port) => `.\\${port.name} (${this.#wire(port)})`);
+    const connections = ports.map((port) => `.\\${port.name} (${this.#socket(port)})`);
     const lines = [
-      ...ports.map((port) => `wire ${port.width > 1 ? `[${port.width - 1}:0] ` : ''}${this.#wire(port)};`),
+      ...ports.flatMap((port) => this.#declare(port)),
       ...clocks.map((tap) => `assign ${this.#bits(tap)} = ${tap.inverted ? '~' : ''}clock;`),
       ...nets.flatMap((net) => [...this.#pull(net), ...net.sinks.map((sink) => this.#feed(net, sink))]),
       `\\${top} ${overrides.length > 0 ? ` #(${overrides.join(', ')})` : ''} dut (${connections.join(', ')});`,
@@ -51,6 +51,17 @@ class HarnessWriter {
 
   #wire(port: RtlPort): string {
     return `p${this.#harness.ports.indexOf(port)}`;
+  }
+
+  /** Icarus allows no pull-up on a net that a `logic` output drives, so there an output has a net to itself. */
+  #socket(port: RtlPort): string {
+    return `${this.#wire(port)}${port.direction === 'output' && !this.#twoState ? '_own' : ''}`;
+  }
+
+  #declare(port: RtlPort): string[] {
+    const [wire, socket] = [this.#wire(port), this.#socket(port)];
+    const type = port.width > 1 ? `wire [${port.width - 1}:0]` : 'wire';
+    return wire === socket ? [`${type} ${wire};`] : [`${type} ${wire}, ${socket};`, `assign ${wire} = ${socket};`];
   }
 
   #bits({ port, low, width }: Tap, reversed = false): string {

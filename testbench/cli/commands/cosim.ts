@@ -1,0 +1,59 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { CosimCommandOptions } from '../cosim-job.js';
+import { countBetween, parseCount, parseRegion, parseSeed } from '../numbers.js';
+import { addBusOptions, addExamples, addMemoryOption, addReportOptions, parsePath, repeatable } from '../options.js';
+import { addSeedsOptions } from '../seeds/options.js';
+
+function parseAssignment(text: string): string {
+  if (!/^[^=]+=./.test(text)) throw new InvalidArgumentError('Give NAME=VALUE.');
+  return text;
+}
+
+export function addCosimCommand(program: Command): void {
+  const sim = new Option('--sim <name>', 'the simulator').choices(['icarus', 'verilator']).default('icarus');
+  const command = program
+    .command('cosim')
+    .description('put the model on the bus of your Verilog, and run the compliance suite, random traffic or a scenario')
+    .argument('<files...>', 'Verilog or SystemVerilog files; a .json5 file among them is a scenario to run')
+    .requiredOption('--top <name>', 'the top module')
+    .addOption(sim)
+    .option(
+      '-P, --param <name=value>',
+      'set a parameter of the top module; may be repeated',
+      repeatable(parseAssignment),
+    )
+    .option('-I, --include <folder>', 'search it for `include files; may be repeated', repeatable(parsePath))
+    .option('-D, --define <name[=value]>', 'define a macro; may be repeated', repeatable(String))
+    .option('--sim-arg <arg>', 'pass it to iverilog or verilator; may be repeated', repeatable(String))
+    .option('--map <file>', 'say what the ports are whose names do not (JSON5)', parsePath)
+    .option('--tie <name=value>', 'hold an input that is no bus pin; may be repeated', repeatable(parseAssignment));
+  addMemoryOption(command, "the design's RAM, which the tests stay inside")
+    .option('--unmapped <base:size>', 'where it must answer with TEA; may be repeated', repeatable(parseRegion))
+    .option('--test <name>', 'run only this test of the suite; may be repeated', repeatable(String))
+    .option('--skip <name>', 'leave this test out; may be repeated', repeatable(String))
+    .option('--bail', 'stop at the first test that fails')
+    .option('--random <n>', 'run so many random operations in place of the suite', parseCount)
+    .option('--seed <s>', 'fixes all that is left to chance (default 1)', parseSeed)
+    .option('--vcd <file>', 'write a waveform, and a GTKWave save file beside it', parsePath)
+    .option(
+      '--timeout <cycles>',
+      'how long the design may keep a master waiting (default 10000)',
+      countBetween(10, 1e9),
+    )
+    .option('--period <ns>', 'the clock period that the RTL sees (default 100)', countBetween(1, 100_000))
+    .option(
+      '--hang-seconds <s>',
+      'how long the simulator may take over one clock (default 10)',
+      countBetween(1, 86_400),
+    )
+    .action(async (files: string[], options: CosimCommandOptions) =>
+      (await import('../cosim.js')).cosim(files, options),
+    );
+  addReportOptions(addSeedsOptions(addBusOptions(command)));
+  addExamples(
+    command,
+    'g2bus cosim ctrl.v --top ctrl --sim verilator --memory 0:0x10000',
+    'g2bus cosim ctrl.v --top ctrl --memory 0:64K --test burst-reads --vcd out/ctrl.vcd',
+    'g2bus cosim ctrl.v --top ctrl --sim verilator --memory 0:64K --random 100K --seeds 1..20',
+  );
+}

@@ -1,0 +1,120 @@
+import { InputError } from '../../waves/files/input-error.js';
+import type { BenchOptions } from '../bench/options.js';
+import type { MemoryRegion } from '../check/options.js';
+import { runSuite, type SuiteHooks } from '../compliance/suite.js';
+import { Trial } from '../compliance/trial.js';
+import { compileRtl, type Rtl } from '../cosim/rtl.js';
+import type { Findings } from '../report/findings.js';
+import { readScenario, type Scenario } from '../stimulus/scenario.js';
+import type { Step } from '../stimulus/step-schema.js';
+import { checkOptionsFrom } from './check-options.js';
+import type { BusOptions, ReportOptions } from './options.js';
+import type { SeedsOptions } from './seeds/options.js';
+import { printError } from './streams.js';
+
+export interface CosimCommandOptions extends BusOptions, ReportOptions, SeedsOptions {
+  readonly top: string;
+  readonly sim: 'icarus' | 'verilator';
+  readonly param?: readonly string[];
+  readonly include?: readonly string[];
+  readonly define?: readonly string[];
+  readonly simArg?: readonly string[];
+  readonly map?: string;
+  readonly tie?: readonly string[];
+  readonly unmapped?: readonly MemoryRegion[];
+  readonly test?: readonly string[];
+  readonly skip?: readonly string[];
+  readonly bail?: boolean;
+  readonly random?: number;
+  readonly seed?: number;
+  readonly vcd?: string;
+  readonly timeout?: number;
+  readonly period?: number;
+  readonly hangSeconds?: number;
+}
+
+/** One `g2bus cosim`, as plain data that a worker thread can take. */
+export interface CosimJob {
+  readonly files: readonly string[];
+  readonly scenario: string | undefined;
+  readonly options: CosimCommandOptions;
+}
+
+export interface Prepared {
+  readonly rtl: Rtl;
+  readonly scenario: Scenario | undefined;
+}
+
+type Listeners = Pick<BenchOptions, 'onTransaction' | 'onViolation'>;
+
+/** A name with no value stands for 1, as in a C compiler's -D. */
+function assignments(texts: readonly string[] = []): Record<string, string> {
+  return Object.fromEntries(texts.map((text) => /^([^=]*)(?:=(.*))?$/s.exec(text)!).map((m) => [m[1], m[2] ?? '1']));
+}
+
+export function testsOf({ test, random }: CosimCommandOptions): readonly string[] | undefined {
+  return random === undefined ? test : [...(test ?? []), 'random'];
+}
+
+export async function prepare({ files, scenario: path, options }: CosimJob): Promise<Prepared> {
+  const given = { bus: options.bus, drtry: options.drtry ? undefined : false };
+  const scenario = path === undefined ? undefined : readScenario(path, given);
+  const { bus, drtry, cores } = scenario?.options ?? { ...given, cores: undefined };
+  const design = {
+    files,
+    top: options.top,
+    sim: options.sim,
+    includes: options.include,
+    defines: assignments(options.define),
+    parameters: assignments(options.param),
+    tie: assignments(options.tie),
+    map: options.map,
+    simArgs: options.simArg,
+    periodNs: options.period,
+    hangSeconds: options.hangSeconds,
+    onOutput: printError,
+  };
+  const rtl = await compileRtl(design, { bus, drtry, cores });
+  for (const [index, step] of scenario?.steps.entries() ?? []) {
+    const lacking = lackingFor(step, rtl);
+    if (lacking) throw new InputError(`${scenario!.placeOf(index)}: this step needs ${lacking}`);
+  }
+  return { rtl, scenario };
+}
+
+function lackingFor(step: Step, { top, roles, plan }: Rtl): string | false {
+  if (step.op === 'grant') return !plan.referenceArbiter && `the reference arbiter, which ${top} runs without`;
+  if (step.op === 'transact')
+    return step.master === 'dma' && !plan.dma && `a DMA master, and ${top} has no ports for one`;
+  return (
+    ['respond', 'poke', 'peek'].includes(step.op) && roles.slave && `the reference memory, and ${top} is the slave`
+  );
+}
+
+export async function runJob(
+  { rtl, scenario }: Prepared,
+  options: CosimCommandOptions,
+  listeners: Listeners,
+  hooks: SuiteHooks,
+): Promise<Findings> {
+  const { grades, limits, memory } = checkOptionsFrom(options);
+  const { seed, vcd, timeout, unmapped, skip, bail, random } = options;
+  const shared = { ...listeners, grades, limits, vcd };
+  if (!scenario) {
+    const suite = { ...shared, ram: memory, seed, timeout, unmapped, skip, bail, random, tests: testsOf(options) };
+    return runSuite(rtl, suite, hooks);
+  }
+  const own = scenario.options;
+  const ram = rtl.roles.slave ? memory : undefined;
+  const trial = new Trial(rtl, { ...own, ...shared, ram, seed: seed ?? own.seed, timeout: timeout ?? own.timeout });
+  await trial.run(scenario.steps, scenario.placeOf);
+  return trial.end();
+}
+
+/** A worker compiles once, whatever the number of its seeds. */
+let prepared: Promise<Prepared> | undefined;
+
+export async function runSeed(job: CosimJob, seed: number): Promise<Findings> {
+  prepared ??= prepare(job);
+  return runJob(await prepared, { ...job.options, seed, bail: true }, {}, { investigate: false });
+}

@@ -1,0 +1,115 @@
+import { createHash } from 'node:crypto';
+import { join } from 'node:path';
+import { hex } from '../../model/protocol/hex.js';
+import { InputError } from '../../waves/files/input-error.js';
+import { counted } from '../../waves/text/layout.js';
+import type { MemoryRegion } from '../check/options.js';
+import { chooseTests, type Failure } from '../compliance/suite.js';
+import { Workshop } from '../cosim/simulators/tools.js';
+import type { Findings, TestResult } from '../report/findings.js';
+import { type CosimCommandOptions, type CosimJob, type Prepared, prepare, runJob, testsOf } from './cosim-job.js';
+import { writeOutput } from './output-paths.js';
+import { Reporter } from './reporter.js';
+import type { SeedRange } from './seeds/options.js';
+import { type FlagValue, shellCommand } from './shell.js';
+import { showStatus } from './streams.js';
+
+const SHRUNK_FOLDER = 'out';
+const STATUS_MS = 250;
+const SIMULATOR_NAMES = { icarus: 'Icarus Verilog', verilator: 'Verilator' } as const;
+
+/** `g2bus cosim`. */
+export async function cosim(paths: readonly string[], options: CosimCommandOptions): Promise<void> {
+  const job = jobOf(paths, options);
+  const reporter = new Reporter(options, { inputs: [...paths, options.map], outputs: { '--vcd': options.vcd } });
+  showStatus(`compiling ${options.top}`);
+  const prepared = await prepare(job).finally(() => showStatus(''));
+  const { rtl, scenario } = prepared;
+  const title = `${rtl.top} on ${SIMULATOR_NAMES[options.sim]}${scenario ? `: ${scenario.title}` : ''}`;
+  const findings = await (options.seeds ? runEachSeed(job, options.seeds) : runOnce(job, prepared, reporter));
+  const notes = [...rtl.notes, ...(findings.notes ?? [])];
+  await reporter.emit({ ...findings, title, notes, matched: rtl.matched });
+}
+
+function jobOf(paths: readonly string[], options: CosimCommandOptions): CosimJob {
+  const [scenario, second] = paths.filter((path) => /\.json5?$/i.test(path));
+  const files = paths.filter((path) => path !== scenario);
+  if (second)
+    throw new InputError(`${scenario} and ${second} are both taken for scenarios. A port map goes after --map.`);
+  if (files.length === 0) throw new InputError('Name the Verilog files too.');
+  if (scenario && (testsOf(options) || options.skip)) {
+    throw new InputError(`${scenario} is run in place of the suite, so leave out --test, --skip and --random.`);
+  }
+  chooseTests({ tests: options.test, skip: options.skip });
+  return { files, scenario, options };
+}
+
+/** The command line of this job with other stimulus, and none of its reports. */
+function commandOf(
+  { files, options }: CosimJob,
+  scenario: string | undefined,
+  stimulus: Record<string, FlagValue>,
+): string {
+  const ranges = (regions?: readonly MemoryRegion[]): FlagValue =>
+    regions?.map(({ base, size }) => `${hex(base, 1)}:0x${size.toString(16)}`);
+  const { top, sim, param, include, define, map, tie, bus, timeout, period, waive } = options;
+  return shellCommand(['cosim', ...files, scenario], {
+    ...{ top, sim, param, include, define, 'sim-arg': options.simArg, map, tie, bus, 'no-drtry': !options.drtry },
+    ...{ memory: ranges(options.memory), unmapped: ranges(options.unmapped), timeout, period },
+    ...{ 'hang-seconds': options.hangSeconds, waive, grade: options.grade?.map((pair) => pair.join('=')) },
+    limit: options.limit?.map((pair) => pair.join('=')),
+    ...stimulus,
+  });
+}
+
+function sameStimulus(job: CosimJob, seed: number | undefined): string {
+  const { test, skip, random } = job.options;
+  return commandOf(job, job.scenario, { test, skip, random, seed });
+}
+
+function repeatOf(job: CosimJob, { test, alone, shrunk }: Failure): Pick<TestResult, 'detail' | 'repeat'> {
+  const { seed = 1, random, top } = job.options;
+  const only = test === 'random' && random !== undefined ? { random } : { test };
+  const repeat = alone ? commandOf(job, undefined, { ...only, seed }) : sameStimulus(job, seed);
+  if (!shrunk) return { repeat };
+  // Named for its contents, so that it never replaces an earlier one.
+  const path = join(
+    SHRUNK_FOLDER,
+    `${top}-${createHash('sha256').update(shrunk.text).digest('hex').slice(0, 8)}.json5`,
+  );
+  const lead = `Shrunk to ${counted(shrunk.steps, 'step')}`;
+  try {
+    writeOutput(path, shrunk.text);
+    return { detail: `${lead} in ${path}.\nAll of it:  ${repeat}`, repeat: commandOf(job, path, {}) };
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return { detail: `${lead}, but ${path} cannot be written:\n${shrunk.text}`, repeat };
+  }
+}
+
+async function runOnce(job: CosimJob, prepared: Prepared, reporter: Reporter): Promise<Findings> {
+  const { onTransaction, onViolation } = reporter.checkOptions;
+  let status = (): string => '';
+  const timer = setInterval(() => showStatus(status()), STATUS_MS);
+  const started = (test: string, cycle: () => number): void => {
+    status = () => `${test}: cycle ${cycle().toLocaleString('en-US')}`;
+  };
+  try {
+    const failed = (failure: Failure): ReturnType<typeof repeatOf> => repeatOf(job, failure);
+    return await runJob(prepared, job.options, { onTransaction, onViolation }, { started, failed });
+  } finally {
+    clearInterval(timer);
+    showStatus('');
+  }
+}
+
+async function runEachSeed(job: CosimJob, seeds: SeedRange): Promise<Findings> {
+  const { runSeeds } = await import('./seeds/pool.js');
+  const module = new URL('./cosim-job.js', import.meta.url).href;
+  const repeat = (seed: number): string => sameStimulus(job, seed);
+  return Workshop.use((shop) => {
+    // Ctrl-C ends a worker with no chance to tidy up, so its temporary files go where this thread will remove them.
+    process.env.TMPDIR = shop.path();
+    return runSeeds({ module, data: job, title: '', seeds, jobs: job.options.jobs, repeat });
+  });
+}

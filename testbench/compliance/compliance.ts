@@ -1,0 +1,28 @@
+import { withDefaults } from '../../model/options.js';
+import type { Report } from '../check/results.js';
+import { type RtlOptions, splitOptions } from '../cosim/options.js';
+import { compileRtl, type SystemOptions } from '../cosim/rtl.js';
+import { passed, type TestResult } from '../report/findings.js';
+import { runSuite, type SuiteOptions } from './suite.js';
+
+export type ComplianceOptions = RtlOptions & SystemOptions & SuiteOptions;
+
+export interface ComplianceResult {
+  readonly ok: boolean;
+  readonly tests: readonly TestResult[];
+  readonly report: Report;
+}
+
+const SYSTEM_KEYS = ['bus', 'drtry', 'cores', 'dma'];
+const BENCH_KEYS = ['ram', 'seed', 'vcd', 'timeout', 'grades', 'limits', 'onTransaction', 'onViolation'];
+const SUITE_KEYS = ['unmapped', 'tests', 'skip', 'random', 'bail'];
+const UNSET = Object.fromEntries([...SYSTEM_KEYS, ...BENCH_KEYS, ...SUITE_KEYS].map((key) => [key, undefined]));
+
+/** Runs the compliance suite on RTL, as `g2bus cosim` does. A failed test's `detail` says what went wrong. */
+export async function compliance(options: ComplianceOptions): Promise<ComplianceResult> {
+  const [design, rest] = splitOptions<SystemOptions & SuiteOptions>(options);
+  const { bus, drtry, cores, dma, ...suite } = withDefaults<typeof rest>('compliance', UNSET, rest);
+  const rtl = await compileRtl(design, { bus, drtry, cores, dma });
+  const findings = await runSuite(rtl, suite, { failed: ({ shrunk }) => ({ detail: shrunk?.text }) });
+  return { ok: passed(findings), tests: findings.tests ?? [], report: findings.report };
+}

@@ -1,0 +1,168 @@
+import { LINE_BYTES } from '../../model/protocol/line.js';
+import { TC } from '../../model/protocol/transfer-type.js';
+import type { AddressRange } from '../bench/options.js';
+import type { Step } from '../stimulus/step-schema.js';
+import type { ComplianceTest, Stimulus } from './stimulus.js';
+
+const ALONE = { wait: undefined } as const;
+const ADDRESS_ONLY = ['clean', 'flush', 'kill'] as const;
+
+/** Every single-beat transfer that the G2 makes within a double word (9.3.2.4). */
+const SINGLE_BEATS: readonly (readonly [offset: number, size: number])[] = [
+  ...[0, 1, 2, 3, 4, 5, 6, 7].flatMap((offset) =>
+    [1, 2, 3, 4].filter((size) => (offset % 4) + size <= 4).map((size) => [offset, size] as const),
+  ),
+  [0, 8],
+];
+
+function* singleWrites(make: Stimulus): Iterable<Step> {
+  yield* make.fillLines(1);
+  for (const row of [8, 16]) {
+    for (const [offset, size] of SINGLE_BEATS) {
+      yield make.write(make.line(0) + row + offset, size, ALONE);
+      yield* make.verify(make.line(0));
+    }
+  }
+}
+
+function* singleReads(make: Stimulus): Iterable<Step> {
+  yield* make.fillLines(1);
+  for (const row of [0, 8, 16, 24]) {
+    for (const [offset, size] of SINGLE_BEATS) yield make.read(make.line(0) + row + offset, size, ALONE);
+  }
+  yield* make.verifyLines(1);
+}
+
+function* misaligned(make: Stimulus): Iterable<Step> {
+  yield* make.fillLines(2);
+  for (const size of [2, 3, 4] as const) {
+    for (let offset = LINE_BYTES - 7; offset < LINE_BYTES; offset++) {
+      const address = make.line(0) + offset;
+      yield { op: 'store', address, size, value: make.word() >>> (32 - 8 * size), wimg: 'I' };
+      yield { op: 'load', address, size, wimg: 'I' };
+      for (const row of [LINE_BYTES - 8, LINE_BYTES])
+        yield { op: 'load', address: make.line(0) + row, size: 8, wimg: 'I' };
+    }
+  }
+}
+
+function* burstReads(make: Stimulus): Iterable<Step> {
+  yield* make.fillLines(3);
+  for (const line of [0, 1]) {
+    for (const start of [0, 8, 16, 24]) yield make.read(make.line(line) + start, LINE_BYTES, ALONE);
+  }
+}
+
+function* burstWrites(make: Stimulus): Iterable<Step> {
+  yield* make.fillLines(4);
+  for (const line of [1, 2]) {
+    yield make.write(make.line(line), LINE_BYTES, ALONE);
+    yield* make.verifyLines(4);
+  }
+}
+
+function* transferTypes(make: Stimulus): Iterable<Step> {
+  const address = make.line(0);
+  yield* make.fillLines(1);
+  for (let bits = 0; bits < 8; bits++) {
+    const page = {
+      ...ALONE,
+      global: (bits & 1) !== 0,
+      cacheInhibited: (bits & 2) !== 0,
+      writeThrough: (bits & 4) !== 0,
+    };
+    const fill = { ...page, cacheInhibited: false, cse: bits & 3 };
+    const word = address + 4 * bits;
+    yield make.write(word, 4, page);
+    yield make.read(word, 4, { ...page, type: 'read-atomic' });
+    yield make.write(word, 4, { ...page, type: 'write-with-flush-atomic' });
+    yield make.read(word, 4, { ...page, tc: TC.fetch });
+    yield make.read(address, LINE_BYTES, { ...fill, type: 'rwitm-atomic' });
+    yield make.read(address, LINE_BYTES, { ...fill, tc: bits & 4 ? TC.fetch : TC.touch });
+  }
+}
+
+function* addressOnly(make: Stimulus): Iterable<Step> {
+  const address = make.line(0);
+  yield* make.fillLines(2);
+  for (const type of ADDRESS_ONLY) {
+    for (const global of [false, true]) {
+      yield { op: 'transact', type, address, global };
+      yield { op: 'cycles', count: 12 };
+      yield make.write(make.line(1), 4, ALONE);
+      yield make.read(make.line(1), 8, ALONE);
+    }
+    // Clean and flush leave memory as it is; after a kill nobody may care.
+    if (type !== 'kill') yield* make.verify(address);
+  }
+}
+
+function* walkingData(make: Stimulus): Iterable<Step> {
+  for (const { base, size } of make.target.regions) {
+    for (let bit = 0; bit < 128; bit++) {
+      const data = Array.from({ length: 8 }, (_, lane) => (lane === (bit % 64) >> 3 ? 0x80 >> (bit % 8) : 0));
+      const address = bit % 2 === 0 ? base : base + size - 8;
+      yield make.write(address, 8, { data: bit < 64 ? data : data.map((byte) => byte ^ 0xff) });
+      // Something else crosses the bus in between, so that a register on the way cannot stand in for the RAM.
+      yield make.write(base + 8, 8);
+      yield make.read(address, 8, ALONE);
+    }
+  }
+}
+
+/** The first and last double words of each region, and all that differ from one of them in a single address bit. */
+function walkedAddresses(regions: readonly AddressRange[]): number[] {
+  const anchors = regions.flatMap(({ base, size }) => [base, base + size - 8]);
+  const bits = Array.from({ length: 29 }, (_, bit) => 2 ** (bit + 3));
+  const near = anchors.flatMap((anchor) => bits.flatMap((bit) => [(anchor ^ bit) >>> 0, anchor + bit, anchor - bit]));
+  const inside = (address: number): boolean =>
+    regions.some(({ base, size }) => address >= base && address < base + size);
+  return [...new Set([...anchors, ...near.filter(inside)])];
+}
+
+function* walkingAddress(make: Stimulus): Iterable<Step> {
+  const addresses = walkedAddresses(make.target.regions);
+  for (const address of addresses) yield make.write(address, 8, ALONE);
+  for (const address of addresses) yield make.read(address, 8, ALONE);
+  const lines = [...new Set(addresses.map((address) => address - (address % LINE_BYTES)))];
+  for (const line of lines) yield make.write(line, LINE_BYTES, ALONE);
+  for (const address of addresses) yield make.read(address, LINE_BYTES, ALONE);
+}
+
+function* unmapped(make: Stimulus): Iterable<Step> {
+  const refused = { error: 'tea' } as const;
+  const addresses = make.target.unmapped.flatMap(({ base, size }) => [base, base + size - LINE_BYTES]);
+  yield* make.fillLines(1);
+  for (const address of addresses) {
+    for (const size of [4, LINE_BYTES]) {
+      yield make.read(address, size, refused);
+      yield make.write(address, size, refused);
+      yield make.read(make.line(0), size, ALONE);
+    }
+  }
+  yield* make.verifyLines(1);
+}
+
+/** One transfer at a time, for the most part: a fault here is in decoding or in the data path. */
+export const DATA_TESTS: readonly ComplianceTest[] = [
+  { name: 'single-reads', summary: 'a read of every size at every offset', steps: singleReads },
+  { name: 'single-writes', summary: 'a write of every size at every offset, with guard bytes', steps: singleWrites },
+  { name: 'misaligned', summary: 'operands that split at a word, a double word and a line', steps: misaligned },
+  { name: 'burst-reads', summary: 'a burst from each double word of a line', steps: burstReads },
+  { name: 'burst-writes', summary: 'burst writes, with guard lines', steps: burstWrites },
+  {
+    name: 'transfer-types',
+    summary: 'atomic types, fetches and touches, with every GBL, CI and WT',
+    steps: transferTypes,
+  },
+  { name: 'address-only', summary: 'clean, flush and kill, which have no data tenure', steps: addressOnly },
+  { name: 'walking-data', summary: 'a one and a zero in each data bit of each region', steps: walkingData },
+  { name: 'walking-address', summary: 'each address bit of each region', steps: walkingAddress },
+  {
+    name: 'unmapped',
+    summary: 'TEA at both ends of each unmapped range, and recovery from it',
+    unfit: ({ rtl, unmapped }) =>
+      (!rtl.roles.slave && 'the RTL is not the slave') || (unmapped.length === 0 && 'no --unmapped range was given'),
+    steps: unmapped,
+  },
+];

@@ -1,0 +1,89 @@
+import { LINE_BYTES } from '../../model/protocol/line.js';
+import type { Bench } from '../bench/bench.js';
+import { BLOCK_BYTES } from '../stimulus/address-pools.js';
+import type { Step, StepOf } from '../stimulus/step-schema.js';
+import { Random } from '../system/random.js';
+import type { Target } from './target.js';
+
+export type Transact = StepOf<'transact'>;
+
+/** One named test. Its steps state no results: the checker and the scoreboards judge every cycle and every byte. */
+export interface ComplianceTest {
+  readonly name: string;
+  readonly summary: string;
+  /** Why it does not apply, if so. */
+  unfit?(target: Target): string | false;
+  steps(make: Stimulus): Iterable<Step>;
+}
+
+/** What a test makes its steps with. Transactions do not wait for each other unless a test says so. */
+export class Stimulus {
+  readonly target: Target;
+  readonly bench: Bench;
+  /** How many operations the random test runs. */
+  readonly operations: number;
+  readonly #random: Random;
+
+  constructor(target: Target, bench: Bench, test: string, operations: number) {
+    this.target = target;
+    this.bench = bench;
+    this.operations = operations;
+    this.#random = new Random(bench.settings.seed, test);
+  }
+
+  /** The address of a line of the first region, going round if it is small. */
+  line(index: number): number {
+    const { base, size } = this.target.regions[0]!;
+    return base + ((index * LINE_BYTES) % size);
+  }
+
+  bytes(count: number): number[] {
+    return Array.from({ length: count }, () => this.#random.word() & 0xff);
+  }
+
+  word(): number {
+    return this.#random.word() >>> 0;
+  }
+
+  read(address: number, size: number, more: Partial<Transact> = {}): Transact {
+    const burst = size === LINE_BYTES;
+    return { op: 'transact', type: burst ? 'rwitm' : 'read', address, size, wait: false, ...more };
+  }
+
+  write(address: number, size: number, more: Partial<Transact> = {}): Transact {
+    const type = size === LINE_BYTES ? 'write-with-kill' : 'write-with-flush';
+    return { op: 'transact', type, address, data: this.bytes(size), wait: false, ...more };
+  }
+
+  /** Gives lines known contents by the simplest transfer there is, one at a time. */
+  *fill(address: number, length: number = LINE_BYTES): Iterable<Step> {
+    for (let offset = 0; offset < length; offset += 8) yield this.write(address + offset, 8, { wait: undefined });
+  }
+
+  *fillLines(count: number): Iterable<Step> {
+    for (let index = 0; index < count; index++) yield* this.fill(this.line(index));
+  }
+
+  /** Reads a line back by the same. */
+  *verify(address: number): Iterable<Step> {
+    for (let offset = 0; offset < LINE_BYTES; offset += 8) yield this.read(address + offset, 8, { wait: undefined });
+  }
+
+  *verifyLines(count: number): Iterable<Step> {
+    for (let index = 0; index < count; index++) yield* this.verify(this.line(index));
+  }
+
+  /** Fills each block before its first use, so that every read has a known answer. */
+  *fillingFirst(steps: Iterable<Step>): Iterable<Step> {
+    const filled = new Set<number>();
+    for (const step of steps) {
+      // A signed index stays a small integer.
+      const block = 'address' in step && step.address !== undefined ? step.address & -BLOCK_BYTES : undefined;
+      if (block !== undefined && !filled.has(block)) {
+        filled.add(block);
+        yield* this.fill(block >>> 0, BLOCK_BYTES);
+      }
+      yield step;
+    }
+  }
+}

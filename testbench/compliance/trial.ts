@@ -1,0 +1,73 @@
+import { TimeoutError } from '../bench/clock.js';
+import type { BenchOptions } from '../bench/options.js';
+import type { Violation } from '../check/results.js';
+import type { CosimBench } from '../cosim/cosim-bench.js';
+import type { Rtl } from '../cosim/rtl.js';
+import type { Findings } from '../report/findings.js';
+import { runSteps } from '../stimulus/step-runner.js';
+import type { Step } from '../stimulus/step-schema.js';
+
+export const DEFAULT_TIMEOUT = 10_000;
+/** The bench gives up this long after the checker has said whose fault the wait is. */
+const GRACE_CYCLES = 200;
+/** No retry takes longer on an idle bus. */
+const CYCLES_A_RETRY = 16;
+const WAITS = ['bg-timeout', 'aack-timeout', 'dbg-timeout', 'ta-timeout', 'retry-livelock'];
+
+/** The manual bounds no wait, but a run has to: here one that passes the timeout is an error. */
+function bounded({ timeout = DEFAULT_TIMEOUT, grades, limits = {}, ...options }: BenchOptions): BenchOptions {
+  const retries = Math.ceil(timeout / CYCLES_A_RETRY);
+  return {
+    ...options,
+    timeout: Math.max(timeout, ...Object.values(limits)) + GRACE_CYCLES,
+    limits: { busGrant: timeout, aack: timeout, dataGrant: timeout, ta: timeout, retries, ...limits },
+    grades: { ...Object.fromEntries(WAITS.map((rule) => [rule, 'error'])), ...grades },
+    history: 0,
+  };
+}
+
+/** One power-up of the RTL, which runs steps until the first error. */
+export class Trial {
+  readonly bench: CosimBench;
+  #error: Violation | undefined;
+  #hung = false;
+
+  constructor(rtl: Rtl, options: BenchOptions, onOutput?: (text: string) => void) {
+    this.bench = rtl.start(bounded(options), onOutput);
+    this.#error = this.bench.violations.find(({ severity }) => severity === 'error');
+    this.bench.on('violation', (violation) => {
+      if (violation.severity === 'error') this.#error ??= violation;
+    });
+  }
+
+  /** The first one. */
+  get error(): Violation | undefined {
+    return this.#error;
+  }
+
+  /** Runs the steps and lets the bus drain. `taken` is told of each step that is started. */
+  async run(steps: Iterable<Step>, placeOf: (index: number) => string, taken?: (step: Step) => void): Promise<void> {
+    const iterator = steps[Symbol.iterator]();
+    const source = (): Step | undefined => {
+      const step: Step | undefined = this.#error ? undefined : iterator.next().value;
+      if (step) taken?.(step);
+      return step;
+    };
+    try {
+      this.#hung = !(await runSteps(this.bench, source, placeOf));
+      if (!this.#hung) await this.bench.idle();
+    } catch (error) {
+      if (!(error instanceof TimeoutError)) {
+        this.bench.close();
+        throw error;
+      }
+      this.#hung = true;
+      this.bench.blameTimeout(error);
+    }
+  }
+
+  async end(title = ''): Promise<Findings> {
+    if (!this.#hung) await this.bench.end();
+    return this.bench.findings(title);
+  }
+}

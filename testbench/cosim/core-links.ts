@@ -1,0 +1,61 @@
+import { CORE, CORE_WORD } from '../../model/signals/core-signals.js';
+import { PIN_TABLE, type PinName, pinInfo } from '../../model/signals/pin-table.js';
+import type { DrivenWire } from '../../model/signals/wire.js';
+import type { BenchCore } from '../bench/assembly.js';
+import { corePinNamed, type Match } from './port-match.js';
+import type { RtlPart } from './rtl-part.js';
+import type { RtlPort } from './simulators/simulator.js';
+
+const STRAPS = '8.3.10.3';
+
+/** A port that is joined to a pin of the first core which the bus does not carry, such as `core_a_oe` or `core_int`. */
+export interface CoreLink {
+  readonly port: RtlPort;
+  readonly pin: PinName;
+  readonly inverted: boolean;
+}
+
+/** An enable that is an input can only be the core's. */
+export function isCoreEnable({ enable, port }: Match): boolean {
+  return enable && port.direction === 'input';
+}
+
+/** The straps stay with the bench, which must know the mode. */
+function joins({ port, pin }: CoreLink): boolean {
+  if (!Object.hasOwn(PIN_TABLE, pin)) return false;
+  const { direction, width, section } = pinInfo(pin);
+  if (width !== port.width) return false;
+  if (direction === 'out') return port.direction === 'input';
+  return port.direction === 'output' && CORE[pin].word === CORE_WORD.sidebandIn && !section.startsWith(STRAPS);
+}
+
+export function coreLinks(enables: readonly Match[], unmatched: readonly RtlPort[]): CoreLink[] {
+  const named = unmatched.flatMap((port) => {
+    const pin = /core_?[1-9]/i.test(port.name) ? undefined : corePinNamed(port.name);
+    return pin ? [{ port, pin, inverted: false }] : [];
+  });
+  const enabling = enables.map(({ port, stem, inverted }) => ({ port, pin: `core_${stem}_oe` as PinName, inverted }));
+  return [...enabling, ...named].filter(joins);
+}
+
+/** Copies the pins at each exchange. */
+export function linkHooks(links: readonly CoreLink[], part: RtlPart, core: BenchCore): RtlPart['hooks'] {
+  if (links.length === 0) return undefined;
+  const copiers = (direction: RtlPort['direction']): (() => void)[] =>
+    links
+      .filter(({ port }) => port.direction === direction)
+      .map(({ port, pin, inverted }) => {
+        const ends = [core.pins[pin] as DrivenWire, part.signals.get(port.name)!] as const;
+        const [from, to] = direction === 'input' ? ends : [ends[1], ends[0]];
+        let last: unknown;
+        return () => {
+          const { value } = from;
+          if (value !== last) to.set(typeof value === 'string' ? value : Number(value) ^ Number(inverted));
+          last = value;
+        };
+      });
+  const runner = (all: (() => void)[]) => (): void => {
+    for (const copy of all) copy();
+  };
+  return { before: runner(copiers('input')), after: runner(copiers('output')) };
+}

@@ -1,0 +1,49 @@
+import { didYouMean } from '../../waves/files/suggest.js';
+import { Bench } from '../bench/bench.js';
+import type { BenchOptions } from '../bench/options.js';
+import type { Report } from '../check/results.js';
+import { type CoreLink, linkHooks } from './core-links.js';
+import type { RtlPart } from './rtl-part.js';
+import type { RtlSignal } from './rtl-signal.js';
+
+/** A bench with your RTL on its bus. */
+export class CosimBench extends Bench {
+  readonly #part: RtlPart;
+
+  /** @internal */
+  constructor(options: BenchOptions, part: RtlPart, links: readonly CoreLink[]) {
+    super({ ...options, parts: [...(options.parts ?? []), part] });
+    this.#part = part;
+    part.hooks = linkHooks(links, part, this.core);
+  }
+
+  /** The RTL's ports that are not bus pins. */
+  get ports(): readonly RtlSignal[] {
+    return [...this.#part.signals.values()];
+  }
+
+  /** One of `ports`, to read or drive. */
+  port(name: string): RtlSignal {
+    const { signals } = this.#part;
+    const signal = signals.get(name);
+    if (signal) return signal;
+    const cure = didYouMean(name, signals.keys()) || `; it has ${[...signals.keys()].join(', ') || 'none'}`;
+    throw new RangeError(`${this.#part.name} has no port "${name}" apart from its bus pins${cure}`);
+  }
+
+  /** Runs until the bus is quiet. Meanwhile an RTL master gets no new grant. */
+  override async idle(): Promise<void> {
+    const wasPaused = this.#part.paused;
+    this.#part.paused = true;
+    try {
+      await super.idle();
+    } finally {
+      this.#part.paused = wasPaused;
+    }
+  }
+
+  override end(): Promise<Report> {
+    this.#part.paused = true;
+    return super.end();
+  }
+}

@@ -1,0 +1,28 @@
+import { InputError } from '../../waves/files/input-error.js';
+import type { BenchOptions } from '../bench/options.js';
+import type { CosimBench } from './cosim-bench.js';
+import { type RtlOptions, splitOptions } from './options.js';
+import { compileRtl } from './rtl.js';
+
+/** The RTL, and the bench around it. */
+export type CosimOptions = RtlOptions & BenchOptions;
+
+/**
+ * Compiles RTL and puts it on the bus of a new bench, already reset. The reference system plays whatever roles the RTL
+ * does not. End the test with `finish()`.
+ */
+export async function cosim(options: CosimOptions): Promise<CosimBench> {
+  const [design, bench] = splitOptions(options);
+  const { bus, drtry, cores, dma, memory, arbiter } = bench;
+  const rtl = await compileRtl(design, { bus, drtry, cores, dma });
+  if (memory && rtl.roles.slave) {
+    throw new InputError(
+      `${rtl.top} is the slave, so \`memory\` has nothing to set up. Say where its RAM is with \`ram\`.`,
+    );
+  }
+  if (arbiter && !rtl.plan.referenceArbiter) {
+    const why = rtl.roles.arbiter ? 'is the arbiter' : 'sees neither DBG nor DBB and has its grants tied';
+    throw new InputError(`${rtl.top} ${why}, so \`arbiter\` has nothing to set up.`);
+  }
+  return rtl.start(bench);
+}

@@ -1,0 +1,137 @@
+import { accessSync, constants, statSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { z } from 'zod';
+import { InputError } from '../../waves/files/input-error.js';
+import { readJson5File } from '../../waves/files/json5-file.js';
+import { validate } from '../../waves/files/schema-problems.js';
+import { type PortMap, portMapSchema } from './port-map.js';
+import type { Design, RunOptions } from './simulators/simulator.js';
+
+/** Which RTL to simulate, and how. */
+export interface RtlOptions {
+  /** Verilog or SystemVerilog files, in the order of compilation. */
+  readonly files: readonly string[];
+  readonly top: string;
+  /** Icarus Verilog unless given. */
+  readonly sim?: 'icarus' | 'verilator' | undefined;
+  /** Folders for `` `include ``. The files' own folders are searched too. */
+  readonly includes?: readonly string[] | undefined;
+  readonly defines?: Readonly<Record<string, string | number>> | undefined;
+  /** Parameters of the top module: numbers, Verilog literals such as `8'hff`, or text. */
+  readonly parameters?: Readonly<Record<string, string | number | bigint>> | undefined;
+  /** A port map, or the name of a JSON5 file that holds one. */
+  readonly map?: PortMap | string | undefined;
+  /** Values for inputs that are not bus pins, from power-up on. */
+  readonly tie?: Readonly<Record<string, number | bigint | string>> | undefined;
+  /** Further arguments for `iverilog` or `verilator`. */
+  readonly simArgs?: readonly string[] | undefined;
+  /** The clock period that the RTL sees, 100 ns unless given. Its `#` delays must fit in 40% of that. */
+  readonly periodNs?: number | undefined;
+  /** How long one clock may take before the simulation counts as hung: 10 s unless given. */
+  readonly hangSeconds?: number | undefined;
+  /** Takes what the RTL prints, which otherwise goes to standard error. */
+  readonly onOutput?: ((text: string) => void) | undefined;
+}
+
+const identifier = z.string().regex(/^[A-Za-z_][\w$]*$/, 'must be a Verilog name');
+const value = z.union([z.string(), z.number(), z.bigint()]);
+
+const rtlOptionsSchema = z.strictObject({
+  files: z.array(z.string().min(1)).min(1),
+  top: identifier,
+  sim: z.enum(['icarus', 'verilator']).default('icarus'),
+  includes: z.array(z.string()).default([]),
+  defines: z.record(identifier, value).default({}),
+  parameters: z.record(identifier, value).default({}),
+  map: z.union([z.string(), portMapSchema]).prefault({}),
+  tie: z.record(z.string(), value).default({}),
+  simArgs: z.array(z.string()).default([]),
+  periodNs: z.int().min(1).max(1_000_000).default(100),
+  hangSeconds: z.number().positive().default(10),
+  onOutput: z.custom<(text: string) => void>((given) => typeof given === 'function', 'must be a function').optional(),
+});
+
+/** @internal Parts the options of the RTL from the rest. */
+export function splitOptions<Rest>(options: RtlOptions & Rest): [RtlOptions, Rest] {
+  const those = (ofRtl: boolean): unknown =>
+    Object.fromEntries(Object.entries(options).filter(([name]) => name in rtlOptionsSchema.shape === ofRtl));
+  return [those(true) as RtlOptions, those(false) as Rest];
+}
+
+/** @internal `RtlOptions`, checked and with the defaults filled in. */
+export interface RtlSettings extends RunOptions {
+  readonly design: Design;
+  readonly sim: 'icarus' | 'verilator';
+  readonly map: PortMap;
+  readonly tie: NonNullable<RtlOptions['tie']>;
+  readonly periodNs: number;
+}
+
+/** @internal A whole number as people write one: `4096`, `0x1000`, `0b1` or `16'h1000`. */
+export function parseInteger(text: string): bigint | undefined {
+  const plain = text.replaceAll('_', '').toLowerCase();
+  const number = plain
+    .replace(/^\d*'h/, '0x')
+    .replace(/^\d*'b/, '0b')
+    .replace(/^\d*'d/, '');
+  return /^(\d+|0x[\da-f]+|0b[01]+)$/.test(number) ? BigInt(number) : undefined;
+}
+
+function verilogExpression(given: string | number | bigint): string {
+  const text = `${given}`;
+  const whole = text.includes("'") ? undefined : parseInteger(text);
+  if (whole !== undefined) {
+    // An unsized number has 32 bits and a sign.
+    return whole < 2 ** 31 ? `${whole}` : `${Math.max(32, whole.toString(2).length)}'h${whole.toString(16)}`;
+  }
+  if (/^\d*'s?[bodh][\da-fxz_]+$/i.test(text)) return text.replaceAll('_', '');
+  return /^(-?\d+(\.\d+)?(e[-+]?\d+)?|".*")$/i.test(text) ? text : JSON.stringify(text);
+}
+
+function checkPath(path: string, kind: 'file' | 'folder'): string {
+  try {
+    accessSync(path, constants.R_OK);
+  } catch (error) {
+    const cause =
+      (error as NodeJS.ErrnoException).code === 'EACCES' ? 'permission is denied' : `there is no such ${kind}`;
+    throw new InputError(`Cannot read ${path}: ${cause}`);
+  }
+  if (statSync(path).isDirectory() !== (kind === 'folder')) throw new InputError(`${path} is not a ${kind}`);
+  if (/\.vhdl?$/i.test(path)) {
+    throw new InputError(`${path} is VHDL, and co-simulation takes Verilog. Give its waveform to 'g2bus check'.`);
+  }
+  // The simulators would take such a name for an option.
+  return /^[-+]/.test(path) ? `./${path}` : path;
+}
+
+function mapValues<T>(record: Readonly<Record<string, T>>, change: (value: T) => string): Record<string, string> {
+  return Object.fromEntries(Object.entries(record).map(([name, given]) => [name, change(given)]));
+}
+
+/** @internal */
+export function rtlSettings(options: RtlOptions): RtlSettings {
+  const result = validate(options, rtlOptionsSchema);
+  if ('problems' in result) {
+    throw new InputError(result.problems.map(({ path, text }) => `cosim option ${path.join('.')}: ${text}`).join('\n'));
+  }
+  const { top, sim, defines, parameters, simArgs, periodNs, hangSeconds, onOutput } = result.data;
+  const files = [...new Set(result.data.files)].map((file) => checkPath(file, 'file'));
+  const includes = [...result.data.includes.map((folder) => checkPath(folder, 'folder')), ...files.map(dirname)];
+  const map = typeof result.data.map === 'string' ? readJson5File(result.data.map, portMapSchema) : result.data.map;
+  return {
+    design: {
+      files,
+      top,
+      includes: [...new Set(includes)],
+      defines: mapValues(defines, String),
+      parameters: mapValues(parameters, verilogExpression),
+      simArgs,
+    },
+    sim,
+    map,
+    tie: { ...map.tie, ...result.data.tie },
+    periodNs,
+    hangSeconds,
+    onOutput: onOutput ?? ((text) => process.stderr.write(text)),
+  };
+}

@@ -1,0 +1,155 @@
+import { BUS } from '../../model/signals/bus-signals.js';
+import { InputError } from '../../waves/files/input-error.js';
+import type { BenchOptions } from '../bench/options.js';
+import { type CoreLink, coreLinks, isCoreEnable } from './core-links.js';
+import { CosimBench } from './cosim-bench.js';
+import { parseInteger, type RtlOptions, type RtlSettings, rtlSettings } from './options.js';
+import { idlesHigh, type Match, matchPorts, namesOf } from './port-match.js';
+import { Roles } from './roles.js';
+import { RtlPart } from './rtl-part.js';
+import { icarus } from './simulators/icarus.js';
+import type { Build, RunOptions, Simulator } from './simulators/simulator.js';
+import { verilator } from './simulators/verilator.js';
+import { SystemPlan } from './system-plan.js';
+import { type Wiring, wire } from './wiring.js';
+
+const SIMULATORS: Readonly<Record<RtlSettings['sim'], Simulator>> = { icarus, verilator };
+
+/** The options of a bench that the wiring depends on. */
+export type SystemOptions = Pick<BenchOptions, 'bus' | 'drtry' | 'cores' | 'dma'>;
+
+interface Compiled {
+  readonly settings: RtlSettings;
+  readonly system: SystemOptions;
+  readonly matches: readonly Match[];
+  readonly links: readonly CoreLink[];
+  readonly roles: Roles;
+  readonly plan: SystemPlan;
+  readonly wiring: Wiring;
+  readonly build: Build;
+}
+
+export async function compileRtl(options: RtlOptions, system: SystemOptions): Promise<Rtl> {
+  const settings = rtlSettings(options);
+  const { design, map, tie, periodNs } = settings;
+  const { top } = design;
+  const elaboration = await SIMULATORS[settings.sim](design);
+  const { ports } = elaboration;
+  const found = matchPorts(top, ports, map, Object.keys(tie));
+  const matches = found.filter((match) => !isCoreEnable(match));
+  const unmatched = ports.filter((port) => !matches.some((match) => match.port === port));
+  const strangers = unmatched.filter(({ name }) => !Object.hasOwn(tie, name) && map.ports?.[name] !== null);
+  const links = coreLinks(
+    found.filter(isCoreEnable),
+    strangers.filter((port) => !found.some((m) => m.port === port)),
+  );
+  const roles = new Roles(matches);
+  roles.check(top, { bus: system.bus ?? 64, drtry: system.drtry ?? true }, strangers);
+  const plan = new SystemPlan(top, roles, system);
+  const wiring = wire({ top, matches, unmatched, roles, ownMaster: plan.ownMaster?.number ?? 0, periodNs });
+  const build = await elaboration.build(wiring.harness);
+  return new Rtl({ settings, system, matches, links, roles, plan, wiring, build });
+}
+
+/** A design that is compiled and wired, and can be powered up any number of times. */
+export class Rtl {
+  readonly top: string;
+  readonly roles: Roles;
+  readonly plan: SystemPlan;
+  readonly system: SystemOptions;
+  readonly #compiled: Compiled;
+
+  constructor(compiled: Compiled) {
+    this.top = compiled.settings.design.top;
+    this.roles = compiled.roles;
+    this.plan = compiled.plan;
+    this.system = compiled.system;
+    this.#compiled = compiled;
+  }
+
+  /** The port for each pin. */
+  get matched(): Record<string, string> {
+    const { matches, links } = this.#compiled;
+    const pairs = [
+      ...matches.map((match) => [pinNameOf(match, matches), `${match.inverted ? '!' : ''}${match.port.name}`]),
+      ...links.map(({ pin, port }) => [pin, port.name]),
+    ];
+    const matched: Record<string, string> = {};
+    for (const [pin, port] of pairs) matched[pin!] = matched[pin!] ? `${matched[pin!]},${port}` : port!;
+    return matched;
+  }
+
+  /** What a reader must know to trust the verdict. */
+  get notes(): string[] {
+    const { wiring, links, settings } = this.#compiled;
+    const { top, roles, plan } = this;
+    const loose = wiring.loose.map(({ port }) => port).filter((port) => !links.some((link) => link.port === port));
+    const inputs = loose.filter(({ direction }) => direction === 'input');
+    const others = loose.filter(({ direction }) => direction !== 'input');
+    const level = (name: string, width: number): string =>
+      `${name}=${settings.tie[name] ?? (idlesHigh(name) ? `${width > 1 ? "'" : ''}1` : 0)}`;
+    const around = [
+      plan.cores === 1 ? 'the core' : `${plan.cores} cores`,
+      plan.dma && 'a DMA master',
+      plan.referenceArbiter && 'the arbiter',
+      plan.tiedGrants !== 0 && 'tied grants',
+      !roles.slave && 'the memory',
+    ];
+    return [
+      `${top} is the ${roles.describe()}; g2bus supplies ${around.filter(Boolean).join(', ')}.`,
+      inputs.length > 0 && `Tied off: ${inputs.map(({ name, width }) => level(name, width)).join(' ')}`,
+      others.length > 0 && `Left open: ${namesOf(others)}`,
+      !roles.reads('hreset') && `Warning: ${top} has no input that looks like a reset.`,
+    ].filter((note) => note !== false);
+  }
+
+  /** Powers the design up on a new bench. */
+  start(options: BenchOptions = {}, onOutput?: RunOptions['onOutput']): CosimBench {
+    const { settings, build, wiring, links } = this.#compiled;
+    const { ownMaster, tiedGrants } = this.plan;
+    const simulation = build({ hangSeconds: settings.hangSeconds, onOutput: onOutput ?? settings.onOutput });
+    try {
+      const part = new RtlPart(simulation, wiring, { name: this.top, master: ownMaster, tiedGrants });
+      this.#tieOff(part);
+      this.#powerUp(part);
+      return new CosimBench(this.plan.benchOptions({ ...options, ...this.system }), part, links);
+    } catch (error) {
+      simulation.close();
+      throw error;
+    }
+  }
+
+  #tieOff({ signals }: RtlPart): void {
+    const { tie } = this.#compiled.settings;
+    for (const signal of signals.values()) {
+      const { name, direction, width } = signal;
+      if (direction === 'input') signal.set((idlesHigh(name) ? '1' : '0').repeat(width));
+      if (!Object.hasOwn(tie, name)) continue;
+      try {
+        signal.set(parseInteger(`${tie[name]}`) ?? tie[name]!);
+      } catch (error) {
+        throw new InputError(`${this.top}: cannot tie ${name}: ${(error as Error).message}`);
+      }
+    }
+  }
+
+  /** A name such as `ta` does not give its level. If all the answers are low in reset, the guess was wrong. */
+  #powerUp(part: RtlPart): void {
+    const driven = part.powerUp();
+    const answers = this.#compiled.matches.filter(({ stem, enable }) => !enable && (stem === 'aack' || stem === 'ta'));
+    const unspelled = answers.every(({ port, inverted }) => !inverted && !idlesHigh(port.name));
+    if (!(unspelled && driven.asserted(BUS.aack_n) && driven.asserted(BUS.ta_n))) return;
+    throw new InputError(
+      `${this.top}: ${namesOf(answers.map(({ port }) => port))} are low in reset, so its pins seem to be active high. ` +
+        `Say so for each in a --map file: { ports: { ${answers[0]!.port.name}: { pin: '${answers[0]!.stem}_n', invert: true } } }`,
+    );
+  }
+}
+
+function pinNameOf(match: Match, all: readonly Match[]): string {
+  const { stem, enable, master = '', port } = match;
+  if (enable) return `${stem}_oe`;
+  const low = `${stem}_n` in BUS || ['br', 'bg', 'dbg', 'dbwo'].includes(stem);
+  const split = all.some((other) => other.stem === stem && !other.enable && other.port.direction !== port.direction);
+  return `${stem}${master}${low ? '_n' : ''}${split ? (port.direction === 'input' ? '_in' : '_out') : ''}`;
+}

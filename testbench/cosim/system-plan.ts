@@ -1,0 +1,90 @@
+import { MASTERS } from '../../model/signals/bus-signals.js';
+import { InputError } from '../../waves/files/input-error.js';
+import { type BenchOptions, isPart, MAX_CORES } from '../bench/options.js';
+import type { Roles } from './roles.js';
+import type { OwnMaster } from './rtl-part.js';
+
+/** A G2 has at most two transactions outstanding, and RTL that is built for it may count on that. */
+const G2_DEPTH = 2;
+
+/** Which reference parts go around the RTL. They do nothing that its ports give it no way to notice. */
+export class SystemPlan {
+  readonly cores: number;
+  readonly dma: boolean;
+  readonly ownMaster: OwnMaster | undefined;
+  /** Bits of the arbitration word that are tied asserted. */
+  readonly tiedGrants: number;
+  readonly referenceArbiter: boolean;
+  /** A slave that sees neither DBG nor DBB has to assume that data tenures start as soon as they can. */
+  readonly blind: boolean;
+  readonly #top: string;
+  readonly #roles: Roles;
+
+  constructor(top: string, roles: Roles, asked: Pick<BenchOptions, 'cores' | 'dma'>) {
+    const { slave, arbiter, master, servedMasters } = roles;
+    this.#top = top;
+    this.#roles = roles;
+    this.blind = slave && !arbiter && !roles.reads('dbb') && !roles.serves('dbg', 0);
+    const followsAnyMaster =
+      servedMasters === 0 && !master && !roles.wiredToCore && !this.blind && roles.reads('artry');
+    const room = followsAnyMaster ? 2 : Math.max(1, servedMasters);
+    this.cores = asked.cores ?? Math.min(MAX_CORES, Math.max(1, room - 1));
+    this.dma = asked.dma ?? room > this.cores;
+    const ours = this.cores + Number(this.dma);
+    if (arbiter && ours > room) {
+      throw new InputError(`${top} arbitrates for ${room} master${room > 1 ? 's' : ''}, but ${ours} were asked for`);
+    }
+    const seesAddressBusy = roles.reads('abb') || roles.reads('ts');
+    const number = Math.max(ours, servedMasters);
+    this.ownMaster = master ? { number, seesAddressBusy, seesDataBusy: roles.reads('dbb') } : undefined;
+    this.referenceArbiter = !arbiter && (!this.blind || master || ours > 1);
+    const lacking = this.referenceArbiter
+      ? []
+      : (['bg', 'dbg'] as const).filter((stem) => !arbiter || !roles.drives(stem));
+    this.tiedGrants = lacking.reduce((bits, stem) => bits | MASTERS[0]![stem].mask, 0);
+  }
+
+  /** What a test gave, with the roles that the RTL plays taken out. */
+  benchOptions(given: BenchOptions): BenchOptions {
+    const { slave } = this.#roles;
+    const machineChecks = !slave;
+    return {
+      ...given,
+      cores: this.cores,
+      dma: this.dma,
+      dmaDepth: given.dmaDepth ?? G2_DEPTH,
+      // The vector of a machine check may lie where the RTL has nothing.
+      core: Array.isArray(given.core)
+        ? given.core.map((core) => ({ machineChecks, ...core }))
+        : { machineChecks, ...given.core },
+      extraMasters: [...this.#extraMasters(), ...(given.extraMasters ?? [])],
+      arbiter: this.#arbiter(given.arbiter),
+      memory: slave ? false : given.memory,
+      absent: [...this.#absent(), ...(given.absent ?? [])],
+    };
+  }
+
+  #arbiter(given: BenchOptions['arbiter'] = {}): BenchOptions['arbiter'] {
+    if (!this.referenceArbiter) return false;
+    if (!given || isPart(given) || !this.#roles.slave) return given;
+    return { pipelineDepth: this.blind ? 1 : G2_DEPTH, ...given };
+  }
+
+  #extraMasters(): string[] {
+    const ours = this.cores + Number(this.dma);
+    const idle = Array.from({ length: this.#roles.servedMasters - ours }, (_, n) => `master${ours + n}`);
+    return this.ownMaster ? [...idle, this.#top] : idle;
+  }
+
+  #absent(): string[] {
+    const roles = this.#roles;
+    const absent = roles.slave && !roles.drives('dp') ? ['dp'] : [];
+    if (!this.ownMaster) return absent;
+    const own = MASTERS[this.ownMaster.number]!;
+    const hidden = [
+      ...(['br', 'bg', 'dbg'] as const).filter((stem) => !roles.owns(stem)),
+      ...(['abb', 'dbb'] as const).filter((stem) => !roles.drives(stem)),
+    ];
+    return [...absent, ...hidden.map((stem) => own[stem].name)];
+  }
+}

@@ -110,7 +110,7 @@ const metadata = z.strictObject({
 });
 
 /** A WaveJSON diagram with one more key, which WaveDrom ignores. */
-export const vectorSchema = waveJsonSchema.extend({ g2bus: metadata });
+export const vectorSchema = waveJsonSchema.extend({ $schema: z.string().optional(), g2bus: metadata });
 
 export type VectorFile = z.output<typeof vectorSchema>;
 export type CoreSetup = z.output<typeof core>;

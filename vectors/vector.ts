@@ -76,7 +76,7 @@ function checkCycles({ core, violation, warnings, firstCycle, cycles, refuse }: 
 /** Throws an `InputError` that names the place of whatever is wrong. */
 export function parseVector(text: string, file: string): Vector {
   const source = new Json5Source(text, file);
-  const { g2bus, ...diagram } = validateSource(source, vectorSchema);
+  const { $schema: _, g2bus, ...diagram } = validateSource(source, vectorSchema);
   const refuse: Refuse = (path, problem) => source.error(path, problem);
   const rows = readRows(diagram, g2bus.values, refuse);
   const name = basename(file).replace(/(?<=.)\.[^.]*$/, '');

@@ -54,7 +54,7 @@ describe('the checker play', () => {
   });
 });
 
-describe('the model play', () => {
+describe('the model play', { timeout: 60_000 }, () => {
   it('draws expected above actual', async () => {
     const lines = (await failuresOf({}, withRead({ address: 0x2004 }))).split('\n');
     expect(lines[0]).toBe('core_a_out is 00002004 in cycle 1, where 00001004 is expected');

@@ -1,5 +1,4 @@
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { readFileSync } from 'node:fs';
 import { InputError } from './input-error.js';
 
 /** The encoding that a file's first bytes show: by byte-order mark, or by the zero bytes of ASCII in UTF-16. */
@@ -37,15 +36,5 @@ export function readTextFile(path: string): string {
     return decodeText(readFileSync(path));
   } catch (error) {
     throw fileError('read', path, error);
-  }
-}
-
-/** Makes the parent folders too. */
-export function writeTextFile(path: string, text: string): void {
-  try {
-    mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(path, text);
-  } catch (error) {
-    throw fileError('write', path, error);
   }
 }

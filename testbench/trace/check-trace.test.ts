@@ -173,6 +173,10 @@ describe.skipIf(lacksOutsideData())("other people's traffic", () => {
     expect(report.skipped.map(({ rule }) => rule)).toEqual(expect.arrayContaining(['memory-data', 'address-parity']));
   });
 
+  it('from two Texas CPUs has a late ARTRY after a voided read beat, and another after a write beat', async () => {
+    expect(timesOf(await check('texas97_two_cpu'), 'artry-after-data').slice(0, 2)).toEqual([11005, 16075]);
+  });
+
   it('that holds no 60x bus is never taken for one', async () => {
     const files = readdirSync(outsideData('vcd-corpus'), { recursive: true }).filter((file) => file.endsWith('.vcd'));
     expect(files).toHaveLength(26);

@@ -28,10 +28,11 @@ export interface Supervision {
 /** A pass must mean that something was checked. */
 function nothingToCheck({ capture, map, notes }: Trace, cycles: number, fileNotes: readonly string[]): InputError {
   const ts = describeSource(map.signals.ts_n!);
-  const cause =
-    cycles === 0
-      ? `the clock${map.clock ? ` ${map.clock}` : ''} never rises. Check that the dump has values, or name the clock with --clock.`
-      : `the bus never moves: in ${cycles} cycles, ${ts} starts no transaction out of reset. Check the stimulus, the scope and the polarity of TS and reset.`;
+  const unclocked = map.clock
+    ? `the clock ${map.clock} never rises. Check that the dump has values, or name the clock with --clock.`
+    : 'it has no rows of values. Export the capture again.';
+  const idle = `the bus never moves: in ${cycles} cycles, ${ts} starts no transaction out of reset. Check the stimulus, the scope and the polarity of TS and reset.`;
+  const cause = cycles === 0 ? unclocked : idle;
   return new InputError(
     [`${capture.name}: nothing to check, since ${cause}`, ...notes, ...fileNotes].map(printable).join('\n'),
   );

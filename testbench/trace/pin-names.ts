@@ -250,13 +250,13 @@ export function findResets<Wire extends NamedWire>(
   return best(found, ({ rank }) => rank).map(({ wire, level }) => ({ wire, level }));
 }
 
-/** The width of the vector that a name stands for, where a table gives only its longest value's number of digits. */
+/** The width of the pin that a name stands for, where a table gives only its longest value's number of digits. */
 export function guessWidth(name: string, digits: number): number | undefined {
-  for (const width of [digits === 8 || digits === 32 ? 32 : DATA_WIDTH, 32, 8, 5, 4, 3, 2]) {
-    const wire = { name, width };
-    const isVector = ([pattern, { stem, master }]: [string, BusPin<NamedWire>]) =>
-      pattern.endsWith('*') && master === undefined && widthOfStem(stem) > 1 && (stem !== 'a' || width === 32);
-    if ([...readings(wire)].some(isVector)) return width;
-  }
-  return undefined;
+  const dataWidth = digits === 8 || digits === 32 ? DATA_WIDTH / 2 : DATA_WIDTH;
+  return [...new Set([...WIDTHS.values(), dataWidth])].sort((a, b) => a - b).find((width) =>
+    [...readings({ name, width })].some(
+      ([pattern, { stem, role, bit }]) =>
+        pattern.endsWith('*') && (bit !== undefined || role === 'oe' || width === (stem === 'd' ? dataWidth : widthOfStem(stem))),
+    ),
+  );
 }

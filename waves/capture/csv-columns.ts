@@ -34,9 +34,11 @@ const NANOSECONDS: Readonly<Record<string, number>> = { s: 1e9, ms: 1e6, us: 1e3
 const TIME_HEADING = /^(?:time(?:stamp)?|(?:milli|micro|nano|pico)?seconds|samples)\s*(?:[[(](.*)[\])])?$/i;
 const COUNTER_HEADING = /^(sample( in (buffer|window))?|trigger|cycle|index|)$/i;
 const MOST_GUESSED_WIDTH = 64;
+const MOST_TITLE_ROWS = 20;
 
+/** A spreadsheet's `#REF!` is no comment, but a damaged value. */
 export function isComment(line: string): boolean {
-  return /^\s*(;|#|\/\/|META |FRAME-|sep=.$|$)/.test(line);
+  return /^\s*([;#]+(\s|$)|\/\/|META |FRAME-|sep=.$|$)/.test(line);
 }
 
 export function splitRow(line: string, separator: string): string[] {
@@ -52,6 +54,11 @@ export function splitRow(line: string, separator: string): string[] {
   return cells;
 }
 
+/** Some tools write every number with a point. */
+export function withoutPoint(cell: string): string {
+  return cell.replace(/(?<=\d)\.0+$/, '');
+}
+
 /** A time as a number, with either decimal mark, or as an ISO date in seconds; NaN otherwise. */
 export function timeIn(cell: string): number {
   const [, date, fraction = '0'] = /^\s*(\d{4}-\d\d-\d\dT[\d:]+)(\.\d+)?/.exec(cell) ?? [];
@@ -59,10 +66,17 @@ export function timeIn(cell: string): number {
   return cell.trim() === '' ? Number.NaN : Number(cell.replace(',', '.'));
 }
 
-/** The separator that parts the last rows into the same, and the most, cells. A comma may be a decimal mark. */
+/** A comma comes last, since it may be a decimal mark. */
 function findSeparator(rows: readonly string[]): string {
-  const last = rows.at(-1) ?? '';
-  return ['\t', ';'].find((separator) => splitRow(last, separator).length > 1) ?? ',';
+  const parts = (separator: string) => rows.filter((row) => splitRow(row, separator).length > 1).length > rows.length / 2;
+  return ['\t', ';'].find(parts) ?? ',';
+}
+
+/** The rows above the headings, such as a title: they have fewer cells than the table. */
+function countTitleRows(rows: readonly string[][]): number {
+  const filled = rows.slice(0, MOST_TITLE_ROWS).map((row) => row.filter((cell) => cell !== '').length);
+  const most = Math.max(...filled);
+  return Math.max(filled.findIndex((count) => count > most / 2), 0);
 }
 
 /** sigrok lists its channels in a comment, and may head the columns only with their kind. */
@@ -100,17 +114,18 @@ function findTime(headings: readonly string[], rows: readonly string[][]): Pick<
   const column = headings.findIndex((heading) => TIME_HEADING.test(heading));
   if (column < 0) return { time: undefined, evenRows: true };
   const times = rows.map((row) => timeIn(row[column] ?? ''));
-  const unit = TIME_HEADING.exec(headings[column]!)![1] ?? (times.every(Number.isInteger) ? '' : 's');
+  const unit = TIME_HEADING.exec(headings[column]!)![1]?.toLowerCase() ?? (times.every(Number.isInteger) ? '' : 's');
   const steps = times.slice(1).map((time, n) => time - times[n]!);
-  const evenRows = steps.every((step) => Math.abs(step - steps[0]!) <= steps[0]! / 4);
+  const evenRows = !steps.some((step) => Math.abs(step - steps[0]!) > steps[0]! / 4);
   return { time: { column, scale: Object.hasOwn(NANOSECONDS, unit) ? NANOSECONDS[unit]! : 1 }, evenRows };
 }
 
 /** Works out the columns from the first whole lines of a file. */
 export function readLayout(file: string, lines: readonly string[], guessWidth: WidthGuess): CsvLayout {
   const numbers = lines.flatMap((line, index) => (isComment(line) ? [] : [index]));
-  const separator = findSeparator(numbers.slice(0, 3).map((index) => lines[index]!));
+  const separator = findSeparator(numbers.slice(0, 2 * MOST_TITLE_ROWS).map((index) => lines[index]!));
   const rows = numbers.map((index) => splitRow(lines[index]!, separator).map((cell) => cell.trim()));
+  numbers.splice(0, rows.splice(0, countTitleRows(rows)).length);
   const firstLine = (numbers[0] ?? 0) + 1;
   let headings = rows[0] ?? [];
   const unheaded = headings.every((cell) => !Number.isNaN(timeIn(cell)));
@@ -138,7 +153,7 @@ export function readLayout(file: string, lines: readonly string[], guessWidth: W
   const variables = placeInScopes(headings).flatMap(({ scope, reference }, column): Variable[] => {
     if (column === time?.column || COUNTER_HEADING.test(reference)) return [];
     const { name, range } = splitRange(reference);
-    const cells = values.map((row) => row[column] ?? '');
+    const cells = values.map((row) => withoutPoint(row[column] ?? ''));
     const width = range ? Math.abs(range[0] - range[1]) + 1 : inferWidth(name, cells, guessWidth);
     if (width > LIMITS.width || name.length > LIMITS.name) {
       const limits = `the limits of ${LIMITS.width} bits and ${LIMITS.name} characters`;

@@ -27,6 +27,8 @@ describe('the CSV reader', () => {
     ['bare carriage returns', VIVADO.replaceAll('\n', '\r')],
     ['a comma after each row', VIVADO.replaceAll('\n', ',\n')],
     ['empty rows at the end', `${VIVADO},,,,,,\n\n`],
+    ['a title', `Capture 7\nMonday,,,,,,\n\n${VIVADO}`],
+    ['points after whole numbers', VIVADO.replace(',7\n', ',7.0\n')],
     ['no last line end', VIVADO.trimEnd()],
     ["Excel's separator line", `sep=;\n${VIVADO.replaceAll(',', ';')}`],
     ['UTF-16', Buffer.from(`\ufeff${VIVADO}`, 'utf16le')],
@@ -44,7 +46,7 @@ describe('the CSV reader', () => {
 
   it.each([
     'Time [s],clk,ts\n-0.000000010,0,0\n0.000000005,1,1\n0.000000006,0,1\n0.000000025,1,1\n',
-    'Time[s]; clk; ts\n-1,0E-08; 0; 0\n5,0E-09; 1; 1\n6,0E-09; 0; 1\n2,5E-08; 1; 1\n',
+    'TIME[S]; clk; ts\n-1,0E-08; 0; 0\n5,0E-09; 1; 1\n6,0E-09; 0; 1\n2,5E-08; 1; 1\n',
   ])("reads Saleae's seconds as nanoseconds (%#)", async (text) => {
     expect((await openChunks([text])).evenRows).toBe(false);
     expect(await samplesOf(text, 'clk')).toEqual(['5 0', '25 1']);
@@ -74,6 +76,7 @@ describe('the CSV reader', () => {
     ['a,b[1:0]\n0,1\n0,7\n', 'line 3: the column "b" holds "7", which is not a hexadecimal value of 2 bits'],
     ['a,b\n0,1\n,1\n', 'line 3: the column "a" holds "", which is not 0, 1, x or z'],
     ['time,a\n2,0\n1,1\n', 'line 3: time goes back'],
+    ['time,a\n2,0\n#REF!,1\n', 'line 3: "#REF!" is not a time'],
     ['0,1\n1,1\n', 'line 1: this is neither a VCD nor a row of column names'],
     ['a,a\n1,1\n', 'line 1: two columns are headed "a"'],
     [`a,b\n0,1\n${'0'.repeat(2 ** 21)}`, 'line 3: the row is longer than the limit'],

@@ -1,6 +1,6 @@
 import { StringDecoder } from 'node:string_decoder';
 import { type Capture, cutShortWarning, errorAt, LIMITS, quoted, type Variable } from './capture.js';
-import { type CsvLayout, isComment, type Radix, readLayout, splitRow, timeIn, type WidthGuess } from './csv-columns.js';
+import { type CsvLayout, isComment, type Radix, readLayout, splitRow, timeIn, type WidthGuess, withoutPoint } from './csv-columns.js';
 import { Sampler } from './sampler.js';
 import { head, type TextSource } from './text-source.js';
 
@@ -13,7 +13,7 @@ const RADIX_WORDS = { 2: 'binary', 8: 'octal', 10: 'decimal', 16: 'hexadecimal' 
 
 /** A cell as a character for each bit, or undefined if it is no number of that radix and width. */
 function bitsOf(cell: string, columnRadix: Radix, width: number): string | undefined {
-  let digits = cell.trim().toLowerCase();
+  let digits = withoutPoint(cell.trim().toLowerCase());
   let radix = columnRadix;
   // In a hexadecimal column, 0b is eleven.
   if (/^0x[\da-fxz]/.test(digits) && !(radix === 2 && digits.length === width && /^[01xz]+$/.test(digits))) {

@@ -48,6 +48,6 @@ async function openText(bytes: ByteSource, guessWidth: WidthGuess): Promise<Capt
   if (start.trim() === '' && start.length < SNIFFED_BYTES) {
     throw new InputError(`${bytes.name}: it is empty. Check that the simulation ran and closed its dump.`);
   }
-  if (/[,;\t]/.test(start) && !/[\0\p{Co}]|\ufffd.?\ufffd.?\ufffd/u.test(start)) return openCsv(source, guessWidth);
+  if (/[,;\t]/.test(start) && !start.includes('\0')) return openCsv(source, guessWidth);
   throw errorAt(bytes.name, 1, `this is not the start of a waveform. ${FORMATS}; convert it to one of those.`);
 }

@@ -3,6 +3,9 @@ import type { Tap, Watch } from './capture.js';
 const LEVEL = 1;
 const UNKNOWN = 2;
 const NOT_A_BIT = 4;
+/** `0000` and `zzzz`, each read as one word. */
+const FOUR_ZEROS = 0x30303030;
+const FOUR_FLOATING = 0x7a7a7a7a;
 
 /** By character. VHDL's weak levels count as levels, and its other values as x. */
 const BITS = new Uint8Array(256).fill(NOT_A_BIT);
@@ -85,10 +88,14 @@ export class Sampler {
       }
       for (; at + 4 <= stop; at += 4) {
         const four = text.getInt32(at);
-        if ((four & ~0x01010101) !== 0x30303030) break;
-        // The product gathers the low bits of the four characters in its top byte.
-        level = (level << 4) | (Math.imul(four & 0x01010101, 0x01020408) >>> 24);
-        unknown <<= 4;
+        if ((four & ~0x01010101) === FOUR_ZEROS) {
+          // The product gathers the low bits of the four characters in its top byte.
+          level = (level << 4) | (Math.imul(four & 0x01010101, 0x01020408) >>> 24);
+          unknown <<= 4;
+        } else if (four === FOUR_FLOATING) {
+          level <<= 4;
+          unknown = (unknown << 4) | 0xf;
+        } else break;
       }
       for (; at < stop; at++) {
         const code = BITS[text.getUint8(at)]!;

@@ -1,6 +1,6 @@
 import { closeSync, mkdirSync, openSync, writeSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { InputError } from '../files/input-error.js';
+import { fileError } from '../files/text-file.js';
 
 export interface VcdVariable {
   readonly name: string;
@@ -78,7 +78,7 @@ export class VcdWriter {
       mkdirSync(dirname(path), { recursive: true });
       this.#file = openSync(path, 'w');
     } catch (error) {
-      throw this.#unwritable(error);
+      throw fileError('write', this.#path, error);
     }
     this.#write(Buffer.from(header(layout)));
   }
@@ -152,13 +152,7 @@ export class VcdWriter {
     try {
       for (let done = 0; done < bytes.length; ) done += writeSync(this.#file, bytes, done);
     } catch (error) {
-      throw this.#unwritable(error);
+      throw fileError('write', this.#path, error);
     }
-  }
-
-  #unwritable(error: unknown): InputError {
-    return new InputError(
-      `${this.#path}: cannot write the waveform (${(error as Error).message}). Name a file in a writable folder with free space.`,
-    );
   }
 }

@@ -253,10 +253,13 @@ export function findResets<Wire extends NamedWire>(
 /** The width of the pin that a name stands for, where a table gives only its longest value's number of digits. */
 export function guessWidth(name: string, digits: number): number | undefined {
   const dataWidth = digits === 8 || digits === 32 ? DATA_WIDTH / 2 : DATA_WIDTH;
-  return [...new Set([...WIDTHS.values(), dataWidth])].sort((a, b) => a - b).find((width) =>
-    [...readings({ name, width })].some(
-      ([pattern, { stem, role, bit }]) =>
-        pattern.endsWith('*') && (bit !== undefined || role === 'oe' || width === (stem === 'd' ? dataWidth : widthOfStem(stem))),
-    ),
-  );
+  return [...new Set([...WIDTHS.values(), dataWidth])]
+    .sort((a, b) => a - b)
+    .find((width) =>
+      [...readings({ name, width })].some(
+        ([pattern, { stem, role, bit }]) =>
+          pattern.endsWith('*') &&
+          (bit !== undefined || role === 'oe' || width === (stem === 'd' ? dataWidth : widthOfStem(stem))),
+      ),
+    );
 }

@@ -397,7 +397,7 @@ describe('a table from a logic analyser', () => {
 
   it('is refused if a pin has a value that is no level, rather than checked without that pin', async () => {
     const text = [NAMES, ...ROWS.with(5, { ...ROWS[5], ta_n: 2 }).map(cells)].join('\n');
-    await expect(readRows(saved(text, 'a.csv'))).rejects.toThrow('line 7: the column "ta_n" holds "2"');
+    await expect(readRows(saved(text, 'a.csv'))).rejects.toThrow('line 7: the column "ta_n" holds "0x2"');
   });
 
   it('is sampled on its clock column, which it needs if it has a row for each change', async () => {

@@ -68,7 +68,8 @@ export function timeIn(cell: string): number {
 
 /** A comma comes last, since it may be a decimal mark. */
 function findSeparator(rows: readonly string[]): string {
-  const parts = (separator: string) => rows.filter((row) => splitRow(row, separator).length > 1).length > rows.length / 2;
+  const parts = (separator: string) =>
+    rows.filter((row) => splitRow(row, separator).length > 1).length > rows.length / 2;
   return ['\t', ';'].find(parts) ?? ',';
 }
 
@@ -76,7 +77,10 @@ function findSeparator(rows: readonly string[]): string {
 function countTitleRows(rows: readonly string[][]): number {
   const filled = rows.slice(0, MOST_TITLE_ROWS).map((row) => row.filter((cell) => cell !== '').length);
   const most = Math.max(...filled);
-  return Math.max(filled.findIndex((count) => count > most / 2), 0);
+  return Math.max(
+    filled.findIndex((count) => count > most / 2),
+    0,
+  );
 }
 
 /** sigrok lists its channels in a comment, and may head the columns only with their kind. */

@@ -1,6 +1,15 @@
 import { StringDecoder } from 'node:string_decoder';
 import { type Capture, cutShortWarning, errorAt, LIMITS, quoted, type Variable } from './capture.js';
-import { type CsvLayout, isComment, type Radix, readLayout, splitRow, timeIn, type WidthGuess, withoutPoint } from './csv-columns.js';
+import {
+  type CsvLayout,
+  isComment,
+  type Radix,
+  readLayout,
+  splitRow,
+  timeIn,
+  type WidthGuess,
+  withoutPoint,
+} from './csv-columns.js';
 import { Sampler } from './sampler.js';
 import { head, type TextSource } from './text-source.js';
 

@@ -1,5 +1,6 @@
-import { resolve } from 'node:path';
-import { writeTextFile } from '../files/text-file.js';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { fileError } from '../files/text-file.js';
 
 export interface SaveFileTrace {
   /** As GTKWave names it, with the declared range of a vector: `bus.a[0:31]`. */
@@ -65,8 +66,8 @@ export function writeSaveFile(path: string, view: SaveFile): void {
     flags(closed ? FLAG.closedGroupEnd : FLAG.openGroupEnd),
     `-${oneLine(name)}`,
   ];
-  writeTextFile(path, `${[...windowLines(path, view), ...view.groups.flatMap(groupLines)].join('\n')}\n`);
-  for (const [text, number] of filters) writeTextFile(filterPath(number), text);
+  write(path, `${[...windowLines(path, view), ...view.groups.flatMap(groupLines)].join('\n')}\n`);
+  for (const [text, number] of filters) write(filterPath(number), text);
 }
 
 function windowLines(path: string, { dumpFile, timescale, markers, start, end }: SaveFile): string[] {
@@ -100,4 +101,13 @@ function flags(bits: number): string {
 /** A line of a save file can start a program (`^>`), so no text may start a line of its own. */
 function oneLine(text: string): string {
   return text.replace(/[\r\n]+/g, ' ').replace(/^[\^@*[#:+-]/, '_');
+}
+
+function write(path: string, text: string): void {
+  try {
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, text);
+  } catch (error) {
+    throw fileError('write', path, error);
+  }
 }

@@ -1,6 +1,7 @@
 import type { BusMode } from '../../model/protocol/mode.js';
 import type { PinName } from '../../model/signals/pin-table.js';
 import type { Wires } from '../../model/signals/wires.js';
+import type { Side } from './results.js';
 
 /** `60x` holds a master to the family's rules; `g2` adds what only this core promises. */
 export type Profile = '60x' | 'g2';
@@ -30,6 +31,8 @@ export interface BusSetup {
 export interface Contention {
   readonly signal: string;
   readonly drivers: readonly string[];
+  /** Known when one of them is a design under test and the others are reference parts. */
+  readonly side?: Side | undefined;
 }
 
 /** The wires just before one rising edge of the bus clock. A source reuses the object and its `Wires`. */

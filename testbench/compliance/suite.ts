@@ -2,6 +2,7 @@ import { InputError } from '../../waves/files/input-error.js';
 import { didYouMean } from '../../waves/files/suggest.js';
 import type { AddressRange, BenchOptions } from '../bench/options.js';
 import type { Transaction, Violation } from '../check/results.js';
+import { CYCLES_AFTER_RESET } from '../cosim/cosim-bench.js';
 import type { Rtl } from '../cosim/rtl.js';
 import type { Findings, TestResult } from '../report/findings.js';
 import { mergeReports } from '../report/merge.js';
@@ -149,6 +150,7 @@ class Suite {
     if (this.#shared) {
       // A master that cannot be reset would run on through it.
       if (rtl.roles.reads('hreset') || !rtl.roles.master) await this.#shared.bench.hardReset({ boot: false });
+      await this.#shared.bench.cycles(CYCLES_AFTER_RESET);
       return this.#shared;
     }
     const first = this.#runs.length === 0;

@@ -17,7 +17,7 @@ export class Target {
   readonly masters: readonly (number | 'dma')[];
   /** The RTL can see ARTRY, so a core may answer a snoop with it. */
   readonly snoopable: boolean;
-  /** The cores may hold lines that no other master must be retried for. */
+  /** The cores may use their caches: the RTL is no master that would miss their ARTRY. */
   readonly cacheable: boolean;
   /** What the reference memory may do to the RTL. */
   readonly injects: Readonly<Record<'artry' | 'drtry' | 'tea' | 'dbdis', boolean>>;
@@ -30,7 +30,7 @@ export class Target {
     this.unmapped = unmapped.map(wholeBlocks);
     this.masters = [...Array(plan.cores).keys(), ...(plan.dma ? (['dma'] as const) : [])];
     this.snoopable = roles.reads('artry') && (this.masters.length > 1 || roles.master);
-    this.cacheable = this.snoopable || !roles.master;
+    this.cacheable = this.snoopable || !roles.master || roles.doubtfulMaster;
     this.injects = {
       artry: injects('artry'),
       drtry: injects('drtry') && system.drtry !== false,

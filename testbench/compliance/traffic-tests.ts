@@ -1,5 +1,6 @@
 import { MSR } from '../../model/program/registers.js';
 import { LINE_BYTES, lineBase } from '../../model/protocol/line.js';
+import { CYCLES_AFTER_RESET } from '../cosim/cosim-bench.js';
 import { randomSteps, randomTarget } from '../stimulus/random-steps.js';
 import type { Step, StepOf } from '../stimulus/step-schema.js';
 import type { ComplianceTest, Stimulus, Transact } from './stimulus.js';
@@ -119,7 +120,7 @@ function* resets(make: Stimulus): Iterable<Step> {
     yield* make.fillLines(2);
     yield* [first(make, 0, cut), second(make, 1, { ...cut, master: other }), second(make, 0, cut)];
     yield* [{ op: 'cycles', count } as const, { op: 'reset', boot: false } as const];
-    yield { op: 'cycles', count: 4 * (index % 3) };
+    yield { op: 'cycles', count: CYCLES_AFTER_RESET };
   }
   yield* make.fillLines(2);
   yield* make.verifyLines(2);

@@ -1,3 +1,4 @@
+import type { BusMode } from '../../model/protocol/mode.js';
 import { CORE, CORE_WORD } from '../../model/signals/core-signals.js';
 import { PIN_TABLE, type PinName, pinInfo } from '../../model/signals/pin-table.js';
 import type { DrivenWire } from '../../model/signals/wire.js';
@@ -36,6 +37,20 @@ export function coreLinks(enables: readonly Match[], unmatched: readonly RtlPort
   });
   const enabling = enables.map(({ port, stem, inverted }) => ({ port, pin: `core_${stem}_oe` as PinName, inverted }));
   return [...enabling, ...named].filter(joins);
+}
+
+/** The level of each input that is named for one of the core's mode straps, which the RTL shares with it. */
+export function strapTies(ports: readonly RtlPort[], { bus, drtry }: BusMode): Record<string, number> {
+  const levels: Partial<Record<PinName, boolean>> = {
+    core_32bitmode: bus !== 64,
+    core_redpinmode: bus === 'reduced',
+    core_drtrymode: drtry,
+  };
+  const ties = ports.flatMap(({ name, direction }) => {
+    const pin = corePinNamed(name);
+    return pin && pin in levels && direction === 'input' ? [[name, Number(levels[pin])]] : [];
+  });
+  return Object.fromEntries(ties);
 }
 
 /** Copies the pins at each exchange. */

@@ -6,6 +6,9 @@ import { type CoreLink, linkHooks } from './core-links.js';
 import type { RtlPart } from './rtl-part.js';
 import type { RtlSignal } from './rtl-signal.js';
 
+/** @internal Time for a reset synchronizer to let go, before the first transaction. */
+export const CYCLES_AFTER_RESET = 16;
+
 /** A bench with your RTL on its bus. */
 export class CosimBench extends Bench {
   readonly #part: RtlPart;
@@ -15,6 +18,12 @@ export class CosimBench extends Bench {
     super({ ...options, parts: [...(options.parts ?? []), part] });
     this.#part = part;
     part.hooks = linkHooks(links, part, this.core);
+    try {
+      for (let cycle = 0; cycle < CYCLES_AFTER_RESET; cycle++) this.tick();
+    } catch (error) {
+      this.close();
+      throw error;
+    }
   }
 
   /** The RTL's ports that are not bus pins. */

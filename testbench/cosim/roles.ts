@@ -1,10 +1,12 @@
 import type { BusMode } from '../../model/protocol/mode.js';
 import { MAX_MASTERS } from '../../model/signals/bus-signals.js';
 import { InputError } from '../../waves/files/input-error.js';
+import type { Side } from '../check/results.js';
 import { type Match, namesOf } from './port-match.js';
 import type { RtlPort } from './simulators/simulator.js';
 
 const ARBITRATION = ['br', 'bg', 'dbg', 'dbwo'];
+const ANSWERS = ['aack', 'ta', 'drtry', 'tea', 'dbdis', 'dh', 'dl', 'dp'];
 
 export function isArbitration({ stem, enable }: Match): boolean {
   return ARBITRATION.includes(stem) && !enable;
@@ -20,7 +22,10 @@ function numbersOf({ port, master }: Match): (number | undefined)[] {
 export class Roles {
   readonly slave: boolean;
   readonly arbiter: boolean;
+  /** It can start a transaction. */
   readonly master: boolean;
+  /** Its TS output may be no more than a loop back to the core, or a tied line. */
+  readonly doubtfulMaster: boolean;
   /** How many of our masters it has arbitration ports for. */
   readonly servedMasters: number;
   /** It has ports named for the core's own, and so is wired to that core alone. */
@@ -37,7 +42,8 @@ export class Roles {
     this.slave = answers('aack') || answers('ta');
     this.arbiter = answers('bg') || answers('dbg');
     // With no request line, a master is either parked or behind the RTL's own arbiter.
-    this.master = this.#requests || (outputs('ts') && (this.arbiter || !this.slave));
+    this.master = this.#requests || (outputs('ts') && (this.arbiter ? outputs('a') : !this.slave));
+    this.doubtfulMaster = this.master && this.arbiter && !this.#requests;
     this.wiredToCore = matches.some(({ fromCore }) => fromCore);
     const ours = matches.filter((match) => isArbitration(match) && !this.isOwn(match)).flatMap(numbersOf);
     const numbered = [...new Set(ours.filter((number) => number !== undefined))].sort((a, b) => a - b);
@@ -85,8 +91,19 @@ export class Roles {
     return this.#find(stem).some((match) => !this.isOwn(match) && this.mastersOf(match).includes(master));
   }
 
+  /** The role in which it would drive a pin. */
+  sideOf(stem: string): Side {
+    if (stem === 'artry') return 'snooper';
+    if (this.slave && ANSWERS.includes(stem)) return 'slave';
+    return this.master ? 'master' : this.slave ? 'slave' : 'arbiter';
+  }
+
   describe(): string {
-    const roles = [this.arbiter && 'arbiter', this.slave && 'slave', this.master && 'master'].filter(Boolean);
+    const roles = [
+      this.arbiter && 'arbiter',
+      this.slave && 'slave',
+      this.master && !this.doubtfulMaster && 'master',
+    ].filter(Boolean);
     return roles.join(' and ');
   }
 

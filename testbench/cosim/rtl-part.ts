@@ -1,8 +1,10 @@
-import { BUS, HRESET, MASTERS, type MasterSignals, WORD } from '../../model/signals/bus-signals.js';
+import { BUS, type BusSignal, HRESET, MASTERS, type MasterSignals, WORD } from '../../model/signals/bus-signals.js';
 import { Wires } from '../../model/signals/wires.js';
 import { HARD_RESET_CYCLES } from '../bench/bench.js';
+import type { Side } from '../check/results.js';
 import type { Part, Port } from '../system/part.js';
 import { BusExchange } from './bus-exchange.js';
+import type { Roles } from './roles.js';
 import { RtlSignal } from './rtl-signal.js';
 import type { Simulation } from './simulators/simulator.js';
 import { EXCHANGED_BUS_WORDS, type Wiring } from './wiring.js';
@@ -20,6 +22,7 @@ export interface OwnMaster {
 
 export interface RtlPartOptions {
   readonly name: string;
+  readonly roles: Roles;
   readonly master: OwnMaster | undefined;
   /** Bits of the arbitration word that are tied asserted. */
   readonly tiedGrants: number;
@@ -41,11 +44,12 @@ export class RtlPart implements Part {
   readonly #simulation: Simulation;
   readonly #exchange: BusExchange;
   readonly #wiring: Wiring;
+  readonly #roles: Roles;
   readonly #master: OwnMaster | undefined;
   readonly #tiedGrants: number;
   readonly #activeWords: number;
 
-  constructor(simulation: Simulation, wiring: Wiring, { name, master, tiedGrants }: RtlPartOptions) {
+  constructor(simulation: Simulation, wiring: Wiring, { name, roles, master, tiedGrants }: RtlPartOptions) {
     const exchange = new BusExchange(simulation, wiring);
     this.name = name;
     this.signals = new Map(
@@ -54,6 +58,7 @@ export class RtlPart implements Part {
     this.#simulation = simulation;
     this.#exchange = exchange;
     this.#wiring = wiring;
+    this.#roles = roles;
     this.#master = master;
     this.#tiedGrants = tiedGrants;
     this.#activeWords = exchange.drivenWords | (tiedGrants ? 1 << WORD.arbitration : 0) | (master ? MASTER_WORDS : 0);
@@ -84,6 +89,10 @@ export class RtlPart implements Part {
     if (tied !== 0) driven.setWord(WORD.arbitration, tied, 0, 0);
     if (master) this.#completeMaster(resolved, driven, MASTERS[master.number]!);
     port.activeWords = this.#activeWords;
+  }
+
+  sideOf({ stem }: BusSignal): Side {
+    return this.#roles.sideOf(stem);
   }
 
   close(): void {

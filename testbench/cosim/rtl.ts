@@ -1,7 +1,7 @@
 import { BUS } from '../../model/signals/bus-signals.js';
 import { InputError } from '../../waves/files/input-error.js';
 import type { BenchOptions } from '../bench/options.js';
-import { type CoreLink, coreLinks, isCoreEnable } from './core-links.js';
+import { type CoreLink, coreLinks, isCoreEnable, strapTies } from './core-links.js';
 import { CosimBench } from './cosim-bench.js';
 import { parseInteger, type RtlOptions, type RtlSettings, rtlSettings } from './options.js';
 import { idlesHigh, type Match, matchPorts, namesOf } from './port-match.js';
@@ -44,11 +44,13 @@ export async function compileRtl(options: RtlOptions, system: SystemOptions): Pr
     strangers.filter((port) => !found.some((m) => m.port === port)),
   );
   const roles = new Roles(matches);
-  roles.check(top, { bus: system.bus ?? 64, drtry: system.drtry ?? true }, strangers);
+  const mode = { bus: system.bus ?? 64, drtry: system.drtry ?? true };
+  roles.check(top, mode, strangers);
   const plan = new SystemPlan(top, roles, system);
   const wiring = wire({ top, matches, unmatched, roles, ownMaster: plan.ownMaster?.number ?? 0, periodNs });
   const build = await elaboration.build(wiring.harness);
-  return new Rtl({ settings, system, matches, links, roles, plan, wiring, build });
+  const ties = { ...strapTies(strangers, mode), ...tie };
+  return new Rtl({ settings: { ...settings, tie: ties }, system, matches, links, roles, plan, wiring, build });
 }
 
 /** A design that is compiled and wired, and can be powered up any number of times. */
@@ -109,7 +111,12 @@ export class Rtl {
     const { ownMaster, tiedGrants } = this.plan;
     const simulation = build({ hangSeconds: settings.hangSeconds, onOutput: onOutput ?? settings.onOutput });
     try {
-      const part = new RtlPart(simulation, wiring, { name: this.top, master: ownMaster, tiedGrants });
+      const part = new RtlPart(simulation, wiring, {
+        name: this.top,
+        roles: this.roles,
+        master: ownMaster,
+        tiedGrants,
+      });
       this.#tieOff(part);
       this.#powerUp(part);
       return new CosimBench(this.plan.benchOptions({ ...options, ...this.system }), part, links);

@@ -7,12 +7,14 @@
 module g2_sram #(
     parameter [31:0] BASE = 32'h0000_0000,
     parameter ADDRESS_BITS = 16,
-    parameter BUS_WIDTH = 64,   // 32 for the 32-bit bus and for reduced pinout.
     parameter WAIT_STATES = 1,  // Before the first beat.
-    parameter DRTRY_EVERY = 7   // Every so many read beats come out wrong and are retried. 0 for no-DRTRY mode.
+    parameter DRTRY_EVERY = 7   // In DRTRY mode, every so many read beats come out wrong and are retried.
 ) (
     input  wire        clk,
     input  wire        hreset_n,
+    input  wire        core_32bitmode,  // The core's own straps (9.6).
+    input  wire        core_redpinmode,
+    input  wire        core_drtrymode,
     input  wire        ts_n,
     input  wire [0:31] a,
     input  wire [0:4]  tt,
@@ -30,7 +32,7 @@ module g2_sram #(
     output reg         tea_n
 );
 
-  localparam NARROW = BUS_WIDTH == 32;
+  wire narrow = core_32bitmode || core_redpinmode;
 
   // Address tenure
 
@@ -80,15 +82,15 @@ module g2_sram #(
 
   reg  [2:0] beat;
   wire [5:0] last_byte = size - 6'd1;
-  wire       last_beat = beat == (NARROW ? last_byte[4:2] : {1'b0, last_byte[4:3]});
+  wire       last_beat = beat == (narrow ? last_byte[4:2] : {1'b0, last_byte[4:3]});
 
   // A burst starts at the addressed double word and wraps within its 32-byte line.
-  wire [2:0] word = address[4:2] + (NARROW ? beat : {beat[1:0], 1'b0});
+  wire [2:0] word = address[4:2] + (narrow ? beat : {beat[1:0], 1'b0});
   wire [ADDRESS_BITS-4:0] row = {address[ADDRESS_BITS-1:5], word[2:1]};
 
   // Lane 0 is the most significant byte. The 32-bit bus moves one half of a row at a time, on DH.
   wire [0:7] sized_lanes = size >= 6'd8 ? 8'hff : ~(8'hff >> size) >> address[2:0];
-  wire [0:7] lanes = !NARROW ? sized_lanes : sized_lanes & (word[0] ? 8'h0f : 8'hf0);
+  wire [0:7] lanes = !narrow ? sized_lanes : sized_lanes & (word[0] ? 8'h0f : 8'hf0);
 
   // Data tenure
 
@@ -98,7 +100,7 @@ module g2_sram #(
   reg [7:0] good_beats;
 
   // This stands in for error correction, which finds out a cycle late that it has sent bad data.
-  wire spoiled = read && DRTRY_EVERY != 0 && good_beats == DRTRY_EVERY - 1 && state == TRANSFER;
+  wire spoiled = read && core_drtrymode && good_beats == DRTRY_EVERY - 1 && state == TRANSFER;
   wire offer = (state == TRANSFER && waits == 8'd0) || state == RETRY;
 
   always @(posedge clk) begin
@@ -143,8 +145,8 @@ module g2_sram #(
   reg [0:7] write_lanes;  // Of the beat whose TA is on the bus.
 
   wire [0:63] stored = ram[row];
-  wire [0:63] read_data = !NARROW ? stored : {word[0] ? stored[32:63] : stored[0:31], 32'd0};
-  wire [0:63] write_data = NARROW ? {2{d_in[0:31]}} : d_in;
+  wire [0:63] read_data = !narrow ? stored : {word[0] ? stored[32:63] : stored[0:31], 32'd0};
+  wire [0:63] write_data = narrow ? {2{d_in[0:31]}} : d_in;
 
   integer lane;
   always @(posedge clk) begin

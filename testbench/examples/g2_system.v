@@ -4,12 +4,14 @@
 module g2_system #(
     parameter [31:0] BASE = 32'h0000_0000,
     parameter ADDRESS_BITS = 16,
-    parameter BUS_WIDTH = 64,
     parameter WAIT_STATES = 1,
     parameter DRTRY_EVERY = 7
 ) (
     input  wire        clk,
     input  wire        hreset_n,
+    input  wire        core_32bitmode,  // The core's own straps (9.6).
+    input  wire        core_redpinmode,
+    input  wire        core_drtrymode,
     input  wire        br0_n,
     input  wire        br1_n,
     output wire        bg0_n,
@@ -41,10 +43,10 @@ module g2_system #(
   );
 
   g2_sram #(
-      .BASE(BASE), .ADDRESS_BITS(ADDRESS_BITS), .BUS_WIDTH(BUS_WIDTH),
-      .WAIT_STATES(WAIT_STATES), .DRTRY_EVERY(DRTRY_EVERY)
+      .BASE(BASE), .ADDRESS_BITS(ADDRESS_BITS), .WAIT_STATES(WAIT_STATES), .DRTRY_EVERY(DRTRY_EVERY)
   ) sram (
       .clk(clk), .hreset_n(hreset_n),
+      .core_32bitmode(core_32bitmode), .core_redpinmode(core_redpinmode), .core_drtrymode(core_drtrymode),
       .ts_n(ts_n), .a(a), .tt(tt), .tsiz(tsiz), .tbst_n(tbst_n), .aack_n(aack_n), .artry_n(artry_n),
       .dbb_n(dbb_n), .d_in(d_in), .d_out(d_out), .dp_out(dp_out), .d_oe(d_oe),
       .ta_n(ta_n), .drtry_n(drtry_n), .tea_n(tea_n)

@@ -37,6 +37,7 @@ module yardstick;
 
   g2_system system (
       .clk(clk), .hreset_n(hreset_n), .br0_n(1'b1), .br1_n(1'b1), .bg0_n(bg_n), .bg1_n(),
+      .core_32bitmode(1'b0), .core_redpinmode(1'b0), .core_drtrymode(1'b1),
       .ts_n(ts_n), .a(a), .tt(tt), .tsiz(tsiz), .tbst_n(tbst_n), .aack_n(aack_n), .artry_n(1'b1),
       .dbg0_n(dbg_n), .dbg1_n(), .dbb_n(dbb_n), .d_in(write_data), .d_out(read_data), .dp_out(), .d_oe(),
       .ta_n(ta_n), .drtry_n(drtry_n), .tea_n(tea_n)

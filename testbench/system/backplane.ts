@@ -91,15 +91,15 @@ export class Backplane {
     const clashes = this.#clashes;
     const contention = [...BUS_SIGNALS.values()]
       .filter(({ word, mask }) => clashes[word]! & mask)
-      .map(({ name, word, mask }) => ({
-        signal: name,
-        drivers: this.#parts
-          .filter((_, index) => {
-            const { driven, activeWords } = this.#ports[index]!;
-            return activeWords & (1 << word) && (driven.level[word]! | ~driven.unknown[word]!) & mask;
-          })
-          .map((part) => part.name),
-      }));
+      .map((signal) => {
+        const { name, word, mask } = signal;
+        const drivers = this.#parts.filter((_, index) => {
+          const { driven, activeWords } = this.#ports[index]!;
+          return activeWords & (1 << word) && (driven.level[word]! | ~driven.unknown[word]!) & mask;
+        });
+        const side = drivers.find((part) => part.sideOf)?.sideOf?.(signal);
+        return { signal: name, drivers: drivers.map((part) => part.name), side };
+      });
     for (const [word, clash] of clashes.entries()) this.wires.setWord(word, clash, -1, -1);
     clashes.fill(0);
     return contention;

@@ -2,6 +2,7 @@ import type { BusMode } from '../../model/protocol/mode.js';
 import {
   BUS,
   BUS_WORDS,
+  type BusSignal,
   MASTERS,
   type MasterSignals,
   newBusWires,
@@ -15,6 +16,7 @@ import {
   WireHandle,
 } from '../../model/signals/wire.js';
 import type { Field, Wires } from '../../model/signals/wires.js';
+import type { Side } from '../check/results.js';
 
 type Handles<Control, Value> = {
   readonly [Name in SharedSignalName]: Name extends `${string}_n` ? Control : Value;
@@ -38,6 +40,8 @@ export interface Part {
   settle?(port: Port): void;
   /** Called once, when the run ends for any reason. */
   close?(): void;
+  /** @internal For a design under test: the role in which it drives a wire, and is to blame for a clash on it. */
+  sideOf?(signal: BusSignal): Side;
 }
 
 function handles(wires: Wires, masters: number, readOnly?: string): BusDrive {

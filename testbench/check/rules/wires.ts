@@ -49,8 +49,10 @@ export const WIRE_RULES: readonly Rule[] = [
     needs: [],
     on: {
       muddle: (_, { clarity: { newContention } }) =>
-        newContention.length > 0 &&
-        `${newContention.map(({ signal, drivers }) => `${drivers.join(' and ')} drive ${signal} at once`).join('; ')}; a wire has one driver at a time.`,
+        newContention.length > 0 && {
+          text: `${newContention.map(({ signal, drivers }) => `${drivers.join(' and ')} drive ${signal} at once`).join('; ')}; a wire has one driver at a time.`,
+          side: newContention[0]!.side ?? 'system',
+        },
     },
   },
   {

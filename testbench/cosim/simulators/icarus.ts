@@ -10,7 +10,7 @@ import { chooseLanguage, compileError, type ToolResult, Workshop } from './tools
 export function icarus(design: Design): Promise<Elaboration> {
   return Workshop.use(async (shop) => {
     const parameters = Object.entries(design.parameters).map(([name, value]) => `-P${design.top}.${name}=${value}`);
-    const { ok, text, language } = await chooseLanguage(['-g2012'], ['-g2005'], (flags) =>
+    const { ok, text, language } = await chooseLanguage(['-g2012'], ['-g2005', '-gno-xtypes'], (flags) =>
       compile(shop, design, [...flags, '-s', design.top, ...parameters]),
     );
     if (!ok) throw compileError('Icarus Verilog', design, text);

@@ -15,7 +15,8 @@ const SUPPORT = packagePath('testbench', 'cosim', 'simulators', 'native');
 const VERILATOR_FLAGS = '-Wno-fatal -Wno-lint -Wno-style --no-timing --timescale 1ns/1ps --x-assign 0 --x-initial 0';
 const CXX_FLAGS = '-std=gnu++17 -fPIC -fvisibility=hidden -w -pthread';
 // Signal handlers point into the library, so it must stay when the worker thread that loaded it ends.
-const LINK_FLAGS = process.platform === 'darwin' ? '-shared -undefined dynamic_lookup' : '-shared -s -Wl,-z,nodelete';
+const LINK_FLAGS =
+  process.platform === 'darwin' ? '-shared -undefined dynamic_lookup' : '-shared -s -Wl,-z,nodelete,-z,now';
 
 /** Verilator: two-state, compiled into a library that runs inside this process. */
 export function verilator(design: Design): Promise<Elaboration> {
@@ -120,6 +121,10 @@ function load(library: string): Addon {
   try {
     return createRequire(import.meta.url)(library) as Addon;
   } catch (error) {
-    throw new InputError(`Cannot load the Verilator model: ${(error as Error).message}. Delete ${library} and retry.`);
+    const { message } = error as Error;
+    const cure = message.includes('undefined symbol')
+      ? 'DPI and --timing are not supported'
+      : 'Delete that file and retry';
+    throw new InputError(`Cannot load the Verilator model: ${message}. ${cure}.`);
   }
 }

@@ -8,7 +8,7 @@ module packaged_slave #(parameter [31:0] BASE = 0) (CLK, RST, TS_, A, TT, TSIZ, 
   output AACK_, TA_;
   inout [31:0] DH, DL;
 
-  reg [7:0] byte[0:4095];  // A name that SystemVerilog has since taken.
+  reg [7:0] ram[0:4095];
   reg [2:0] left;
   reg [1:0] beat;
   reg address_only;
@@ -20,7 +20,7 @@ module packaged_slave #(parameter [31:0] BASE = 0) (CLK, RST, TS_, A, TT, TSIZ, 
   assign #1 TA_ = left != 0 ? 1'b0 : 1'bz;
   assign #1 AACK_ = !(left == 1 || address_only);
   assign #2 {DH, DL} = left != 0 && TT[3] ?
-      {byte[row], byte[row+1], byte[row+2], byte[row+3], byte[row+4], byte[row+5], byte[row+6], byte[row+7]} : 64'bz;
+      {ram[row], ram[row+1], ram[row+2], ram[row+3], ram[row+4], ram[row+5], ram[row+6], ram[row+7]} : 64'bz;
 
   always @(posedge CLK or posedge RST)
     if (RST) {left, beat, address_only} <= #1 0;
@@ -32,5 +32,5 @@ module packaged_slave #(parameter [31:0] BASE = 0) (CLK, RST, TS_, A, TT, TSIZ, 
 
   always @(posedge CLK)
     if (left != 0 && !TT[3])
-      for (n = 0; n < 8; n = n + 1) if (n >= A[2:0] && n < A[2:0] + size) byte[row+n] <= d[63-8*n-:8];
+      for (n = 0; n < 8; n = n + 1) if (n >= A[2:0] && n < A[2:0] + size) ram[row+n] <= d[63-8*n-:8];
 endmodule

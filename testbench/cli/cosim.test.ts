@@ -1,0 +1,156 @@
+import { once } from 'node:events';
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it, vi } from 'vitest';
+import { scratchFolder } from '../../waves/test-support/environment.js';
+import { EXAMPLE, NO_ICARUS, NO_VERILATOR, patched, SIMULATORS, TROUBLED } from '../cosim/test-support/designs.js';
+import { g2bus, startG2bus } from './test-support/command.js';
+
+const SLOW = { timeout: 240_000 };
+const example = (files = EXAMPLE.files) => ['cosim', ...files, '--top', EXAMPLE.top, '--memory', '0:64K'];
+
+/** A folder to run in, with a temporary folder of its own by which its processes and files can be found. */
+function workplace() {
+  const cwd = scratchFolder();
+  const temporary = join(cwd, 'temporary files');
+  mkdirSync(temporary);
+  const environmentOf = (pid: string) => {
+    try {
+      return readFileSync(`/proc/${pid}/environ`, 'utf8');
+    } catch {
+      return '';
+    }
+  };
+  const processes = () =>
+    (existsSync('/proc') ? readdirSync('/proc') : []).filter(
+      (pid) => /^\d+$/.test(pid) && environmentOf(pid).includes(temporary),
+    );
+  const leftNothing = () => vi.waitFor(() => expect([...readdirSync(temporary), ...processes()]).toEqual([]), 10_000);
+  return { cwd, env: { TMPDIR: temporary }, temporary, processes, leftNothing };
+}
+
+/** The arguments of a command that was printed, none of which has a space. */
+const argumentsOf = (command: string) => command.split(' ').slice(1);
+
+describe.skipIf(NO_ICARUS)('g2bus cosim', () => {
+  it('writes a waveform in which check finds the same traffic', SLOW, async () => {
+    const place = workplace();
+    const run = g2bus([...example(), '--random', '300', '--seed', '5', '--vcd', 'run.vcd', '--json'], place);
+    const report = JSON.parse(run.stdout);
+    expect([run.status, run.stderr, report.tests]).toMatchObject([0, '', [{ name: 'random', status: 'passed' }]]);
+    const checked = JSON.parse(g2bus(['check', 'run.vcd', '--memory', '0:64K', '--json'], place).stdout);
+    expect(checked).toMatchObject({ ok: true, counts: report.counts, cycles: report.cycles });
+    await place.leftNothing();
+  });
+
+  it('goes on after a failed test, and prints a command that repeats it', SLOW, () => {
+    const place = workplace();
+    const files = patched(EXAMPLE.files, [['address[4:2] + (narrow', 'address[4:2] ^ (narrow']]);
+    const run = g2bus(
+      [
+        ...example(files),
+        ...['misaligned', 'burst-reads', 'burst-writes'].flatMap((name) => ['--test', name]),
+        '--json',
+      ],
+      place,
+    );
+    const { tests } = JSON.parse(run.stdout);
+    expect([run.status, tests]).toMatchObject([1, [{ status: 'passed' }, { status: 'failed' }, { status: 'passed' }]]);
+    const again = g2bus(argumentsOf(tests[1].repeat), place);
+    expect([again.status, again.stdout]).toEqual([
+      1,
+      expect.stringMatching(/error memory-data[\s\S]*FAILED {2}burst-reads/),
+    ]);
+  });
+
+  it('shrinks failing random traffic to a short scenario, which the mended design passes', SLOW, () => {
+    const place = workplace();
+    const files = patched(EXAMPLE.files, [["~(8'hff >> size)", "~(8'hff >> (size == 3 ? 2 : size))"]]);
+    const [test] = JSON.parse(g2bus([...example(files), '--random', '2000', '--json'], place).stdout).tests;
+    const scenario = join('out', readdirSync(join(place.cwd, 'out'))[0]!);
+    expect(test.repeat).toContain(scenario);
+    expect(readFileSync(join(place.cwd, scenario), 'utf8').match(/op: /g)!.length).toBeLessThanOrEqual(6);
+    expect(g2bus(argumentsOf(test.repeat), place).status).toBe(1);
+    expect(g2bus([...example(), scenario], place).status).toBe(0);
+  });
+
+  it.each(SIMULATORS.filter(({ missing }) => !missing))(
+    'runs seeds on worker threads with $sim',
+    SLOW,
+    async ({ sim }) => {
+      const place = workplace();
+      const run = g2bus(
+        [...example(), '--sim', sim, '--random', '100', '--seeds', '1..4', '--jobs', '2', '--json'],
+        place,
+      );
+      expect([run.status, JSON.parse(run.stdout).seeds]).toEqual([0, { first: 1, last: 4, failed: [] }]);
+      await place.leftNothing();
+    },
+  );
+
+  it.each([
+    [['--test', 'burst-read'], /no test "burst-read"; did you mean "burst-reads"/],
+    [['--param', 'BASE'], /Give NAME=VALUE/],
+    [['--memory', '0x20000:16'], /too small/],
+    [['--unmapped', '0:1K'], /overlaps the memory/],
+    [['--vcd', EXAMPLE.files[0]!], /would overwrite the input/],
+    [['poke.json5'], /poke\.json5:1:\d+.*needs the reference memory/],
+  ])('refuses %j', SLOW, (more, message) => {
+    const place = workplace();
+    writeFileSync(join(place.cwd, 'poke.json5'), "{ steps: [{ op: 'poke', address: 0, data: '00' }] }");
+    expect(g2bus([...example(), ...more], place)).toEqual({
+      status: 2,
+      stdout: '',
+      stderr: expect.stringMatching(message),
+    });
+  });
+
+  it.each(['SIGINT', 'SIGKILL'] as const)('leaves nothing behind after %s', SLOW, async (signal) => {
+    const place = workplace();
+    const vcd = join(place.cwd, 'run.vcd');
+    const child = startG2bus([...example(), '--random', '100M', '--vcd', vcd], place);
+    await vi.waitFor(() => expect(readFileSync(vcd, 'utf8')).toMatch(/^#\d{5}/m), 100_000);
+    child.kill(signal);
+    await once(child, 'close');
+    await place.leftNothing();
+    if (signal === 'SIGINT') expect(g2bus(['check', vcd]).stdout).toMatch(/^(?![\s\S]*cut short)[\s\S]*PASS/);
+  });
+
+  it('ends a hang with one message and a whole waveform, and keeps $display off standard output', SLOW, async () => {
+    const place = workplace();
+    writeFileSync(
+      join(place.cwd, 'hang.json5'),
+      "{ steps: [{ op: 'store', address: 0x400, size: 4, value: 1 }, { op: 'load', address: 0x300, size: 4 }] }",
+    );
+    const run = g2bus(
+      ['cosim', ...TROUBLED.files, 'hang.json5', '--top', 'troubled', '--hang-seconds', '2', '--vcd', 'run.vcd'],
+      place,
+    );
+    expect(run).toEqual({
+      status: 2,
+      stdout: '',
+      stderr: expect.stringMatching(/^Three thousand[\s\S]*\ng2bus: troubled: the simulation hangs.*\n$/),
+    });
+    expect(JSON.parse(g2bus(['check', 'run.vcd', '--json'], place).stdout).counts.ts).toBeGreaterThan(0);
+    await place.leftNothing();
+  });
+});
+
+it.skipIf(NO_VERILATOR)('leaves nothing behind after Ctrl-C in a Verilator build', SLOW, async () => {
+  const place = workplace();
+  const env = { ...place.env, G2BUS_CACHE: join(place.cwd, 'cache') };
+  const child = startG2bus([...example(), '--sim', 'verilator'], { ...place, env });
+  const compiling = () => readdirSync(place.temporary, { recursive: true }).some((name) => `${name}`.endsWith('.s'));
+  await vi.waitFor(() => expect(compiling()).toBe(true), 100_000);
+  child.kill('SIGINT');
+  await once(child, 'close');
+  await place.leftNothing();
+});
+
+it.each(SIMULATORS)('says how to install $sim when it is missing', ({ sim }) => {
+  const run = g2bus([...example(), '--sim', sim], { env: { PATH: scratchFolder() } });
+  expect([run.status, run.stderr]).toEqual([
+    2,
+    expect.stringMatching(/^g2bus: \w+ is not installed.*apt install \w+\n$/),
+  ]);
+});

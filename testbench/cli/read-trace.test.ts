@@ -38,6 +38,24 @@ describe('g2bus check', { timeout: 60_000 }, () => {
     expect([status, JSON.parse(stdout).counts.ts]).toEqual([0, 100 * TRANSFERS.length]);
   });
 
+  it('gives the same for a large file, which a second thread scans, as for a pipe', () => {
+    const rows = longRows(750);
+    const whole = vcdText(columns(), rows.with(40_000, { ...rows[40_000], tea_n: 0, aack_n: 0 }));
+    const input = whole.replace(/#110\n.*?#220\n/s, '#110\n$dumpoff $end\n#220\n$dumpon $end\n').slice(0, -2);
+    expect(input.length).toBeGreaterThan(2 ** 24);
+    const [piped, named] = ['-', saved(input)].map((path) =>
+      JSON.parse(g2bus(['check', path, '--json'], { input }).stdout),
+    );
+    expect(named).toMatchObject({
+      ok: false,
+      cycles: rows.length - 12,
+      notes: [expect.any(String), expect.any(String)],
+    });
+    for (const key of ['counts', 'violations', 'coverage', 'notes']) expect(named[key]).toEqual(piped[key]);
+    const { status, stderr } = g2bus(['check', saved(`${whole}oops\n`)]);
+    expect([status, stderr]).toEqual([2, expect.stringContaining(`line ${whole.split('\n').length}: "oops"`)]);
+  });
+
   it("writes a save file with the trace's own names, and refuses one for a table", () => {
     const gtkw = saved('', 'view.gtkw');
     g2bus(['check', saved(FAULTY), '--gtkw', gtkw]);

@@ -43,9 +43,7 @@ export class Sampler {
   readonly #clockWord: number;
   readonly #level: Int32Array;
   readonly #unknown: Int32Array;
-  readonly #isChanged: Uint8Array;
-  readonly #changed: Int32Array;
-  #changedCount = 0;
+  #changed = false;
   #clockWasLow = false;
   #paused = false;
 
@@ -62,8 +60,6 @@ export class Sampler {
     this.#clockWord = watch.clockWord ?? -1;
     this.#level = watch.state.level.slice();
     this.#unknown = watch.state.unknown.slice();
-    this.#isChanged = new Uint8Array(this.#level.length);
-    this.#changed = new Int32Array(this.#level.length);
   }
 
   watches(signal: number): boolean {
@@ -129,7 +125,8 @@ export class Sampler {
       if (this.#clockWasLow && !low) this.#sample(time);
       this.#clockWasLow = low;
     }
-    this.#commit();
+    // While the clock is high, the next step cannot be an edge, and so nobody will look at the state.
+    if (this.#clockWasLow && this.#changed) this.#commit();
   }
 
   /** Nothing is known from here until `resume`. */
@@ -154,20 +151,12 @@ export class Sampler {
     const mask = taps[tap + MASK]!;
     this.#level[word] = (this.#level[word]! & ~mask) | (((level ^ (taps[tap + FLIP]! & ~unknown)) << shift) & mask);
     this.#unknown[word] = (this.#unknown[word]! & ~mask) | ((unknown << shift) & mask);
-    if (this.#isChanged[word] === 0) {
-      this.#isChanged[word] = 1;
-      this.#changed[this.#changedCount++] = word;
-    }
+    this.#changed = true;
   }
 
   #commit(): void {
-    const { level, unknown } = this.#watch.state;
-    for (let n = 0; n < this.#changedCount; n++) {
-      const word = this.#changed[n]!;
-      level[word] = this.#level[word]!;
-      unknown[word] = this.#unknown[word]!;
-      this.#isChanged[word] = 0;
-    }
-    this.#changedCount = 0;
+    this.#watch.state.level.set(this.#level);
+    this.#watch.state.unknown.set(this.#unknown);
+    this.#changed = false;
   }
 }

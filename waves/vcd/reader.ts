@@ -1,5 +1,6 @@
 import { type Capture, cutShortWarning, type ScanOptions, type Variable, type Watch } from '../capture/capture.js';
 import { Sampler } from '../capture/sampler.js';
+import { scanOnThread, suitsThread } from '../capture/scan-thread.js';
 import type { TextSource } from '../capture/text-source.js';
 import { CodeTable } from './code-table.js';
 import { HeaderParser, type VcdHeader } from './header.js';
@@ -12,7 +13,7 @@ export class VcdCapture implements Capture {
   readonly variables: readonly Variable[];
   readonly timescale: string;
   readonly evenRows = false;
-  /** The value changes that the last scan read. */
+  /** The value changes that the last scan on this thread read. */
   changes = 0;
   readonly #source: TextSource;
   readonly #header: VcdHeader;
@@ -28,7 +29,14 @@ export class VcdCapture implements Capture {
     this.#codes = new CodeTable([...header.signals.keys()]);
   }
 
-  async scan(watch: Watch, options: ScanOptions = {}): Promise<string[]> {
+  scan(watch: Watch, options: ScanOptions = {}): Promise<string[]> {
+    return !options.preview && suitsThread(this)
+      ? scanOnThread(this.name, watch, options)
+      : this.scanHere(watch, options);
+  }
+
+  /** Scans on this thread. */
+  async scanHere(watch: Watch, options: ScanOptions = {}): Promise<string[]> {
     const header = this.#header;
     const scanner = new ChangeScanner(this.name, header, this.#codes, new Sampler(watch, header.signals.size));
     const ended = await this.#source.pour(header.bodyOffset, (chunk) => scanner.feed(chunk), options);

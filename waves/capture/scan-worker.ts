@@ -1,0 +1,39 @@
+// The thread that `scanOnThread` starts.
+import { parentPort, workerData } from 'node:worker_threads';
+import { Wires } from '../../model/signals/wires.js';
+import { InputError } from '../files/input-error.js';
+import { openVcd } from '../vcd/reader.js';
+import { type ByteSource, openBytes } from './byte-source.js';
+import { GAP, SampleRing, type ScanJob, type ScanMessage } from './sample-ring.js';
+import { TextSource } from './text-source.js';
+
+function tell(message: ScanMessage): void {
+  parentPort!.postMessage(message);
+}
+
+async function scan(bytes: ByteSource, { taps, clockWord, level, unknown, memory }: ScanJob): Promise<string[]> {
+  const state = new Wires(level.length);
+  state.level.set(level);
+  state.unknown.set(unknown);
+  const ring = new SampleRing(state, memory);
+  const announce = (samples: number) => tell({ samples, position: bytes.position });
+  const onSample = (time: number): boolean => {
+    if (ring.put(time)) ring.send(announce);
+    return true;
+  };
+  try {
+    const capture = await openVcd(await TextSource.open(bytes));
+    return await capture.scanHere({ taps, clockWord, state, onSample, onGap: () => onSample(GAP) });
+  } finally {
+    ring.send(announce);
+    bytes.close();
+  }
+}
+
+try {
+  const job = workerData as ScanJob;
+  tell({ notes: await scan(openBytes(job.path), job) });
+} catch (error) {
+  if (!(error instanceof InputError)) throw error;
+  tell({ refusal: error.message });
+}

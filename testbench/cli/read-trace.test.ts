@@ -39,7 +39,7 @@ describe('g2bus check', { timeout: 60_000 }, () => {
   });
 
   it('gives the same for a large file, which a second thread scans, as for a pipe', () => {
-    const rows = longRows(750);
+    const rows = longRows(1050);
     const whole = vcdText(columns(), rows.with(40_000, { ...rows[40_000], tea_n: 0, aack_n: 0 }));
     const input = whole.replace(/#110\n.*?#220\n/s, '#110\n$dumpoff $end\n#220\n$dumpon $end\n').slice(0, -2);
     expect(input.length).toBeGreaterThan(2 ** 24);

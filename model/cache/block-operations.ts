@@ -44,7 +44,7 @@ export class BlockOperations {
     this.#stores = stores;
   }
 
-  /** dcbt and dcbtst fill the touch buffer, not the cache. */
+  /** dcbt and dcbtst fill the touch buffer, not the cache. Only a demand miss has a critical double word (9.3.2.3). */
   touch(operation: Operation, entry: CacheEntry | undefined): boolean {
     const cache = this.#cache;
     const { address, wimg } = operation;
@@ -53,7 +53,7 @@ export class BlockOperations {
     if (cache.queues.touch) return false;
     const fill = new PostedTransaction(
       transferType(TT.rwitm),
-      (address & ~7) >>> 0,
+      lineBase(address),
       LINE_BYTES,
       wimg,
       newLine(),

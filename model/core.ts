@@ -75,11 +75,12 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
     const { wires } = this;
     const settings = coreSettings(options);
     const raw = new RawQueue(true, host?.observer);
+    const events = new Emitter<CoreEvents>('exception', 'checkstop', 'power', 'watchpoint');
     this.name = host?.name ?? 'core';
     this.settings = settings;
     this.variant = settings.variant;
     this.#scheduler = host?.scheduler ?? MANUAL_CLOCK;
-    this.#around = { wires, settings, raw, events: new Emitter(), program: new Fifo(), observer: host?.observer };
+    this.#around = { wires, settings, raw, events, program: new Fifo(), observer: host?.observer };
     const readOnly = ({ name, direction }: PinInfo): string | undefined =>
       direction === 'out' ? 'it is an output' : host?.connects(name) ? 'the bench drives it' : undefined;
     this.pins = createPins(wires, settings.polarity, readOnly, (name) => this.#inputChanged(name));

@@ -113,10 +113,14 @@ export function coreSettings({ latency, ...options }: CoreOptions): CoreSettings
   checkChoice('variant', settings.variant, ['G2', 'G2_LE']);
   checkChoice('bus', settings.bus, BUS_WIDTHS);
   checkChoice('handlers', settings.handlers, ['manual', 'return']);
+  for (const [name, usual] of Object.entries(DEFAULT_SETTINGS))
+    if (typeof usual === 'boolean') checkChoice<unknown>(name, settings[name as keyof CoreSettings], [true, false]);
   checkUnsigned('pllCfg', settings.pllCfg, 5);
   checkUnsigned('svr', settings.svr, 32);
   checkUnsigned('tlmInstruction', settings.tlmInstruction, 8);
   for (const [name, clocks] of Object.entries(settings.latency)) checkUnsigned(`latency.${name}`, clocks, 16);
+  for (const name of ['qreq', 'quiesce', 'watchpoint'] as const)
+    if (settings.latency[name] === 0) throw new RangeError(`latency.${name} is at least 1 clock`);
   for (const [name, value] of Object.entries(settings.registers))
     checkRegisterWrite(name as RegisterName, value, settings.variant);
   for (const [name, level] of Object.entries(settings.polarity)) checkPolarity(name as PinName, level);

@@ -7,6 +7,14 @@ export interface AccessOptions {
   readonly wimg?: Wimg | undefined;
 }
 
+/** A misspelt option would otherwise make the access cacheable without a word. */
+function wimgOf(options: AccessOptions = {}): Wimg | undefined {
+  if (typeof options !== 'object')
+    throw new RangeError(`An access takes options such as { wimg: 'IM' }, not ${options}`);
+  for (const key in options) if (key !== 'wimg') throw new RangeError(`An access has no option "${key}"; it has wimg`);
+  return options.wimg;
+}
+
 /** Builds mtspr, or mfspr when no value is given. */
 export function registerOperation(variant: Variant, register: RegisterName, value?: number): Operation {
   const operation = new Operation(value === undefined ? 'mfspr' : 'mtspr');
@@ -38,13 +46,13 @@ export abstract class Instructions {
   load(address: number, size: number, options?: AccessOptions): Promise<number | bigint>;
   load(address: number, size: number, options?: AccessOptions): Promise<number | bigint> {
     return this.perform(
-      () => new Operation('load', address, size, options?.wimg),
+      () => new Operation('load', address, size, wimgOf(options)),
       (done) => done.value,
     );
   }
 
   store(address: number, size: number, value: number | bigint, options?: AccessOptions): Promise<void> {
-    return this.perform(() => new Operation('store', address, size, options?.wimg).withValue(value), nothing);
+    return this.perform(() => new Operation('store', address, size, wimgOf(options)).withValue(value), nothing);
   }
 
   /** Loads a word and reserves its line. */
@@ -55,7 +63,7 @@ export abstract class Instructions {
   /** Stores a word if a reservation is held, and says whether it did. */
   stwcx(address: number, value: number, options?: AccessOptions): Promise<boolean> {
     return this.perform(
-      () => new Operation('stwcx', address, 4, options?.wimg).withValue(value),
+      () => new Operation('stwcx', address, 4, wimgOf(options)).withValue(value),
       (done) => done.low === 1,
     );
   }
@@ -156,11 +164,11 @@ export abstract class Instructions {
   }
 
   #readWord(kind: OperationKind, address: number, options?: AccessOptions): Promise<number> {
-    return this.perform(() => new Operation(kind, address, 4, options?.wimg), word);
+    return this.perform(() => new Operation(kind, address, 4, wimgOf(options)), word);
   }
 
   #run(kind: OperationKind, address = 0, options?: AccessOptions): Promise<void> {
-    return this.perform(() => new Operation(kind, address, 0, options?.wimg), nothing);
+    return this.perform(() => new Operation(kind, address, 0, wimgOf(options)), nothing);
   }
 }
 

@@ -39,9 +39,16 @@ export interface CoreEvents {
 /** Listeners by event name. */
 export class Emitter<Events> {
   #listeners: { [Name in keyof Events]?: readonly ((event: Events[Name]) => void)[] } = {};
+  readonly #names: readonly (keyof Events)[];
+
+  constructor(...names: (keyof Events)[]) {
+    this.#names = names;
+  }
 
   /** Returns a function that removes the listener. */
   on<Name extends keyof Events>(name: Name, listener: (event: Events[Name]) => void): () => void {
+    if (!this.#names.includes(name))
+      throw new RangeError(`"${String(name)}" is no event; use ${this.#names.join(', ')}`);
     this.#listeners[name] = [...(this.#listeners[name] ?? []), listener];
     return () => {
       this.#listeners[name] = this.#listeners[name]!.filter((other) => other !== listener);

@@ -64,7 +64,7 @@ export class Bench {
   /** @internal */
   readonly settings: BenchSettings;
 
-  readonly #events = new Emitter<BenchEvents>();
+  readonly #events = new Emitter<BenchEvents>('transaction', 'violation');
   readonly #transactions: Transaction[] = [];
   #report: Report | undefined;
 

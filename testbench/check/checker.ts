@@ -61,7 +61,7 @@ export class Checker {
   }
 
   check(sample: Sample): void {
-    this.#log.extendExcerpts(sample.bus);
+    this.#log.extendExcerpts(sample);
     this.#monitor.clock(sample);
     this.#cycles++;
     const { control } = this.#monitor.edge.now;
@@ -170,6 +170,11 @@ export class Checker {
   #partlySkipped(): { rule: string; why: string }[] {
     const { memory, footing } = this.#monitor;
     const doubts = [
+      {
+        rule: 'ta-outside-tenure',
+        count: footing.unseenBeats,
+        why: 'TAs that may be owed from before the start, as DBB is missing',
+      },
       { rule: 'memory-data', count: memory.unproven, why: 'reads whose data the pins do not tie to one transaction' },
       {
         rule: 'dbb-without-tenure',

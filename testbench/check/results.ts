@@ -61,6 +61,8 @@ export interface Violation {
 export interface Excerpt {
   readonly firstCycle: number;
   readonly cycles: readonly Wires[];
+  /** The cores' pins, by cycle and then by master; empty in the cycles before the violation. */
+  readonly cores?: readonly (readonly (Wires | undefined)[])[];
 }
 
 /** How often a rule fired, including the repeats that `violations` has no room for. */

@@ -1,8 +1,8 @@
-import { newBusWires } from '../../model/signals/bus-signals.js';
-import type { Wires } from '../../model/signals/wires.js';
+import { Wires } from '../../model/signals/wires.js';
 import type { History } from './monitor/history.js';
 import type { Grade } from './options.js';
 import type { Excerpt, RuleTally, Violation } from './results.js';
+import type { Sample } from './sample.js';
 
 /** Violations of one rule that are kept; the rest are only counted. */
 const KEPT_OF_EACH = 10;
@@ -11,6 +11,13 @@ const CYCLES_AFTER = 3;
 
 interface GrowingExcerpt extends Excerpt {
   readonly cycles: Wires[];
+  readonly cores: (Wires | undefined)[][];
+}
+
+function copyOf(wires: Wires): Wires {
+  const copy = new Wires(wires.level.length);
+  copy.copyFrom(wires);
+  return copy;
 }
 
 /** Counts all violations, and keeps the first few of each rule with the cycles around them. */
@@ -19,6 +26,7 @@ export class ViolationLog {
   readonly #tallies = new Map<string, { grade: Grade; count: number }>();
   readonly #excerpts = new Map<Violation, GrowingExcerpt>();
   #growing: { excerpt: GrowingExcerpt; lacks: number }[] = [];
+  #sample: Sample | undefined = undefined;
   readonly #history: History;
 
   constructor(history: History) {
@@ -48,19 +56,21 @@ export class ViolationLog {
     if (this.count(violation.rule, violation.severity) > KEPT_OF_EACH) return;
     const length = Math.min(this.#history.length, CYCLES_BEFORE + 1);
     const cycles = Array.from({ length }, (_, index) => this.#history.recall(length - 1 - index));
-    const excerpt = { firstCycle: violation.cycle - Math.max(length - 1, 0), cycles };
+    const cores = cycles.map((_, index) => (index === length - 1 ? this.#copyCores() : []));
+    const excerpt = { firstCycle: violation.cycle - Math.max(length - 1, 0), cycles, cores };
     this.kept.push(violation);
     this.#excerpts.set(violation, excerpt);
     this.#growing.push({ excerpt, lacks: CYCLES_AFTER });
   }
 
   /** Call it with each sample, before the rules see it. */
-  extendExcerpts(bus: Wires): void {
+  extendExcerpts(sample: Sample): void {
+    this.#sample = sample;
     if (this.#growing.length === 0) return;
-    const copy = newBusWires();
-    copy.copyFrom(bus);
+    const [bus, cores] = [copyOf(sample.bus), this.#copyCores()];
     for (const growing of this.#growing) {
-      growing.excerpt.cycles.push(copy);
+      growing.excerpt.cycles.push(bus);
+      growing.excerpt.cores.push(cores);
       growing.lacks--;
     }
     this.#growing = this.#growing.filter(({ lacks }) => lacks > 0);
@@ -72,5 +82,9 @@ export class ViolationLog {
 
   excerptOf(violation: Violation): Excerpt | undefined {
     return this.#excerpts.get(violation);
+  }
+
+  #copyCores(): (Wires | undefined)[] {
+    return this.#sample?.cores.map((wires) => wires && copyOf(wires)) ?? [];
   }
 }

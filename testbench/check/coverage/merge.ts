@@ -1,13 +1,14 @@
 import type { CoverageSummary } from '../results.js';
 
-const groupOf = (name: string): string => name.split('.')[0]!;
-
 /** Adds up the hits of like-named bins, and keeps each group together. */
 export function summarise(hits: Iterable<readonly [bin: string, count: number]>): CoverageSummary {
-  const sums = new Map<string, number>();
-  for (const [name, count] of hits) sums.set(name, (sums.get(name) ?? 0) + count);
-  const groups = [...new Set([...sums.keys()].map(groupOf))];
-  const bins = [...sums].sort(([a], [b]) => groups.indexOf(groupOf(a)) - groups.indexOf(groupOf(b)));
+  const groups = new Map<string, Map<string, number>>();
+  for (const [name, count] of hits) {
+    const group = name.slice(0, name.indexOf('.'));
+    const sums = groups.get(group) ?? new Map<string, number>();
+    groups.set(group, sums.set(name, (sums.get(name) ?? 0) + count));
+  }
+  const bins = [...groups.values()].flatMap((sums) => [...sums]);
   const missed = bins.filter(([, count]) => count === 0).map(([name]) => name);
   return { hit: bins.length - missed.length, total: bins.length, missed, bins: Object.fromEntries(bins) };
 }

@@ -1,5 +1,5 @@
 import { AACK, ABB, ARTRY, BUS, TS, WORD } from '../../../model/signals/bus-signals.js';
-import { isOneMaster, type MasterSet } from './cast.js';
+import { HIDDEN, isOneMaster, type MasterSet } from './cast.js';
 import { NEVER } from './edge.js';
 import type { Monitor } from './monitor.js';
 import { MARK, OPEN_ENDED, PULLED_UP, Tenure, UNKNOWN_TYPE } from './tenure.js';
@@ -105,8 +105,9 @@ export class AddressBus {
   }
 
   #followUnseen(): void {
-    const { edge, setup } = this.#bus;
-    if (this.#hasAbb && !setup.hiddenMasters && !edge.has(ABB) && !this.current) this.#unseenUntil = NEVER;
+    const { edge, cast } = this.#bus;
+    const inputMayBeTied = cast.all & HIDDEN && cast.shows.abb !== 0;
+    if (this.#hasAbb && !inputMayBeTied && !edge.has(ABB) && !this.current) this.#unseenUntil = NEVER;
     else if (!this.current) this.#unseenWindowUntil = edge.cycle + (edge.has(AACK) ? 1 : 0);
   }
 

@@ -77,15 +77,17 @@ export class Arbitration {
     else if (!edge.has(ABB) || edge.has(TS)) this.earlyOwners = 0;
     else if (addressBusFree && !edge.had(ABB)) this.#abbRose();
 
+    const bare = now.abb & ~before.abb & ~((this.#bus.address.owner?.owners ?? 0) | now.ts);
+    if (bare !== 0 && !(edge.first && this.#bus.setup.partial) && events.bareAbb.emit(bare)) this.earlyOwners = bare;
+
     if (this.retried) this.#followRetry(this.retried, addressBusFree);
   }
 
   #abbRose(): void {
-    const { edge, cast, events } = this.#bus;
-    const granted = edge.first ? cast.all : edge.before.bg || cast.all & ~cast.shows.bg;
+    const { edge, cast } = this.#bus;
+    const granted = edge.first && this.#bus.setup.partial ? cast.all : edge.before.bg || cast.all & ~cast.shows.bg;
     const blocked = edge.had(ARTRY) && !edge.first;
     this.earlyOwners = blocked ? 0 : granted & (edge.now.abb | ~cast.shows.abb) & ~cast.g2;
-    if (events.bareAbb.emit(edge.now.abb)) this.earlyOwners = edge.now.abb;
   }
 
   #followRetry(retried: Tenure, addressBusFree: boolean): void {

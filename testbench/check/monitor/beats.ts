@@ -6,7 +6,7 @@ import type { Wires } from '../../../model/signals/wires.js';
 import type { Monitor } from './monitor.js';
 import { type Tenure, unseenTenure } from './tenure.js';
 
-const MOST_BEATS = 8;
+export const MOST_BEATS = 8;
 
 /** Bit n is set where byte n of a word, counting from the most significant, has any bit set. */
 export function lanesOf(word: number): number {

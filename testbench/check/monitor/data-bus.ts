@@ -29,6 +29,8 @@ export class DataBus {
   aborted: Tenure | undefined = undefined;
   /** The last cycle in which the bus was busy. */
   idleSince = 0;
+  /** Beats that a slave may still offer to a master that has stopped. */
+  orphanedBeats = 0;
   #state: State = State.Idle;
   /** After a fault, until this cycle, nothing else on the data bus is reported. */
   #shakenUntil = NEVER;
@@ -48,7 +50,9 @@ export class DataBus {
     this.#bus = bus;
     this.grant = new DataGrant(bus);
     this.transfer = new DataTransfer(bus, this);
-    this.#blind = cast.all & (setup.signals.has('dbb_n') ? HIDDEN : ~cast.shows.dbb);
+    // Where the source is a core's ports, its DBB input may be tied off.
+    const unwired = cast.shows.dbb === 0 ? 0 : HIDDEN;
+    this.#blind = cast.all & (setup.signals.has('dbb_n') ? unwired : ~cast.shows.dbb);
   }
 
   /** The transaction whose data is moving. */
@@ -88,6 +92,7 @@ export class DataBus {
   reset(): void {
     this.#state = State.Idle;
     this.previous = this.aborted = undefined;
+    this.orphanedBeats = 0;
     this.#shakenUntil = NEVER;
   }
 
@@ -279,6 +284,7 @@ export class DataBus {
     const { edge, cast, events, footing } = this.#bus;
     const { grant } = this;
     grant.choose(edge.now.dbb || cast.all & ~cast.shows.dbb || cast.all, ~cast.shows.dbg);
+    if (edge.now.dbb === 0 && grant.tenure?.owners === HIDDEN) this.#blind &= ~HIDDEN;
     const mayBeUnseen = grant.granted && (grant.masters & footing.lost) !== 0;
     const rose = !edge.had(DBB) || (edge.now.dbb & ~edge.before.dbb) !== 0;
     if (
@@ -293,7 +299,6 @@ export class DataBus {
     }
     const tenure = grant.tenure ?? (mayBeUnseen ? unseenTenure(grant.masters) : undefined);
     if (tenure && tenure.id < 0) footing.spend(grant.masters);
-    if (tenure?.owners === HIDDEN) this.#blind &= ~HIDDEN;
     if (!this.shaken && !(tenure && tenure.id < 0) && (rose || tenure?.owners !== HIDDEN)) events.dataStart.emit(grant);
     if (!tenure) {
       this.#overrun(grant.masters);
@@ -313,10 +318,11 @@ export class DataBus {
   }
 
   #strays(claimed: number): void {
-    const { edge, events, footing, ledger, cast, checkstopped } = this.#bus;
+    const { edge, events, footing, ledger, cast } = this.#bus;
     const stray = edge.now.control & ~claimed;
-    const unseenData = this.adrift || checkstopped !== 0;
-    if (this.adrift) footing.notIdle();
+    const unseenData = this.adrift || this.orphanedBeats > 0;
+    if (this.orphanedBeats > 0 && stray & TA && !edge.has(DRTRY)) this.orphanedBeats--;
+    if (this.adrift && stray & TA) footing.excuseBeat();
     const quiet = this.shaken || (unseenData && !(this.running && this.transfer.seesDbb));
     if (stray & TEA) {
       if (!quiet) events.strayTea.emit(undefined);

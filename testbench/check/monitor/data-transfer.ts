@@ -129,7 +129,8 @@ export class DataTransfer {
     if (this.#pairing.inDoubt && !this.#dbbGone) this.#serve(this.#pairing.afterDbb(this.tenure, dbb, this.reached));
     if (dbb && !this.wantsDbb) {
       // DBB after a beat that proves good is dealt with once the tenure is over.
-      if (!this.#dbbGone && !(this.#voidable && edge.has(DRTRY | TEA))) return true;
+      const takenBack = this.#voidable && (edge.has(DRTRY | TEA) || this.tenure.artryAt === edge.cycle);
+      if (!this.#dbbGone && !takenBack) return true;
       if (!data.shaken) (this.#dbbGone ? events.dbbReturned : events.dbbHeld).emit(this.tenure);
       this.dbbReturned ||= this.#dbbGone;
       data.shake();

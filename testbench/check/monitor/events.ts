@@ -13,7 +13,7 @@ export interface EventSubjects {
   muddle: undefined;
   /** BG has changed. */
   grant: undefined;
-  /** ABB has been asserted with no TS, by these masters if their own pins tell. */
+  /** These masters have asserted their own ABB outside a tenure of theirs. */
   bareAbb: MasterSet;
   /** A cycle in which a snooper waits for the bus, to push. */
   pushWait: MasterSet;

@@ -22,6 +22,7 @@ export class Footing {
   shaken: MasterSet = 0;
   /** Data tenures that were put down to address tenures before the start. */
   unseenTenures = 0;
+  unseenBeats = 0;
   readonly #counts = new Int32Array(MAX_MASTERS + 1);
   /** By master, the lengths of its latest transactions that were paired with data, latest first. */
   readonly #lengths: number[][] = Array.from({ length: MAX_MASTERS + 1 }, () => []);
@@ -39,7 +40,7 @@ export class Footing {
   startInTheMiddle(): void {
     this.#paired = 0;
     this.blur(this.#cast.all);
-    this.notIdle();
+    this.#notIdle();
     this.#each(this.#cast.all, (n) => this.#set(n, this.#cast.g2 & (1 << n) ? UP_TO_TWO : UP_TO_FOUR));
   }
 
@@ -48,7 +49,7 @@ export class Footing {
     this.#each(masters, (n) => this.#set(n, (this.#counts[n]! | (this.#counts[n]! << 1) | UP_TO_ONE) & UP_TO_FOUR));
     this.blur(masters);
     this.shaken |= masters;
-    this.notIdle();
+    this.#notIdle();
   }
 
   find(masters: MasterSet): void {
@@ -65,7 +66,7 @@ export class Footing {
   spend(masters: MasterSet): void {
     const candidates = masters & this.lost;
     if ((candidates & this.shaken) === 0) this.unseenTenures++;
-    this.notIdle();
+    this.#notIdle();
     if (!isOneMaster(candidates)) return;
     const n = firstOf(candidates);
     // Until one of its own is paired, a master other than the G2 may have had any number outstanding.
@@ -83,7 +84,13 @@ export class Footing {
     this.#each(masters, (n) => this.#lengths[n]!.splice(0));
   }
 
-  notIdle(): void {
+  /** Without DBB, a TA fitted no transaction in the ledger. */
+  excuseBeat(): void {
+    this.unseenBeats++;
+    this.#notIdle();
+  }
+
+  #notIdle(): void {
     this.#idle = 0;
   }
 

@@ -4,6 +4,7 @@ import type { Limits } from '../options.js';
 import type { BusSetup, Sample } from '../sample.js';
 import { AddressBus } from './address-bus.js';
 import { Arbitration } from './arbitration.js';
+import { MOST_BEATS } from './beats.js';
 import { Cast, type MasterSet } from './cast.js';
 import { Clarity } from './clarity.js';
 import { CoreWatch } from './core-watch.js';
@@ -97,12 +98,16 @@ export class Monitor {
 
   /** A core in checkstop abandons its tenures; the slave may or may not carry on with them. */
   checkstop(master: MasterSet): void {
-    const { address, data } = this;
+    const { address, data, ledger } = this;
     this.checkstopped |= master;
     if (address.current?.owners === master) address.current.addressSpoiled = true;
     if (data.running?.owners === master) data.shake();
-    this.ledger.abandon(master, 'open');
-    this.footing.lose(master);
+    for (const { owners, dataOpen, beats } of ledger.open) {
+      if (owners !== master || !dataOpen) continue;
+      data.orphanedBeats += Math.min(beats, MOST_BEATS);
+      this.footing.lose(master);
+    }
+    ledger.abandon(master, 'open');
   }
 
   finish(): void {

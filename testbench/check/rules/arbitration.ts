@@ -186,10 +186,24 @@ export const ARBITRATION_RULES: readonly Rule[] = [
     summary: "The G2's own ABB is first asserted in the cycle of its TS.",
     needs: ['g2', 'abb', 'abb_n'],
     on: {
-      bareAbb: (masters, { cast, edge }) =>
+      bareAbb: (masters, { cast }) =>
         (masters & cast.g2) !== 0 &&
-        !edge.first &&
         `${cast.name(masters & cast.g2)} asserts ABB without TS; the G2 asserts both together.`,
+    },
+  },
+  {
+    id: 'abb-during-tenure',
+    severity: 'error',
+    side: 'master',
+    section: '9.3.1',
+    basis: 'family',
+    summary: "No master begins to assert its own ABB from another master's TS through that tenure's AACK.",
+    needs: ['abb', 'ts_n', 'aack_n'],
+    on: {
+      bareAbb: (masters, { cast, address: { owner } }) =>
+        owner !== undefined &&
+        !owner.addressSpoiled &&
+        `${cast.name(masters, 'and')} asserts ABB while ${owner.describe(cast)} has the address bus; no grant counts until after its AACK.`,
     },
   },
   {

@@ -19,7 +19,9 @@ function whyNoGrant({ tenure }: DataStart, { edge, setup }: Monitor): string {
   return 'it had no DBG in the cycle before';
 }
 
-const wasAborted = (tenure: Tenure): boolean => tenure.artryAt !== NEVER && tenure.teaAt === NEVER;
+function wasAborted({ artryAt, teaAt }: Tenure, { edge }: Monitor): boolean {
+  return artryAt !== NEVER && artryAt < edge.cycle && teaAt === NEVER;
+}
 
 /** DBG and DBB. */
 export const DATA_ARBITRATION_RULES: readonly Rule[] = [
@@ -51,9 +53,9 @@ export const DATA_ARBITRATION_RULES: readonly Rule[] = [
         if (!retried) return false;
         return `DBB is asserted for ${retried.describe(bus.cast)}, which ARTRY cancelled in cycle ${retried.artryAt}; it has no data tenure.`;
       },
-      dbbHeld: (tenure, { cast }) =>
-        wasAborted(tenure) &&
-        `DBB is still asserted for ${tenure.describe(cast)}, which ARTRY cancelled in cycle ${tenure.artryAt}; it must go in the next cycle.`,
+      dbbHeld: (tenure, bus) =>
+        wasAborted(tenure, bus) &&
+        `DBB is still asserted for ${tenure.describe(bus.cast)}, which ARTRY cancelled in cycle ${tenure.artryAt}; it must go in the next cycle.`,
     },
   },
   {
@@ -156,10 +158,10 @@ export const DATA_ARBITRATION_RULES: readonly Rule[] = [
       'DBB is negated in the cycle after the first TA of the last beat, even if DRTRY voids that beat or more data is owed.',
     needs: [['dbb_n', 'dbb'], 'ta_n', 'tt', ['tbst_n', 'tsiz']],
     on: {
-      dbbHeld: (tenure, { cast }) =>
+      dbbHeld: (tenure, bus) =>
         tenure.teaAt === NEVER &&
-        !wasAborted(tenure) &&
-        `DBB is still asserted after the last TA of ${tenure.describe(cast)}; it must be negated for a cycle.`,
+        !wasAborted(tenure, bus) &&
+        `DBB is still asserted after the last TA of ${tenure.describe(bus.cast)}; it must be negated for a cycle.`,
     },
   },
 ];

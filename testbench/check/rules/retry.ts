@@ -162,8 +162,10 @@ export const RETRY_RULES: readonly Rule[] = [
     section: '4.7.8',
     basis: 'family',
     summary:
-      "Another master's global read, write or kill of a line is retried while a G2's data burst read (TC 00) of that line still awaits a TA.",
+      "In a trace, another master's global read, write or kill of a line is retried while a G2's data burst read (TC 00) of that line still awaits a TA.",
     needs: ['g2', 'a', 'tt', 'gbl_n', 'tc', 'artry_n'],
+    // A live bench can issue bursts that bypass the caches, and judges coherency itself.
+    scope: 'trace',
     on: {
       windowEnd(snoop, bus) {
         if (bus.ledger.open.length < 2 || snoop.retried || snoop.type.snoop === 'none' || !snoop.asserts(BUS.gbl_n))

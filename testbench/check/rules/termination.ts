@@ -57,7 +57,7 @@ export const TERMINATION_RULES: readonly Rule[] = [
     basis: 'family',
     summary:
       'TA comes only in a data tenure: from its first DBB cycle to its last beat, or while DRTRY extends a read beat.',
-    needs: ['ta_n', ['dbb_n', 'tt']],
+    needs: ['ta_n'],
     on: {
       strayTa: (_, bus) =>
         !justAborted(bus) &&
@@ -187,7 +187,7 @@ export const TERMINATION_RULES: readonly Rule[] = [
     basis: 'family',
     summary:
       'TEA comes only while DBB is asserted or, in a read in DRTRY mode, in the cycle after a TA or during a DRTRY extension.',
-    needs: ['tea_n', ['dbb_n', 'tt']],
+    needs: ['tea_n', 'ta_n'],
     on: {
       strayTea: (_, bus) =>
         !bus.edge.had(TEA) && `TEA is asserted ${context(bus)}; it can only end a running data tenure.`,

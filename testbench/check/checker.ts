@@ -15,6 +15,8 @@ import { ViolationLog } from './violation-log.js';
 
 export type { CheckOptions, Grade, Limits, MemoryRegion } from './options.js';
 
+const NEED_PROVEN_DATA = ['artry-after-data', 'read-data-unknown', 'write-data-unknown', 'write-data-changed'];
+
 /** A message may begin with a master's name, which keeps its case. */
 function asSentence(text: string): string {
   return text.replace(
@@ -33,6 +35,7 @@ export class Checker {
   readonly #counts = { ts: 0, aack: 0, artry: 0, ta: 0, drtry: 0, tea: 0 };
   readonly #transactions = { total: 0, ok: 0, retried: 0, error: 0, reset: 0, open: 0, pushes: 0, envelopedPushes: 0 };
   #cycles = 0;
+  #guesses = 0;
   #report: Report | undefined = undefined;
 
   constructor(setup: BusSetup, options: CheckOptions = {}) {
@@ -89,7 +92,7 @@ export class Checker {
 
   /** Memory has been changed from outside the bus. */
   forget(address: number, size: number): void {
-    this.#monitor.memory.forget(address, size);
+    this.#monitor.memory.forget(address, size, this.#monitor.ledger.open);
   }
 
   /** Who waits for which pin, a sentence each. */
@@ -161,6 +164,7 @@ export class Checker {
       transactions.pushes++;
       if (tenure.marks & MARK.enveloped) transactions.envelopedPushes++;
     }
+    if (tenure.guessed) this.#guesses++;
     if (memory.inUse) memory.close(tenure, ledger.open);
     this.#coverage.record(tenure);
     this.#options.onTransaction?.(transactionOf(tenure, edge.cycle));
@@ -169,13 +173,15 @@ export class Checker {
   /** Where the monitor had to give the benefit of the doubt, the report says so. */
   #partlySkipped(): { rule: string; why: string }[] {
     const { memory, footing } = this.#monitor;
+    const unproven = 'data tenures that the pins do not tie to one transaction';
     const doubts = [
+      ...NEED_PROVEN_DATA.map((rule) => ({ rule, count: this.#guesses, why: unproven })),
       {
         rule: 'ta-outside-tenure',
         count: footing.unseenBeats,
         why: 'TAs that may be owed from before the start, as DBB is missing',
       },
-      { rule: 'memory-data', count: memory.unproven, why: 'reads whose data the pins do not tie to one transaction' },
+      { rule: 'memory-data', count: memory.unproven, why: unproven },
       {
         rule: 'dbb-without-tenure',
         count: footing.unseenTenures,

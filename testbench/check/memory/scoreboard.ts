@@ -28,7 +28,13 @@ export class MemoryScoreboard {
     return this.#regions.length > 0;
   }
 
-  forget(address: number, size: number): void {
+  /** Memory has changed from outside, before or after the data of the open transactions. */
+  forget(address: number, size: number, open: readonly Tenure[]): void {
+    for (const tenure of open) {
+      const bytes = bytesInRange(lineBase(tenure.address), address, address + size);
+      tenure.overtakenBytes |= bytes;
+      tenure.overtakenUnknown |= bytes;
+    }
     this.#shadow.forget(address, size);
     this.#read = undefined;
   }

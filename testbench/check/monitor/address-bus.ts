@@ -1,11 +1,10 @@
-import { AACK, ABB, ARTRY, BUS, TS, WORD } from '../../../model/signals/bus-signals.js';
+import { AACK, ABB, ARTRY, BUS, TS } from '../../../model/signals/bus-signals.js';
+import { AddressHold, ALL_ATTRIBUTES, ATTRIBUTES } from './address-hold.js';
 import { HIDDEN, isOneMaster, type MasterSet } from './cast.js';
 import { NEVER } from './edge.js';
 import type { Monitor } from './monitor.js';
-import { MARK, OPEN_ENDED, PULLED_UP, Tenure, UNKNOWN_TYPE } from './tenure.js';
+import { MARK, PULLED_UP, Tenure, UNKNOWN_TYPE } from './tenure.js';
 
-const ATTRIBUTES = Object.values(BUS).filter(({ word }) => word === WORD.attributes);
-const ALL_ATTRIBUTES = ATTRIBUTES.reduce((mask, signal) => mask | signal.mask, 0);
 /** What the form rules read, beside the profile and the low five bits of the address. */
 const FORM = ALL_ATTRIBUTES & ~(BUS.ap.mask | BUS.cse.mask | BUS.wt_n.mask);
 const FORMS_REMEMBERED = 4096;
@@ -20,12 +19,7 @@ export class AddressBus {
   retriedNow: Tenure | undefined = undefined;
   /** The latest tenure to have had its AACK. */
   previous: Tenure | undefined = undefined;
-  /** Address and attribute bits of `current` that are still held to their value at TS. */
-  heldAttributes = 0;
-  heldAddress = 0;
-  /** Masters that have been seen with ABB, and without it: a system need not use ABB. */
-  usesAbb: MasterSet;
-  lacksAbb: MasterSet = 0;
+  readonly hold: AddressHold;
 
   /** Until this cycle one AACK may come for a tenure whose TS was not seen, or was lost in a fault. */
   #unseenUntil = NEVER;
@@ -33,6 +27,7 @@ export class AddressBus {
   #unseenWindowUntil = NEVER;
   /** ARTRY has been asserted without a break since it was reported, or excused. */
   #artryAccounted = false;
+  #shakenUntil = NEVER;
   #acknowledged: Tenure | undefined = undefined;
   readonly #passedForms = new Int32Array(FORMS_REMEMBERED);
   readonly #present: number;
@@ -48,7 +43,7 @@ export class AddressBus {
     this.#hasAbb = signals.has('abb_n');
     this.#hasAack = signals.has('aack_n');
     this.#hasTa = signals.has('ta_n');
-    this.usesAbb = this.#hasAbb ? bus.cast.g2 : 0;
+    this.hold = new AddressHold(bus);
   }
 
   /** The tenure that has the address bus in this cycle, once the cycle has been followed. */
@@ -68,7 +63,18 @@ export class AddressBus {
     const tenure = this.owner;
     if (tenure) tenure.addressSpoiled = true;
     if (!this.current) this.#unseenUntil = edge.cycle + limits.aack;
-    this.#unseenWindowUntil = edge.cycle;
+    this.#unseenWindowUntil = Math.max(this.#unseenWindowUntil, edge.cycle);
+  }
+
+  /** After a fault, the tenure in hand and the arbitration for the next are not judged. */
+  shake(): void {
+    this.loseTrack();
+    if (this.closing) this.closing.addressSpoiled = true;
+    this.excuseNextStart();
+  }
+
+  excuseNextStart(): void {
+    this.#shakenUntil = this.#bus.edge.cycle + 1;
   }
 
   /** The first half of a cycle: everything that the data bus needs to know. */
@@ -80,7 +86,7 @@ export class AddressBus {
     if (this.current && !this.#hasAack) this.#inferAack(this.current);
     if (edge.has(ARTRY) || edge.had(ARTRY)) this.#followArtry();
     if (edge.has(TS)) this.#ts();
-    else if (this.current) this.#hold(this.current);
+    else if (this.current && !this.current.addressSpoiled) this.hold.clock(this.current);
     if (edge.has(AACK)) this.#aack();
   }
 
@@ -132,7 +138,10 @@ export class AddressBus {
       if (this.previous) this.previous.dataSpoiled = true;
     }
     const raised = edge.now.artry & ~edge.before.artry;
-    if (raised !== 0 && tenure && !tenure.addressSpoiled) events.snooperArtry.emit(raised);
+    if (raised !== 0 && tenure && !tenure.addressSpoiled && events.snooperArtry.emit(raised)) {
+      tenure.addressSpoiled = true;
+      this.excuseNextStart();
+    }
   }
 
   #artryDropped(tenure: Tenure): void {
@@ -141,13 +150,15 @@ export class AddressBus {
     // Its master may or may not go on to move the data.
     tenure.artryAt = NEVER;
     tenure.addressSpoiled = tenure.dataSpoiled = true;
-    if (tenure.type.data !== 'none') footing.lose(tenure.owners);
+    if (tenure.type.data === 'none') return;
+    footing.lose(tenure.owners);
+    if (tenure.dataAt !== NEVER) this.#bus.data.shake();
   }
 
   #inferAack(tenure: Tenure): void {
     const { edge } = this.#bus;
     const retryOver = tenure.artryAt !== NEVER && !edge.has(ARTRY);
-    if (!edge.has(TS) && !retryOver && (edge.has(ABB) || !(tenure.owners & this.usesAbb))) return;
+    if (!edge.has(TS) && !retryOver && (edge.has(ABB) || !(tenure.owners & this.hold.usesAbb))) return;
     this.closing = this.previous = tenure;
     this.current = undefined;
   }
@@ -164,7 +175,7 @@ export class AddressBus {
     if (!excused) events.strayTs.emit(old);
     old.addressSpoiled = true;
     const owners = edge.now.ts & ~old.owners || arbitration.ownersOfTs();
-    const same = (owners & old.owners) !== 0 && !this.#moved(old, ~old.addressUnknown, ~old.attributesUnknown);
+    const same = (owners & old.owners) !== 0 && !this.hold.moved(old);
     const wasOver = excused && this.#hasAbb && !edge.had(ABB | TS);
     if (same && !wasOver) {
       // A slave may take it for a second transaction.
@@ -174,11 +185,14 @@ export class AddressBus {
     }
     this.current = undefined;
     old.addressOpen = false;
+    if (old.dataOpen && old.dataAt === NEVER) this.#bus.data.giveUp(old);
     this.#bus.ledger.settle(old);
-    this.#start(owners, true);
+    const tenure = this.#start(owners, !wasOver);
+    // Only one of the two may be real, and it may be either.
+    if (!wasOver && tenure.dataOpen) this.#bus.data.giveUp(tenure);
   }
 
-  #start(owners: MasterSet, overlaps: boolean): void {
+  #start(owners: MasterSet, overlaps: boolean): Tenure {
     const { edge, events, ledger, arbitration, footing, setup, cast } = this.#bus;
     const tenure = new Tenure(ledger.total, owners, edge.cycle, edge.time);
     tenure.latch(edge.wires, this.#present & PULLED_UP, setup.mode.bus);
@@ -187,22 +201,16 @@ export class AddressBus {
     if (this.previous?.aackAt === edge.cycle - 2) tenure.marks |= MARK.addressBackToBack;
     if (this.previous && (this.previous.owners & owners) === 0) tenure.marks |= MARK.handover;
     this.current = tenure;
-    this.heldAddress = ~tenure.addressUnknown;
-    this.heldAttributes = ~tenure.attributesUnknown & ALL_ATTRIBUTES;
     ledger.add(tenure);
     arbitration.won(tenure);
-    if (overlaps) tenure.addressSpoiled = true;
-    else events.start.emit(tenure);
-    if (!events.address.emit(tenure)) this.#judgeForm(tenure);
-    if (footing.lost & owners && isOneMaster(owners) && cast.g2 & owners) {
-      footing.boundBy(
-        owners,
-        ledger.open.filter(
-          (other) => other.owners === owners && other.dataOpen && other.dataAt === NEVER && !other.guessed,
-        ).length,
-      );
-    }
-    if (this.#hasAbb && isOneMaster(owners)) this.#learnAbb(owners);
+    // A TS that has no right to the bus may be a glitch, and what it carries is not judged.
+    tenure.addressSpoiled = overlaps || (edge.cycle > this.#shakenUntil && events.start.emit(tenure));
+    if (!tenure.addressSpoiled && !events.address.emit(tenure)) this.#judgeForm(tenure);
+    else if (tenure.addressUnknown !== 0) tenure.addressSpoiled = true;
+    if (tenure.addressSpoiled) arbitration.doubtRetry();
+    this.hold.begin(tenure);
+    if (footing.lost & owners & cast.g2 && isOneMaster(owners)) footing.boundBy(owners, ledger.countOwed(owners));
+    return tenure;
   }
 
   /** Most transactions repeat a form that has passed before, and need not be judged again. */
@@ -215,64 +223,6 @@ export class AddressBus {
     if (!events.form.emit(tenure) && usual) this.#passedForms[slot] = form;
   }
 
-  #learnAbb(master: MasterSet): void {
-    if (!this.showsAbb(master)) {
-      this.lacksAbb |= master;
-      return;
-    }
-    this.usesAbb |= master;
-    this.lacksAbb &= ~master;
-  }
-
-  /** Whether ABB is asserted, going by the master's own pin where there is one. */
-  showsAbb(master: MasterSet): boolean {
-    const { edge, cast } = this.#bus;
-    return (master & ~cast.shows.abb) === 0 ? (edge.now.abb & master) !== 0 : edge.has(ABB);
-  }
-
-  #hold(tenure: Tenure): void {
-    const { events } = this.#bus;
-    if (tenure.addressSpoiled) return;
-    const { owners } = tenure;
-    if (this.#hasAbb && isOneMaster(owners) && this.showsAbb(owners) === ((this.lacksAbb & owners) !== 0)) {
-      const dropped = (this.lacksAbb & owners) === 0;
-      events.abbMoved.emit(tenure);
-      if (dropped) tenure.addressSpoiled = true;
-      else this.#learnAbb(owners);
-    } else if (this.#moved(tenure, this.heldAddress, this.heldAttributes)) {
-      const sizePins = BUS.tsiz.mask | BUS.tbst_n.mask;
-      const harmless = tenure.type.data === 'none' && !this.#moved(tenure, this.heldAddress, ~sizePins);
-      events.addressMoved.emit(tenure);
-      if (harmless) this.heldAttributes &= ~sizePins;
-      else this.#unsettle(tenure);
-    }
-  }
-
-  /** The slave may have latched either value. */
-  #unsettle(tenure: Tenure): void {
-    const { footing, edge } = this.#bus;
-    if (this.movedAttributes(tenure) & BUS.tt.mask && !edge.wires.unknownBits(BUS.tt)) footing.lose(tenure.owners);
-    if (this.movedAttributes(tenure) & (BUS.tsiz.mask | BUS.tbst_n.mask) && tenure.dataAt === NEVER) {
-      tenure.beats = this.#bus.data.seesDbbOf(tenure.owners) ? OPEN_ENDED : tenure.beats;
-    }
-    tenure.dataSpoiled = true;
-    this.heldAddress = this.heldAttributes = 0;
-  }
-
-  movedAttributes(tenure: Tenure): number {
-    const { level, unknown } = this.#bus.edge.wires;
-    const floating = unknown[WORD.attributes]! & ~level[WORD.attributes]! & PULLED_UP;
-    const changed =
-      ((level[WORD.attributes]! | floating) ^ tenure.attributes) | (unknown[WORD.attributes]! & ~floating);
-    return changed & this.heldAttributes;
-  }
-
-  #moved(tenure: Tenure, addressBits: number, attributeBits: number): boolean {
-    const { level, unknown } = this.#bus.edge.wires;
-    if (((level[WORD.a]! ^ tenure.address) | unknown[WORD.a]!) & addressBits) return true;
-    return (this.movedAttributes(tenure) & attributeBits) !== 0;
-  }
-
   #aack(): void {
     const { edge, events, footing, cast } = this.#bus;
     const tenure = this.current;
@@ -281,9 +231,11 @@ export class AddressBus {
       this.#unseenUntil = NEVER;
       if (excused || this.closing?.addressSpoiled) return;
       events.strayAack.emit(undefined);
+      // The master may have taken only this one.
+      if (this.closing) this.closing.addressSpoiled = true;
       // With ABB asserted, it is likelier that a TS went missing.
       if (!this.closing && edge.has(ABB)) footing.lose(edge.now.abb || cast.all);
-      if (!this.closing) this.#unseenWindowUntil = edge.cycle + 1;
+      this.#unseenWindowUntil = edge.cycle + 1;
       return;
     }
     if (!tenure.addressSpoiled) events.aack.emit(tenure);
@@ -301,7 +253,7 @@ export class AddressBus {
     const { edge, events, arbitration, ledger } = this.#bus;
     tenure.retried = tenure.artryAt !== NEVER;
     if (edge.has(ARTRY)) arbitration.retry(tenure);
-    if (!tenure.addressSpoiled) events.windowEnd.emit(tenure);
+    if (!tenure.addressSpoiled && events.windowEnd.emit(tenure) && edge.has(ABB)) this.shake();
     tenure.addressOpen = false;
     ledger.settle(tenure);
   }

@@ -66,6 +66,15 @@ export class Arbitration {
     this.#windowAt = edge.cycle + 1;
   }
 
+  /** A master that breaks the rules just after its retry may have missed ARTRY, and go on to move its data. */
+  doubtRetry(): void {
+    const { address, edge, footing, data } = this.#bus;
+    const { previous } = address;
+    if (!previous?.retried || edge.cycle > previous.aackAt + 3 || previous.type.data === 'none') return;
+    footing.lose(previous.owners);
+    data.aborted = undefined;
+  }
+
   /** Call it after the address tenure has seen this cycle. */
   clock(addressBusFree: boolean): void {
     const { edge, events } = this.#bus;
@@ -78,9 +87,16 @@ export class Arbitration {
     else if (addressBusFree && !edge.had(ABB)) this.#abbRose();
 
     const bare = now.abb & ~before.abb & ~((this.#bus.address.owner?.owners ?? 0) | now.ts);
-    if (bare !== 0 && !(edge.first && this.#bus.setup.partial) && events.bareAbb.emit(bare)) this.earlyOwners = bare;
+    if (bare !== 0 && !(edge.first && this.#bus.setup.partial) && events.bareAbb.emit(bare)) this.#lostTs(bare);
 
     if (this.retried) this.#followRetry(this.retried, addressBusFree);
+  }
+
+  /** ABB without TS may mean that the TS was lost. */
+  #lostTs(masters: MasterSet): void {
+    this.earlyOwners = masters;
+    this.#bus.address.shake();
+    this.#bus.footing.lose(masters);
   }
 
   #abbRose(): void {
@@ -93,8 +109,11 @@ export class Arbitration {
   #followRetry(retried: Tenure, addressBusFree: boolean): void {
     const { edge, events } = this.#bus;
     if (edge.cycle === this.#windowAt) {
-      if (!retried.addressSpoiled) events.pushWindow.emit(retried);
-      this.pushers = edge.now.br & this.snoopers;
+      if (!retried.addressSpoiled && events.pushWindow.emit(retried)) {
+        this.doubtRetry();
+        this.#bus.address.excuseNextStart();
+      }
+      this.pushers = retried.addressSpoiled ? 0 : edge.now.br & this.snoopers;
     } else if (this.pushers !== 0) {
       this.pushers &= edge.now.br;
       const grantCounts = addressBusFree && !edge.has(ABB) && this.pushers !== 0;

@@ -101,7 +101,8 @@ export class Beats {
     const driven = !edge.had(DBDIS);
     if (this.#holding && driven && !this.#objected && this.movedLanes(tenure, index) !== 0) {
       events.writeDataMoved.emit(tenure);
-      this.#objected = tenure.dataSpoiled = true;
+      // The master may have seen a TA that the bus does not show.
+      this.#bus.data.shake();
     }
     const wasHolding = this.#holding;
     this.#holding = driven && !acknowledged;

@@ -1,7 +1,8 @@
-import { DBB, DRTRY, TA, TEA, TS } from '../../../model/signals/bus-signals.js';
-import { HIDDEN, isOneMaster, type MasterSet } from './cast.js';
+import { DBB, DRTRY, TA, TEA } from '../../../model/signals/bus-signals.js';
+import { HIDDEN, type MasterSet } from './cast.js';
 import { DataGrant } from './data-grant.js';
 import { DataTransfer } from './data-transfer.js';
+import { DbbSight } from './dbb-sight.js';
 import { NEVER } from './edge.js';
 import type { Monitor } from './monitor.js';
 import { MARK, type Tenure, unseenTenure } from './tenure.js';
@@ -24,6 +25,7 @@ const CALM = 8;
 export class DataBus {
   readonly grant: DataGrant;
   readonly transfer: DataTransfer;
+  readonly sight: DbbSight;
   /** The transaction whose data tenure ended last, and the latest that ARTRY cancelled. */
   previous: Tenure | undefined = undefined;
   aborted: Tenure | undefined = undefined;
@@ -36,23 +38,16 @@ export class DataBus {
   #shakenUntil = NEVER;
   /** The cycle of the latest fault or stray TA. */
   #faultAt = NEVER;
-  /** Masters whose DBB is not in the source. A hidden master's counts as missing until it is seen. */
-  #blind: MasterSet;
   #endedAt = NEVER;
-  #activeAt = NEVER;
-  #adriftAt = NEVER;
   #overrunTas = 0;
   #overrunOwners: MasterSet = 0;
   readonly #bus: Monitor;
 
   constructor(bus: Monitor) {
-    const { cast, setup } = bus;
     this.#bus = bus;
     this.grant = new DataGrant(bus);
     this.transfer = new DataTransfer(bus, this);
-    // Where the source is a core's ports, its DBB input may be tied off.
-    const unwired = cast.shows.dbb === 0 ? 0 : HIDDEN;
-    this.#blind = cast.all & (setup.signals.has('dbb_n') ? unwired : ~cast.shows.dbb);
+    this.sight = new DbbSight(bus);
   }
 
   /** The transaction whose data is moving. */
@@ -64,11 +59,6 @@ export class DataBus {
     return this.#state === State.Idle;
   }
 
-  /** With neither DBB nor a footing, TAs can only be dealt out to transactions in order. */
-  get adrift(): boolean {
-    return (this.#blind & this.#bus.footing.lost) !== 0;
-  }
-
   get shaken(): boolean {
     return this.#bus.edge.cycle <= this.#shakenUntil;
   }
@@ -77,16 +67,6 @@ export class DataBus {
   awaitsTa(tenure: Tenure): boolean {
     if (!tenure.dataOpen || tenure !== this.running) return tenure.dataOpen;
     return this.transfer.wantsDbb || (this.transfer.stretched && !this.#bus.edge.had(TA));
-  }
-
-  seesDbbOf(masters: MasterSet): boolean {
-    return (masters & this.#blind) === 0;
-  }
-
-  /** Whether DBB is asserted, going by the masters' own pins where there are any. */
-  showsDbb(masters: MasterSet): boolean {
-    const { edge, cast } = this.#bus;
-    return (masters & ~cast.shows.dbb) === 0 ? (edge.now.dbb & masters) !== 0 : edge.has(DBB);
   }
 
   reset(): void {
@@ -105,10 +85,10 @@ export class DataBus {
 
   /** The samples begin, perhaps in a data tenure. */
   startInTheMiddle(): void {
-    const { edge, cast } = this.#bus;
+    const { edge } = this.#bus;
     if (!edge.has(DATA_PINS) && edge.now.dbb === 0) return;
-    const tenure = unseenTenure(edge.now.dbb || cast.all & ~cast.shows.dbb || cast.all);
-    this.transfer.begin(tenure, this.seesDbbOf(tenure.owners), true);
+    const tenure = unseenTenure(this.sight.drivers);
+    this.transfer.begin(tenure, this.sight.sees(tenure.owners), true);
     this.#state = State.Transfer;
   }
 
@@ -134,23 +114,7 @@ export class DataBus {
     const retried = address.retriedNow;
     if (retried) this.#cancel(retried);
     if (this.#state !== State.Idle) this.idleSince = edge.cycle;
-    else if (edge.now.dbg & (edge.now.dbg - 1)) this.#compareGrants();
-  }
-
-  /** Call it in each cycle in which a master's footing is lost. */
-  seekFooting(): void {
-    const { edge, footing, ledger, limits, cast } = this.#bus;
-    footing.clock(this.idle && !ledger.oldestOwed(cast.all));
-    if (!this.adrift) return;
-    if (edge.has(DATA_PINS | TS) || this.#adriftAt < edge.cycle - 1) this.#activeAt = edge.cycle;
-    this.#adriftAt = edge.cycle;
-    const adrift = ledger.open.filter(({ owners, dataOpen }) => dataOpen && owners & this.#blind);
-    for (const tenure of adrift) tenure.guessed = true;
-    if (edge.cycle < this.#activeAt + limits.footing) return;
-    // The bus has long been still, so what seems to be owed has been served.
-    if (this.running && !this.transfer.seesDbb) this.#close(State.Idle);
-    for (const tenure of adrift) this.giveUp(tenure);
-    footing.find(this.#blind);
+    else if (edge.now.dbg & (edge.now.dbg - 1) && !this.shaken) this.grant.compareGrants();
   }
 
   /** The samples have ended, so no DRTRY will come. */
@@ -163,8 +127,11 @@ export class DataBus {
     const { transfer } = this;
     const progress = transfer.clock();
     if (progress === 'running') return transfer.claimed;
+    const { tenure } = transfer;
+    const held = progress === 'done' && transfer.seesDbb && this.sight.shows(tenure.owners);
+    tenure.dataSpoiled ||= held;
     this.#close(progress === 'ended' ? State.Ended : State.Idle);
-    if (progress === 'done' && transfer.seesDbb && this.showsDbb(transfer.tenure.owners)) this.#held(transfer.tenure);
+    if (held) this.#held(tenure);
     return transfer.claimed;
   }
 
@@ -182,7 +149,7 @@ export class DataBus {
     const { edge, cast } = this.#bus;
     const { tenure, seesDbb, ownedBusAt } = this.transfer;
     // If it ended after its last TA, its DBB had gone already, and this one is the next tenure's.
-    const dbb = seesDbb && ownedBusAt >= this.#endedAt && this.showsDbb(tenure.owners);
+    const dbb = seesDbb && ownedBusAt >= this.#endedAt && this.sight.shows(tenure.owners);
     // The slave may not have seen the end coming, and may still void the beat that it was offering.
     const claimed = edge.had(TA | DRTRY) ? DRTRY : 0;
     if (dbb && tenure.teaAt === edge.cycle - 1 && !cast.allG2(tenure.owners)) return claimed;
@@ -209,7 +176,7 @@ export class DataBus {
 
   #followOverrun(): void {
     const { edge, ledger } = this.#bus;
-    if (this.showsDbb(this.#overrunOwners)) {
+    if (this.sight.shows(this.#overrunOwners)) {
       if (edge.has(TA)) this.#overrunTas++;
       return;
     }
@@ -222,6 +189,7 @@ export class DataBus {
 
   /** Stops waiting for a transaction's data, but lets it come. */
   giveUp(tenure: Tenure): void {
+    if (tenure === this.running && tenure.dataAt !== NEVER) this.#state = State.Idle;
     tenure.dataOpen = false;
     tenure.guessed = true;
     this.#bus.footing.lose(tenure.servers);
@@ -234,27 +202,17 @@ export class DataBus {
     const granted = edge.before.dbg !== 0 && this.#wasFree() ? edge.before.dbg : 0;
     const taking = granted !== 0 && ledger.open.length > 0 ? grant.owedOf(granted) : 0;
     if (edge.has(DBB) || edge.now.dbb !== 0) return this.#startOnDbb();
-    if (this.#blind !== 0 && this.#startBlind(granted)) return this.#step();
-    if (granted & footing.lost & ~this.#blind) footing.find(granted & ~this.#blind);
-    if (taking & ~this.#blind) {
+    if (this.sight.blind !== 0 && this.#startBlind(granted)) return this.#step();
+    if (granted & footing.lost & ~this.sight.blind) footing.find(granted & ~this.sight.blind);
+    if (taking & ~this.sight.blind) {
       const tenure = ledger.oldestOwed(taking)!;
-      if (!tenure.declined && !this.shaken && events.dataGrantDeclined.emit(tenure)) this.shake();
       tenure.declined = true;
+      if (!this.shaken && events.dataGrantDeclined.emit(tenure)) {
+        this.shake();
+        this.giveUp(tenure);
+      }
     }
     return 0;
-  }
-
-  #compareGrants(): void {
-    const { edge, events, ledger, setup } = this.#bus;
-    if (edge.has(setup.mode.drtry ? DBB | DRTRY : DBB) || this.shaken) return;
-    let rivals = 0;
-    for (const { owners, dataOpen } of ledger.open)
-      if (dataOpen && isOneMaster(owners)) rivals |= owners & edge.now.dbg;
-    if (rivals === 0 || isOneMaster(rivals)) return;
-    events.dataGrants.emit(rivals);
-    this.shake();
-    // Both may start, and it cannot be told which of them the slave serves.
-    for (let left = rivals; left !== 0; left &= left - 1) this.giveUp(ledger.oldestOwed(left & -left)!);
   }
 
   /** Without DBB, the dead cycle after a tenure shows only in TA. */
@@ -270,8 +228,8 @@ export class DataBus {
     const { edge, cast } = this.#bus;
     const { grant } = this;
     grant.dbwoWhileIdle |= edge.before.dbwo;
-    const byTa = this.#blind & (this.adrift ? -1 : ~cast.shows.dbg | cast.anonymous);
-    const masters = (granted & this.#blind & ~byTa) | (edge.has(TA | TEA) && this.#wasFree() ? byTa : 0);
+    const byTa = this.sight.blind & (this.sight.adrift ? -1 : ~cast.shows.dbg | cast.anonymous);
+    const masters = (granted & this.sight.blind & ~byTa) | (edge.has(TA | TEA) && this.#wasFree() ? byTa : 0);
     if (masters === 0) return false;
     grant.choose(masters, byTa);
     if (!grant.tenure || !grant.granted) return false;
@@ -283,23 +241,17 @@ export class DataBus {
   #startOnDbb(): number {
     const { edge, cast, events, footing } = this.#bus;
     const { grant } = this;
-    grant.choose(edge.now.dbb || cast.all & ~cast.shows.dbb || cast.all, ~cast.shows.dbg);
-    if (edge.now.dbb === 0 && grant.tenure?.owners === HIDDEN) this.#blind &= ~HIDDEN;
+    grant.choose(this.sight.drivers, ~cast.shows.dbg);
+    if (edge.now.dbb === 0 && grant.tenure?.owners === HIDDEN) this.sight.blind &= ~HIDDEN;
     const mayBeUnseen = grant.granted && (grant.masters & footing.lost) !== 0;
     const rose = !edge.had(DBB) || (edge.now.dbb & ~edge.before.dbb) !== 0;
-    if (
-      edge.now.dbb === 0 &&
-      (cast.all & ~cast.shows.dbb) === HIDDEN &&
-      !(grant.tenure && (rose || edge.has(TA | TEA)))
-    ) {
-      // A system may assert a core's DBB input merely to keep it off the bus.
-      if (!(mayBeUnseen && rose)) return 0;
-    } else if (rose && edge.cycle > this.#faultAt + 1) {
-      this.#shakenUntil = NEVER;
-    }
+    const byHidden = edge.now.dbb === 0 && this.sight.drivers === HIDDEN && cast.shows.dbb !== 0;
     const tenure = grant.tenure ?? (mayBeUnseen ? unseenTenure(grant.masters) : undefined);
+    // A system may assert a core's DBB input merely to keep it off the bus.
+    if (byHidden && !(tenure && (rose || (grant.tenure && edge.has(TA | TEA))))) return 0;
+    if (rose && edge.cycle > this.#faultAt + 1) this.#shakenUntil = NEVER;
     if (tenure && tenure.id < 0) footing.spend(grant.masters);
-    if (!this.shaken && !(tenure && tenure.id < 0) && (rose || tenure?.owners !== HIDDEN)) events.dataStart.emit(grant);
+    else if (!this.shaken && (rose || !byHidden) && events.dataStart.emit(grant)) this.shake();
     if (!tenure) {
       this.#overrun(grant.masters);
       return 0;
@@ -320,9 +272,9 @@ export class DataBus {
   #strays(claimed: number): void {
     const { edge, events, footing, ledger, cast } = this.#bus;
     const stray = edge.now.control & ~claimed;
-    const unseenData = this.adrift || this.orphanedBeats > 0;
+    const unseenData = this.sight.adrift || this.orphanedBeats > 0;
     if (this.orphanedBeats > 0 && stray & TA && !edge.has(DRTRY)) this.orphanedBeats--;
-    if (this.adrift && stray & TA) footing.excuseBeat();
+    if (this.sight.adrift && stray & TA) footing.excuseBeat();
     const quiet = this.shaken || (unseenData && !(this.running && this.transfer.seesDbb));
     if (stray & TEA) {
       if (!quiet) events.strayTea.emit(undefined);

@@ -70,6 +70,20 @@ export class DataGrant implements DataStart {
     this.tenure ??= ledger.oldestOwed(masters);
   }
 
+  /** Call it when the data bus is idle and several masters have DBG. */
+  compareGrants(): void {
+    const { edge, events, ledger, setup, data } = this.#bus;
+    if (edge.has(setup.mode.drtry ? DBB | DRTRY : DBB)) return;
+    let takers = 0;
+    for (const { owners, dataOpen, guessed } of ledger.open)
+      if (dataOpen && !guessed && isOneMaster(owners)) takers |= owners & edge.now.dbg;
+    if (takers === 0 || isOneMaster(takers)) return;
+    events.dataGrants.emit(takers);
+    data.shake();
+    // Both may start, and it cannot be told which of them the slave serves.
+    for (const tenure of ledger.open.filter(({ owners, dataOpen }) => dataOpen && owners & takers)) data.giveUp(tenure);
+  }
+
   /** Marks how the transaction that is really being served stands to older ones. */
   noteOrder(tenure: Tenure): void {
     const { open } = this.#bus.ledger;

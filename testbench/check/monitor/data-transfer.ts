@@ -119,14 +119,16 @@ export class DataTransfer {
   #followDbb(): boolean {
     const { edge, events, footing } = this.#bus;
     const data = this.#data;
-    const dbb = data.showsDbb(this.tenure.owners);
+    const dbb = data.sight.shows(this.tenure.owners);
     const intruders = edge.now.dbb & ~edge.before.dbb & ~this.tenure.owners;
     if (intruders !== 0) this.#intrude(intruders);
     if (dbb === this.wantsDbb) {
       if (!dbb) this.#dbbGone = true;
       return true;
     }
-    if (this.#pairing.inDoubt && !this.#dbbGone) this.#serve(this.#pairing.afterDbb(this.tenure, dbb, this.reached));
+    const fits = !dbb && this.reached === this.tenure.beats;
+    if (this.#pairing.inDoubt && !this.#dbbGone && !fits)
+      this.#serve(this.#pairing.afterDbb(this.tenure, dbb, this.reached));
     if (dbb && !this.wantsDbb) {
       // DBB after a beat that proves good is dealt with once the tenure is over.
       const takenBack = this.#voidable && (edge.has(DRTRY | TEA) || this.tenure.artryAt === edge.cycle);
@@ -138,8 +140,9 @@ export class DataTransfer {
       if (this.#length !== OPEN_ENDED && this.wantsDbb) {
         if (!data.shaken) events.dbbDropped.emit(this.tenure);
         data.shake();
-        if (!edge.had(TA)) footing.lose(this.tenure.owners);
       }
+      // It may have been a glitch, with the rest of the tenure still to come.
+      if (this.tenure.beatsSpoiled && !(fits && data.grant.granted)) footing.lose(this.tenure.owners);
       this.#dbbGone = true;
       this.#length = this.reached;
       return this.#offered || this.stretched;
@@ -172,6 +175,8 @@ export class DataTransfer {
     const { tenure } = this;
     if (voidable && edge.has(DRTRY)) {
       this.claimed |= DRTRY;
+      // If the guess is right and it is a write, the beat stands after all.
+      if (tenure.isWrite) this.#data.shake();
       if (this.#offered) this.#void();
       else tenure.marks |= MARK.drtryHeld;
       this.stretched = true;

@@ -111,9 +111,9 @@ export class Footing {
   }
 
   /** Called every cycle while any master is lost. Data that is owed does not stay away for ever. */
-  clock(nothingOwedOrRunning: boolean): void {
+  clock(nothingOwedOrRunning: boolean, beforeFirstTs: boolean): void {
     this.#gap = nothingOwedOrRunning ? this.#gap + 1 : 0;
-    if (this.#gap > SHORT_GAP && ++this.#idle >= this.#patience) this.find(this.lost);
+    if (this.#gap > (beforeFirstTs ? 0 : SHORT_GAP) && ++this.#idle >= this.#patience) this.find(this.lost);
   }
 
   #set(n: number, counts: number): void {

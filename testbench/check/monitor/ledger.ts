@@ -59,6 +59,11 @@ export class Ledger {
     return undefined;
   }
 
+  /** How many transactions of one master certainly wait for their data tenure to begin. */
+  countOwed(master: MasterSet): number {
+    return this.open.filter((t) => t.owners === master && t.dataOpen && t.dataAt === NEVER && !t.guessed).length;
+  }
+
   #close(tenure: Tenure, outcome: Outcome): void {
     const { open } = this;
     const place = open.indexOf(tenure);

@@ -81,7 +81,7 @@ export class Monitor {
     address.settle();
     this.arbitration.clock(address.owner === undefined);
     if (edge.has(APE | DPE)) this.events.parityReport.emit(undefined);
-    if (footing.lost !== 0) data.seekFooting();
+    if (footing.lost !== 0) this.#seekFooting();
     this.waits.clock();
     for (let index = 0; index < cores.length; index++) cores[index]!.clock();
   }
@@ -126,6 +126,12 @@ export class Monitor {
     this.footing.startInTheMiddle();
     this.address.loseTrack();
     this.data.startInTheMiddle();
+  }
+
+  #seekFooting(): void {
+    const { data, footing, ledger, cast } = this;
+    footing.clock(data.idle && !ledger.oldestOwed(cast.all), ledger.total === 0);
+    if (data.sight.adrift) data.sight.drift();
   }
 
   #clockInReset(sample: Sample): void {

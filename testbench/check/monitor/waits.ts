@@ -54,7 +54,7 @@ export class Waits {
     const owed = ledger.oldestOwed(cast.all & ~HIDDEN);
     if (running && (data.transfer.seesDbb || !running.guessed)) add('TA', running, data.transfer.progressAt, limits.ta);
     if (current && !current.addressSpoiled) add('AACK', current, current.start, limits.aack);
-    if (owed && !running && !data.adrift) {
+    if (owed && !running && !data.sight.adrift) {
       const since = Math.max(data.idleSince, owed.addressOpen ? this.#bus.edge.cycle : owed.start, owed.aackAt);
       add('DBG', owed, since, limits.dataGrant);
     }

@@ -1,7 +1,8 @@
 import { hex } from '../../../model/protocol/hex.js';
 import { wordParity } from '../../../model/protocol/parity.js';
 import { TT } from '../../../model/protocol/transfer-type.js';
-import { AACK, BUS, type BusSignal, WORD } from '../../../model/signals/bus-signals.js';
+import { AACK, BUS, type BusSignal } from '../../../model/signals/bus-signals.js';
+import { ATTRIBUTES, SIZE_PINS } from '../monitor/address-hold.js';
 import { HIDDEN } from '../monitor/cast.js';
 import type { Monitor } from '../monitor/monitor.js';
 import type { Tenure } from '../monitor/tenure.js';
@@ -9,8 +10,6 @@ import { type Rule, withParity } from './rule.js';
 import { binary, pinName } from './wording.js';
 
 const WITHOUT_ADDRESS: readonly number[] = [TT.sync, TT.eieio, TT.tlbsync];
-const SIZE_PINS = BUS.tsiz.mask | BUS.tbst_n.mask;
-const ATTRIBUTES: readonly BusSignal[] = Object.values(BUS).filter(({ word }) => word === WORD.attributes);
 
 /** The attributes that matter to a transaction and have no value. */
 function unknownAttributes(tenure: Tenure, { setup }: Monitor): BusSignal[] {
@@ -25,15 +24,11 @@ function unknownAttributes(tenure: Tenure, { setup }: Monitor): BusSignal[] {
 }
 
 function describeMove(tenure: Tenure, { address, edge: { wires } }: Monitor): string {
-  const moved = address.movedAttributes(tenure);
+  const moved = address.hold.movedAttributes(tenure);
   const changes = ATTRIBUTES.filter(({ mask }) => mask & moved).map(
     (pin) => `${pinName(pin)} from ${binary(tenure.value(pin), pin.width)} to ${wires.bits(pin)}`,
   );
   return changes.join(', ');
-}
-
-function addressMoved(tenure: Tenure, { address, edge: { wires } }: Monitor): boolean {
-  return (((wires.get(BUS.a) ^ tenure.address) | wires.unknownBits(BUS.a)) & address.heldAddress) !== 0;
 }
 
 function lowRatioCore({ cores }: Monitor): string | undefined {
@@ -112,7 +107,7 @@ export const ADDRESS_RULES: readonly Rule[] = [
         const { wires } = bus.edge;
         const seen = wires.unknownBits(BUS.a) === 0 ? hex(wires.get(BUS.a)) : wires.bits(BUS.a);
         return (
-          addressMoved(tenure, bus) &&
+          bus.address.hold.addressMoved(tenure) &&
           `The address changes to ${seen} in ${tenure.describe(bus.cast)}; it must hold through AACK.`
         );
       },
@@ -128,7 +123,7 @@ export const ADDRESS_RULES: readonly Rule[] = [
     needs: ['aack_n', ['tt', 'tsiz', 'tbst_n', 'gbl_n']],
     on: {
       addressMoved: (tenure, bus) =>
-        (bus.address.movedAttributes(tenure) & (tenure.type.data === 'none' ? ~SIZE_PINS : -1)) !== 0 &&
+        (bus.address.hold.movedAttributes(tenure) & (tenure.type.data === 'none' ? ~SIZE_PINS : -1)) !== 0 &&
         `Attributes change in ${tenure.describe(bus.cast)}: ${describeMove(tenure, bus)}; they must hold through AACK.`,
     },
   },
@@ -143,7 +138,7 @@ export const ADDRESS_RULES: readonly Rule[] = [
     on: {
       addressMoved: (tenure, bus) =>
         tenure.type.data === 'none' &&
-        (bus.address.movedAttributes(tenure) & SIZE_PINS) !== 0 &&
+        (bus.address.hold.movedAttributes(tenure) & SIZE_PINS) !== 0 &&
         `Size pins change in address-only ${tenure.describe(bus.cast)}: ${describeMove(tenure, bus)}; they should hold through AACK.`,
     },
   },

@@ -134,15 +134,15 @@ export const ARBITRATION_RULES: readonly Rule[] = [
       start(tenure, { address, cast }) {
         const { owners } = tenure;
         if (!isOneMaster(owners)) return false;
-        if (address.showsAbb(owners)) return false;
+        if (address.hold.showsAbb(owners)) return false;
         return (
-          (address.usesAbb & owners) !== 0 &&
+          (address.hold.usesAbb & owners) !== 0 &&
           `${tenure.describe(cast)} began without ABB, which is due from TS through AACK.`
         );
       },
       abbMoved: (tenure, { address, cast }) =>
-        (address.lacksAbb & tenure.owners) !== 0 &&
-        (address.usesAbb & tenure.owners) === 0 &&
+        (address.hold.lacksAbb & tenure.owners) !== 0 &&
+        (address.hold.usesAbb & tenure.owners) === 0 &&
         `ABB is asserted only after the TS of ${tenure.describe(cast)}; it is due from TS through AACK.`,
     },
   },
@@ -156,7 +156,7 @@ export const ARBITRATION_RULES: readonly Rule[] = [
     needs: ['abb_n', 'aack_n'],
     on: {
       abbMoved: (tenure, { address, cast }) =>
-        (address.lacksAbb & tenure.owners) === 0 &&
+        (address.hold.lacksAbb & tenure.owners) === 0 &&
         `ABB is negated before ${tenure.describe(cast)} has ended; it is due through the cycle of AACK.`,
     },
   },
@@ -218,7 +218,7 @@ export const ARBITRATION_RULES: readonly Rule[] = [
       windowEnd: (tenure, { edge, cast, address }) =>
         edge.has(ABB) &&
         cast.allG2(tenure.owners) &&
-        address.showsAbb(tenure.owners) &&
+        address.hold.showsAbb(tenure.owners) &&
         address.current === undefined &&
         `ABB is still asserted in the cycle after the AACK of ${tenure.describe(cast)}; the G2 negates it then.`,
     },

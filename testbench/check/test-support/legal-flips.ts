@@ -75,6 +75,12 @@ const CLASSES = [
       );
     },
   ],
+  [
+    'a core that enters checkstop abandons its tenure',
+    /^ts\+/,
+    ({ cycle }, w, { masters }) =>
+      cycle === 0 && masters[0].pins.has('core_ckstp_out') && !w.all.some((c) => w.on('aack', c)),
+  ],
   ['DBDIS may come and go in any cycle', /^dbdis/, () => true],
   ['BR may be withdrawn, and a parked master needs none', /^br-/, () => true],
   [
@@ -199,14 +205,14 @@ const CLASSES = [
     /^(dbg|ta)\+/,
     ({ cycle, stem }, w, { signals, hiddenMasters }) =>
       stem === 'dbg'
-        ? !signals.has('dbb_n') && w.range(cycle, cycle + 4).some((later) => w.on('ta', later))
+        ? !signals.has('dbb_n') && (cycle >= w.last - 1 || w.range(cycle, cycle + 4).some((later) => w.on('ta', later)))
         : hiddenMasters && w.tenures.some((t) => t.master === undefined && t.ts < cycle && t.artry === cycle + 1),
   ],
   [
     'TEA may end a tenure in its last cycle, or a read in the cycle after a TA',
     /^tea\+/,
     ({ cycle }, w, { mode }) =>
-      (!w.on('ta', cycle + 1) || w.rises(cycle + 1)) &&
+      (!w.on('ta', cycle + 1) || w.masters.some((n) => w.own('dbg', n, cycle)) || w.rises(cycle + 1)) &&
       (w.on('dbb', cycle) || (mode.drtry && (w.on('ta', cycle - 1) || w.on('drtry', cycle - 1)))),
   ],
   [

@@ -1,21 +1,6 @@
-import { InputError } from '../../waves/files/input-error.js';
-import { didYouMean } from '../../waves/files/suggest.js';
 import { type CheckOptions, type Grade, limitsFrom } from '../check/options.js';
-import { RULES, type Rule } from '../check/rules/catalogue.js';
+import { ruleNamed } from '../check/rules/catalogue.js';
 import type { ReportOptions } from './options.js';
-
-export function ruleNamed(id: string): Rule {
-  const rule = RULES.find((candidate) => candidate.id === id);
-  if (rule) return rule;
-  throw new InputError(
-    `There is no rule "${id}"${
-      didYouMean(
-        id,
-        RULES.map((each) => each.id),
-      ) || '; g2bus rules lists them.'
-    }`,
-  );
-}
 
 /** What `--waive`, `--grade`, `--limit` and `--memory` ask of the checker. A waiver outranks a grade. */
 export function checkOptionsFrom({ waive = [], grade = [], limit = [], memory = [] }: ReportOptions): CheckOptions {

@@ -1,8 +1,7 @@
 import { columns, wrap } from '../../waves/text/layout.js';
-import { RULES, type Rule } from '../check/rules/catalogue.js';
+import { RULES, type Rule, ruleNamed } from '../check/rules/catalogue.js';
 import { BASIS_MEANINGS } from '../report/basis.js';
 import { needsText, onlyText } from '../report/rule-text.js';
-import { ruleNamed } from './check-options.js';
 import { colors, outputWidth, print, printJson, tableWidth } from './streams.js';
 
 function explain(rule: Rule): string[] {

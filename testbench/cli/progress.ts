@@ -1,3 +1,4 @@
+import { figure } from '../../waves/text/layout.js';
 import { showStatus } from './streams.js';
 
 const BREATH_MS = 50;
@@ -5,7 +6,7 @@ const QUIET_MS = 400;
 const BAR_CELLS = 24;
 
 export function progressLine(label: string, done: number, total: number | undefined, elapsedMs: number): string {
-  if (!total) return `${label} ${done.toLocaleString('en-US')}`;
+  if (!total) return `${label} ${figure(done)}`;
   const share = Math.min(1, done / total);
   const bar = '#'.repeat(Math.round(share * BAR_CELLS)).padEnd(BAR_CELLS, '.');
   const left = share > 0 ? `, ${Math.ceil((elapsedMs * (1 - share)) / share / 1000)} s left` : '';

@@ -90,6 +90,16 @@ describe('the report options', { timeout: 60_000 }, () => {
     expect([readdirSync(cwd), read('dump.vcd')]).toEqual([['dump.vcd'], dump]);
   });
 
+  it("guard a run's waveform and the save file beside it", () => {
+    const run = (args: string) => g2bus(`run --random 5 ${args}`.split(' '), { cwd: scratchFolder() });
+    expect(run('--gtkw a.gtkw')).toMatchObject({ status: 2, stderr: expect.stringContaining('Add --vcd') });
+    expect(run('--vcd a.vcd --html a.gtkw')).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('would overwrite'),
+    });
+    expect(run('--vcd a.vcd --gtkw a.gtkw').status).toBe(0);
+  });
+
   it('do not overwrite a trace that comes on standard input', () => {
     const { cwd, dump, read } = folderWithDump();
     const stdin = openSync(join(cwd, 'dump.vcd'), 'r');

@@ -1,7 +1,7 @@
 import { InputError } from '../../waves/files/input-error.js';
 import type { CheckOptions } from '../check/options.js';
 import { type Findings, passed } from '../report/findings.js';
-import { writeBusSaveFile } from '../report/gtkw.js';
+import { saveFileBeside, writeBusSaveFile } from '../report/gtkw.js';
 import { jsonReport } from '../report/json.js';
 import { terminalReport } from '../report/terminal.js';
 import { TransactionLog } from '../report/transaction-log.js';
@@ -31,8 +31,12 @@ export class Reporter {
 
   constructor(options: ReportOptions, { inputs, outputs = {} }: ReporterFiles) {
     const { junit, html, gtkw, coverage } = options;
-    checkOutputPaths({ ...outputs, '--junit': junit, '--html': html, '--gtkw': gtkw, '--coverage': coverage }, inputs);
-    if (gtkw && '--vcd' in outputs && !outputs['--vcd']) {
+    const reports = { ...outputs, '--junit': junit, '--html': html, '--coverage': coverage };
+    const vcd = outputs['--vcd'];
+    checkOutputPaths({ ...reports, '--gtkw': gtkw }, inputs);
+    // Checked apart, since --gtkw may well name this same file.
+    if (vcd) checkOutputPaths({ ...reports, "--vcd's save file": saveFileBeside(vcd) }, inputs);
+    if (gtkw && '--vcd' in outputs && !vcd) {
       throw new InputError('--gtkw needs a waveform to point into. Add --vcd FILE.');
     }
     if (coverage) coverageSoFar(coverage);

@@ -4,7 +4,7 @@ import type { WaveJson } from '../../waves/diagram/wave-json.js';
 import { readJson5File } from '../../waves/files/json5-file.js';
 import { Bench } from '../bench/bench.js';
 import type { Report, Severity, Side, Violation } from '../check/results.js';
-import { ruleNamed } from '../cli/check-options.js';
+import { ruleNamed } from '../check/rules/catalogue.js';
 import { type MatchOptions, matchRun } from '../player/match-run.js';
 import { foldRepeats } from '../report/summary.js';
 import { foldLines, PLAIN } from '../report/terminal.js';

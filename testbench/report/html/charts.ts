@@ -1,11 +1,11 @@
-import { counted } from '../../../waves/text/layout.js';
+import { counted, figure } from '../../../waves/text/layout.js';
 import type { Violation } from '../../check/results.js';
 import type { Findings } from '../findings.js';
 import { type Markup, markup } from '../markup.js';
 import type { Histogram, Timeline } from '../statistics.js';
 import type { TransactionLog } from '../transaction-log.js';
 import { masterName } from '../transactions.js';
-import { figure, type Section, table } from './parts.js';
+import { type Section, table } from './parts.js';
 import { anchorOf } from './violations.js';
 
 const BARS = 32;

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { describeMode } from '../../../model/protocol/mode.js';
-import { counted } from '../../../waves/text/layout.js';
+import { counted, figure } from '../../../waves/text/layout.js';
 import { type Findings, passed, type TestResult } from '../findings.js';
 import { type Content, Markup, markup } from '../markup.js';
 import {
@@ -14,7 +14,7 @@ import {
   verdictSentence,
 } from '../summary.js';
 import { performanceSection } from './charts.js';
-import { badge, figure, type Section, table } from './parts.js';
+import { badge, type Section, table } from './parts.js';
 import { SCRIPT } from './script.js';
 import { STYLE } from './style.js';
 import { transactionsSection } from './transaction-table.js';

@@ -1,13 +1,10 @@
+import { figure } from '../../../waves/text/layout.js';
 import { type Content, type Markup, markup } from '../markup.js';
 
 /** A part of the page, with an entry in its menu. */
 export interface Section {
   readonly title: string;
   readonly body: Markup;
-}
-
-export function figure(value: number): string {
-  return value.toLocaleString('en-US');
 }
 
 export function badge(tone: 'bad' | 'warn' | 'good' | 'plain', text: string): Markup {

@@ -1,10 +1,10 @@
-import { counted } from '../../../waves/text/layout.js';
+import { counted, figure } from '../../../waves/text/layout.js';
 import type { Outcome } from '../../check/results.js';
 import type { Findings } from '../findings.js';
 import { type Markup, markup } from '../markup.js';
 import { FIRST_KEPT } from '../transaction-log.js';
 import { spacedData, type TransactionRecord, transactionRecord } from '../transactions.js';
-import { badge, figure, type Section } from './parts.js';
+import { badge, type Section } from './parts.js';
 import { anchorOf } from './violations.js';
 
 const TONES = { retried: 'warn', error: 'bad', reset: 'plain', open: 'plain' } as const;

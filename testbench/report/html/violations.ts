@@ -1,6 +1,6 @@
 import { renderSvg } from '../../../waves/diagram/svg.js';
 import { clockWave, type WaveValue, writeWave } from '../../../waves/diagram/wave.js';
-import { counted } from '../../../waves/text/layout.js';
+import { counted, figure } from '../../../waves/text/layout.js';
 import type { TextRow } from '../../../waves/text/waveform.js';
 import type { Violation } from '../../check/results.js';
 import { RULES } from '../../check/rules/catalogue.js';
@@ -8,7 +8,7 @@ import { excerptRows } from '../excerpt-rows.js';
 import type { Findings } from '../findings.js';
 import { type Content, Markup, markup } from '../markup.js';
 import { type Fold, foldRepeats } from '../summary.js';
-import { badge, figure, type Section } from './parts.js';
+import { badge, type Section } from './parts.js';
 
 /** WaveDrom fits about this many characters into a cycle at its narrowest scale. */
 const CHARACTERS_A_CYCLE = 4.5;

@@ -1,24 +1,10 @@
 #!/usr/bin/env node
-import { addCheckCommand } from './commands/check.js';
-import { addCosimCommand } from './commands/cosim.js';
-import { addCoverageCommand } from './commands/coverage.js';
-import { addDecodeCommand } from './commands/decode.js';
-import { addMapCommand } from './commands/map.js';
-import { addPinsCommand } from './commands/pins.js';
-import { addRulesCommand } from './commands/rules.js';
-import { addRunCommand } from './commands/run.js';
-import { addVectorsCommand } from './commands/vectors.js';
-import { newProgram, runProgram } from './program.js';
+import { EXIT } from './exit-status.js';
 
-const program = newProgram();
-// In the order of `--help`: run, vectors, check, decode, map, cosim, coverage, rules, pins.
-addRunCommand(program);
-addVectorsCommand(program);
-addCheckCommand(program);
-addDecodeCommand(program);
-addMapCommand(program);
-addCosimCommand(program);
-addCoverageCommand(program);
-addRulesCommand(program);
-addPinsCommand(program);
-await runProgram(program);
+// Node exits with 1 when a module cannot be loaded, and here 1 means that the design has errors.
+try {
+  await import('./command-line.js');
+} catch (error) {
+  console.error(`g2bus: internal fault: ${error}\nThe installation may be damaged; install g2bus again.`);
+  process.exit(EXIT.internal);
+}

@@ -1,4 +1,4 @@
-import { linkSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, linkSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { scratchFolder } from '../../waves/test-support/environment.js';
@@ -40,6 +40,10 @@ describe('an output path', () => {
     const { folder, trace } = folderWithTrace();
     expect(() => checkOutputPaths({ '--html': folder }, [])).toThrow(/it is a folder/);
     expect(() => checkOutputPaths({ '--html': join(trace, 'a', 'b.html') }, [])).toThrow(/is a file, not a folder/);
+  });
+
+  it.skipIf(!existsSync('/proc/self'))('is refused where even root can make nothing', () => {
+    expect(() => checkOutputPaths({ '--html': '/proc/new/a.html' }, [])).toThrow(/cannot be written/);
   });
 
   it('may be new, in new folders, or an old report, and checking it changes nothing', () => {

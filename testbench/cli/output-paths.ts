@@ -4,7 +4,9 @@ import {
   existsSync,
   fstatSync,
   mkdirSync,
+  mkdtempSync,
   realpathSync,
+  rmdirSync,
   statSync,
   writeFileSync,
 } from 'node:fs';
@@ -21,7 +23,7 @@ const CAUSES: Readonly<Record<string, string>> = {
   ENOSPC: 'the disk is full',
   ENAMETOOLONG: 'the name is too long',
   ENOTDIR: 'a part of the path is a file, not a folder',
-  ENOENT: 'its folder cannot be made',
+  ENOENT: 'no file can be made there',
 };
 
 export function unwritable(what: string, cause: unknown): InputError {
@@ -47,7 +49,8 @@ function checkWritable(path: string): void {
   let folder = dirname(resolve(path));
   while (!existsSync(folder)) folder = dirname(folder);
   if (!statSync(folder).isDirectory()) throw new Error(CAUSES.ENOTDIR);
-  accessSync(folder, constants.W_OK);
+  // Permissions do not tell all: a folder may belong to the kernel, or lie on a share that refuses this user.
+  rmdirSync(mkdtempSync(join(folder, '.g2bus-')));
 }
 
 /** Refuses, before any work is done, an output that cannot be written or is an input or another output. */

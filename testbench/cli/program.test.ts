@@ -1,6 +1,6 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
@@ -48,6 +48,8 @@ describe('the command', { timeout: 60_000 }, () => {
 
   it.each([
     [['pnis'], "g2bus: unknown command 'pnis'. Did you mean pins?\n"],
+    [['help', 'pnis'], "g2bus: unknown command 'pnis'. Did you mean pins?\n"],
+    [['pnis', '--help'], "g2bus: unknown command 'pnis'. Did you mean pins?\n"],
     [['pins', '--jsno'], "g2bus: unknown option '--jsno'. Did you mean --json?\n"],
     [['coverage'], "g2bus: missing required argument 'file'. See 'g2bus coverage --help'.\n"],
   ])('refuses %j with one line and status 2', (args, stderr) => {
@@ -74,6 +76,13 @@ describe('the command', { timeout: 60_000 }, () => {
     expect(status).toBe(3);
     expect(stderr).toMatch(/^g2bus: internal fault/);
     expect(stderr).not.toMatch(/^\s+at /m);
+  });
+
+  it('gives no verdict when its installation is damaged', () => {
+    const folder = scratchFolder();
+    writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
+    for (const name of ['main.js', 'exit-status.js']) copyFileSync(join(dirname(MAIN), name), join(folder, name));
+    expect(spawnSync(process.execPath, [join(folder, 'main.js')]).status).toBe(3);
   });
 
   it('waits for a slow reader and loses nothing at exit', async () => {

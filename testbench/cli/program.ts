@@ -51,6 +51,14 @@ function stop(error: unknown, program: Command): never {
   process.exit(EXIT.internal);
 }
 
+/** Commander answers a mistyped name with bare help after `help` or before `--help`; alone, it gets a suggestion. */
+function userArguments({ commands }: Command): string[] {
+  const all = process.argv.slice(2);
+  const name = all[all[0] === 'help' ? 1 : 0] ?? 'help';
+  const known = name === 'help' || name.startsWith('-') || commands.some((command) => command.name() === name);
+  return known ? all : [name];
+}
+
 /** Runs the command line. Every way out goes through the 'exit' hooks, which close files and end child processes. */
 export async function runProgram(program: Command): Promise<void> {
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
@@ -61,7 +69,7 @@ export async function runProgram(program: Command): Promise<void> {
   const stalled = (): never => stop(new Error('the command stopped before its work was done'), program);
   process.on('beforeExit', stalled);
   try {
-    await program.parseAsync();
+    await program.parseAsync(userArguments(program), { from: 'user' });
     flush();
   } catch (error) {
     stop(error, program);

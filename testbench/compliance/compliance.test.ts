@@ -1,7 +1,10 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
+import { packagePath } from '../../waves/files/package-path.js';
 import type { Transaction } from '../check/results.js';
 import { design, EXAMPLE, NO_ICARUS, NO_VERILATOR, patched, SIMULATORS } from '../cosim/test-support/designs.js';
 import { type ComplianceOptions, compliance } from './compliance.js';
+import { TESTS } from './suite.js';
 
 const SLOW = { timeout: 240_000 };
 const SHORT = { tests: ['misaligned', 'burst-reads', 'back-to-back', 'snoops', 'rtl-master', 'random'], random: 400 };
@@ -14,6 +17,11 @@ async function passes(options: ComplianceOptions) {
   const passed = result.tests.filter(({ status }) => status === 'passed').map(({ name }) => name);
   return { passed, ...result.report };
 }
+
+it('has every test in the guide', () => {
+  const guide = readFileSync(packagePath('docs', 'cosim.md'), 'utf8');
+  expect(TESTS.filter(({ name }) => !guide.includes(`\`${name}\``))).toEqual([]);
+});
 
 describe.skipIf(NO_ICARUS)('the example', () => {
   it.skipIf(NO_VERILATOR)('passes the whole suite on both simulators, with identical transactions', SLOW, async () => {

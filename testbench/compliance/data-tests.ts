@@ -145,22 +145,17 @@ function* unmapped(make: Stimulus): Iterable<Step> {
 
 /** One transfer at a time, for the most part: a fault here is in decoding or in the data path. */
 export const DATA_TESTS: readonly ComplianceTest[] = [
-  { name: 'single-reads', summary: 'a read of every size at every offset', steps: singleReads },
-  { name: 'single-writes', summary: 'a write of every size at every offset, with guard bytes', steps: singleWrites },
-  { name: 'misaligned', summary: 'operands that split at a word, a double word and a line', steps: misaligned },
-  { name: 'burst-reads', summary: 'a burst from each double word of a line', steps: burstReads },
-  { name: 'burst-writes', summary: 'burst writes, with guard lines', steps: burstWrites },
-  {
-    name: 'transfer-types',
-    summary: 'atomic types, fetches and touches, with every GBL, CI and WT',
-    steps: transferTypes,
-  },
-  { name: 'address-only', summary: 'clean, flush and kill, which have no data tenure', steps: addressOnly },
-  { name: 'walking-data', summary: 'a one and a zero in each data bit of each region', steps: walkingData },
-  { name: 'walking-address', summary: 'each address bit of each region', steps: walkingAddress },
+  { name: 'single-reads', steps: singleReads },
+  { name: 'single-writes', steps: singleWrites },
+  { name: 'misaligned', steps: misaligned },
+  { name: 'burst-reads', steps: burstReads },
+  { name: 'burst-writes', steps: burstWrites },
+  { name: 'transfer-types', steps: transferTypes },
+  { name: 'address-only', steps: addressOnly },
+  { name: 'walking-data', steps: walkingData },
+  { name: 'walking-address', steps: walkingAddress },
   {
     name: 'unmapped',
-    summary: 'TEA at both ends of each unmapped range, and recovery from it',
     unfit: ({ rtl, unmapped }) =>
       (!rtl.roles.slave && 'the RTL is not the slave') || (unmapped.length === 0 && 'no --unmapped range was given'),
     steps: unmapped,

@@ -10,7 +10,6 @@ export type Transact = StepOf<'transact'>;
 /** One named test. Its steps state no results: the checker and the scoreboards judge every cycle and every byte. */
 export interface ComplianceTest {
   readonly name: string;
-  readonly summary: string;
   /** Why it does not apply, if so. */
   unfit?(target: Target): string | false;
   steps(make: Stimulus): Iterable<Step>;

@@ -46,11 +46,11 @@ export class Target {
   /** The reference arbiter and memory at their busiest, as a scenario file would give them. */
   get surroundings(): Pick<ScenarioData, 'arbiter' | 'memory'> {
     const { roles, plan } = this.rtl;
-    const envelop = roles.slave && !roles.reads('dbwo') ? 0 : BUSY_ARBITER.envelop;
+    const missesDbwo = (roles.slave && !roles.reads('dbwo')) || (roles.master && !roles.owns('dbwo'));
+    const envelop = missesDbwo ? 0 : BUSY_ARBITER.envelop;
     const barred = Object.entries(this.injects).flatMap(([name, allowed]) => (allowed ? [] : [[name, 0]]));
-    const dbwoSafe = roles.master && !roles.owns('dbwo') ? 0 : envelop;
     return {
-      arbiter: plan.referenceArbiter && !plan.blind ? { chances: { ...BUSY_ARBITER, envelop: dbwoSafe } } : undefined,
+      arbiter: plan.referenceArbiter && !plan.blind ? { chances: { ...BUSY_ARBITER, envelop } } : undefined,
       memory: roles.slave ? undefined : { chances: { ...BUSY_MEMORY, ...Object.fromEntries(barred) } },
     };
   }

@@ -166,48 +166,41 @@ function* drawn({ bench, target, operations }: Stimulus): Iterable<Step> {
 
 export const RANDOM_TEST: ComplianceTest = {
   name: 'random',
-  summary: 'seeded random traffic from every master; a failure is shrunk to a scenario file',
   steps: (make) => make.fillingFirst(drawn(make)),
 };
 
 /** Transfers that overlap and masters that meet: a fault here is in sequencing. */
 export const TRAFFIC_TESTS: readonly ComplianceTest[] = [
-  { name: 'back-to-back', summary: 'every run of three kinds of transaction, at full speed', steps: backToBack },
-  { name: 'pipelined', summary: 'every pair of kinds on one line, at every distance', steps: pipelined },
+  { name: 'back-to-back', steps: backToBack },
+  { name: 'pipelined', steps: pipelined },
   {
     name: 'cache-traffic',
-    summary: 'line fills, cast-outs, dcbf and dcbz from the data cache',
     unfit: ({ cacheable }) => !cacheable && 'the RTL is a master with no ARTRY input',
     steps: cacheTraffic,
   },
   {
     name: 'contention',
-    summary: 'masters that want the bus at once',
     unfit: ({ masters }) => masters.length < 2 && 'its ports allow for one of our masters only',
     steps: contention,
   },
   {
     name: 'snoops',
-    summary: "another master meets the core's modified lines: ARTRY, the push window and the push",
     unfit: ({ rtl, snoopable }) =>
       (!rtl.plan.dma && 'its ports allow for one of our masters only') || (!snoopable && 'it has no ARTRY input'),
     steps: snoops,
   },
   {
     name: 'terminations',
-    summary: 'the reference memory delays, retries and refuses, as far as the RTL has the inputs to see it',
     unfit: ({ rtl }) => rtl.roles.slave && 'the RTL is the slave',
     steps: terminations,
   },
   {
     name: 'rtl-master',
-    summary: "the RTL's own transactions, against lines that the core has modified",
     unfit: ({ rtl }) => !rtl.roles.master && 'the RTL is not a master',
     steps: rtlMaster,
   },
   {
     name: 'reset',
-    summary: 'hard reset in each part of a tenure, and traffic after it',
     unfit: ({ rtl }) => !rtl.roles.reads('hreset') && 'it has no reset input',
     steps: resets,
   },

@@ -46,14 +46,19 @@ export class Backplane {
   /** Resolves what the parts drive into the next cycle's wires. */
   commit(): void {
     this.#resolve();
-    for (let index = 0; index < this.#settling.length; index++) {
-      const part = this.#settling[index]!;
-      this.#parts[part]!.settle!(this.#ports[part]!);
-      this.#resolve();
-    }
+    for (let index = 0; index < this.#settling.length; index++) this.#settle(this.#settling[index]!);
     this.#pullUp(WORD.control);
     this.#pullUp(WORD.arbitration);
     this.#pullUp(WORD.own);
+  }
+
+  /** A part that had let go of the bus only adds to it, which spares going over the others again. */
+  #settle(index: number): void {
+    const port = this.#ports[index]!;
+    const onlyAdds = port.activeWords === 0 && this.contention === NO_CONTENTION;
+    this.#parts[index]!.settle!(port);
+    if (!onlyAdds) this.#resolve();
+    else if (this.#add(port)) this.contention = this.#showClashes();
   }
 
   #resolve(): void {
@@ -64,20 +69,25 @@ export class Backplane {
       level[word] = 0;
       unknown[word] = -1;
     }
-    for (let index = 0; index < ports.length; index++) {
-      const port = ports[index]!;
-      for (let words = port.activeWords; words !== 0; words &= words - 1) {
-        const word = 31 - Math.clz32(words & -words);
-        const newLevel = port.driven.level[word]!;
-        const newUnknown = port.driven.unknown[word]!;
-        const both = (newLevel | ~newUnknown) & (level[word]! | ~unknown[word]!);
-        if (both !== 0) clashing = this.#noteClash(word, both, newLevel, newUnknown) || clashing;
-        // z is (0, 1), which changes neither.
-        level[word]! |= newLevel;
-        unknown[word]! &= newUnknown;
-      }
-    }
+    for (let index = 0; index < ports.length; index++) clashing = this.#add(ports[index]!) || clashing;
     this.contention = clashing ? this.#showClashes() : NO_CONTENTION;
+  }
+
+  /** Returns whether it clashes with what is on the wires. */
+  #add({ driven, activeWords }: Port): boolean {
+    const { level, unknown } = this.wires;
+    let clashing = false;
+    for (let words = activeWords; words !== 0; words &= words - 1) {
+      const word = 31 - Math.clz32(words & -words);
+      const newLevel = driven.level[word]!;
+      const newUnknown = driven.unknown[word]!;
+      const both = (newLevel | ~newUnknown) & (level[word]! | ~unknown[word]!);
+      if (both !== 0) clashing = this.#noteClash(word, both, newLevel, newUnknown) || clashing;
+      // z is (0, 1), which changes neither.
+      level[word]! |= newLevel;
+      unknown[word]! &= newUnknown;
+    }
+    return clashing;
   }
 
   #noteClash(word: number, both: number, level: number, unknown: number): boolean {

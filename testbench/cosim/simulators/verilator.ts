@@ -12,7 +12,8 @@ import { type Addon, VerilatorSimulation } from './verilator-simulation.js';
 
 const SUPPORT = packagePath('testbench', 'cosim', 'simulators', 'native');
 // Lint is not our business, delays have no meaning between two edges, and a seed must fix a run.
-const VERILATOR_FLAGS = '-Wno-fatal -Wno-lint -Wno-style --no-timing --timescale 1ns/1ps --x-assign 0 --x-initial 0';
+const VERILATOR_FLAGS =
+  '-Wno-fatal -Wno-lint -Wno-style -Wno-BLKANDNBLK --no-timing --timescale 1ns/1ps --x-assign 0 --x-initial 0';
 const CXX_FLAGS = '-std=gnu++17 -fPIC -fvisibility=hidden -w -pthread';
 // Signal handlers point into the library, so it must stay when the worker thread that loaded it ends.
 const LINK_FLAGS =

@@ -33,6 +33,8 @@ export { type CosimOptions, cosim } from './cosim/cosim.js';
 export type { CosimBench } from './cosim/cosim-bench.js';
 export type { PortMap } from './cosim/port-map.js';
 export type { RtlSignal } from './cosim/rtl-signal.js';
+export { INJECTABLE_RULES } from './faults/catalogue.js';
+export type { Injection } from './faults/injector.js';
 export { playVector, type VectorResult } from './player/play.js';
 export { BUSY_SYSTEM, type RandomOptions } from './stimulus/random-options.js';
 export { runRandom } from './stimulus/random-steps.js';

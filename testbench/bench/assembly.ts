@@ -3,6 +3,7 @@ import type { BusMode } from '../../model/protocol/mode.js';
 import type { Scheduler } from '../../model/scheduler.js';
 import { BUS, MASTERS } from '../../model/signals/bus-signals.js';
 import { PINS } from '../../model/signals/pin-table.js';
+import type { Wires } from '../../model/signals/wires.js';
 import { Checker } from '../check/checker.js';
 import type { Transaction, Violation } from '../check/results.js';
 import type { BusSetup, MasterSetup, Sample } from '../check/sample.js';
@@ -23,6 +24,16 @@ export type BenchCore = G2Core<BusInput>;
 export interface Listeners {
   transaction(transaction: Transaction): void;
   violation(violation: Violation): void;
+}
+
+/** Overrules the reference parts' outputs, to inject a fault. */
+export interface Tamperer {
+  /** The bench is not idle yet. */
+  readonly busy: boolean;
+  /** Called when the parts have had their edge. */
+  tamper(): void;
+  /** Called when the next cycle is on `bus`. Returns that cycle as the reference parts are to read it. */
+  restore(bus: Wires): Wires;
 }
 
 function busSetup({ bus, drtry, cores, dma, extraMasters, absent }: BenchSettings): BusSetup {
@@ -52,9 +63,12 @@ export class Assembly {
   readonly checker: Checker;
   readonly coherence: CoherenceScoreboard;
   readonly recorder: Recorder | undefined;
+  tamperer: Tamperer | undefined = undefined;
 
   readonly #sockets: MasterSocket[] = [];
   readonly #sample: Sample;
+  /** The bus as the reference parts read it. */
+  #heard: Wires;
 
   constructor(settings: BenchSettings, scheduler: Scheduler, listeners: Listeners) {
     const setup = busSetup(settings);
@@ -62,6 +76,7 @@ export class Assembly {
     const { arbiter, memory, seed } = settings;
     this.setup = setup;
     this.backplane = new Backplane(mode, masters.length);
+    this.#heard = this.backplane.wires;
     this.traffic = new Traffic(mode);
     this.memory = memory && !isPart(memory) ? this.#referenceMemory(settings, memory, mode) : undefined;
     this.arbiter = arbiter && !isPart(arbiter) ? new Arbiter(this.traffic, seed, masters.length, arbiter) : undefined;
@@ -100,6 +115,7 @@ export class Assembly {
 
   /** No master has work, and no tenure is open. */
   get idle(): boolean {
+    if (this.tamperer?.busy) return false;
     return this.traffic.idle && this.checker.idle && this.cores.every((core) => core.idle) && (this.dma?.idle ?? true);
   }
 
@@ -131,12 +147,13 @@ export class Assembly {
     sample.contention = backplane.contention;
     this.recorder?.record(sample);
     this.checker.check(sample);
-    traffic.clock(backplane.wires);
+    traffic.clock(this.#heard);
     if (traffic.started && this.#isOutside(traffic.started.master)) this.coherence.outsideStarted(traffic.started);
     backplane.clock();
     if (traffic.inReset) this.coherence.reset();
     else this.coherence.endOfCycle();
-    this.commit();
+    if (this.tamperer) this.#commitTampered(this.tamperer);
+    else this.commit();
   }
 
   /** Puts what the parts drive on the bus, and the bus on the masters' inputs. */
@@ -145,6 +162,13 @@ export class Assembly {
     const sockets = this.#sockets;
     backplane.commit();
     for (let index = 0; index < sockets.length; index++) sockets[index]!.connect(backplane.wires);
+  }
+
+  #commitTampered(tamperer: Tamperer): void {
+    tamperer.tamper();
+    this.commit();
+    this.#heard = tamperer.restore(this.backplane.wires);
+    this.#sockets[this.cores.length]!.connect(this.#heard);
   }
 
   #isOutside(master: number | undefined): boolean {

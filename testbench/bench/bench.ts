@@ -2,6 +2,7 @@ import type { BusMode } from '../../model/protocol/mode.js';
 import { checkUnsigned } from '../../model/range.js';
 import { Emitter } from '../../model/sideband/events.js';
 import type { Report, Transaction, Violation } from '../check/results.js';
+import { type Injection, Injector } from '../faults/injector.js';
 import type { Findings } from '../report/findings.js';
 import type { Arbiter } from '../system/arbiter.js';
 import type { DmaMaster } from '../system/dma-master.js';
@@ -67,6 +68,7 @@ export class Bench {
   readonly #events = new Emitter<BenchEvents>('transaction', 'violation');
   readonly #transactions: Transaction[] = [];
   #report: Report | undefined;
+  #injector: Injector | undefined;
 
   constructor(options: BenchOptions = {}) {
     const settings = benchSettings(options);
@@ -183,6 +185,17 @@ export class Bench {
     this.assembly.forget(address, length, false);
   }
 
+  /**
+   * Tells the reference arbiter, memory or DMA master to break a rule once, at the first fitting moment. The result's
+   * `cycle` then says when the rule is due to fire. Several faults strike in turn. Throws an `InputError` for a rule
+   * that those parts cannot break in this bench.
+   */
+  inject(rule: string): Injection {
+    if (this.clock.stopped) throw this.clock.stopped;
+    this.#injector ??= new Injector(this.assembly, this.settings);
+    return this.#injector.arm(rule);
+  }
+
   /** Drains the bus and closes the files. Throws a `ProtocolError` if any rule of severity `error` was broken. */
   async finish(): Promise<Report> {
     const report = await this.end();
@@ -210,6 +223,7 @@ export class Bench {
   close(): Report {
     if (this.#report) return this.#report;
     const { checker, recorder, backplane } = this.assembly;
+    this.#injector?.finish();
     const report = checker.finish();
     this.#report = report;
     unclosed.delete(this);
@@ -245,8 +259,8 @@ export class Bench {
       setup,
       excerptOf: (violation) => checker.excerptOf(violation),
       waveform: recorder?.waveform,
-      notes,
-      extra: { seed: this.settings.seed, checkedLoads: coherence.checkedLoads },
+      notes: [...notes, ...(this.#injector?.notes ?? [])],
+      extra: { seed: this.settings.seed, checkedLoads: coherence.checkedLoads, injected: this.#injector?.injections },
     };
   }
 

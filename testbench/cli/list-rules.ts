@@ -1,5 +1,6 @@
 import { columns, wrap } from '../../waves/text/layout.js';
 import { RULES, type Rule, ruleNamed } from '../check/rules/catalogue.js';
+import { INJECTABLE_RULES } from '../faults/catalogue.js';
 import { BASIS_MEANINGS } from '../report/basis.js';
 import { needsText, onlyText } from '../report/rule-text.js';
 import { colors, outputWidth, print, printJson, tableWidth } from './streams.js';
@@ -16,8 +17,8 @@ function explain(rule: Rule): string[] {
   return [colors.bold(rule.id), ...wrap(rule.summary, outputWidth()), '', ...columns(facts, outputWidth())];
 }
 
-function catalogue(): string[] {
-  const rows = RULES.map(({ id, severity, side, section, basis, summary }) => [
+function catalogue(rules: readonly Rule[]): string[] {
+  const rows = rules.map(({ id, severity, side, section, basis, summary }) => [
     id,
     severity,
     side,
@@ -32,13 +33,17 @@ function catalogue(): string[] {
   return [colors.dim(heading), ...lines];
 }
 
-export function listRules(id: string | undefined, { json }: { json?: boolean }): void {
+export function listRules(
+  id: string | undefined,
+  { json, injectable }: { json?: boolean; injectable?: boolean },
+): void {
+  const listed = RULES.filter((rule) => !injectable || INJECTABLE_RULES.includes(rule.id));
   const rule = id === undefined ? undefined : ruleNamed(id);
   if (!json) {
-    print(`${(rule ? explain(rule) : catalogue()).join('\n')}\n`);
+    print(`${(rule ? explain(rule) : catalogue(listed)).join('\n')}\n`);
     return;
   }
-  const rules = rule ? [rule] : RULES;
+  const rules = rule ? [rule] : listed;
   printJson(
     rules.map(({ id, severity, side, section, basis, summary, needs }) => ({
       id,

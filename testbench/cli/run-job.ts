@@ -4,7 +4,9 @@ import type { Findings } from '../report/findings.js';
 import { BUSY_SYSTEM } from '../stimulus/random-options.js';
 import { randomSteps, randomTarget } from '../stimulus/random-steps.js';
 import type { Scenario } from '../stimulus/scenario.js';
-import { runSteps, stepsOf } from '../stimulus/step-runner.js';
+import { runSteps, type StepSource, stepsOf } from '../stimulus/step-runner.js';
+
+const STEPS_BEFORE_FAULT = 100;
 
 /** One `g2bus run`, as plain data that a worker thread can take. */
 export interface RunJob {
@@ -13,6 +15,8 @@ export interface RunJob {
   readonly demo: boolean;
   readonly random: number | undefined;
   readonly pllCfg: number | undefined;
+  /** The rule to break among the random operations. */
+  readonly inject?: string | undefined;
   readonly options: Pick<BenchOptions, 'bus' | 'drtry' | 'cores' | 'grades' | 'vcd'>;
 }
 
@@ -55,10 +59,27 @@ export async function runSeed(job: RunJob, seed: number | undefined, hooks: RunH
     // A scenario's system need not have memory under the vectors.
     const constraints = scenario ? { regions, sideband: false, resets: false } : {};
     const steps = randomSteps(randomTarget(bench), job.random, { ...constraints, onOperation: stepped });
-    await runSteps(bench, steps, (index) => `random step ${index + 1}`);
+    await runSteps(
+      bench,
+      job.inject === undefined ? steps : injecting(bench, job.inject, steps),
+      (index) => `random step ${index + 1}`,
+    );
   }
   await bench.end();
   return bench.findings(titleOf(job, scenario));
+}
+
+/** Arms the fault once the cores are set up and the bus is busy. */
+function injecting(bench: Bench, rule: string, steps: StepSource): StepSource {
+  let stepsBefore = STEPS_BEFORE_FAULT;
+  return () => {
+    const step = steps();
+    if (stepsBefore > 0 && (--stepsBefore === 0 || !step)) {
+      stepsBefore = 0;
+      bench.inject(rule);
+    }
+    return step;
+  };
 }
 
 export function titleOf({ random }: RunJob, scenario: Scenario | undefined): string {

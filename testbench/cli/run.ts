@@ -21,16 +21,19 @@ export interface RunOptions extends BusOptions, ReportOptions, SeedsOptions {
   readonly seed?: number;
   readonly cores?: number;
   readonly pllCfg?: number;
+  readonly inject?: string;
   readonly vcd?: string;
   readonly list?: boolean;
 }
 
 /** `g2bus run`. */
 export async function run(file: string | undefined, options: RunOptions): Promise<void> {
-  const { random, bus, cores, pllCfg, seeds } = options;
+  const { random, bus, cores, pllCfg, seeds, inject } = options;
   const demo = file === undefined && random === undefined;
   if (demo && seeds)
     throw new InputError('--seeds needs something left to chance: add --random N, or name a scenario.');
+  if (inject !== undefined && random === undefined)
+    throw new InputError("--inject needs --random N. In a scenario, use the step { op: 'inject', rule }.");
   if (pllCfg !== undefined && clockRatio(pllCfg) === 0) {
     throw new InputError(`--pll-cfg ${pllCfg} turns the core's clock off, so nothing would run. The default is 4.`);
   }
@@ -41,6 +44,7 @@ export async function run(file: string | undefined, options: RunOptions): Promis
     demo,
     random,
     pllCfg,
+    inject,
     options: { bus, drtry: options.drtry ? undefined : false, cores, grades: reporter.checkOptions.grades, vcd },
   };
   if (!seeds) return reporter.emit(await runOnce(job, options, reporter));
@@ -49,7 +53,7 @@ export async function run(file: string | undefined, options: RunOptions): Promis
   const title = titleOf(job, await scenarioOf(job));
   const module = new URL('./run-job.js', import.meta.url).href;
   const repeat = (seed: number): string =>
-    shellCommand(['run', file], { random, cores, bus, 'no-drtry': !options.drtry, 'pll-cfg': pllCfg, seed });
+    shellCommand(['run', file], { random, cores, bus, 'no-drtry': !options.drtry, 'pll-cfg': pllCfg, inject, seed });
   return reporter.emit(await runSeeds({ module, data: job, title, seeds, jobs: options.jobs, repeat }));
 }
 

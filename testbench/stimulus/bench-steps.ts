@@ -51,6 +51,9 @@ export class BenchSteps {
       case 'grant':
         bench.arbiter.next(fields as Omit<typeof step, 'op'>);
         return undefined;
+      case 'inject':
+        bench.inject(step.rule);
+        return undefined;
       case 'poke':
         bench.memory.write(step.address, stepBytes(step.data));
         return undefined;

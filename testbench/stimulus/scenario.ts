@@ -5,11 +5,13 @@ import type { RegisterName } from '../../model/program/registers.js';
 import type { BusMode } from '../../model/protocol/mode.js';
 import { pinInfo } from '../../model/signals/pin-table.js';
 import type { DrivenControlWire } from '../../model/signals/wire.js';
+import { InputError } from '../../waves/files/input-error.js';
 import { validateSource } from '../../waves/files/json5-file.js';
 import { Json5Source, type Path } from '../../waves/files/json5-source.js';
 import { readTextFile } from '../../waves/files/text-file.js';
 import type { Bench } from '../bench/bench.js';
 import { type BenchOptions, benchSettings, coreOptionsOf } from '../bench/options.js';
+import { faultFor } from '../faults/catalogue.js';
 import { checkRange } from '../system/memory.js';
 import { checkResponse } from '../system/response.js';
 import { patternFill } from './random-options.js';
@@ -43,7 +45,8 @@ export function parseScenario(text: string, name: string, overrides: ScenarioOve
     try {
       return check();
     } catch (error) {
-      throw error instanceof RangeError || error instanceof TypeError ? source.error(path, error.message) : error;
+      const unusable = error instanceof RangeError || error instanceof TypeError || error instanceof InputError;
+      throw unusable ? source.error(path, error.message) : error;
     }
   };
   const given = Object.fromEntries(Object.entries(overrides).filter(([, value]) => value !== undefined));
@@ -119,6 +122,8 @@ function checkBenchStep(step: Step, spare: G2Core, { drtry }: BusMode): void {
   if (step.op === 'respond') {
     const { op: _op, ...response } = step;
     checkResponse(response, drtry);
+  } else if (step.op === 'inject') {
+    faultFor(step.rule, spare.mode);
   } else if (step.op === 'poke' || step.op === 'peek') {
     const { length } = stepBytes(step.op === 'poke' ? step.data : step.expect);
     if (length === 0) throw new RangeError('Give at least one byte');

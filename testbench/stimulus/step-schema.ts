@@ -115,6 +115,7 @@ export const stepSchema = z.discriminatedUnion('op', [
   transact,
   z.strictObject({ op: z.literal('respond'), ...response }),
   z.strictObject({ op: z.literal('grant'), delay: count.optional(), envelop: z.boolean().optional() }),
+  z.strictObject({ op: z.literal('inject'), rule: z.string().describe('The rule for a reference part to break once') }),
   z.strictObject({ op: z.literal('poke'), address: word, data: bytes }),
   z.strictObject({ op: z.literal('peek'), address: word, expect: bytes }),
   z.strictObject({ op: z.literal('line'), core, address: word, expect: z.enum(['M', 'E', 'I']) }),

@@ -92,6 +92,7 @@ export function requestOf(step: StepOf<'transact'>): TransactionRequest {
 const BENCH_OPS: ReadonlySet<string> = new Set([
   'respond',
   'grant',
+  'inject',
   'poke',
   'peek',
   'line',

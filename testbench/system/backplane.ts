@@ -29,6 +29,11 @@ export class Backplane {
     return this.#parts;
   }
 
+  /** In the order of `parts`. */
+  get ports(): readonly Port[] {
+    return this.#ports;
+  }
+
   /** Returns the part's port. */
   attach(part: Part): Port {
     const port = new Port(this.wires, this.#mode, this.#masters);

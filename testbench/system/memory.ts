@@ -9,7 +9,7 @@ import { DataSlave } from './data-slave.js';
 import type { Part, Port } from './part.js';
 import { checkChances, Random } from './random.js';
 import { type MemoryChances, NO_CHANCES, Responder, type Snoopers } from './responder.js';
-import type { Response } from './response.js';
+import type { Plan, Response } from './response.js';
 import { type Fill, Storage } from './storage.js';
 import type { Tenure, Traffic } from './traffic.js';
 
@@ -61,6 +61,8 @@ export class Memory implements Part {
   readonly storage: Storage;
   /** @internal Told of backdoor writes. */
   onBackdoorWrite: ((address: number, length: number) => void) | undefined;
+  /** @internal May answer a transaction ahead of script and chance, as an injected fault does. */
+  intercept: ((tenure: Tenure, planFor: (response: Response) => Plan) => Plan | undefined) | undefined;
 
   readonly #traffic: Traffic;
   readonly #mode: BusMode;
@@ -147,6 +149,8 @@ export class Memory implements Part {
 
   #plan(tenure: Tenure): void {
     const { aackDelay, waitStates, unmapped } = this.#settings;
+    tenure.plan = this.intercept?.(tenure, this.#responder.planner(tenure));
+    if (tenure.plan) return;
     const region = this.regionOf(tenure.address);
     if (!region && unmapped === 'ignore') return;
     const refused = !region || (region.readOnly === true && tenure.type.data === 'write');

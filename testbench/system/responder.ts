@@ -81,6 +81,17 @@ export class Responder {
     return plan;
   }
 
+  /** Plans exactly as told, whatever is scripted. */
+  planner(tenure: Tenure): (response: Response) => Plan {
+    return (response) => {
+      const plan = new Plan();
+      plan.apply(response);
+      this.#fitToTenure(plan, tenure);
+      this.#schedule(plan, tenure);
+      return plan;
+    };
+  }
+
   #takeScripted(tenure: Tenure, vector: boolean): Response | undefined {
     const index = this.#script.findIndex(({ response: { address } }) =>
       address === undefined ? !vector : lineNumber(address) === lineNumber(tenure.address),

@@ -94,8 +94,7 @@ function toViolate(
 
 function toMatchDiagram(received: unknown, diagram: WaveJson | string, options: MatchOptions = {}): Verdict {
   const watch = received instanceof Bench && watchOf(received);
-  if (!watch)
-    throw new TypeError('toMatchDiagram takes a bench from the fixture `bench` or `newBench`, which records its bus');
+  if (!watch) throw new TypeError('toMatchDiagram takes a bench from one of the fixtures, which record the bus');
   const file = typeof diagram === 'string' ? readJson5File(diagram, vectorSchema.partial({ g2bus: true })) : undefined;
   const values = { ...file?.g2bus?.values, ...options.values };
   const { matches, message } = matchRun(watch.cycles, file ?? (diagram as WaveJson), { ...options, values });

@@ -14,6 +14,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { packagePath } from '../../waves/files/package-path.js';
+import { lacksTool } from '../../waves/test-support/environment.js';
 
 const ADDRESS_DIAGRAM = "{ signal: [{ name: 'ts_n', wave: '101' }, { name: 'a', wave: 'x=.', data: '0x1000' }] }";
 
@@ -90,6 +91,10 @@ describe('in a real vitest', () => {
       expect(existsSync(join(project, 'out', 'waves', folder, 'bench1.gtkw'))).toBe(true);
     }
     expect(existsSync(join(project, 'kept.vcd'))).toBe(true);
+  });
+
+  it.skipIf(lacksTool('iverilog'))('the fixture drives RTL', () => {
+    expect(inSuite('with RTL')).toMatchObject([{ status: 'passed', failureMessages: [] }]);
   });
 
   it('the fixtures and matchers have types', { timeout: 120_000 }, () => {

@@ -58,6 +58,16 @@ describe('passing', () => {
   noMemory.fails('a test that is meant to fail', ({ bench }) => strayTa(bench));
 });
 
+describe('with RTL', () => {
+  test('a word comes back', async ({ newCosim }) => {
+    const files = ['arbiter', 'sram', 'system'].map((name) => `node_modules/g2bus/testbench/examples/g2_${name}.v`);
+    const bench = await newCosim({ files, top: 'g2_system', sim: 'icarus', vcd: undefined });
+    await bench.core.store(0x100, 4, 0xcafef00d);
+    expect(await bench.core.load(0x100, 4)).toBe(0xcafef00d);
+    expect(bench).toMatchDiagram({ signal: [{ name: 'ts_n', wave: '101' }] });
+  });
+});
+
 describe('failing', () => {
   noMemory('an unnoticed violation', ({ bench }) => strayTa(bench));
 

@@ -1,4 +1,3 @@
-import { spawn } from 'node:child_process';
 import { closeSync, createReadStream, openSync, readSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Readable } from 'node:stream';
@@ -113,6 +112,7 @@ export class FstSource implements ByteSource {
   }
 
   async *read(): AsyncIterable<Buffer> {
+    const { spawn } = await import('node:child_process');
     const child = spawn('fst2vcd', ['-f', resolve(this.name)], { stdio: ['ignore', 'pipe', 'pipe'] });
     let complaint = '';
     child.stderr.on('data', (text: Buffer) => {

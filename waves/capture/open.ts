@@ -2,7 +2,6 @@ import { InputError } from '../files/input-error.js';
 import { openVcd } from '../vcd/reader.js';
 import { type ByteSource, FstSource, openBytes } from './byte-source.js';
 import { type Capture, errorAt } from './capture.js';
-import { openCsv } from './csv.js';
 import type { WidthGuess } from './csv-columns.js';
 import { head, TextSource } from './text-source.js';
 
@@ -48,6 +47,6 @@ async function openText(bytes: ByteSource, guessWidth: WidthGuess): Promise<Capt
   if (start.trim() === '' && start.length < SNIFFED_BYTES) {
     throw new InputError(`${bytes.name}: it is empty. Check that the simulation ran and closed its dump.`);
   }
-  if (/[,;\t]/.test(start) && !start.includes('\0')) return openCsv(source, guessWidth);
+  if (/[,;\t]/.test(start) && !start.includes('\0')) return (await import('./csv.js')).openCsv(source, guessWidth);
   throw errorAt(bytes.name, 1, `this is not the start of a waveform. ${FORMATS}; convert it to one of those.`);
 }

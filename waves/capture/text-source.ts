@@ -1,4 +1,3 @@
-import { createGunzip } from 'node:zlib';
 import { InputError } from '../files/input-error.js';
 import { detectEncoding } from '../files/text-file.js';
 import type { ByteSource } from './byte-source.js';
@@ -71,7 +70,7 @@ export class TextSource {
 
   /** Feeds zlib by hand, since a piped stream that fails drops what it has already unpacked. */
   async *#unpack(chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
-    const gunzip = createGunzip({ chunkSize: 1 << 18 });
+    const gunzip = (await import('node:zlib')).createGunzip({ chunkSize: 1 << 18 });
     const unpacked: Buffer[] = [];
     let failure: NodeJS.ErrnoException | undefined;
     let closed = false;

@@ -1,7 +1,9 @@
 import { hex } from '../../model/protocol/hex.js';
 import { transferType } from '../../model/protocol/transfer-type.js';
 import { BUS, type BusSignal, MASTERS } from '../../model/signals/bus-signals.js';
-import type { Wires } from '../../model/signals/wires.js';
+import { CORE } from '../../model/signals/core-signals.js';
+import { PINS } from '../../model/signals/pin-table.js';
+import type { Field, Wires } from '../../model/signals/wires.js';
 import type { TextRow } from '../../waves/text/waveform.js';
 import type { Excerpt, Violation } from '../check/results.js';
 import { RULES } from '../check/rules/catalogue.js';
@@ -22,7 +24,7 @@ function signalsOf({ masters, signals }: BusSetup): BusSignal[] {
   return all.filter((signal) => signals.has(signal.name));
 }
 
-function shownValue(signal: BusSignal, wires: Wires): string {
+function shownValue(signal: Field, wires: Wires): string {
   const bits = wires.bits(signal);
   if (/^(x+|z+)$/.test(bits)) return bits[0]!;
   if (signal.width < 8) return signal === BUS.tt && !/[xz]/.test(bits) ? transferType(wires.get(signal)).name : bits;
@@ -34,7 +36,9 @@ function shownValue(signal: BusSignal, wires: Wires): string {
 }
 
 function isConcerned({ name, stem }: BusSignal, { rule, message }: Violation): boolean {
-  const needs: readonly string[] = RULES.find(({ id }) => id === rule)?.needs.flat() ?? [];
+  const broken = RULES.find(({ id }) => id === rule);
+  // The bench's own rules need no pin, and are about data.
+  const needs: readonly string[] = broken?.scope === 'bench' ? ['dh'] : (broken?.needs.flat() ?? []);
   if (needs.includes(name) || needs.includes(stem === 'dl' ? 'dh' : stem)) return true;
   // In a sentence, "A" is seldom the address.
   return stem !== 'a' && new RegExp(`\\b${stem}(\\d|\\d?_n)?\\b`, 'i').test(message);
@@ -53,11 +57,39 @@ function labelOf({ name }: BusSignal, { masters }: BusSetup): string {
   return master && !master.endsWith(number) ? `${name} (${master})` : name;
 }
 
+/** Those that the message names, or all if it names none. */
+function preferNamed<T extends { readonly name: string }>(all: readonly T[], { message }: Violation): readonly T[] {
+  const words = new Set(message.split(/\W+/));
+  const named = all.filter(({ name }) => words.has(name));
+  return named.length > 0 ? named : all;
+}
+
+/** The cores' own pins that the rule needs. They are not known before the violation. */
+function coreRows(violation: Violation, { cores = [] }: Excerpt, { masters }: BusSetup): TextRow[] {
+  const needs: readonly string[] = RULES.find(({ id }) => id === violation.rule)?.needs.flat() ?? [];
+  const pins = preferNamed(
+    PINS.filter(({ name }) => needs.includes(name)),
+    violation,
+  );
+  return preferNamed(masters, violation).flatMap((master) =>
+    pins
+      .filter(({ name }) => master.pins.has(name))
+      .map(({ name, width }) => ({
+        name: masters.length > 1 ? `${name} (${master.name})` : name,
+        values: cores
+          .map((cycle) => cycle[masters.indexOf(master)])
+          .map((wires) => wires && shownValue(CORE[name], wires)),
+        bus: width > 1,
+      })),
+  );
+}
+
 /** The signals that explain a violation, with their values in each cycle of its excerpt. */
-export function excerptRows(violation: Violation, { cycles }: Excerpt, setup: BusSetup): TextRow[] {
-  return signalsOf(setup).flatMap((signal) => {
-    const values = cycles.map((wires) => shownValue(signal, wires));
+export function excerptRows(violation: Violation, excerpt: Excerpt, setup: BusSetup): TextRow[] {
+  const busRows = signalsOf(setup).flatMap((signal) => {
+    const values = excerpt.cycles.map((wires) => shownValue(signal, wires));
     const shown = isConcerned(signal, violation) || isTelling(signal, values);
     return shown ? [{ name: labelOf(signal, setup), values, bus: signal.width > 1 }] : [];
   });
+  return [...busRows, ...coreRows(violation, excerpt, setup).filter(({ values }) => values.some(Boolean))];
 }

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { Bench } from '../bench/bench.js';
 import type { TestResult } from './findings.js';
 import { jsonReport } from './json.js';
 import { PLAIN, terminalReport } from './terminal.js';
@@ -51,6 +52,14 @@ FAIL: 1,000 errors, 4 waived, 2 rules skipped
     const setup = { ...setupWith('cpu0', 'cpu2'), signals: new Set(['bg0_n', 'bg1_n']) };
     const text = terminalReport(findingsWith([violation(5, { message: 'cpu2 lacks BG' })], {}, { setup }), PLAIN);
     expect(text).toMatch(/bg0_n +‾+\n {2}bg1_n \(cpu2\) +‾+/);
+  });
+
+  it('draws the pin that a sideband rule is about, for the core at fault alone', async () => {
+    const bench = new Bench({ cores: 2 });
+    bench.cores[1].pins.core_l1_tstclk.set(bench.cores[1].pins.core_l1_tstclk.toNumber() ^ 1);
+    await bench.cycles(6);
+    const text = terminalReport(bench.findings('bench'), PLAIN);
+    expect(text.match(/^ {2}core_\w+ \(core\d\)(?= +\.*[_‾]+$)/gm)).toEqual(['  core_l1_tstclk (core1)']);
   });
 
   it('passes with warnings, and puts errors before them', () => {

@@ -29,6 +29,10 @@ export interface MasterTotals {
 /** What the HTML page shows of a run's transactions, gathered as they stream by, in memory that does not grow. */
 export class TransactionLog {
   count = 0;
+  /** Through the end of the last transaction. */
+  cycles = 0;
+  /** The first violations of each rule in this log's run. A merged report also has others, on other clocks. */
+  readonly violations = new Set<Violation>();
   /** Of the transactions that completed. */
   readonly latency: ReadonlyMap<Kind, Histogram> = new Map(KINDS.map((kind) => [kind, new Histogram()]));
   readonly masters = new Map<number | undefined, MasterTotals>();
@@ -37,13 +41,14 @@ export class TransactionLog {
   readonly beats = { 64: new Timeline(), 32: new Timeline() } as const;
   readonly #kept = new Set<Transaction>();
   readonly #recent: Transaction[] = [];
-  readonly #violations = new Map<string, number>();
+  readonly #timesBroken = new Map<string, number>();
   #keepUntil = FIRST_KEPT;
 
   add(transaction: Transaction): void {
     if (this.count < this.#keepUntil) this.#kept.add(transaction);
     this.#recent[this.count++ % NEIGHBOURS] = transaction;
     const { start, aack, end, outcome } = transaction;
+    if (end >= this.cycles) this.cycles = end + 1;
     this.addressTenures.add(start, aack ?? end);
     const totals = this.#totalsOf(transaction.master);
     totals.transactions++;
@@ -51,10 +56,12 @@ export class TransactionLog {
     if (outcome === 'ok') this.#addCompleted(transaction, totals);
   }
 
-  noteViolation({ rule }: Violation): void {
-    const earlier = this.#violations.get(rule) ?? 0;
+  noteViolation(violation: Violation): void {
+    const { rule } = violation;
+    const earlier = this.#timesBroken.get(rule) ?? 0;
     if (earlier >= VIOLATIONS_A_RULE) return;
-    this.#violations.set(rule, earlier + 1);
+    this.#timesBroken.set(rule, earlier + 1);
+    this.violations.add(violation);
     for (const transaction of this.#recent) this.#kept.add(transaction);
     this.#keepUntil = Math.max(this.#keepUntil, this.count + NEIGHBOURS);
   }

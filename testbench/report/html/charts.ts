@@ -5,6 +5,7 @@ import { type Markup, markup } from '../markup.js';
 import type { Histogram, Timeline } from '../statistics.js';
 import type { TransactionLog } from '../transaction-log.js';
 import { masterName } from '../transactions.js';
+import { type LoggedRun, loggedRun } from './logged-run.js';
 import { type Section, table } from './parts.js';
 import { anchorOf } from './violations.js';
 
@@ -22,8 +23,12 @@ function bar(share: number, width: number, tip: string): Markup {
   return markup`<div style="flex:${width}" title="${tip}">${share > 0 && markup`<i style="height:${percent(share)}"></i>`}</div>`;
 }
 
-function utilisationChart(name: string, timeline: Timeline, findings: Findings): Markup {
-  const { cycles, violations } = findings.report;
+function utilisationChart(
+  name: string,
+  timeline: Timeline,
+  { cycles, violations }: LoggedRun,
+  findings: Findings,
+): Markup {
   const bars = timeline
     .shares(cycles)
     .map(({ from, to, share }) =>
@@ -72,12 +77,13 @@ function mastersTable({ masters }: TransactionLog, { setup }: Findings): Markup 
 }
 
 export function performanceSection(findings: Findings): Section | undefined {
-  const log = findings.transactions;
-  if (!log || log.count === 0) return undefined;
-  const marked = findings.report.violations.length > 0 && '; ticks mark the violations shown above';
-  const body = markup`<h3>Utilisation <small>share of cycles, over time${marked}</small></h3>
-${utilisationChart('Address bus in a tenure', log.addressTenures, findings)}
-${utilisationChart('Data bus moving a beat', log.beats[findings.setup.mode.bus === 64 ? 64 : 32], findings)}
+  const run = loggedRun(findings);
+  if (!run) return undefined;
+  const { log } = run;
+  const marked = run.violations.length > 0 && '; ticks mark the violations shown above';
+  const body = markup`${run.caveat}<h3>Utilisation <small>share of cycles, over time${marked}</small></h3>
+${utilisationChart('Address bus in a tenure', log.addressTenures, run, findings)}
+${utilisationChart('Data bus moving a beat', log.beats[findings.setup.mode.bus === 64 ? 64 : 32], run, findings)}
 ${latencyCharts(log)}
 <h3>Masters</h3>${mastersTable(log, findings)}`;
   return { title: 'Performance', body };

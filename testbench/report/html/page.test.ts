@@ -24,11 +24,15 @@ function traffic(count: number, faulty: number[], rest: Partial<Findings> = {}):
   const transactions = new TransactionLog();
   const violations = faulty.map((id) => violation(10 * id + 2));
   for (let id = 0; id < count; id++) {
-    if (faulty.includes(id)) transactions.noteViolation(violation(10 * id + 2));
+    if (faulty.includes(id)) transactions.noteViolation(violations[faulty.indexOf(id)]);
     const write = id % 4 === 3 && { master: 1, type: transferType(TT['write-with-flush']) };
     transactions.add(transaction(id, { address: 0x1004 + 32 * id, ...write }));
   }
-  return findingsWith(violations, { cycles: 10 * count }, { transactions, setup: setupWith('cpu', 'dma'), ...rest });
+  return findingsWith(
+    violations,
+    { cycles: 10 * count, transactions: { ...findingsWith([]).report.transactions, total: count } },
+    { transactions, setup: setupWith('cpu', 'dma'), ...rest },
+  );
 }
 
 const awkward = traffic(4, [2], {
@@ -101,6 +105,16 @@ describe.skipIf(lacksTool('chromium'))('in Chromium', { timeout: 120_000 }, () =
     expect(await page.locator('#violation-1 svg').isVisible()).toBe(false);
     await page.locator('#transaction-table a[href="#violation-1"]').click();
     expect(await page.locator('#violation-1 svg').isVisible()).toBe(true);
+  });
+
+  it("a merged report charts the logged run on its own clock, without the other runs' violations", async () => {
+    const first = traffic(40, [5]);
+    const violations = [...first.report.violations, violation(102)];
+    const transactions = { ...first.report.transactions, total: 400 };
+    const { page } = await open({ ...first, report: { ...first.report, cycles: 4000, transactions, violations } });
+    expect(await page.locator('.utilisation figcaption').first().textContent()).toContain('20% of all cycles');
+    expect(await page.locator('#transaction-table tr.bad td:first-child').allTextContents()).toEqual(['50']);
+    expect(await page.locator('.caveat').count()).toBe(2);
   });
 
   it('names from a trace stay text, and the page fits a phone', async () => {

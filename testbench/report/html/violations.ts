@@ -8,6 +8,7 @@ import { excerptRows } from '../excerpt-rows.js';
 import type { Findings } from '../findings.js';
 import { type Content, Markup, markup } from '../markup.js';
 import { type Fold, foldRepeats } from '../summary.js';
+import { loggedRun } from './logged-run.js';
 import { badge, type Section } from './parts.js';
 
 /** WaveDrom fits about this many characters into a cycle at its narrowest scale. */
@@ -55,7 +56,7 @@ function place({ cycle, time }: Violation): string {
 function evidence(violation: Violation, findings: Findings): Markup {
   const link = markup`<p><a href="#transactions" data-cycle="${violation.cycle}">Transactions around this cycle</a></p>`;
   return markup`<p class="message">${violation.message}</p>
-${diagram(violation, findings)}${Boolean(findings.transactions?.count) && link}`;
+${diagram(violation, findings)}${loggedRun(findings)?.violations.includes(violation) && link}`;
 }
 
 function card({ first, repeats, count }: Fold, findings: Findings): Markup {

@@ -2,9 +2,10 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { packagePath } from '../../waves/files/package-path.js';
 import type { Transaction } from '../check/results.js';
+import { compileRtl } from '../cosim/rtl.js';
 import { design, EXAMPLE, NO_ICARUS, NO_VERILATOR, patched, SIMULATORS } from '../cosim/test-support/designs.js';
 import { type ComplianceOptions, compliance } from './compliance.js';
-import { TESTS } from './suite.js';
+import { runSuite, TESTS } from './suite.js';
 
 const SLOW = { timeout: 240_000 };
 const SHORT = { tests: ['misaligned', 'burst-reads', 'back-to-back', 'snoops', 'rtl-master', 'random'], random: 400 };
@@ -55,6 +56,15 @@ describe.skipIf(NO_ICARUS)('the example', () => {
     });
   });
 
+  it('has random traffic move on to new lines, with none left unchecked', SLOW, async () => {
+    const lines = new Set<number>();
+    const rtl = await compileRtl({ files: EXAMPLE.files, top: EXAMPLE.top }, {});
+    const onTransaction = ({ address = 0 }: Transaction) => lines.add(address >>> 5);
+    const { report, notes } = await runSuite(rtl, { ram: EXAMPLE.ram, tests: ['random'], random: 2500, onTransaction });
+    expect([report.ok, notes]).toEqual([true, []]);
+    expect(lines.size).toBeGreaterThan(150);
+  });
+
   it.each(['g2_sram', 'g2_arbiter'])(
     'passes with %s alone, and the reference system for the rest',
     SLOW,
@@ -98,6 +108,12 @@ describe.skipIf(NO_ICARUS)('a design that says little', () => {
     await passes({ ...slave, tests: ['walking-address'] });
     const files = patched(slave.files, [['A[4:3] + beat', "beat + (TBST_ ? A[4:3] : 2'd0)"]]);
     expect((await compliance({ ...slave, files, tests: ['burst-reads'] })).ok).toBe(false);
+  });
+
+  it('tries every size in every region', SLOW, async () => {
+    const files = patched(slave.files, [['TSIZ == 0 ||', 'TSIZ == 0 || A[11] ||']]);
+    const ram = [0, 0x800].map((base) => ({ base, size: 0x800 }));
+    expect((await compliance({ ...slave, files, ram, tests: ['single-writes'] })).ok).toBe(false);
   });
 
   it('asks where the RAM is when there is none at address 0', SLOW, async () => {

@@ -143,13 +143,20 @@ function* unmapped(make: Stimulus): Iterable<Step> {
   yield* make.verifyLines(1);
 }
 
+/** Each region may be another device, with a data path of its own. */
+function inEachRegion(steps: ComplianceTest['steps']): ComplianceTest['steps'] {
+  return function* (make) {
+    for (make.region = 0; make.region < make.target.regions.length; make.region++) yield* steps(make);
+  };
+}
+
 /** One transfer at a time, for the most part: a fault here is in decoding or in the data path. */
 export const DATA_TESTS: readonly ComplianceTest[] = [
-  { name: 'single-reads', steps: singleReads },
-  { name: 'single-writes', steps: singleWrites },
-  { name: 'misaligned', steps: misaligned },
-  { name: 'burst-reads', steps: burstReads },
-  { name: 'burst-writes', steps: burstWrites },
+  { name: 'single-reads', steps: inEachRegion(singleReads) },
+  { name: 'single-writes', steps: inEachRegion(singleWrites) },
+  { name: 'misaligned', steps: inEachRegion(misaligned) },
+  { name: 'burst-reads', steps: inEachRegion(burstReads) },
+  { name: 'burst-writes', steps: inEachRegion(burstWrites) },
   { name: 'transfer-types', steps: transferTypes },
   { name: 'address-only', steps: addressOnly },
   { name: 'walking-data', steps: walkingData },

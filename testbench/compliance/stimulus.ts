@@ -1,6 +1,5 @@
 import { LINE_BYTES } from '../../model/protocol/line.js';
 import type { Bench } from '../bench/bench.js';
-import { BLOCK_BYTES } from '../stimulus/address-pools.js';
 import type { Step, StepOf } from '../stimulus/step-schema.js';
 import { Random } from '../system/random.js';
 import type { Target } from './target.js';
@@ -21,6 +20,8 @@ export class Stimulus {
   readonly bench: Bench;
   /** How many operations the random test runs. */
   readonly operations: number;
+  /** The region that `line` is in. */
+  region = 0;
   readonly #random: Random;
 
   constructor(target: Target, bench: Bench, test: string, operations: number) {
@@ -30,9 +31,9 @@ export class Stimulus {
     this.#random = new Random(bench.settings.seed, test);
   }
 
-  /** The address of a line of the first region, going round if it is small. */
+  /** The address of a line of the region, going round if it is small. */
   line(index: number): number {
-    const { base, size } = this.target.regions[0]!;
+    const { base, size } = this.target.regions[this.region]!;
     return base + ((index * LINE_BYTES) % size);
   }
 
@@ -54,9 +55,9 @@ export class Stimulus {
     return { op: 'transact', type, address, data: this.bytes(size), wait: false, ...more };
   }
 
-  /** Gives lines known contents by the simplest transfer there is, one at a time. */
-  *fill(address: number, length: number = LINE_BYTES): Iterable<Step> {
-    for (let offset = 0; offset < length; offset += 8) yield this.write(address + offset, 8, { wait: undefined });
+  /** Gives a line known contents by the simplest transfer there is, one at a time. */
+  *fill(address: number): Iterable<Step> {
+    for (let offset = 0; offset < LINE_BYTES; offset += 8) yield this.write(address + offset, 8, { wait: undefined });
   }
 
   *fillLines(count: number): Iterable<Step> {
@@ -70,19 +71,5 @@ export class Stimulus {
 
   *verifyLines(count: number): Iterable<Step> {
     for (let index = 0; index < count; index++) yield* this.verify(this.line(index));
-  }
-
-  /** Fills each block before its first use, so that every read has a known answer. */
-  *fillingFirst(steps: Iterable<Step>): Iterable<Step> {
-    const filled = new Set<number>();
-    for (const step of steps) {
-      // A signed index stays a small integer.
-      const block = 'address' in step && step.address !== undefined ? step.address & -BLOCK_BYTES : undefined;
-      if (block !== undefined && !filled.has(block)) {
-        filled.add(block);
-        yield* this.fill(block >>> 0, BLOCK_BYTES);
-      }
-      yield step;
-    }
   }
 }

@@ -10,13 +10,14 @@ import type { Step } from '../stimulus/step-schema.js';
 import { isBenchStep } from '../stimulus/step-values.js';
 import { DATA_TESTS } from './data-tests.js';
 import { findRam } from './find-ram.js';
+import { RANDOM_TEST } from './random-test.js';
 import { RecentSteps, type Shrunk, shrinkFailure } from './shrink-failure.js';
 import { type ComplianceTest, Stimulus } from './stimulus.js';
 import { Target } from './target.js';
-import { RANDOM_TEST, TRAFFIC_TESTS } from './traffic-tests.js';
+import { TRAFFIC_TESTS } from './traffic-tests.js';
 import { Trial } from './trial.js';
 
-export const TESTS: readonly ComplianceTest[] = [...DATA_TESTS, ...TRAFFIC_TESTS];
+export const TESTS: readonly ComplianceTest[] = [...DATA_TESTS, ...TRAFFIC_TESTS, RANDOM_TEST];
 const DEFAULT_OPERATIONS = 3000;
 /** For RTL that leaves the memory to us. */
 const REFERENCE_RAM: AddressRange = { base: 0x10000, size: 0x100000 };
@@ -148,8 +149,7 @@ class Suite {
   async #nextTrial(): Promise<Trial> {
     const { rtl } = this.#target;
     if (this.#shared) {
-      // A master that cannot be reset would run on through it.
-      if (rtl.roles.reads('hreset') || !rtl.roles.master) await this.#shared.bench.hardReset({ boot: false });
+      if (this.#target.resettable) await this.#shared.bench.hardReset({ boot: false });
       await this.#shared.bench.cycles(CYCLES_AFTER_RESET);
       return this.#shared;
     }

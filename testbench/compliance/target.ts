@@ -19,6 +19,8 @@ export class Target {
   readonly snoopable: boolean;
   /** The cores may use their caches: the RTL is no master that would miss their ARTRY. */
   readonly cacheable: boolean;
+  /** A master with no reset input would run on through one. */
+  readonly resettable: boolean;
   /** What the reference memory may do to the RTL. */
   readonly injects: Readonly<Record<'artry' | 'drtry' | 'tea' | 'dbdis', boolean>>;
 
@@ -31,6 +33,7 @@ export class Target {
     this.masters = [...Array(plan.cores).keys(), ...(plan.dma ? (['dma'] as const) : [])];
     this.snoopable = roles.reads('artry') && (this.masters.length > 1 || roles.master);
     this.cacheable = this.snoopable || !roles.master || roles.doubtfulMaster;
+    this.resettable = roles.reads('hreset') || !roles.master;
     this.injects = {
       artry: injects('artry'),
       drtry: injects('drtry') && system.drtry !== false,

@@ -1,7 +1,5 @@
-import { MSR } from '../../model/program/registers.js';
 import { LINE_BYTES, lineBase } from '../../model/protocol/line.js';
 import { CYCLES_AFTER_RESET } from '../cosim/cosim-bench.js';
-import { randomSteps, randomTarget } from '../stimulus/random-steps.js';
 import type { Step, StepOf } from '../stimulus/step-schema.js';
 import type { ComplianceTest, Stimulus, Transact } from './stimulus.js';
 
@@ -144,31 +142,6 @@ function* rtlMaster(make: Stimulus): Iterable<Step> {
   unlisten();
 }
 
-function* drawn({ bench, target, operations }: Stimulus): Iterable<Step> {
-  const { roles } = target.rtl;
-  const next = randomSteps(randomTarget(bench), operations, {
-    regions: target.regions,
-    caches: target.cacheable,
-    sharing: target.snoopable || target.masters.length === 1,
-    dma: 'g2',
-    parity: !roles.master && (!roles.slave || roles.drives('dp')),
-    errors: target.injects.tea,
-    externalControl: false,
-    sideband: false,
-    resets: false,
-  });
-  for (let step = next(); step; step = next()) {
-    // An interrupt from the RTL would fetch its vector from outside the regions.
-    if (step.op === 'mtspr' && step.register === 'MSR') step.value = (step.value as number) & ~(MSR.EE | MSR.CE);
-    yield step;
-  }
-}
-
-export const RANDOM_TEST: ComplianceTest = {
-  name: 'random',
-  steps: (make) => make.fillingFirst(drawn(make)),
-};
-
 /** Transfers that overlap and masters that meet: a fault here is in sequencing. */
 export const TRAFFIC_TESTS: readonly ComplianceTest[] = [
   { name: 'back-to-back', steps: backToBack },
@@ -204,5 +177,4 @@ export const TRAFFIC_TESTS: readonly ComplianceTest[] = [
     unfit: ({ rtl }) => !rtl.roles.reads('hreset') && 'it has no reset input',
     steps: resets,
   },
-  RANDOM_TEST,
 ];

@@ -51,14 +51,14 @@ const rtlOptionsSchema = z.strictObject({
   onOutput: z.custom<(text: string) => void>((given) => typeof given === 'function', 'must be a function').optional(),
 });
 
-/** @internal Parts the options of the RTL from the rest. */
+/** Parts the options of the RTL from the rest. */
 export function splitOptions<Rest>(options: RtlOptions & Rest): [RtlOptions, Rest] {
   const those = (ofRtl: boolean): unknown =>
     Object.fromEntries(Object.entries(options).filter(([name]) => name in rtlOptionsSchema.shape === ofRtl));
   return [those(true) as RtlOptions, those(false) as Rest];
 }
 
-/** @internal `RtlOptions`, checked and with the defaults filled in. */
+/** `RtlOptions`, checked and with the defaults filled in. */
 export interface RtlSettings extends RunOptions {
   readonly design: Design;
   readonly sim: 'icarus' | 'verilator';
@@ -67,7 +67,7 @@ export interface RtlSettings extends RunOptions {
   readonly periodNs: number;
 }
 
-/** @internal A whole number as people write one: `4096`, `0x1000`, `0b1` or `16'h1000`. */
+/** A whole number as people write one: `4096`, `0x1000`, `0b1` or `16'h1000`. */
 export function parseInteger(text: string): bigint | undefined {
   const plain = text.replaceAll('_', '').toLowerCase();
   const number = plain
@@ -108,7 +108,6 @@ function mapValues<T>(record: Readonly<Record<string, T>>, change: (value: T) =>
   return Object.fromEntries(Object.entries(record).map(([name, given]) => [name, change(given)]));
 }
 
-/** @internal */
 export function rtlSettings(options: RtlOptions): RtlSettings {
   const result = validate(options, rtlOptionsSchema);
   if ('problems' in result) {

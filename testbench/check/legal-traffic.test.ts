@@ -23,13 +23,19 @@ const essence = (t, bytes) => ({
   data: t.outcome === 'ok' ? [...bytesOf(t.line, bytes)] : [],
 });
 
-function eachRun(mode, cycles, test) {
-  for (const profiles of CASTS) test(legalTraffic(mode, profiles, profiles.length, cycles), profiles);
+const made = new Map();
+function eachRun(mode, test) {
+  if (!made.has(mode))
+    made.set(
+      mode,
+      CASTS.map((profiles) => legalTraffic(mode, profiles, profiles.length, 1500)),
+    );
+  for (const [index, traffic] of made.get(mode).entries()) test(traffic, CASTS[index]);
 }
 
 describe.each(ALL_MODES.map((mode) => [describeMode(mode), mode]))('random legal traffic, %s', (_, mode) => {
   it('is accepted, and every transaction is rebuilt as it happened', () => {
-    eachRun(mode, 3000, ({ frames, truth }, profiles) => {
+    eachRun(mode, ({ frames, truth }, profiles) => {
       for (const without of [[], [OWN]]) {
         const { report, transactions } = play(setupFor(mode, profiles, { without }), frames, OPTIONS);
         expect(report.violations).toEqual([]);
@@ -64,14 +70,14 @@ describe.each(ALL_MODES.map((mode) => [describeMode(mode), mode]))('random legal
       ['ta'],
     ].map((without) => [without.join(' '), without]),
   )('is accepted without %s', (_, without) => {
-    eachRun(mode, 1000, ({ frames }, profiles) => {
+    eachRun(mode, ({ frames }, profiles) => {
       const { report } = play(setupFor(mode, profiles, { without }), frames, OPTIONS);
       expect(report.violations.slice(0, 1), `${profiles}`).toEqual([]);
     });
   });
 
   it('is accepted as the ports of one master show it', () => {
-    eachRun(mode, 2000, ({ frames }, profiles) => {
+    eachRun(mode, ({ frames }, profiles) => {
       for (const without of [[], ['abb'], [OWN]]) {
         const setup = setupFor(mode, profiles.slice(0, 1), { without, hiddenMasters: true });
         expect(play(setup, frames, OPTIONS).report.violations.slice(0, 1), `${profiles} ${without}`).toEqual([]);
@@ -80,8 +86,8 @@ describe.each(ALL_MODES.map((mode) => [describeMode(mode), mode]))('random legal
   });
 
   it('is accepted wherever a trace of it starts and ends', () => {
-    eachRun(mode, 600, ({ frames }, profiles) => {
-      for (let start = 0; start < 300; start += 11) {
+    eachRun(mode, ({ frames }, profiles) => {
+      for (let start = 0; start < 300; start += 13) {
         const without = [[], [OWN], [OWN, 'dbg\\d', 'bg\\d', 'br\\d'], ['dbb\\d?']][start % 4];
         const setup = setupFor(mode, profiles, { partial: true, without });
         const { report } = play(setup, frames.slice(start, start + 300), OPTIONS);

@@ -20,6 +20,8 @@ export class AddressBus {
   /** The latest tenure to have had its AACK. */
   previous: Tenure | undefined = undefined;
   readonly hold: AddressHold;
+  /** The bits of the attribute word that the source has. */
+  readonly attributePins: number;
 
   /** Until this cycle one AACK may come for a tenure whose TS was not seen, or was lost in a fault. */
   #unseenUntil = NEVER;
@@ -30,7 +32,6 @@ export class AddressBus {
   #shakenUntil = NEVER;
   #acknowledged: Tenure | undefined = undefined;
   readonly #passedForms = new Int32Array(FORMS_REMEMBERED);
-  readonly #present: number;
   readonly #hasAbb: boolean;
   readonly #hasAack: boolean;
   readonly #hasTa: boolean;
@@ -39,7 +40,7 @@ export class AddressBus {
   constructor(bus: Monitor) {
     const { signals } = bus.setup;
     this.#bus = bus;
-    this.#present = ATTRIBUTES.reduce((mask, { name, mask: bits }) => (signals.has(name) ? mask | bits : mask), 0);
+    this.attributePins = ATTRIBUTES.reduce((mask, { name, mask: bits }) => (signals.has(name) ? mask | bits : mask), 0);
     this.#hasAbb = signals.has('abb_n');
     this.#hasAack = signals.has('aack_n');
     this.#hasTa = signals.has('ta_n');
@@ -49,6 +50,11 @@ export class AddressBus {
   /** The tenure that has the address bus in this cycle, once the cycle has been followed. */
   get owner(): Tenure | undefined {
     return this.current ?? this.#acknowledged;
+  }
+
+  /** Whether a cycle in which TS, AACK and ARTRY are all negated, as in the one before, can pass unseen. */
+  get atRest(): boolean {
+    return this.owner === undefined && this.closing === undefined && this.#bus.edge.cycle > this.#unseenUntil;
   }
 
   reset(): void {
@@ -195,7 +201,7 @@ export class AddressBus {
   #start(owners: MasterSet, overlaps: boolean): Tenure {
     const { edge, events, ledger, arbitration, footing, setup, cast } = this.#bus;
     const tenure = new Tenure(ledger.total, owners, edge.cycle, edge.time);
-    tenure.latch(edge.wires, this.#present & PULLED_UP, setup.mode.bus);
+    tenure.latch(edge.wires, this.attributePins & PULLED_UP, setup.mode.bus);
     tenure.dataOpen = tenure.type.data !== 'none' && this.#hasTa;
     if (tenure.type === UNKNOWN_TYPE) footing.lose(owners);
     if (this.previous?.aackAt === edge.cycle - 2) tenure.marks |= MARK.addressBackToBack;
@@ -216,7 +222,7 @@ export class AddressBus {
   /** Most transactions repeat a form that has passed before, and need not be judged again. */
   #judgeForm(tenure: Tenure): void {
     const { cast, events } = this.#bus;
-    const usual = tenure.addressUnknown === 0 && (tenure.attributesUnknown & FORM & this.#present) === 0;
+    const usual = tenure.addressUnknown === 0 && (tenure.attributesUnknown & FORM & this.attributePins) === 0;
     const form = ((tenure.attributes & FORM) << 7) | ((tenure.address & 31) << 2) | (cast.allG2(tenure.owners) ? 3 : 1);
     const slot = Math.imul(form, 0x9e3779b1) >>> 20;
     if (usual && this.#passedForms[slot] === form) return;

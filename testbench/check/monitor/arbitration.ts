@@ -16,6 +16,8 @@ export class Arbitration {
   /** The last cycle in which the arbiter was at fault: what masters do with that grant is not theirs. */
   badGrantAt = NEVER;
   #windowAt = NEVER;
+  /** Since the last tenure, there has been a cycle in which no master in the source had BG. */
+  #wasUngranted = false;
   readonly #hasAbb: boolean;
   readonly #bus: Monitor;
 
@@ -43,6 +45,11 @@ export class Arbitration {
     if (edge.first) return possible;
     const early = edge.had(ABB) || edge.before.bg === 0 ? this.earlyOwners : 0;
     const granted = early || edge.before.bg;
+    if (!this.#hasAbb && possible & HIDDEN && granted & possible) {
+      // An ABB that is not in the source may have blocked this grant, for a hidden master that had it before.
+      if (edge.now.br & granted) return HIDDEN;
+      if (this.#wasUngranted && (edge.before.br & granted) === 0) return granted | HIDDEN;
+    }
     // A hidden master cannot hold the grant while a visible one does, but one whose BG is missing might seem to.
     return granted & possible || possible & ~cast.shows.bg || possible;
   }
@@ -82,6 +89,7 @@ export class Arbitration {
     if (now.bg !== before.bg && events.grant.emit(undefined)) this.badGrantAt = edge.cycle;
     else if (this.badGrantAt === edge.cycle - 1 && now.bg & (now.bg - 1)) this.badGrantAt = edge.cycle;
 
+    if (!this.#hasAbb) this.#wasUngranted = addressBusFree && (this.#wasUngranted || now.bg === 0);
     if (!this.#hasAbb) this.earlyOwners = addressBusFree ? (this.earlyOwners | before.bg) & ~this.#bus.cast.g2 : 0;
     else if (!edge.has(ABB) || edge.has(TS)) this.earlyOwners = 0;
     else if (addressBusFree && !edge.had(ABB)) this.#abbRose();

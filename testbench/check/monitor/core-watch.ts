@@ -33,6 +33,8 @@ const BUSY_PINS: readonly PinName[] = [
   'core_tdo',
   'core_tms',
 ];
+const FIRST_SIDEBAND_WORD = CORE_WORD.sidebandIn;
+const WORDS = CORE_WORDS;
 const WATCHED = Int32Array.from({ length: CORE_WORDS }, (_, word) =>
   BUSY_PINS.reduce((mask, pin) => (CORE[pin].word === word ? mask & ~CORE[pin].mask : mask), -1),
 );
@@ -168,7 +170,7 @@ export class CoreWatch {
     const { level, unknown } = this.wires;
     const { level: oldLevel, unknown: oldUnknown } = this.before;
     let moved = 0;
-    for (let word = CORE_WORD.sidebandIn; word < CORE_WORDS; word++) {
+    for (let word = FIRST_SIDEBAND_WORD; word < WORDS; word++) {
       moved |= ((level[word]! ^ oldLevel[word]!) | (unknown[word]! ^ oldUnknown[word]!)) & WATCHED[word]!;
     }
     return moved !== 0;

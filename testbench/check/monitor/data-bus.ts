@@ -110,6 +110,7 @@ export class DataBus {
         break;
     }
     if (this.#state === State.Idle) claimed |= this.#arbitrate();
+    if (!this.#bus.setup.mode.drtry) claimed &= ~DRTRY;
     if (edge.has((TA | DRTRY | TEA) & ~claimed)) this.#strays(claimed);
     const retried = address.retriedNow;
     if (retried) this.#cancel(retried);
@@ -199,12 +200,14 @@ export class DataBus {
   #arbitrate(): number {
     const { edge, footing, events, ledger } = this.#bus;
     const { grant } = this;
-    const granted = edge.before.dbg !== 0 && this.#wasFree() ? edge.before.dbg : 0;
-    const taking = granted !== 0 && ledger.open.length > 0 ? grant.owedOf(granted) : 0;
     if (edge.has(DBB) || edge.now.dbb !== 0) return this.#startOnDbb();
+    const granted = edge.before.dbg !== 0 && this.#wasFree() ? edge.before.dbg : 0;
     if (this.sight.blind !== 0 && this.#startBlind(granted)) return this.#step();
-    if (granted & footing.lost & ~this.sight.blind) footing.find(granted & ~this.sight.blind);
-    if (taking & ~this.sight.blind) {
+    const passed = granted & ~this.sight.blind;
+    if (passed === 0) return 0;
+    if (passed & footing.lost) footing.find(passed);
+    const taking = grant.owedOf(passed);
+    if (taking !== 0) {
       const tenure = ledger.oldestOwed(taking)!;
       tenure.declined = true;
       if (!this.shaken && events.dataGrantDeclined.emit(tenure)) {
@@ -225,12 +228,17 @@ export class DataBus {
 
   /** Without DBB, a tenure begins after its grant; where that does not tell, with its first TA. */
   #startBlind(granted: MasterSet): boolean {
-    const { edge, cast } = this.#bus;
+    const { edge, cast, ledger, footing } = this.#bus;
     const { grant } = this;
     grant.dbwoWhileIdle |= edge.before.dbwo;
     const byTa = this.sight.blind & (this.sight.adrift ? -1 : ~cast.shows.dbg | cast.anonymous);
     const masters = (granted & this.sight.blind & ~byTa) | (edge.has(TA | TEA) && this.#wasFree() ? byTa : 0);
     if (masters === 0) return false;
+    // A DBB that is wired but not in the source may have blocked the grant, for a tenure that has had no TA yet.
+    if (masters & ~byTa && ledger.oldestOwed(byTa)) {
+      footing.spread(this.sight.blind);
+      return this.#startBlind(0);
+    }
     grant.choose(masters, byTa);
     if (!grant.tenure || !grant.granted) return false;
     grant.dbwoWhileIdle = 0;

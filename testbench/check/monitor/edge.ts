@@ -10,36 +10,39 @@ export const CONTROL_PINS: number = Object.values(BUS)
   .filter(({ word }) => word === WORD.control)
   .reduce((mask, signal) => mask | signal.mask, 0);
 
+// V8 folds a module's own constants into the code, but loads imported ones each time.
+const { br: BR, bg: BG, dbg: DBG, dbwo: DBWO, ts: OWN_TS, abb: OWN_ABB, dbb: OWN_DBB, artry: OWN_ARTRY } = MASTER_SHIFT;
+const { control: CONTROL, arbitration: ARBITRATION, own: OWN } = WORD;
+
 /** What is asserted in one cycle. Neither x nor z is. */
 export class Asserted {
   /** Test it with `TS`, `AACK` and the other masks. */
   control = 0;
-  arbitration = 0;
-  own = 0;
+  br: MasterSet = 0;
+  bg: MasterSet = 0;
+  dbg: MasterSet = 0;
+  dbwo: MasterSet = 0;
+  /** The masters' own shares of the wires. */
+  ts: MasterSet = 0;
+  abb: MasterSet = 0;
+  dbb: MasterSet = 0;
+  artry: MasterSet = 0;
 
-  get br(): MasterSet {
-    return (this.arbitration >>> MASTER_SHIFT.br) & 0xff;
+  take(control: number, arbitration: number, own: number): void {
+    this.control = control;
+    this.br = (arbitration >>> BR) & 0xff;
+    this.bg = (arbitration >>> BG) & 0xff;
+    this.dbg = (arbitration >>> DBG) & 0xff;
+    this.dbwo = (arbitration >>> DBWO) & 0xff;
+    this.ts = (own >>> OWN_TS) & 0xff;
+    this.abb = (own >>> OWN_ABB) & 0xff;
+    this.dbb = (own >>> OWN_DBB) & 0xff;
+    this.artry = (own >>> OWN_ARTRY) & 0xff;
   }
-  get bg(): MasterSet {
-    return (this.arbitration >>> MASTER_SHIFT.bg) & 0xff;
-  }
-  get dbg(): MasterSet {
-    return (this.arbitration >>> MASTER_SHIFT.dbg) & 0xff;
-  }
-  get dbwo(): MasterSet {
-    return this.arbitration >>> MASTER_SHIFT.dbwo;
-  }
-  get ts(): MasterSet {
-    return (this.own >>> MASTER_SHIFT.ts) & 0xff;
-  }
-  get abb(): MasterSet {
-    return (this.own >>> MASTER_SHIFT.abb) & 0xff;
-  }
-  get dbb(): MasterSet {
-    return (this.own >>> MASTER_SHIFT.dbb) & 0xff;
-  }
-  get artry(): MasterSet {
-    return this.own >>> MASTER_SHIFT.artry;
+
+  /** Keeps only the requests and grants. */
+  clearBus(): void {
+    this.control = this.ts = this.abb = this.dbb = this.artry = 0;
   }
 }
 
@@ -50,29 +53,31 @@ export class Edge {
   /** Nothing is known of the cycle before this one. */
   first = false;
   wires: Wires = newBusWires();
-  readonly now = new Asserted();
-  readonly before = new Asserted();
+  now = new Asserted();
+  before = new Asserted();
 
   #blank = true;
 
   forget(): void {
     this.#blank = true;
-    this.now.control = this.now.arbitration = this.now.own = 0;
+    this.now.take(0, 0, 0);
   }
 
   advance({ cycle, time, bus }: Sample): void {
-    const { now, before } = this;
+    const now = this.before;
+    const { level, unknown } = bus;
     this.first = this.#blank;
     this.#blank = false;
     this.cycle = cycle;
     this.time = time;
     this.wires = bus;
-    before.control = now.control;
-    before.arbitration = now.arbitration;
-    before.own = now.own;
-    now.control = bus.lowBits(WORD.control) & CONTROL_PINS;
-    now.arbitration = bus.lowBits(WORD.arbitration);
-    now.own = bus.lowBits(WORD.own);
+    this.before = this.now;
+    this.now = now;
+    now.take(
+      ~(level[CONTROL]! | unknown[CONTROL]!) & CONTROL_PINS,
+      ~(level[ARBITRATION]! | unknown[ARBITRATION]!),
+      ~(level[OWN]! | unknown[OWN]!),
+    );
   }
 
   has(pins: number): boolean {

@@ -1,4 +1,4 @@
-import { DBDIS, WORD } from '../../../model/signals/bus-signals.js';
+import { DBDIS } from '../../../model/signals/bus-signals.js';
 import { CORE, CORE_WORD, ENABLES } from '../../../model/signals/core-signals.js';
 import type { PinName } from '../../../model/signals/pin-table.js';
 import type { Wires } from '../../../model/signals/wires.js';
@@ -14,6 +14,9 @@ const ARTRY_OE = CORE.core_artry_oe.mask;
 const ABB_OUT = CORE.core_abb_out.mask;
 const DBB_OUT = CORE.core_dbb_out.mask;
 const ARTRY_OUT = CORE.core_artry_out.mask;
+const A_OUT = CORE.core_a_out.word;
+const DH_OUT = CORE.core_dh_out.word;
+const { outputs: OUTPUTS, enables: ENABLE_WORD, staticIn: STRAP_WORD } = CORE_WORD;
 /** Each enable, and an output that stands for all that it covers. */
 const WATCHED: readonly (readonly [oe: PinName, output: PinName])[] = [
   ['core_a_oe', 'core_a_out'],
@@ -57,7 +60,7 @@ export class EnableWatch {
 
   clock(wires: Wires): void {
     if (this.#present === 0) return;
-    const enables = wires.level[CORE_WORD.enables]! & ~wires.unknown[CORE_WORD.enables]! & this.#present;
+    const enables = wires.level[ENABLE_WORD]! & ~wires.unknown[ENABLE_WORD]! & this.#present;
     const wrong = this.#wrongEnables(wires, enables);
     const floating = this.#wronglyFloating(wires, enables);
     this.freshlyWrong = wrong & ~this.#wrong;
@@ -80,33 +83,33 @@ export class EnableWatch {
       else due |= tenure.isWrite && !edge.had(DBDIS) ? DBB_OE | D_OE : DBB_OE;
     }
     if (enables & ARTRY_OE) {
-      if ((wires.level[CORE_WORD.outputs]! & ARTRY_OUT) === 0) this.#artryAt = edge.cycle;
+      if ((wires.level[OUTPUTS]! & ARTRY_OUT) === 0) this.#artryAt = edge.cycle;
       if (edge.cycle <= this.#artryAt + 2) free |= ARTRY_OE;
     }
     return (enables ^ due) & ~free & this.#present;
   }
 
   #wronglyFloating({ level, unknown }: Wires, enables: number): number {
-    if (level[CORE_WORD.staticIn] !== this.#straps) this.#readStraps();
+    if (level[STRAP_WORD] !== this.#straps) this.#readStraps();
     const driven = (enables | this.#alwaysDriven) & this.#withOutput;
     if (driven === 0) return 0;
-    const controls = unknown[CORE_WORD.outputs]! & ~level[CORE_WORD.outputs]!;
+    const controls = unknown[OUTPUTS]! & ~level[OUTPUTS]!;
     const floating =
       (controls & ABB_OUT ? ABB_OE : 0) |
       (controls & DBB_OUT ? DBB_OE : 0) |
       (controls & ARTRY_OUT ? ARTRY_OE : 0) |
-      (unknown[CORE_WORD.outputs + WORD.a]! & ~level[CORE_WORD.outputs + WORD.a]! ? A_OE : 0) |
-      (unknown[CORE_WORD.outputs + WORD.dh]! & ~level[CORE_WORD.outputs + WORD.dh]! ? D_OE : 0);
+      (unknown[A_OUT]! & ~level[A_OUT]! ? A_OE : 0) |
+      (unknown[DH_OUT]! & ~level[DH_OUT]! ? D_OE : 0);
     return floating & driven;
   }
 
   #readStraps(): void {
     const { wires } = this.#core;
-    this.#straps = wires.level[CORE_WORD.staticIn]!;
+    this.#straps = wires.level[STRAP_WORD]!;
     this.#alwaysDriven = 0;
     for (const { oe, tre } of ENABLES) {
       const negated = tre && (wires.get(CORE[tre]) | wires.unknownBits(CORE[tre])) === 0;
-      if (negated && CORE[oe].word === CORE_WORD.enables) this.#alwaysDriven |= CORE[oe].mask;
+      if (negated && CORE[oe].word === ENABLE_WORD) this.#alwaysDriven |= CORE[oe].mask;
     }
   }
 

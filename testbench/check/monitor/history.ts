@@ -3,10 +3,11 @@ import type { Field, Wires } from '../../../model/signals/wires.js';
 import type { Sample } from '../sample.js';
 
 const DEPTH = 16;
+const WORDS = BUS_WORDS;
 
 /** The bus in the last few cycles. */
 export class History {
-  readonly #words = new Int32Array(2 * BUS_WORDS * DEPTH);
+  readonly #words = new Int32Array(2 * WORDS * DEPTH);
   #count = 0;
 
   /** How many cycles can be recalled, the present one included. */
@@ -16,10 +17,10 @@ export class History {
 
   record({ bus: { level, unknown } }: Sample): void {
     const words = this.#words;
-    const start = 2 * BUS_WORDS * (this.#count++ & (DEPTH - 1));
-    for (let word = 0; word < BUS_WORDS; word++) {
+    const start = 2 * WORDS * (this.#count++ & (DEPTH - 1));
+    for (let word = 0; word < WORDS; word++) {
       words[start + word] = level[word]!;
-      words[start + BUS_WORDS + word] = unknown[word]!;
+      words[start + WORDS + word] = unknown[word]!;
     }
   }
 
@@ -37,10 +38,10 @@ export class History {
 
   /** A copy of the bus as it was some cycles ago. */
   recall(cyclesAgo: number): Wires {
-    const start = 2 * BUS_WORDS * ((this.#count - 1 - cyclesAgo) & (DEPTH - 1));
+    const start = 2 * WORDS * ((this.#count - 1 - cyclesAgo) & (DEPTH - 1));
     const wires = newBusWires();
-    wires.level.set(this.#words.subarray(start, start + BUS_WORDS));
-    wires.unknown.set(this.#words.subarray(start + BUS_WORDS, start + 2 * BUS_WORDS));
+    wires.level.set(this.#words.subarray(start, start + WORDS));
+    wires.unknown.set(this.#words.subarray(start + WORDS, start + 2 * WORDS));
     return wires;
   }
 }

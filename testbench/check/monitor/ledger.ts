@@ -66,7 +66,7 @@ export class Ledger {
 
   #close(tenure: Tenure, outcome: Outcome): void {
     const { open } = this;
-    const place = open.indexOf(tenure);
+    const place = open[0] === tenure ? 0 : open.indexOf(tenure);
     if (place < 0) return;
     for (let index = place + 1; index < open.length; index++) open[index - 1] = open[index]!;
     open.pop();

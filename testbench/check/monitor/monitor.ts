@@ -1,4 +1,4 @@
-import { APE, DPE, HRESET } from '../../../model/signals/bus-signals.js';
+import { AACK, APE, ARTRY, DPE, HRESET, TS } from '../../../model/signals/bus-signals.js';
 import type { MemoryScoreboard } from '../memory/scoreboard.js';
 import type { Limits } from '../options.js';
 import type { BusSetup, Sample } from '../sample.js';
@@ -16,6 +16,8 @@ import { History } from './history.js';
 import { Ledger } from './ledger.js';
 import type { Tenure } from './tenure.js';
 import { Waits } from './waits.js';
+
+const ADDRESS_PINS = TS | AACK | ARTRY;
 
 /** Clocks that a core has to let go of the bus in hard reset (8.3.10.1). */
 export const RESET_RELEASE = 5;
@@ -76,9 +78,10 @@ export class Monitor {
     this.clarity.clock(sample.contention);
     for (let index = 0; index < cores.length; index++) cores[index]!.take(sample, afterReset);
 
-    address.clock();
+    const addressStirs = edge.has(ADDRESS_PINS) || edge.had(ADDRESS_PINS) || !address.atRest;
+    if (addressStirs) address.clock();
     data.clock();
-    address.settle();
+    if (addressStirs) address.settle();
     this.arbitration.clock(address.owner === undefined);
     if (edge.has(APE | DPE)) this.events.parityReport.emit(undefined);
     if (footing.lost !== 0) this.#seekFooting();
@@ -163,7 +166,7 @@ export class Monitor {
     this.clarity.leaveReset(wasAsserted);
     if (wasAsserted) this.events.resetEnd.emit(undefined);
     // What the pins did in reset has no sequel.
-    edge.before.control = edge.before.own = 0;
+    edge.before.clearBus();
     return wasAsserted;
   }
 }

@@ -45,12 +45,12 @@ export const MARK = {
 /** The monitor's record of one transaction. Cycles are `NEVER` until they come. */
 export class Tenure {
   /** -1 for a data tenure whose address tenure was not seen. */
-  readonly id: number;
+  readonly id: number = 0;
   /** The masters that it can belong to: one, where the pins tell. */
-  readonly owners: MasterSet;
+  readonly owners: MasterSet = 0;
   /** The masters whose data tenure it can be paired with: more, once it stands in for another after a guess. */
-  servers: MasterSet;
-  readonly start: number;
+  servers: MasterSet = 0;
+  readonly start: number = 0;
   readonly time: number;
 
   /** The address and attribute words at TS, and their bits that were x or z. */
@@ -59,6 +59,8 @@ export class Tenure {
   attributes = 0;
   attributesUnknown = -1;
   type: TransferType = UNKNOWN_TYPE;
+  isRead = false;
+  isWrite = false;
   /** In bytes; 0 if it is address-only or the pins do not tell. */
   size = 0;
   beats = OPEN_ENDED;
@@ -116,14 +118,6 @@ export class Tenure {
     this.time = time;
   }
 
-  get isRead(): boolean {
-    return this.type.data === 'read';
-  }
-
-  get isWrite(): boolean {
-    return this.type.data === 'write';
-  }
-
   get isBurst(): boolean {
     return this.size === LINE_BYTES;
   }
@@ -159,7 +153,9 @@ export class Tenure {
     this.addressUnknown = wires.unknown[WORD.a]!;
     if (!this.knows(BUS.tt)) return;
     this.type = transferType(this.value(BUS.tt));
-    if (this.type.data !== 'none') this.#measure(bus);
+    this.isRead = this.type.data === 'read';
+    this.isWrite = this.type.data === 'write';
+    if (this.isRead || this.isWrite) this.#measure(bus);
   }
 
   #measure(bus: BusWidth): void {

@@ -66,6 +66,7 @@ export const ADDRESS_RULES: readonly Rule[] = [
     needs: ['ts_n', ['tt', 'tsiz', 'tbst_n', 'gbl_n']],
     on: {
       form(tenure, bus) {
+        if ((tenure.attributesUnknown & bus.address.attributePins) === 0) return false;
         const unknown = unknownAttributes(tenure, bus).map((pin) => `${pinName(pin)} is ${bus.edge.wires.bits(pin)}`);
         return (
           unknown.length > 0 &&

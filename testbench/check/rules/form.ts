@@ -1,7 +1,6 @@
 import { BURST_TSIZ } from '../../../model/protocol/size.js';
 import { TC, TT } from '../../../model/protocol/transfer-type.js';
 import { BUS } from '../../../model/signals/bus-signals.js';
-import type { Monitor } from '../monitor/monitor.js';
 import { type Tenure, UNKNOWN_TYPE } from '../monitor/tenure.js';
 import { narrow, type Rule } from './rule.js';
 import { binary } from './wording.js';
@@ -19,8 +18,14 @@ function crosses(tenure: Tenure, boundary: number): boolean {
   return isSingle(tenure) && tenure.addressUnknown === 0 && (tenure.address & (boundary - 1)) + tenure.size > boundary;
 }
 
-function byG2(check: (tenure: Tenure, name: string, bus: Monitor) => string | false): Rule['on'] {
-  return { form: (tenure, bus) => bus.cast.allG2(tenure.owners) && check(tenure, tenure.describe(bus.cast), bus) };
+/** `check` says what is wrong with a G2's transaction, as the rest of a sentence that names it. */
+function byG2(check: (tenure: Tenure) => string | false): Rule['on'] {
+  return {
+    form(tenure, { cast }) {
+      const fault = cast.allG2(tenure.owners) && check(tenure);
+      return fault && `${tenure.describe(cast)} ${fault}`;
+    },
+  };
 }
 
 /** Which types, sizes, alignments and attributes go together. These rules read nothing but the cycle of TS. */
@@ -138,11 +143,8 @@ export const FORM_RULES: readonly Rule[] = [
     summary: 'The G2 never issues sync, eieio, TLB invalidate, tlbsync, icbi, reservation set or RWNITC.',
     needs: ['g2', 'tt'],
     on: byG2(
-      ({ type }, name) =>
-        type.g2Form === undefined &&
-        !type.reserved &&
-        type !== UNKNOWN_TYPE &&
-        `${name} has a type that the G2 never issues.`,
+      ({ type }) =>
+        type.g2Form === undefined && !type.reserved && type !== UNKNOWN_TYPE && 'has a type that the G2 never issues.',
     ),
   },
   {
@@ -154,10 +156,10 @@ export const FORM_RULES: readonly Rule[] = [
     summary:
       "The G2's write-with-kill is a burst; its write-with-flush, read-atomic and read are not, unless the read is a fetch (TC 10).",
     needs: ['g2', 'tt', 'tbst_n'],
-    on: byG2((tenure, name) => {
+    on: byG2((tenure) => {
       const mayBeFetch = tenure.type.code === TT.read && (!tenure.knows(BUS.tc) || tenure.value(BUS.tc) === TC.fetch);
       if (mayBeFetch || tenure.type.form !== 'either' || hasForm(tenure, tenure.type.g2Form)) return false;
-      return `${name} has TBST ${tenure.isBurst ? 'asserted' : 'negated'}; from the G2 that type is ${tenure.isBurst ? 'never' : 'always'} a burst.`;
+      return `has TBST ${tenure.isBurst ? 'asserted' : 'negated'}; from the G2 that type is ${tenure.isBurst ? 'never' : 'always'} a burst.`;
     }),
   },
   {
@@ -170,10 +172,10 @@ export const FORM_RULES: readonly Rule[] = [
       'A G2 transfer that is not a burst lies inside one word or is an aligned double word, on either bus width.',
     needs: ['g2', 'tt', 'tsiz'],
     on: byG2(
-      (tenure, name) =>
+      (tenure) =>
         tenure.size < 8 &&
         (crosses(tenure, 4) || tenure.size > 4) &&
-        `${name} crosses a word boundary; the G2 splits a transfer there.`,
+        'crosses a word boundary; the G2 splits a transfer there.',
     ),
   },
   {
@@ -185,10 +187,10 @@ export const FORM_RULES: readonly Rule[] = [
     summary: "The address of the G2's eciwx or ecowx is word-aligned.",
     needs: ['g2', 'a', 'tt'],
     on: byG2(
-      ({ type, address, addressUnknown }, name) =>
+      ({ type, address, addressUnknown }) =>
         type.form === 'word' &&
         (address & ~addressUnknown & 3) !== 0 &&
-        `${name} is not word-aligned; the G2 takes an alignment exception instead.`,
+        'is not word-aligned; the G2 takes an alignment exception instead.',
     ),
   },
   {
@@ -199,12 +201,10 @@ export const FORM_RULES: readonly Rule[] = [
     basis: 'family',
     summary: "TC is 00 in the G2's writes, and never 11 in its reads.",
     needs: ['g2', 'tt', 'tc'],
-    on: byG2((tenure, name) => {
+    on: byG2((tenure) => {
       const tc = tenure.value(BUS.tc);
       const wrong = tenure.knows(BUS.tc) && (tenure.isWrite ? tc !== TC.data : tenure.isRead && tc === 0b11);
-      return (
-        wrong && `${name} has TC ${binary(tc, 2)}; ${tenure.isWrite ? 'a write has 00' : 'that code is reserved'}.`
-      );
+      return wrong && `has TC ${binary(tc, 2)}; ${tenure.isWrite ? 'a write has 00' : 'that code is reserved'}.`;
     }),
   },
   {
@@ -216,8 +216,7 @@ export const FORM_RULES: readonly Rule[] = [
     summary: 'The G2 negates CI in every burst.',
     needs: ['g2', 'tt', 'tbst_n', 'ci_n'],
     on: byG2(
-      (tenure, name) =>
-        tenure.isBurst && tenure.asserts(BUS.ci_n) && `${name} has CI asserted; the G2 bursts only cached lines.`,
+      (tenure) => tenure.isBurst && tenure.asserts(BUS.ci_n) && 'has CI asserted; the G2 bursts only cached lines.',
     ),
   },
   {
@@ -229,10 +228,10 @@ export const FORM_RULES: readonly Rule[] = [
     summary: 'The G2 negates GBL in write-with-kill, eciwx and ecowx.',
     needs: ['g2', 'tt', 'gbl_n'],
     on: byG2(
-      (tenure, name) =>
+      (tenure) =>
         (tenure.type.code === TT['write-with-kill'] || tenure.type.form === 'word') &&
         tenure.asserts(BUS.gbl_n) &&
-        `${name} has GBL asserted; from the G2 that type is never global.`,
+        'has GBL asserted; from the G2 that type is never global.',
     ),
   },
 ];

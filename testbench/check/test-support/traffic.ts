@@ -1,7 +1,7 @@
 import { byteMask, getByte, newLine, setByte } from '../../../model/protocol/line.js';
 import { dataParity, wordParity } from '../../../model/protocol/parity.js';
 import { TRANSFER_TYPES } from '../../../model/protocol/transfer-type.js';
-import { BUS, BUS_SIGNALS, MASTERS, newBusWires } from '../../../model/signals/bus-signals.js';
+import { BUS, BUS_SIGNALS, MASTERS, newBusWires, WORD } from '../../../model/signals/bus-signals.js';
 
 /**
  * Random legal traffic that takes every freedom the manual gives, with a record of what really happened. It shares
@@ -9,7 +9,7 @@ import { BUS, BUS_SIGNALS, MASTERS, newBusWires } from '../../../model/signals/b
  */
 export const RAM = { base: 0x1000, size: 0x100 };
 
-export function randomSource(seed) {
+function randomSource(seed) {
   let state = Math.imul(seed + 1, 0x9e3779b1) | 1;
   const next = () => {
     state ^= state << 13;
@@ -36,9 +36,7 @@ class World {
   owed = [];
   memory = new Map();
 
-  constructor(mode, profiles, seed, { earlyAbb = true, dbwo = true }) {
-    this.earlyAbb = earlyAbb;
-    this.usesDbwo = dbwo;
+  constructor(mode, profiles, seed) {
     this.mode = mode;
     this.random = randomSource(seed);
     this.masters = profiles.map((profile, n) => ({ n, g2: profile === 'g2', wants: undefined, mustPush: false }));
@@ -75,7 +73,7 @@ class World {
   step(quiet) {
     const wires = newBusWires();
     const set = (signal, asserted = true) => wires.setAsserted(signal, asserted);
-    for (const signal of BUS_SIGNALS.values()) if (signal.active === 'low' && signal.word !== 1) set(signal, false);
+    for (const word of [WORD.control, WORD.arbitration, WORD.own]) wires.setWord(word, -1, -1, 0);
     this.driveAddress(wires, set);
     this.driveData(wires, set);
     this.grantAddress(wires, set, quiet);
@@ -161,7 +159,7 @@ class World {
       this.owed.filter((t) => t.master === master.n).length + (this.data?.t.master === master.n ? 1 : 0);
     if (!(master.mustPush || master.wants) || outstanding >= (master.g2 ? 2 : 3)) return;
     this.starter = master;
-    this.startAt = this.cycle + (this.earlyAbb && !master.g2 && !master.mustPush && chance(15) ? 2 : 1);
+    this.startAt = this.cycle + (!master.g2 && !master.mustPush && chance(15) ? 2 : 1);
   }
 
   grantData(wires, set) {
@@ -171,7 +169,7 @@ class World {
     const { n } = pick(this.masters);
     const queue = this.owed.filter((t) => t.master === n);
     const write = queue.find((t) => t.type.data === 'write');
-    const dbwo = this.usesDbwo && chance(30) && !(write?.aack >= this.cycle - 1);
+    const dbwo = chance(30) && !(write?.aack >= this.cycle - 1);
     set(MASTERS[n].dbg);
     set(MASTERS[n].dbwo, dbwo);
     const t = (dbwo && write) || queue[0];
@@ -242,8 +240,8 @@ class World {
 }
 
 /** About `cycles` of traffic, and then as many as it takes to finish it. */
-export function legalTraffic(mode, profiles, seed, cycles, habits = {}) {
-  const world = new World(mode, profiles, seed, habits);
+export function legalTraffic(mode, profiles, seed, cycles) {
+  const world = new World(mode, profiles, seed);
   const frames = [];
   const busy = () =>
     world.data ||

@@ -88,7 +88,7 @@ describe.each(ALL_MODES.map((mode) => [describeMode(mode), mode]))('random legal
   it('is accepted wherever a trace of it starts and ends', () => {
     eachRun(mode, ({ frames }, profiles) => {
       for (let start = 0; start < 300; start += 13) {
-        const without = [[], [OWN], [OWN, 'dbg\\d', 'bg\\d', 'br\\d'], ['dbb\\d?']][start % 4];
+        const without = [[], [OWN], [OWN, 'dbg\\d', 'bg\\d', 'br\\d'], ['dbb\\d?'], ['tbst'], ['abb\\d?']][start % 6];
         const setup = setupFor(mode, profiles, { partial: true, without });
         const { report } = play(setup, frames.slice(start, start + 300), OPTIONS);
         expect(report.violations.slice(0, 1), `${profiles} from ${start} without ${without}`).toEqual([]);

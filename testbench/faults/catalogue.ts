@@ -32,6 +32,7 @@ export const OUT_OF_REACH: Readonly<Record<string, readonly string[]>> = {
   ],
   "it is about a core's output enables, which no other part has": [
     'a-oe-window', 'abb-oe-window', 'dbb-oe-window', 'd-oe-window', 'artry-oe-window', 'output-floats',
+    'outputs-oe-window', 'oe-in-reset',
   ],
   'it is about how a core answers reset, checkstop or QACK': [
     'boot-fetch', 'disabled-core-active', 'ckstp-out-missing', 'ckstp-out-negated', 'active-in-checkstop',

@@ -92,7 +92,7 @@ export class AddressBus {
     if (this.current && !this.#hasAack) this.#inferAack(this.current);
     if (edge.has(ARTRY) || edge.had(ARTRY)) this.#followArtry();
     if (edge.has(TS)) this.#ts();
-    else if (this.current && !this.current.addressSpoiled) this.hold.clock(this.current);
+    else if (this.current && !this.current.addressSpoiled && this.#hasAack) this.hold.clock(this.current);
     if (edge.has(AACK)) this.#aack();
   }
 

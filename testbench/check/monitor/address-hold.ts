@@ -1,3 +1,4 @@
+import { transferType } from '../../../model/protocol/transfer-type.js';
 import { ABB, BUS, type BusSignal, WORD } from '../../../model/signals/bus-signals.js';
 import { isOneMaster, type MasterSet } from './cast.js';
 import { NEVER } from './edge.js';
@@ -86,7 +87,9 @@ export class AddressHold {
       this.#attributes &= ~SIZE_PINS;
       return;
     }
-    if (moved & BUS.tt.mask && edge.wires.unknownBits(BUS.tt) === 0) footing.lose(tenure.owners);
+    const movesData = transferType(edge.wires.get(BUS.tt)).data !== 'none';
+    const newType = moved & BUS.tt.mask && edge.wires.unknownBits(BUS.tt) === 0;
+    if (newType && movesData !== (tenure.isRead || tenure.isWrite)) footing.lose(tenure.owners);
     if (moved & SIZE_PINS && tenure.dataAt === NEVER && data.sight.sees(tenure.owners)) tenure.beats = OPEN_ENDED;
     tenure.dataSpoiled = true;
     this.#address = this.#attributes = 0;

@@ -89,6 +89,7 @@ export class Arbitration {
     if (now.bg !== before.bg && events.grant.emit(undefined)) this.badGrantAt = edge.cycle;
     else if (this.badGrantAt === edge.cycle - 1 && now.bg & (now.bg - 1)) this.badGrantAt = edge.cycle;
 
+    if (!this.#hasAbb && edge.first && this.#bus.setup.partial) this.earlyOwners = this.#bus.cast.all;
     if (!this.#hasAbb) this.#wasUngranted = addressBusFree && (this.#wasUngranted || now.bg === 0);
     if (!this.#hasAbb) this.earlyOwners = addressBusFree ? (this.earlyOwners | before.bg) & ~this.#bus.cast.g2 : 0;
     else if (!edge.has(ABB) || edge.has(TS)) this.earlyOwners = 0;

@@ -126,7 +126,7 @@ export class DataTransfer {
       if (!dbb) this.#dbbGone = true;
       return true;
     }
-    const fits = !dbb && this.reached === this.tenure.beats;
+    const fits = !dbb && (this.reached === this.tenure.beats || this.tenure.beats === OPEN_ENDED);
     if (this.#pairing.inDoubt && !this.#dbbGone && !fits)
       this.#serve(this.#pairing.afterDbb(this.tenure, dbb, this.reached));
     if (dbb && !this.wantsDbb) {

@@ -1,6 +1,6 @@
 import { MAX_MASTERS } from '../../../model/signals/bus-signals.js';
 import { type Cast, firstOf, isOneMaster, type MasterSet } from './cast.js';
-import type { Tenure } from './tenure.js';
+import { OPEN_ENDED, type Tenure } from './tenure.js';
 
 const NONE_UNSEEN = 0b1;
 const UP_TO_ONE = 0b11;
@@ -102,8 +102,11 @@ export class Footing {
     this.#paired |= owners;
     this.#each(owners & this.lost, (n) => {
       const lengths = this.#lengths[n]!;
-      if (lengthTells && isOneMaster(owners)) {
-        const ruledOut = lengths.reduce((set, length, index) => (length === beats ? set : set | (2 << index)), 0);
+      if (lengthTells && isOneMaster(owners) && beats !== OPEN_ENDED) {
+        const ruledOut = lengths.reduce(
+          (set, length, index) => (length === beats || length === OPEN_ENDED ? set : set | (2 << index)),
+          0,
+        );
         this.#set(n, this.#counts[n]! & ~ruledOut);
       }
       if (lengths.unshift(beats) > MOST_UNSEEN) lengths.pop();

@@ -53,6 +53,11 @@ export class Pairing {
     let rival: Tenure | undefined;
     if (setup.mode.drtry && edge.has(dbbGone ? DRTRY | TEA : DRTRY)) {
       if (!assumed.isWrite) return assumed;
+      // Against an explicit DBWO, a DRTRY is too weak a sign: it may be one that follows a write.
+      if (this.#data.grant.reordered && edge.has(DRTRY)) {
+        assumed.guessed = true;
+        return assumed;
+      }
       rival = rivals.find((other) => other.isRead && (dbbGone ? other.beats === beats : other.beats >= beats));
       if (!rival && (masters & footing.lost || rivals.some(({ guessed }) => guessed))) assumed.guessed = true;
     } else if (!this.#data.transfer.seesDbb && beats >= assumed.beats && edge.has(TA)) {

@@ -1,7 +1,8 @@
 import { BUS_SIGNALS, type BusSignal, WORD } from '../../../model/signals/bus-signals.js';
-import { CORE } from '../../../model/signals/core-signals.js';
+import { CORE, ENABLES } from '../../../model/signals/core-signals.js';
 import type { PinName } from '../../../model/signals/pin-table.js';
 import type { CoreWatch } from '../monitor/core-watch.js';
+import { RESET_RELEASE } from '../monitor/monitor.js';
 import type { Side } from '../results.js';
 import type { Rule } from './rule.js';
 
@@ -12,6 +13,8 @@ const DRIVERS: Readonly<Record<string, Side>> = {
   aack: 'slave', ta: 'slave', drtry: 'slave', tea: 'slave',
   artry: 'snooper', ape: 'snooper',
 };
+
+const RELEASED_IN_RESET = ENABLES.map(({ oe }) => oe).filter((oe) => oe !== 'core_tdo_oe');
 
 function signalsIn(word: number, bits: number): BusSignal[] {
   return [...BUS_SIGNALS.values()].filter((signal) => signal.word === word && signal.mask & bits);
@@ -89,6 +92,42 @@ export const WIRE_RULES: readonly Rule[] = [
     'core_artry_oe',
     'only while the core asserts ARTRY and in the two cycles of precharge after that',
   ),
+  {
+    id: 'outputs-oe-window',
+    severity: 'warning',
+    side: 'master',
+    section: '8.3.11.5.1',
+    basis: 'assumed',
+    summary: 'Once asserted, core_outputs_oe is negated only in hard reset or for a checkstop.',
+    needs: ['core_outputs_oe', 'core_ckstp_out'],
+    on: {
+      sideband: (core) =>
+        core.released('core_outputs_oe') &&
+        !(core.asserted('core_ckstp_out') || core.asserted('core_ckstp_in')) &&
+        `core_outputs_oe of ${core.name} is negated while the core runs; it is due except in hard reset and checkstop.`,
+    },
+  },
+  {
+    id: 'oe-in-reset',
+    severity: 'warning',
+    side: 'master',
+    section: '8.3.10.1',
+    basis: 'assumed',
+    summary: 'In the sixth cycle of a hard reset, every _oe but core_tdo_oe is negated.',
+    needs: ['hreset_n', RELEASED_IN_RESET],
+    on: {
+      inReset(_, { cores, edge, resetAt }) {
+        if (edge.cycle !== resetAt + RESET_RELEASE) return false;
+        const driving = cores.flatMap((core) =>
+          RELEASED_IN_RESET.filter((oe) => core.asserted(oe)).map((oe) => `${oe} of ${core.name}`),
+        );
+        return (
+          driving.length > 0 &&
+          `${driving[0]} is asserted ${RESET_RELEASE} cycles into hard reset; the outputs are due to be released by then.`
+        );
+      },
+    },
+  },
   {
     id: 'output-floats',
     severity: 'warning',

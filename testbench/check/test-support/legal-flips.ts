@@ -205,7 +205,8 @@ const CLASSES = [
     /^(dbg|ta)\+/,
     ({ cycle, stem }, w, { signals, hiddenMasters }) =>
       stem === 'dbg'
-        ? !signals.has('dbb_n') && (cycle >= w.last - 1 || w.range(cycle, cycle + 4).some((later) => w.on('ta', later)))
+        ? !signals.has('dbb_n') &&
+          (cycle >= w.last - 1 || w.range(cycle - 1, cycle + 4).some((later) => w.on('ta', later)))
         : hiddenMasters && w.tenures.some((t) => t.master === undefined && t.ts < cycle && t.artry === cycle + 1),
   ],
   [

@@ -4,7 +4,9 @@ import { type Deed, type Fault, throughout } from './fault.js';
 import type { Scene } from './scene.js';
 
 /** A wait goes on so much past its limit, so that those who queue behind it are not overdue only as it ends. */
-export const OVERTIME = 64;
+export const OVERTIME = 512;
+/** How long a write-back is held for the read that is to pass it. */
+const PATIENCE = 64;
 
 /** Keeps a grant from everybody, from a wait that begins in the coming cycle until it is well past its limit. */
 function* starve(scene: Scene, stem: 'bg' | 'dbg', limit: number): Deed {
@@ -67,7 +69,7 @@ export const ARBITER_FAULTS: readonly Fault[] = [
       const writeBack = traffic.owed[0];
       if (writeBack?.address !== spareLine || writeBack.type.data !== 'write') return;
       const inTheWay = (): boolean => traffic.owed.some(({ master, address }) => master === 0 && address !== spareLine);
-      const giveUpAt = scene.cycle + OVERTIME;
+      const giveUpAt = scene.cycle + PATIENCE;
       while (!(scene.errandMovesData && scene.next.has(TA))) {
         if (errand !== scene.errand || (scene.cycle >= giveUpAt && !scene.errandMovesData)) return;
         const passes = errand?.state === 'accepted' && !inTheWay() && traffic.owed.includes(scene.errandTenure!);

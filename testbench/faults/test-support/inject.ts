@@ -47,10 +47,12 @@ export async function injectIntoTraffic(rule: string, mode: BusMode, seed: numbe
   if (stopsTheBus(rule)) {
     running.catch(() => {});
     let quietSince = 0;
-    bench.on('transaction', () => {
-      quietSince = bench.cycle;
+    bench.on('transaction', ({ outcome }) => {
+      if (outcome !== 'retried') quietSince = bench.cycle;
     });
-    await bench.until(() => injection !== undefined && bench.cycle > quietSince + 400);
+    // Retries may go on for ever, and a run that is cut inside one lacks an AACK as well.
+    const betweenTenures = (): boolean => rule === 'aack-missing' || !bench.assembly.traffic.address;
+    await bench.until(() => injection !== undefined && bench.cycle > quietSince + 400 && betweenTenures());
     bench.close();
   } else {
     await running;

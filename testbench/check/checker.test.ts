@@ -61,6 +61,14 @@ describe('the verdict', () => {
     expect(report).toMatchObject({ ok: true, waived: 1, violations: [], tallies: [{ severity: 'waived', count: 1 }] });
   });
 
+  it('still sees other faults under a lasting contention that is waived', () => {
+    const { frames, signals } = waveform(`ta ${'.'.repeat(20)}L`);
+    const checker = new Checker(setupOf(signals), { grades: { contention: 'off' } });
+    const contention = [{ signal: 'cse', drivers: ['one', 'another'] }];
+    for (const [cycle, bus] of frames.entries()) checker.check({ cycle, time: cycle, bus, cores: [], contention });
+    expect(checker.finish()).toMatchObject({ waived: 1, violations: [{ rule: 'ta-outside-tenure', cycle: 20 }] });
+  });
+
   it('takes a new grade', () => {
     const { report } = checkWaveform(STRAY_TA, { grades: { 'ta-outside-tenure': 'warning' } });
     expect(report).toMatchObject({ ok: true, errors: 0, warnings: 1 });
@@ -100,6 +108,21 @@ describe('waits', () => {
   it('fail a trace that ends in one which has passed its limit', () => {
     const { found } = checkWaveform(hung, { setup: { partial: true }, limits: { aack: 6 } });
     expect(found).toEqual(['aack-timeout@7', 'aack-missing@11']);
+  });
+
+  it('include that of a master whose data is passed again and again', () => {
+    const other = (row) => row.repeat(5);
+    const text = `
+      bg0   L...
+      bg1   ...${other('L...')}
+      ts    .L.${other('.L..')}
+      addr  .RR${other('.RR.')}
+      aack  ..L${other('..L.')}
+      dbg0  ...
+      dbg1  ...${other('.L..')}
+      dbb   ...${other('..L.')}
+      ta    ...${other('..L.')}`;
+    expect(checkWaveform(text, { limits: { dataGrant: 12 } }).found).toEqual(['dbg-timeout@14', 'dbg-missing@22']);
   });
 
   it('are named while they last', () => {

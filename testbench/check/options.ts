@@ -16,7 +16,7 @@ export interface Limits {
   readonly busGrant: number;
   /** From TS to AACK. */
   readonly aack: number;
-  /** How long the data bus may stand idle while a data tenure is owed. */
+  /** From AACK, or the end of the older data tenures, to the start of a data tenure. */
   readonly dataGrant: number;
   /** From the start of a data tenure, or from one good beat, to the next. */
   readonly ta: number;

@@ -89,9 +89,7 @@ export class Arbitration {
     if (now.bg !== before.bg && events.grant.emit(undefined)) this.badGrantAt = edge.cycle;
     else if (this.badGrantAt === edge.cycle - 1 && now.bg & (now.bg - 1)) this.badGrantAt = edge.cycle;
 
-    if (!this.#hasAbb && edge.first && this.#bus.setup.partial) this.earlyOwners = this.#bus.cast.all;
-    if (!this.#hasAbb) this.#wasUngranted = addressBusFree && (this.#wasUngranted || now.bg === 0);
-    if (!this.#hasAbb) this.earlyOwners = addressBusFree ? (this.earlyOwners | before.bg) & ~this.#bus.cast.g2 : 0;
+    if (!this.#hasAbb) this.#followWithoutAbb(addressBusFree);
     else if (!edge.has(ABB) || edge.has(TS)) this.earlyOwners = 0;
     else if (addressBusFree && !edge.had(ABB)) this.#abbRose();
 
@@ -99,6 +97,13 @@ export class Arbitration {
     if (bare !== 0 && !(edge.first && this.#bus.setup.partial) && events.bareAbb.emit(bare)) this.#lostTs(bare);
 
     if (this.retried) this.#followRetry(this.retried, addressBusFree);
+  }
+
+  #followWithoutAbb(addressBusFree: boolean): void {
+    const { edge, cast, setup } = this.#bus;
+    const granted = edge.first && setup.partial ? cast.all : edge.before.bg;
+    this.earlyOwners = addressBusFree ? (this.earlyOwners | granted) & ~cast.g2 : 0;
+    this.#wasUngranted = addressBusFree && (this.#wasUngranted || edge.now.bg === 0);
   }
 
   /** ABB without TS may mean that the TS was lost. */

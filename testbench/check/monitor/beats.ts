@@ -9,7 +9,7 @@ import { type Tenure, unseenTenure } from './tenure.js';
 export const MOST_BEATS = 8;
 
 /** Bit n is set where byte n of a word, counting from the most significant, has any bit set. */
-export function lanesOf(word: number): number {
+function lanesOf(word: number): number {
   return (word & 0xff000000 ? 1 : 0) | (word & 0xff0000 ? 2 : 0) | (word & 0xff00 ? 4 : 0) | (word & 0xff ? 8 : 0);
 }
 
@@ -56,7 +56,7 @@ export class Beats {
   #holding = false;
   readonly #kept = Array.from({ length: MOST_BEATS }, () => new Beat());
   /** The write data of the cycle before. */
-  readonly held = new Beat();
+  readonly #held = new Beat();
   readonly #now = new Beat();
   readonly #hasDp: boolean;
   readonly #bus: Monitor;
@@ -106,12 +106,12 @@ export class Beats {
     }
     const wasHolding = this.#holding;
     this.#holding = driven && !acknowledged;
-    if (this.#holding && !wasHolding) this.held.capture(edge.wires);
+    if (this.#holding && !wasHolding) this.#held.capture(edge.wires);
   }
 
   /** The lanes of a write beat that differ from `held`. */
   movedLanes(tenure: Tenure, index: number): number {
-    const { held } = this;
+    const held = this.#held;
     const now = this.#now;
     now.capture(this.#bus.edge.wires);
     if (now.dh === held.dh && now.dl === held.dl && now.unknownLanes === held.unknownLanes) return 0;

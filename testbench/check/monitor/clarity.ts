@@ -16,6 +16,7 @@ import { CONTROL_PINS, NEVER } from './edge.js';
 import type { Monitor } from './monitor.js';
 
 const NO_CONTENTION: readonly Contention[] = [];
+const LONGEST_MUDDLE = 8;
 const DATA_CONTROLS = DBB | TA | DRTRY | TEA | HRESET;
 const ADDRESS_CONTROLS = TS | ABB | AACK | ARTRY | HRESET;
 
@@ -88,15 +89,20 @@ export class Clarity {
       events.muddle.emit(undefined);
       this.newContention = NO_CONTENTION;
     }
-    if (contention.length > 0) this.muddledUntil = edge.cycle + 1;
+    if (contention.length > 0) this.#prolong();
+  }
+
+  /** A wire that stays unclear must not hide every later fault. */
+  #prolong(): void {
+    const { edge, lastFaultAt } = this.#bus;
+    if (edge.cycle <= lastFaultAt + LONGEST_MUDDLE) this.muddledUntil = edge.cycle + 1;
   }
 
   /** An x may have been either level, so what it touches is no longer known. */
   #followUnknowns(controls: number, grants: number): void {
     const { edge, events, address, data, footing, cast } = this.#bus;
     if ((controls | grants) === 0) {
-      if (this.muddledUntil >= edge.cycle && edge.cycle <= this.#bus.lastFaultAt + 8)
-        this.muddledUntil = edge.cycle + 1;
+      if (this.muddledUntil >= edge.cycle) this.#prolong();
       return;
     }
     this.newUnknownControls = controls;

@@ -19,6 +19,7 @@ export class Waits {
   readonly #askingSince: number[] = new Array<number>(MAX_MASTERS).fill(0);
   #asking: MasterSet = 0;
   #nextLook = 0;
+  #reported = false;
   #lookedAt = NEVER;
   readonly #shortestLimit: number;
   readonly #bus: Monitor;
@@ -54,9 +55,15 @@ export class Waits {
     const owed = ledger.oldestOwed(cast.all & ~HIDDEN);
     if (running && (data.transfer.seesDbb || !running.guessed)) add('TA', running, data.transfer.progressAt, limits.ta);
     if (current && !current.addressSpoiled) add('AACK', current, current.start, limits.aack);
-    if (owed && !running && !data.sight.adrift) {
-      const since = Math.max(data.idleSince, owed.addressOpen ? this.#bus.edge.cycle : owed.start, owed.aackAt);
-      add('DBG', owed, since, limits.dataGrant);
+    if (owed && !data.sight.adrift) {
+      // Time spent behind older tenures is no wait for the arbiter, but time in which younger ones pass is.
+      const passed = !owed.guessed && ((running ?? data.previous)?.id ?? -1) > owed.id;
+      const since = Math.max(
+        passed ? NEVER : data.idleSince,
+        owed.addressOpen ? this.#bus.edge.cycle : owed.start,
+        owed.aackAt,
+      );
+      if (passed || !running) add('DBG', owed, since, limits.dataGrant);
     }
     for (let left = this.#asking; left !== 0; left &= left - 1) {
       const since = this.#askingSince[firstOf(left)]!;
@@ -76,11 +83,12 @@ export class Waits {
     const waits = this.list();
     const dueAt = ({ since, limit }: Wait): number => since + limit;
     // While one wait is overdue, the others are its consequences.
-    const stuck = waits.some((wait) => dueAt(wait) <= this.#lookedAt);
+    const stuck = this.#reported && waits.some((wait) => dueAt(wait) <= this.#lookedAt);
     const overdue = waits.find((wait) => dueAt(wait) <= edge.cycle);
     const behindTenure =
       overdue?.pin === 'BG' && waits.some(({ tenure, since }) => tenure && since < overdue.since + 4);
     if (overdue && !stuck && !behindTenure) events.overdue.emit(overdue);
+    this.#reported = overdue !== undefined;
     this.#lookedAt = edge.cycle;
     const coming = waits.map(dueAt).filter((cycle) => cycle > edge.cycle);
     this.#nextLook = Math.min(edge.cycle + this.#shortestLimit - 1, ...coming);

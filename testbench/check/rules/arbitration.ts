@@ -108,7 +108,7 @@ export const ARBITRATION_RULES: readonly Rule[] = [
     side: 'master',
     section: '9.3.1',
     basis: 'g2',
-    summary: 'A master asserts TS only after a cycle in which it had BG, and no two masters assert it together.',
+    summary: 'A master asserts TS only after a cycle in which it had BG, or after raising ABB early on such a grant.',
     needs: ['ts_n', 'bg'],
     on: {
       start(tenure, bus) {

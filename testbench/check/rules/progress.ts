@@ -55,7 +55,7 @@ export const PROGRESS_RULES: readonly Rule[] = [
     'DBG',
     'arbiter',
     '9.4.1',
-    'After AACK, the data bus stands idle for less than the limit dataGrant (1000 cycles) while a data tenure is owed.',
+    'A data tenure begins within the limit dataGrant (1000 cycles) of its AACK, not counting time spent behind older ones.',
     ['tt', 'ta_n'],
   ),
   timeout(

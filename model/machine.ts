@@ -27,6 +27,8 @@ import type { Wires } from './signals/wires.js';
 const TBEN = CORE.core_tben.mask;
 const QACK = CORE.core_qack.mask;
 const TLBISYNC = CORE.core_tlbisync.mask;
+/** The top bits of IWLCK and DWLCK. */
+const TOO_MANY_WAYS = 4 * (HID2.IWLCK1 | HID2.DWLCK1);
 const HID1_PLL_SHIFT = 27;
 
 /** What outlives a hard reset. */
@@ -77,7 +79,7 @@ export class Machine implements DispatchTargets {
       G2_PIPELINE_SLOTS,
       new CacheSnooper(this.cache, settings.rwitmCancelsReservation),
     );
-    this.loadStore = new LoadStoreUnit(this.cache, this.bus.snoop, mode.bus, settings.ciWhenDisabled);
+    this.loadStore = new LoadStoreUnit(this.cache, this.bus.snoop, mode.bus, settings.ciWhenDisabled, events);
     this.fetch = new FetchUnit(queues, registers, mode.bus, settings.ciWhenDisabled, around.observer);
     this.timers = new Timers(registers, settings.tbenStopsDecrementer);
     this.exceptions = new Exceptions(this, settings, events);
@@ -146,6 +148,9 @@ export class Machine implements DispatchTargets {
   writeRegister(name: RegisterName, value: number): void {
     if (name === 'DEC') this.timers.setDecrementer(value);
     this.registers[name] = value;
+    if (name === 'HID2' && value & TOO_MANY_WAYS) {
+      this.#around.events.emit('misuse', { what: 'HID2 asks to lock more than three ways, so three are locked' });
+    }
     if (name !== 'HID0') return;
     const { snoop, data, mode } = this.bus;
     snoop.checksParity = (value & HID0.EBA) !== 0 && mode.bus !== 'reduced';

@@ -5,6 +5,7 @@ import { endianOf, Piece } from '../program/piece.js';
 import { lineNumber, NO_LINE } from '../protocol/line.js';
 import type { BusWidth } from '../protocol/mode.js';
 import { WIMG } from '../protocol/wimg.js';
+import type { CoreEvents, Emitter } from '../sideband/events.js';
 import { BlockOperations } from './block-operations.js';
 import type { CacheEntry } from './cache-array.js';
 import type { DataCache } from './data-cache.js';
@@ -22,6 +23,7 @@ export class LoadStoreUnit {
   readonly #cache: DataCache;
   readonly #snoop: SnoopPort;
   readonly #ciWhenDisabled: boolean;
+  readonly #events: Emitter<CoreEvents>;
   readonly #piece = new Piece();
   readonly #loads: LoadBuffer;
   readonly #blocks: BlockOperations;
@@ -29,7 +31,8 @@ export class LoadStoreUnit {
   /** The modified line under this write-through store has been written back. */
   #wroteBack = false;
 
-  constructor(cache: DataCache, snoop: SnoopPort, bus: BusWidth, ciWhenDisabled: boolean) {
+  constructor(cache: DataCache, snoop: SnoopPort, bus: BusWidth, ciWhenDisabled: boolean, events: Emitter<CoreEvents>) {
+    this.#events = events;
     this.#cache = cache;
     this.#snoop = snoop;
     this.#ciWhenDisabled = ciWhenDisabled;
@@ -139,7 +142,10 @@ export class LoadStoreUnit {
     if (hit) cache.array.use(hit);
     if (operation.kind === 'stwcx') return this.#writeSingle(operation, operation.wimg);
     if (operation.wimg & WIMG.W) {
-      if (hit?.state === 'M') this.#wroteBack ||= cache.castOut(hit);
+      if (hit?.state === 'M' && !this.#wroteBack && cache.castOut(hit)) {
+        this.#wroteBack = true;
+        this.#events.emit('misuse', { what: 'a write-through store hit a modified line' });
+      }
       return this.#writeSingle(operation, operation.wimg);
     }
     if (!hit) {
@@ -160,7 +166,10 @@ export class LoadStoreUnit {
   /** A caching-inhibited access that hits anyway invalidates the line, after writing it back if it is modified. */
   #makeUncached(line: number, hit: CacheEntry | undefined): boolean {
     if (hit?.state === 'M' && !this.#cache.castOut(hit)) return false;
-    if (hit) hit.state = 'I';
+    if (hit) {
+      hit.state = 'I';
+      this.#events.emit('misuse', { what: 'a caching-inhibited access hit in the data cache' });
+    }
     this.#cache.dropTouched(line);
     return true;
   }

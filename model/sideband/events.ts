@@ -34,6 +34,8 @@ export interface CoreEvents {
   power: { readonly mode: PowerMode };
   /** A breakpoint register matched; `pin` is its watchpoint output. */
   watchpoint: { readonly pin: WatchpointPin; readonly address: number };
+  /** The program did something that the manuals call a software error. The core goes on as they describe. */
+  misuse: { readonly what: string };
 }
 
 /** Listeners by event name. */

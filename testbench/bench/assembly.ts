@@ -10,16 +10,13 @@ import type { BusSetup, MasterSetup, Sample } from '../check/sample.js';
 import { Arbiter } from '../system/arbiter.js';
 import { Backplane } from '../system/backplane.js';
 import { DmaMaster } from '../system/dma-master.js';
-import { type BusInput, isBusInput, MasterSocket } from '../system/master-socket.js';
+import { type BenchCore, type BusInput, isBusInput, MasterSocket } from '../system/master-socket.js';
 import { ADDRESS_SPACE, Memory, type MemoryOptions } from '../system/memory.js';
 import type { Port } from '../system/part.js';
 import { Traffic } from '../system/traffic.js';
 import { CoherenceScoreboard } from './coherence.js';
 import { type BenchSettings, coreOptionsOf, isPart } from './options.js';
 import { edgeTime, Recorder } from './recorder.js';
-
-/** A core in a bench, which drives its bus inputs, its clock and its hard reset. */
-export type BenchCore = G2Core<BusInput>;
 
 export interface Listeners {
   transaction(transaction: Transaction): void;

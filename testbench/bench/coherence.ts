@@ -40,6 +40,7 @@ interface Expectation {
   known: number;
 }
 
+/** @internal */
 export interface CoherenceSetup {
   readonly names: readonly string[];
   readonly cores: readonly Pick<G2Core, 'name' | 'state' | 'machine'>[];
@@ -61,6 +62,7 @@ export class CoherenceScoreboard {
   readonly #expectations: Expectation[] = [];
   readonly #taken: number[] = [];
 
+  /** @internal */
   constructor(setup: CoherenceSetup) {
     this.#setup = setup;
   }

@@ -21,7 +21,7 @@ export function edgeTime(cycle: number): number {
   return cycle * PERIOD + HALF;
 }
 
-type LiveCore = Pick<G2Core, 'drivers' | 'settings' | 'clockOutRate' | 'showFirstHalf'>;
+type LiveCore = Omit<G2Core, 'pins'>;
 
 /** One core's scope. */
 interface CoreTrack {

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import { hex } from '../../model/protocol/hex.js';
 import { InputError } from '../../waves/files/input-error.js';
-import { counted } from '../../waves/text/layout.js';
+import { counted, figure } from '../../waves/text/layout.js';
 import type { MemoryRegion } from '../check/options.js';
 import { chooseTests, type Failure } from '../compliance/suite.js';
 import { Workshop } from '../cosim/simulators/tools.js';
@@ -11,7 +11,7 @@ import { type CosimCommandOptions, type CosimJob, type Prepared, prepare, runJob
 import { writeOutput } from './output-paths.js';
 import { Reporter } from './reporter.js';
 import type { SeedRange } from './seeds/options.js';
-import { type FlagValue, shellCommand } from './shell.js';
+import { type FlagValue, shellCommand, verdictFlags } from './shell.js';
 import { showStatus } from './streams.js';
 
 const SHRUNK_FOLDER = 'out';
@@ -52,12 +52,12 @@ function commandOf(
 ): string {
   const ranges = (regions?: readonly MemoryRegion[]): FlagValue =>
     regions?.map(({ base, size }) => `${hex(base, 1)}:0x${size.toString(16)}`);
-  const { top, sim, param, include, define, map, tie, bus, timeout, period, waive } = options;
+  const { top, sim, param, include, define, map, tie, bus, timeout, period } = options;
   return shellCommand(['cosim', ...files, scenario], {
     ...{ top, sim, param, include, define, 'sim-arg': options.simArg, map, tie, bus, 'no-drtry': !options.drtry },
     ...{ memory: ranges(options.memory), unmapped: ranges(options.unmapped), timeout, period },
-    ...{ 'hang-seconds': options.hangSeconds, waive, grade: options.grade?.map((pair) => pair.join('=')) },
-    limit: options.limit?.map((pair) => pair.join('=')),
+    'hang-seconds': options.hangSeconds,
+    ...verdictFlags(options),
     ...stimulus,
   });
 }
@@ -92,7 +92,7 @@ async function runOnce(job: CosimJob, prepared: Prepared, reporter: Reporter): P
   let status = (): string => '';
   const timer = setInterval(() => showStatus(status()), STATUS_MS);
   const started = (test: string, cycle: () => number): void => {
-    status = () => `${test}: cycle ${cycle().toLocaleString('en-US')}`;
+    status = () => `${test}: cycle ${figure(cycle())}`;
   };
   try {
     const failed = (failure: Failure): ReturnType<typeof repeatOf> => repeatOf(job, failure);

@@ -1,3 +1,4 @@
+import { figure } from '../../waves/text/layout.js';
 import { Bench } from '../bench/bench.js';
 import type { BenchOptions } from '../bench/options.js';
 import type { Findings } from '../report/findings.js';
@@ -17,7 +18,7 @@ export interface RunJob {
   readonly pllCfg: number | undefined;
   /** The rule to break among the random operations. */
   readonly inject?: string | undefined;
-  readonly options: Pick<BenchOptions, 'bus' | 'drtry' | 'cores' | 'grades' | 'vcd'>;
+  readonly options: Pick<BenchOptions, 'bus' | 'drtry' | 'cores' | 'grades' | 'limits' | 'vcd'>;
 }
 
 export interface RunHooks extends Pick<BenchOptions, 'onTransaction' | 'onViolation'> {
@@ -38,7 +39,7 @@ export async function scenarioOf({ scenario, demo, options }: RunJob): Promise<S
 
 export async function runSeed(job: RunJob, seed: number | undefined, hooks: RunHooks = {}): Promise<Findings> {
   const scenario = await scenarioOf(job);
-  const { bus, drtry, cores, grades, vcd } = job.options;
+  const { bus, drtry, cores, grades, limits, vcd } = job.options;
   const system: BenchOptions = scenario?.options ?? { ...BUSY_SYSTEM, bus, drtry, cores, boot: true };
   const { onTransaction, onViolation, started, stepped } = hooks;
   const core = job.pllCfg === undefined ? system.core : { ...system.core, pllCfg: job.pllCfg };
@@ -47,13 +48,20 @@ export async function runSeed(job: RunJob, seed: number | undefined, hooks: RunH
     core,
     seed: seed ?? system.seed,
     grades,
+    limits,
     vcd,
     history: 0,
     onTransaction,
     onViolation,
   });
   started?.(bench);
+  // Random stimulus makes such mistakes on purpose, so only the scenario's are told.
+  const mistakes = new Set<string>();
+  const listening = bench.cores.map((each) =>
+    each.on('misuse', ({ what }) => mistakes.add(`Warning: in ${each.name}, ${what}.`)),
+  );
   const ranToTheEnd = !scenario || (await runSteps(bench, stepsOf(scenario.steps), scenario.placeOf));
+  for (const unlisten of listening) unlisten();
   if (ranToTheEnd && job.random !== undefined) {
     const regions = scenario && bench.memory.regions.filter(({ readOnly }) => !readOnly);
     // A scenario's system need not have memory under the vectors.
@@ -66,7 +74,8 @@ export async function runSeed(job: RunJob, seed: number | undefined, hooks: RunH
     );
   }
   await bench.end();
-  return bench.findings(titleOf(job, scenario));
+  const findings = bench.findings(titleOf(job, scenario));
+  return { ...findings, notes: [...mistakes, ...(findings.notes ?? [])] };
 }
 
 /** Arms the fault once the cores are set up and the bus is busy. */
@@ -83,7 +92,5 @@ function injecting(bench: Bench, rule: string, steps: StepSource): StepSource {
 }
 
 export function titleOf({ random }: RunJob, scenario: Scenario | undefined): string {
-  return [scenario?.title, random && `${random.toLocaleString('en-US')} random operations`]
-    .filter(Boolean)
-    .join(', then ');
+  return [scenario?.title, random && `${figure(random)} random operations`].filter(Boolean).join(', then ');
 }

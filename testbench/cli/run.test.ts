@@ -51,6 +51,25 @@ describe('g2bus run', () => {
     expect(g2bus(['run', 'fails.json5', '--vcd', 'fails.json5'], { cwd }).status).toBe(2);
   });
 
+  it('obeys --limit', () => {
+    expect(json(['run', '--random', '300', '--limit', 'aack=2']).tallies).toMatchObject([{ rule: 'aack-timeout' }]);
+  });
+
+  it("warns of a scenario's software errors", () => {
+    const cwd = scratchFolder();
+    const steps = [
+      { op: 'mtspr', register: 'HID0', value: ['DCE'] },
+      ...['M', 'WM', 'IM'].map((wimg) => ({ op: 'store', address: 0, size: 1, value: 1, wimg })),
+      { op: 'mtspr', register: 'HID2', value: 0x80 },
+    ];
+    writeFileSync(join(cwd, 'a.json5'), JSON.stringify({ steps }));
+    const { ok, notes } = json(['run', 'a.json5'], cwd);
+    expect(ok).toBe(true);
+    expect(notes.join('\n')).toMatch(
+      /write-through store hit.*\n.*caching-inhibited access hit.*\n.*more than three ways/,
+    );
+  });
+
   it('sums many seeds, whatever the number of jobs', () => {
     const alone = [1, 2, 3].map((seed) => json(['run', '--random', '500', '--seed', `${seed}`]));
     const together = json(['run', '--random', '500', '--seeds', '1..3', '--jobs', '2']);

@@ -10,7 +10,7 @@ import { Progress } from './progress.js';
 import { Reporter } from './reporter.js';
 import { type RunJob, runSeed, scenarioOf, titleOf } from './run-job.js';
 import type { SeedsOptions } from './seeds/options.js';
-import { shellCommand } from './shell.js';
+import { shellCommand, verdictFlags } from './shell.js';
 import { print } from './streams.js';
 
 const DEMO_VCD = 'out/demo.vcd';
@@ -39,13 +39,14 @@ export async function run(file: string | undefined, options: RunOptions): Promis
   }
   const vcd = options.vcd ?? (demo ? DEMO_VCD : undefined);
   const reporter = new Reporter(options, { inputs: [file], outputs: { '--vcd': vcd } });
+  const { grades, limits } = reporter.checkOptions;
   const job: RunJob = {
     scenario: demo ? packagePath('testbench', 'examples', 'demo.json5') : file,
     demo,
     random,
     pllCfg,
     inject,
-    options: { bus, drtry: options.drtry ? undefined : false, cores, grades: reporter.checkOptions.grades, vcd },
+    options: { bus, drtry: options.drtry ? undefined : false, cores, grades, limits, vcd },
   };
   if (!seeds) return reporter.emit(await runOnce(job, options, reporter));
 
@@ -53,7 +54,16 @@ export async function run(file: string | undefined, options: RunOptions): Promis
   const title = titleOf(job, await scenarioOf(job));
   const module = new URL('./run-job.js', import.meta.url).href;
   const repeat = (seed: number): string =>
-    shellCommand(['run', file], { random, cores, bus, 'no-drtry': !options.drtry, 'pll-cfg': pllCfg, inject, seed });
+    shellCommand(['run', file], {
+      random,
+      cores,
+      bus,
+      'no-drtry': !options.drtry,
+      'pll-cfg': pllCfg,
+      inject,
+      ...verdictFlags(options),
+      seed,
+    });
   return reporter.emit(await runSeeds({ module, data: job, title, seeds, jobs: options.jobs, repeat }));
 }
 

@@ -1,3 +1,5 @@
+import type { ReportOptions } from './options.js';
+
 export type FlagValue = string | number | boolean | undefined | readonly (string | number)[];
 
 /** One word for a POSIX shell, whatever it holds. */
@@ -17,4 +19,9 @@ export function shellCommand(
       .flatMap((each) => (each === false ? [] : each === true ? [`--${flag}`] : [`--${flag}`, `${each}`])),
   );
   return [program, ...words.filter((word) => word !== undefined), ...options].map(shellWord).join(' ');
+}
+
+/** The report options that change the verdict, for a command that repeats a run. */
+export function verdictFlags({ waive, grade, limit }: ReportOptions): Record<string, FlagValue> {
+  return { waive, grade: grade?.map((pair) => pair.join('=')), limit: limit?.map((pair) => pair.join('=')) };
 }

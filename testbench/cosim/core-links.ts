@@ -2,7 +2,7 @@ import type { BusMode } from '../../model/protocol/mode.js';
 import { CORE, CORE_WORD } from '../../model/signals/core-signals.js';
 import { PIN_TABLE, type PinName, pinInfo } from '../../model/signals/pin-table.js';
 import type { DrivenWire } from '../../model/signals/wire.js';
-import type { BenchCore } from '../bench/assembly.js';
+import type { BenchCore } from '../system/master-socket.js';
 import { corePinNamed, type Match } from './port-match.js';
 import type { RtlPart } from './rtl-part.js';
 import type { RtlPort } from './simulators/simulator.js';

@@ -1,3 +1,4 @@
+import type { Basis } from '../../model/signals/pin-table.js';
 import { PINS } from '../../model/signals/pin-table.js';
 import { type Vector, wireOf } from '../../vectors/vector.js';
 import { InputError } from '../../waves/files/input-error.js';
@@ -15,7 +16,7 @@ export interface VectorResult {
   readonly file: string;
   readonly title: string;
   readonly kind: 'legal' | 'illegal';
-  readonly basis: Vector['basis'];
+  readonly basis: Basis;
   readonly section: string | undefined;
   /** Whether the model played it as well as the checker. */
   readonly core: boolean;
@@ -108,4 +109,9 @@ export async function playVector(vector: Vector): Promise<VectorResult> {
   ];
   const verdict = { ok: failures.length === 0, failures, warnings: unlisted('warning'), violations };
   return { name, file, title, kind: violation ? 'illegal' : 'legal', basis, section, core: !!core, ...verdict };
+}
+
+/** Plays one vector file, as `g2bus vectors` does. Throws an `InputError` if the file cannot be used. */
+export async function playVectorFile(file: string): Promise<VectorResult> {
+  return playVector(readVector(file));
 }

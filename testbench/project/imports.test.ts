@@ -39,7 +39,9 @@ describe('imports', () => {
   });
 
   it('keep the waveform code ignorant of the protocol', () => {
-    expect(source.filter(({ from, to }) => from.startsWith('waves/') && to.startsWith('model/'))).toEqual([]);
+    expect(source.filter(({ from, to }) => from.startsWith('waves/') && /^model\/(?!signals\/wires)/.test(to))).toEqual(
+      [],
+    );
   });
 
   it("give the checker the model's tables and none of its state machines", () => {

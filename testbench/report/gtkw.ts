@@ -14,8 +14,10 @@ export interface SaveFileSource {
 }
 
 const CYCLES_BEFORE_FAULT = 12;
-const CYCLES_SHOWN = 30;
+const CYCLES_SHOWN = 20;
 const CLOCK_AND_RESET = 'Clock and reset';
+/** The manual's groups take two screens, so the pins that tell the story come first. */
+const AT_A_GLANCE = 'sysclk ts_n a tt aack_n artry_n dbb_n dh dl ta_n drtry_n tea_n'.split(' ');
 const CODE_NAMES: Readonly<Record<string, ReadonlyMap<number, string>>> = {
   tt: new Map(TRANSFER_TYPES.map(({ code, name }) => [code, name])),
   tc: new Map(Object.entries(TC).map(([name, code]) => [code, name])),
@@ -86,7 +88,8 @@ function groupsOf(signals: readonly DumpedSignal[], { masters }: BusSetup): Save
       folded,
     ),
   );
-  return [...bus, ...cores];
+  const glance = AT_A_GLANCE.flatMap((name) => signals.filter((signal) => signal.name === name)).map(traceOf);
+  return [...(folded ? [{ name: 'At a glance', traces: glance }] : []), ...bus, ...cores];
 }
 
 /** GTKWave has few markers, so every rule's first violation comes before any repeat. */

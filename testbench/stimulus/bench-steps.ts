@@ -1,8 +1,8 @@
 import { hex, hexBytes } from '../../model/protocol/hex.js';
 import type { DrivenControlWire } from '../../model/signals/wire.js';
-import type { BenchCore } from '../bench/assembly.js';
 import { type Bench, HARD_RESET_CYCLES } from '../bench/bench.js';
 import { scanPins } from '../system/jtag-driver.js';
+import type { BenchCore } from '../system/master-socket.js';
 import type { StepOf } from './step-schema.js';
 import { type BenchStep, stepBytes, wideValue } from './step-values.js';
 

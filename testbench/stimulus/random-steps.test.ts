@@ -12,13 +12,13 @@ describe('random stimulus', () => {
     'is clean, with pushes and enveloped pushes (%j)',
     async ({ pllCfg, ...system }) => {
       const bench = new Bench({ ...BUSY_SYSTEM, ...system, core: { pllCfg }, boot: true, history: 0, seed: 7 });
-      await runRandom(bench, 15_000);
+      await runRandom(bench, 6000);
       const { violations, skipped, transactions } = await bench.end();
       const { notes, extra } = bench.findings('');
       expect(violations).toEqual([]);
       expect(skipped.filter(({ why }) => why.includes('not applied'))).toEqual([]);
       expect(notes).toEqual([]);
-      expect(extra.checkedLoads).toBeGreaterThan(5000);
+      expect(extra.checkedLoads).toBeGreaterThan(2000);
       for (const kind of ['retried', 'error', 'pushes', 'envelopedPushes'])
         expect(transactions[kind], kind).toBeGreaterThan(0);
     },

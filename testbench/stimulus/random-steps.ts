@@ -21,7 +21,8 @@ export interface RandomTarget {
   readonly hasDma: boolean;
 }
 
-export function randomTarget({ mode, settings, cores }: Bench): RandomTarget {
+export function randomTarget(bench: Bench): RandomTarget {
+  const { mode, settings, cores } = bench;
   return { mode, seed: settings.seed, variants: cores.map(({ variant }) => variant), hasDma: settings.dma };
 }
 

@@ -28,8 +28,9 @@ export interface Scenario {
   readonly title: string;
   /** The system that it asks for: `new Bench(scenario.options)`. */
   readonly options: BenchOptions;
+  /** @internal */
   readonly steps: readonly Step[];
-  /** `file:line:column` and the path of a step. */
+  /** @internal `file:line:column` and the path of a step. */
   placeOf(index: number): string;
 }
 

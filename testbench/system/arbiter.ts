@@ -3,7 +3,7 @@ import { withDefaults } from '../../model/options.js';
 import { lineNumber } from '../../model/protocol/line.js';
 import { checkUnsigned } from '../../model/range.js';
 import { MASTER_SHIFT, WORD } from '../../model/signals/bus-signals.js';
-import type { Part, Port } from './part.js';
+import type { Port } from './part.js';
 import { checkChances, Random } from './random.js';
 import { lowestBit, type Tenure, type Traffic } from './traffic.js';
 
@@ -58,7 +58,7 @@ const DEFAULTS = {
 const ENVELOP_PATIENCE = 16;
 
 /** The reference arbiter: round robin for the address bus, the snooper first after a retry, and data in address order. */
-export class Arbiter implements Part {
+export class Arbiter {
   readonly name: string = 'arbiter';
 
   readonly #traffic: Traffic;

@@ -1,4 +1,5 @@
 import { enabledControls } from '../../model/bus/bus-drivers.js';
+import type { G2Core } from '../../model/core.js';
 import { ABB, ARTRY, BUS, DBB, MASTER_SHIFT, SHARED_WORDS, TS, WORD } from '../../model/signals/bus-signals.js';
 import { CORE, CORE_WORD, sharedSignalOf } from '../../model/signals/core-signals.js';
 import { type PinName, pinInfo } from '../../model/signals/pin-table.js';
@@ -9,6 +10,9 @@ import type { Part, Port } from './part.js';
 export type BusInput =
   | `core_${'abb' | 'ts' | 'a' | 'ap' | 'tt' | 'tbst' | 'gbl' | 'artry' | 'dbb' | 'dh' | 'dl' | 'dp'}_in`
   | `core_${'bg' | 'dbg' | 'dbwo' | 'aack' | 'dbdis' | 'ta' | 'drtry' | 'tea' | 'hreset' | 'sysclk'}`;
+
+/** A core in a bench, which drives its bus inputs, its clock and its hard reset. */
+export type BenchCore = G2Core<BusInput>;
 
 export function isBusInput(pin: PinName): boolean {
   const wired = sharedSignalOf(pin) !== undefined || CORE[pin].word === CORE_WORD.grants || pin === 'core_sysclk';

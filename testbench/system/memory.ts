@@ -6,7 +6,7 @@ import { beatWord } from '../../model/protocol/size.js';
 import { checkUnsigned } from '../../model/range.js';
 import { AACK, ARTRY, WORD } from '../../model/signals/bus-signals.js';
 import { DataSlave } from './data-slave.js';
-import type { Part, Port } from './part.js';
+import type { Port } from './part.js';
 import { checkChances, Random } from './random.js';
 import { type MemoryChances, NO_CHANCES, Responder, type Snoopers } from './responder.js';
 import type { Plan, Response } from './response.js';
@@ -54,7 +54,7 @@ export function checkRange(what: string, base: number, size: number): void {
 }
 
 /** The reference slave: sparse RAM that answers as fast as the protocol allows, unless a script or chance says otherwise. */
-export class Memory implements Part {
+export class Memory {
   readonly name: string = 'memory';
   readonly regions: readonly MemoryRegion[];
   /** @internal */

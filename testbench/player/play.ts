@@ -1,6 +1,6 @@
 import type { Basis } from '../../model/signals/pin-table.js';
 import { PINS } from '../../model/signals/pin-table.js';
-import { type Vector, wireOf } from '../../vectors/vector.js';
+import { readVector, type Vector, wireOf } from '../../vectors/vector.js';
 import { InputError } from '../../waves/files/input-error.js';
 import { didYouMean } from '../../waves/files/suggest.js';
 import { Checker } from '../check/checker.js';
@@ -16,7 +16,7 @@ export interface VectorResult {
   readonly file: string;
   readonly title: string;
   readonly kind: 'legal' | 'illegal';
-  readonly basis: Basis;
+  readonly basis: Basis | undefined;
   readonly section: string | undefined;
   /** Whether the model played it as well as the checker. */
   readonly core: boolean;

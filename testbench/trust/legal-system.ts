@@ -158,7 +158,7 @@ export class LegalSystem {
     if (direction === 'read' && drtry) state.offer = move & BAD ? 'bad' : 'good';
     else state.good++;
     if (move & BAD) state.voids = count(state.voids, this.#bound.voids);
-    // The checker lets either go first after so early a DBWO, and takes a DRTRY for the sign that it was the read.
+    // The checker lets either go first after so early a DBWO, so it cannot tell whether a DRTRY voids the beat.
     state.afterWriteBeat = direction === 'write' && drtry && !state.passedEarly;
     if (state.dataOf !== state.addressOf || state.retryTime !== 'open') return;
     if (++state.tas === (bus !== 64 && beats.length > 1 ? 2 : 1)) state.retryTime = drtry ? 'last' : 'over';

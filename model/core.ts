@@ -64,6 +64,7 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
   #state: CoreState = 'running';
   #cycle = 0;
   #status = -1;
+  #clockOut = -1;
   #sysclk = false;
   #firstHalf: { readonly wires: Wires; readonly pins: CorePins<PinName> } | undefined;
 
@@ -262,7 +263,9 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
     const status = running ? this.machine.status : this.#state === 'checkstop' ? CKSTP_OUT | CKSTP_OE : 0;
     if (status !== this.#status) driveStatus(this.wires, status);
     this.#status = status;
-    this.wires.set(CORE.core_clk_out, clockOutBefore(this.clockOutRate, this.#cycle + 1));
+    const clockOut = clockOutBefore(this.clockOutRate, this.#cycle + 1);
+    if (clockOut !== this.#clockOut) this.wires.set(CORE.core_clk_out, clockOut);
+    this.#clockOut = clockOut;
     if (this.#firstHalf) this.showFirstHalf(this.#firstHalf.wires);
   }
 

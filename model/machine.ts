@@ -122,22 +122,22 @@ export class Machine implements DispatchTargets {
   /** One rising edge. Returns false if the core entered checkstop instead. */
   clock(): boolean {
     const { bus, exceptions, power } = this;
-    this.#clockSideband();
+    const poweringDown = this.#clockSideband();
     if (exceptions.checkstop) return false;
     this.cache.tagsBusy = false;
     bus.sample();
-    if (this.#around.program.length > 0 && !exceptions.holdsDispatch && power.selected === 'full') {
+    if (this.#around.program.length > 0 && !exceptions.holdsDispatch && (!poweringDown || power.selected === 'full')) {
       this.dispatcher.clock((this.#inputs & TLBISYNC) !== 0);
     }
     this.loadStore.clock();
-    this.fetch.clock();
+    if (!this.fetch.free) this.fetch.clock();
     // Only now, so that the core's next access to a snooped line comes after the other master's, not with it.
     if (bus.address.tenureEnds) this.cache.snoopedLine = NO_LINE;
     bus.answerSnoop();
     bus.launch(this.wanted);
 
     const rsrv = this.#rsrv.shift(this.cache.reservation === NO_LINE ? 0 : RSRV);
-    this.status = this.#alwaysAsserted | rsrv | (power.qreq ? QREQ : 0) | this.watchpoints.pins;
+    this.status = this.#alwaysAsserted | rsrv | (poweringDown && power.qreq ? QREQ : 0) | this.watchpoints.pins;
     return true;
   }
 
@@ -180,7 +180,8 @@ export class Machine implements DispatchTargets {
     return (~level[CORE_WORD.sidebandIn]! ^ TBEN) & ~unknown[CORE_WORD.sidebandIn]!;
   }
 
-  #clockSideband(): void {
+  /** Returns whether a power mode has been asked for. */
+  #clockSideband(): boolean {
     const { bus, exceptions, power, watchpoints } = this;
     const inputs = this.#synchronizer.shift(this.#assertedInputs());
     this.#inputs = inputs;
@@ -189,10 +190,11 @@ export class Machine implements DispatchTargets {
     if (bus.data.dpe) exceptions.busError('data-parity');
     if (bus.snoop.ape) exceptions.busError('address-parity');
     exceptions.clock(inputs);
-    if (!power.active) return;
+    if (!power.active) return false;
     if (power.mode === 'sleep') this.#latchClockRatio();
     power.clock((inputs & QACK) !== 0, this.quiet);
     bus.snoop.enabled = power.snoops;
+    return true;
   }
 
   #latchClockRatio(): void {

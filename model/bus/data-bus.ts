@@ -24,6 +24,12 @@ export class DataBus {
   dbbPrecharge = false;
   dpe = false;
   checksParity = false;
+  dbb = false;
+  /** From the start of a read until its last beat is confirmed. */
+  receiving = false;
+  /** Pipeline slots in use. One frees for a grant two cycles after its last TA, for reads and writes alike. */
+  slots = 0;
+  idle = true;
 
   readonly #mode: BusMode;
   readonly #inputs: Wires;
@@ -45,29 +51,14 @@ export class DataBus {
     this.#progressed = progressed;
   }
 
-  get dbb(): boolean {
-    return this.#state === State.Writing || this.#state === State.Reading;
-  }
-
-  get receiving(): boolean {
-    return this.#state === State.Reading || this.#state === State.Confirming;
-  }
-
-  /** Pipeline slots in use. One frees for a grant two cycles after its last TA, for reads and writes alike. */
-  get slots(): number {
-    return this.#owed.length + (this.current || this.#justEnded ? 1 : 0);
-  }
-
-  get idle(): boolean {
-    return this.slots === 0 && !this.dbbPrecharge && !this.dpe && !this.#badParity;
-  }
-
   get nextOwed(): BusTransaction | undefined {
     return this.#owed[0];
   }
 
   owe(transaction: BusTransaction): void {
     this.#owed.push(transaction);
+    this.slots++;
+    this.idle = false;
   }
 
   /** `retried` is a transaction whose address tenure is first retried at this edge. */
@@ -89,8 +80,13 @@ export class DataBus {
 
     const qualifiedDataBusGrant = dbg && (control & DBB) === 0 && !ownDbb && !drtry;
     if (qualifiedDataBusGrant && this.#state === State.Idle && this.#owed.length > 0) this.#start(dbwo);
+    const state = this.#state;
+    this.dbb = state === State.Writing || state === State.Reading;
+    this.receiving = state === State.Reading || state === State.Confirming;
     this.dbbPrecharge = ownDbb && !this.dbb;
-    this.drivesData = this.#state === State.Writing && (control & DBDIS) === 0;
+    this.drivesData = state === State.Writing && (control & DBDIS) === 0;
+    this.slots = this.#owed.length + (state !== State.Idle || this.#justEnded ? 1 : 0);
+    this.idle = this.slots === 0 && !this.dbbPrecharge && !this.dpe && this.#badParity === undefined;
   }
 
   /** Which word of the current transaction's line belongs on DH. */

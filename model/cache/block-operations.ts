@@ -71,7 +71,7 @@ export class BlockOperations {
     const flush = operation.kind === 'dcbf';
     if (entry?.state === 'M') {
       if (!cache.castOut(entry, WIMG.W, operation)) return false;
-    } else if (this.#broadcasts && operation.wimg & WIMG.M) {
+    } else if (this.#broadcasts() && operation.wimg & WIMG.M) {
       if (cache.queues.store) return false;
       this.#stores.broadcast(operation, flush ? TT.flush : TT.clean);
     }
@@ -84,7 +84,7 @@ export class BlockOperations {
   /** dcbi. */
   invalidate(operation: Operation, entry: CacheEntry | undefined): boolean {
     const cache = this.#cache;
-    if (this.#broadcasts) {
+    if (this.#broadcasts()) {
       if (cache.queues.store) return false;
       this.#stores.broadcast(operation, TT.kill);
     }
@@ -121,7 +121,7 @@ export class BlockOperations {
     return true;
   }
 
-  get #broadcasts(): boolean {
+  #broadcasts(): boolean {
     return (this.#cache.registers.HID0 & HID0.ABE) !== 0;
   }
 

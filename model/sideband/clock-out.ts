@@ -8,5 +8,5 @@ export function clockOutRate(hid0: number, ratio: number): number {
 
 /** Its level just before `time`, which is counted in bus clocks from a common rising edge. */
 export function clockOutBefore(rate: number, time: number): number {
-  return Math.ceil(2 * rate * time) % 2;
+  return Math.ceil(2 * rate * time) & 1;
 }

@@ -2,18 +2,28 @@
 export class DelayLine {
   readonly #stages: Int32Array;
   #next = 0;
+  #latest: number;
+  /** Edges until every stage holds `#latest`. */
+  #unsettled = 0;
 
   constructor(clocks: number, initial: number) {
     this.#stages = new Int32Array(clocks).fill(initial);
+    this.#latest = initial;
   }
 
   /** Takes this edge's value and gives the one of so many edges ago. */
   shift(value: number): number {
+    return value === this.#latest && this.#unsettled === 0 ? value : this.#move(value);
+  }
+
+  #move(value: number): number {
     const stages = this.#stages;
     if (stages.length === 0) return value;
+    this.#unsettled = (value === this.#latest ? this.#unsettled : stages.length) - 1;
+    this.#latest = value;
     const oldest = stages[this.#next]!;
     stages[this.#next] = value;
-    if (++this.#next === stages.length) this.#next = 0;
+    this.#next = (this.#next + 1) % stages.length;
     return oldest;
   }
 }

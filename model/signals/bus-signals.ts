@@ -3,6 +3,8 @@ import { type Field, field, Wires } from './wires.js';
 
 /** The words of the bus's `Wires`. Every signal in `control`, `arbitration` and `own` is active low. */
 export const WORD = { control: 0, attributes: 1, a: 2, dh: 3, dl: 4, dp: 5, arbitration: 6, own: 7 } as const;
+/** A bit for each word of the data bus. */
+export const DATA_WORDS: number = (1 << WORD.dh) | (1 << WORD.dl) | (1 << WORD.dp);
 /** The words before this hold what all masters share. */
 export const SHARED_WORDS = 6;
 export const BUS_WORDS = 8;

@@ -15,6 +15,11 @@ export function field(name: string, width: number, active: Active, word: number,
   return { name, width, active, word, shift, mask: (-1 >>> (32 - width)) << shift };
 }
 
+/** The number of the lowest bit that is set. */
+export function lowestBit(bits: number): number {
+  return 31 - Math.clz32(bits & -bits);
+}
+
 /**
  * Four-state signals packed into 32-bit words, so that a whole group moves or compares in one step.
  * A bit is (level, unknown): 0 is (0,0), 1 is (1,0), z is (0,1) and x is (1,1), as in Verilog's VPI.

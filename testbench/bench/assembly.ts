@@ -104,7 +104,7 @@ export class Assembly {
     // The cores come first, so that a part that drives their sideband pins acts from the next cycle, as on the bus.
     const chosen = [this.arbiter ?? arbiter, this.memory ?? memory].filter(isPart);
     for (const part of [...chosen, ...settings.parts]) this.backplane.attach(part);
-    this.board = this.backplane.attach({ name: 'the test', clock: () => {} });
+    this.board = this.backplane.attach({ name: 'the test', clock: (port) => port.dropFloatingWords() });
     const cores = masters.map((_, index) => this.cores[index]?.wires);
     this.#sample = { cycle: 0, time: 0, bus: this.backplane.wires, cores, contention: [] };
     this.recorder = settings.vcd === undefined ? undefined : new Recorder(settings.vcd, setup, this.cores);
@@ -141,7 +141,7 @@ export class Assembly {
     const sample = this.#sample;
     sample.cycle = cycle;
     sample.time = edgeTime(cycle);
-    sample.contention = backplane.contention;
+    if (sample.contention !== backplane.contention) sample.contention = backplane.contention;
     this.recorder?.record(sample);
     this.checker.check(sample);
     traffic.clock(this.#heard);
@@ -156,16 +156,19 @@ export class Assembly {
   /** Puts what the parts drive on the bus, and the bus on the masters' inputs. */
   commit(): void {
     const { backplane } = this;
+    const { cores, dma } = this;
     const sockets = this.#sockets;
     backplane.commit();
-    for (let index = 0; index < sockets.length; index++) sockets[index]!.connect(backplane.wires);
+    const { wires, changedWords } = backplane;
+    for (let index = 0; index < cores.length; index++) sockets[index]!.connect(wires, changedWords);
+    if (dma) sockets[cores.length]!.connect(wires, dma.inputWords);
   }
 
   #commitTampered(tamperer: Tamperer): void {
     tamperer.tamper();
     this.commit();
     this.#heard = tamperer.restore(this.backplane.wires);
-    this.#sockets[this.cores.length]!.connect(this.#heard);
+    this.#sockets[this.cores.length]!.connect(this.#heard, this.dma!.inputWords);
   }
 
   #isOutside(master: number | undefined): boolean {

@@ -38,7 +38,8 @@ describe('a machine check', () => {
     await provoke(bench);
     await bench.cycles(30);
     expect([exceptions.length, checkstops, bench.core.pins.core_ckstp_out.asserted]).toEqual([1, [{ cause }], true]);
-    const expected = cause === 'address-parity' ? ['ts-without-grant', cause] : cause === 'data-parity' ? [cause] : [];
+    // The test's own TS has no grant, and the checker does not judge what such a TS carries.
+    const expected = cause === 'address-parity' ? ['ts-without-grant'] : cause === 'data-parity' ? [cause] : [];
     await finish(bench, ...expected);
   });
 

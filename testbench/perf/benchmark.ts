@@ -6,7 +6,7 @@ import { packagePath } from '../../waves/files/package-path.js';
 import { writeCrowdedDump } from './crowded-dump.js';
 import { type CommandLine, type Measurement, medians, runOnce } from './measure.js';
 
-const ROUNDS = 5;
+const ROUNDS = 3;
 const folder = mkdtempSync(join(tmpdir(), 'g2bus-bench-'));
 const examples = packagePath('testbench', 'examples');
 const rtl = readdirSync(examples).flatMap((name) => (name.endsWith('.v') ? [join(examples, name)] : []));

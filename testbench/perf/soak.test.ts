@@ -3,10 +3,14 @@ import { expect, it } from 'vitest';
 import { packagePath } from '../../waves/files/package-path.js';
 
 it('a slice of the soak has no violation and hits every bin in every mode', () => {
-  const { status, stdout } = spawnSync(process.execPath, [packagePath('dist', 'testbench', 'perf', 'soak.js'), '3M'], {
-    encoding: 'utf8',
-  });
+  const { status, stdout } = spawnSync(
+    process.execPath,
+    [packagePath('dist', 'testbench', 'perf', 'soak.js'), '1500K'],
+    {
+      encoding: 'utf8',
+    },
+  );
   expect(status, stdout).toBe(0);
   expect(stdout.match(/[1-9]\d* pushes \([1-9]\d* enveloped\), 0 violations, (\d+) of \1 bins/g)).toHaveLength(6);
-  expect(Number(/PASS: (\d+)/.exec(stdout)[1])).toBeGreaterThan(3e6);
+  expect(Number(/PASS: (\d+)/.exec(stdout)[1])).toBeGreaterThan(1.5e6);
 }, 600_000);

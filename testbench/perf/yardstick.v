@@ -1,7 +1,6 @@
 // The benchmark's peer: a plain Verilog master that drives the example RTL with random traffic and checks what it
 // reads. +cycles=N says how long to run, and +vcd=FILE dumps everything.
-//
-//   verilator --binary --trace -O3 -Wno-fatal -Wno-lint --top-module yardstick yardstick.v ../examples/*.v
+// `npm run bench` builds it with the example RTL, under both simulators.
 `timescale 1ns / 1ps
 
 module yardstick;

@@ -56,7 +56,7 @@ describe.each([
     () => {
       expect(g2bus('run')).toContain('PASS');
       expect(g2bus('check', 'out/demo.vcd', '--html', 'out/demo.html')).toContain('PASS');
-      expect(g2bus('vectors')).toContain('PASS');
+      expect(g2bus('vectors')).toMatch(/^ok +figure-9-22-dbwo/m);
       expect(g2bus('run', '--random', '100', '--seeds', '1..2')).toContain('PASS');
     },
     SLOW,

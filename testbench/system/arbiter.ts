@@ -3,9 +3,10 @@ import { withDefaults } from '../../model/options.js';
 import { lineNumber } from '../../model/protocol/line.js';
 import { checkUnsigned } from '../../model/range.js';
 import { MASTER_SHIFT, WORD } from '../../model/signals/bus-signals.js';
+import { lowestBit } from '../../model/signals/wires.js';
 import type { Port } from './part.js';
 import { checkChances, Random } from './random.js';
-import { lowestBit, type Tenure, type Traffic } from './traffic.js';
+import type { Tenure, Traffic } from './traffic.js';
 
 /** Probabilities, drawn from the bench's seed. */
 export interface ArbiterChances {

@@ -1,17 +1,20 @@
 import type { BusMode } from '../../model/protocol/mode.js';
 import { APE, ARTRY, BUS_SIGNALS, BUS_WORDS, DPE, newBusWires, WORD } from '../../model/signals/bus-signals.js';
-import type { Wires } from '../../model/signals/wires.js';
+import { lowestBit, type Wires } from '../../model/signals/wires.js';
 import type { Contention } from '../check/sample.js';
 import { type Part, Port } from './part.js';
 
 /** Several parts may drive these at once, if they agree. */
 const WIRED_OR = ARTRY | APE | DPE;
+const PULLED_UP_WORDS = (1 << WORD.control) | (1 << WORD.arbitration) | (1 << WORD.own);
 const NO_CONTENTION: readonly Contention[] = [];
 
 /** The bus's wires and the parts on them. Parts read the old cycle and drive the next; only then does the bus change. */
 export class Backplane {
   readonly wires: Wires = newBusWires();
   contention: readonly Contention[] = NO_CONTENTION;
+  /** A bit for each word that the latest `commit` may have changed. */
+  changedWords = 0;
 
   readonly #mode: BusMode;
   readonly #masters: number;
@@ -19,6 +22,8 @@ export class Backplane {
   readonly #ports: Port[] = [];
   readonly #settling: number[] = [];
   readonly #clashes = new Int32Array(BUS_WORDS);
+  /** A bit for each word that some part drives. The others float. */
+  #drivenWords = 0;
 
   constructor(mode: BusMode, masters: number) {
     this.#mode = mode;
@@ -50,11 +55,14 @@ export class Backplane {
 
   /** Resolves what the parts drive into the next cycle's wires. */
   commit(): void {
+    this.changedWords = 0;
     this.#resolve();
     for (let index = 0; index < this.#settling.length; index++) this.#settle(this.#settling[index]!);
-    this.#pullUp(WORD.control);
-    this.#pullUp(WORD.arbitration);
-    this.#pullUp(WORD.own);
+    this.changedWords |= this.#drivenWords;
+    const { level, unknown } = this.wires;
+    pullUp(level, unknown, WORD.control);
+    pullUp(level, unknown, WORD.arbitration);
+    pullUp(level, unknown, WORD.own);
   }
 
   /** A part that had let go of the bus only adds to it, which spares going over the others again. */
@@ -67,30 +75,47 @@ export class Backplane {
   }
 
   #resolve(): void {
-    const { level, unknown } = this.wires;
     const ports = this.#ports;
+    const before = this.#drivenWords | PULLED_UP_WORDS;
     let clashing = false;
-    for (let word = 0; word < BUS_WORDS; word++) {
+    this.#drivenWords = 0;
+    for (let index = 0; index < ports.length; index++) {
+      const port = ports[index]!;
+      if (port.activeWords !== 0 && this.#add(port)) clashing = true;
+    }
+    const { level, unknown } = this.wires;
+    for (let words = before & ~this.#drivenWords; words !== 0; words &= words - 1) {
+      const word = lowestBit(words);
       level[word] = 0;
       unknown[word] = -1;
     }
-    for (let index = 0; index < ports.length; index++) clashing = this.#add(ports[index]!) || clashing;
-    this.contention = clashing ? this.#showClashes() : NO_CONTENTION;
+    this.changedWords |= before;
+    if (clashing) this.contention = this.#showClashes();
+    else if (this.contention !== NO_CONTENTION) this.contention = NO_CONTENTION;
   }
 
   /** Returns whether it clashes with what is on the wires. */
   #add({ driven, activeWords }: Port): boolean {
     const { level, unknown } = this.wires;
+    const { level: levels, unknown: unknowns } = driven;
+    const shared = this.#drivenWords & activeWords;
     let clashing = false;
+    this.#drivenWords |= activeWords;
     for (let words = activeWords; words !== 0; words &= words - 1) {
-      const word = 31 - Math.clz32(words & -words);
-      const newLevel = driven.level[word]!;
-      const newUnknown = driven.unknown[word]!;
-      const both = (newLevel | ~newUnknown) & (level[word]! | ~unknown[word]!);
-      if (both !== 0) clashing = this.#noteClash(word, both, newLevel, newUnknown) || clashing;
-      // z is (0, 1), which changes neither.
-      level[word]! |= newLevel;
-      unknown[word]! &= newUnknown;
+      const word = lowestBit(words);
+      let newLevel = levels[word]!;
+      let newUnknown = unknowns[word]!;
+      if (shared & (1 << word)) {
+        const oldLevel = level[word]!;
+        const oldUnknown = unknown[word]!;
+        const both = (newLevel | ~newUnknown) & (oldLevel | ~oldUnknown);
+        if (both !== 0 && this.#noteClash(word, both, newLevel, newUnknown)) clashing = true;
+        // z is (0, 1), which changes neither.
+        newLevel |= oldLevel;
+        newUnknown &= oldUnknown;
+      }
+      level[word] = newLevel;
+      unknown[word] = newUnknown;
     }
     return clashing;
   }
@@ -119,11 +144,11 @@ export class Backplane {
     clashes.fill(0);
     return contention;
   }
+}
 
-  #pullUp(word: number): void {
-    const { level, unknown } = this.wires;
-    const floating = unknown[word]! & ~level[word]!;
-    level[word]! |= floating;
-    unknown[word]! &= ~floating;
-  }
+function pullUp(level: Int32Array, unknown: Int32Array, word: number): void {
+  const high = level[word]!;
+  const open = unknown[word]!;
+  level[word] = high | open;
+  unknown[word] = high & open;
 }

@@ -13,7 +13,8 @@ import type { MemoryObserver } from '../../model/memory-observer.js';
 import { LINE_BYTES } from '../../model/protocol/line.js';
 import type { BusMode } from '../../model/protocol/mode.js';
 import type { Scheduler } from '../../model/scheduler.js';
-import { CORE, newCoreWires } from '../../model/signals/core-signals.js';
+import { DATA_WORDS, HRESET, WORD } from '../../model/signals/bus-signals.js';
+import { CORE_WORD, newCoreWires } from '../../model/signals/core-signals.js';
 import type { Wires } from '../../model/signals/wires.js';
 
 export interface DmaOptions {
@@ -36,6 +37,8 @@ export class DmaMaster {
   readonly #drivers = new BusDrivers(this.wires);
   #bus: BusInterface;
   #inReset = false;
+  /** It was idle at the last edge and has been given nothing since, so it only follows the others' tenures. */
+  #resting = true;
 
   /** @internal */
   constructor(mode: BusMode, slots: number, scheduler: Scheduler, observer: MemoryObserver) {
@@ -74,6 +77,7 @@ export class DmaMaster {
 
   /** @internal */
   enqueue(request: TransactionRequest, done: RawDone): BusTransaction {
+    this.#resting = false;
     return this.#queue.add(request, this.#mode, (transaction, error) => {
       this.completed++;
       done(transaction, error);
@@ -92,18 +96,25 @@ export class DmaMaster {
 
   /** @internal */
   tick(): void {
+    const control = this.wires.lowBits(CORE_WORD.inputs + WORD.control);
     const wasInReset = this.#inReset;
-    this.#inReset = this.wires.asserted(CORE.core_hreset);
+    const bus = this.#bus;
+    this.#inReset = (control & HRESET) !== 0;
     if (this.#inReset) {
       if (!wasInReset) this.#reset();
-      return;
+    } else if (this.#resting) {
+      bus.address.follow(control);
+    } else {
+      bus.sample();
+      bus.launch(this.#queue.next);
+      this.#drivers.drive(bus);
+      this.#resting = this.idle;
     }
-    const bus = this.#bus;
-    const wasIdle = this.idle;
-    bus.sample();
-    if (wasIdle) return;
-    bus.launch(this.#queue.next);
-    this.#drivers.drive(bus);
+  }
+
+  /** @internal The words of the bus that it reads at the next edge. It does not snoop. */
+  get inputWords(): number {
+    return (1 << WORD.control) | (this.#bus.data.receiving ? DATA_WORDS : 0);
   }
 
   #reset(): void {

@@ -1,9 +1,19 @@
 import { enabledControls } from '../../model/bus/bus-drivers.js';
 import type { G2Core } from '../../model/core.js';
-import { ABB, ARTRY, BUS, DBB, MASTER_SHIFT, SHARED_WORDS, TS, WORD } from '../../model/signals/bus-signals.js';
+import {
+  ABB,
+  ARTRY,
+  BUS,
+  DATA_WORDS,
+  DBB,
+  MASTER_SHIFT,
+  SHARED_WORDS,
+  TS,
+  WORD,
+} from '../../model/signals/bus-signals.js';
 import { CORE, CORE_WORD, sharedSignalOf } from '../../model/signals/core-signals.js';
 import { type PinName, pinInfo } from '../../model/signals/pin-table.js';
-import type { Wires } from '../../model/signals/wires.js';
+import { lowestBit, type Wires } from '../../model/signals/wires.js';
 import type { Part, Port } from './part.js';
 
 /** The inputs of a core that a bench drives. */
@@ -31,26 +41,32 @@ const A_OE = CORE.core_a_oe.mask;
 const D_OE = CORE.core_d_oe.mask;
 const OUT = CORE_WORD.outputs;
 const ADDRESS_WORDS = (1 << WORD.a) | (1 << WORD.attributes);
-const DATA_WORDS = (1 << WORD.dh) | (1 << WORD.dl) | (1 << WORD.dp);
+const ALL_SHARED_WORDS = (1 << SHARED_WORDS) - 1;
 const CONTROL_WORDS = (1 << WORD.control) | (1 << WORD.own);
 
 /** The pads that join a master's split pins to the bus: an output reaches it only while its enable is asserted. */
 export class MasterSocket implements Part {
   readonly name: string;
   readonly #master: SocketedMaster;
+  readonly #pins: Wires;
   readonly #number: number;
 
   constructor(master: SocketedMaster, number: number) {
     this.name = master.name;
     this.#master = master;
+    this.#pins = master.wires;
     this.#number = number;
   }
 
   clock(port: Port): void {
     this.#master.tick();
-    const pins = this.#master.wires.level;
-    const { level, unknown } = port.driven;
+    const pins = this.#pins.level;
     const enables = pins[CORE_WORD.enables]!;
+    if (enables === BR) {
+      port.activeWords = 0;
+      return;
+    }
+    const { level, unknown } = port.driven;
     const controls = enabledControls(enables);
     let words = 0;
     if ((enables & BR) === 0) {
@@ -81,15 +97,17 @@ export class MasterSocket implements Part {
     port.activeWords = words;
   }
 
-  /** Puts the resolved bus on the master's inputs. */
-  connect(bus: Wires): void {
-    const { level, unknown } = this.#master.wires;
-    for (let word = 0; word < SHARED_WORDS; word++) {
-      level[CORE_WORD.inputs + word] = bus.level[word]!;
-      unknown[CORE_WORD.inputs + word] = bus.unknown[word]!;
+  /** Puts the resolved bus on the master's inputs: the grants, and of the shared words those that have a bit in `words`. */
+  connect({ level: levels, unknown: unknowns }: Wires, words: number): void {
+    const { level, unknown } = this.#pins;
+    for (let left = words & ALL_SHARED_WORDS; left !== 0; left &= left - 1) {
+      const word = lowestBit(left);
+      level[CORE_WORD.inputs + word] = levels[word]!;
+      unknown[CORE_WORD.inputs + word] = unknowns[word]!;
     }
-    level[CORE_WORD.grants] = grantBits(bus.level[WORD.arbitration]! >>> this.#number);
-    unknown[CORE_WORD.grants] = grantBits(bus.unknown[WORD.arbitration]! >>> this.#number);
+    const unknownGrants = unknowns[WORD.arbitration]!;
+    level[CORE_WORD.grants] = grantBits(levels[WORD.arbitration]! >> this.#number);
+    unknown[CORE_WORD.grants] = unknownGrants === 0 ? 0 : grantBits(unknownGrants >> this.#number);
   }
 }
 

@@ -4,7 +4,7 @@ import { byteMask } from '../../model/protocol/line.js';
 import type { BusMode } from '../../model/protocol/mode.js';
 import { beatWord } from '../../model/protocol/size.js';
 import { checkUnsigned } from '../../model/range.js';
-import { AACK, ARTRY, WORD } from '../../model/signals/bus-signals.js';
+import { AACK, ARTRY, DATA_WORDS, WORD } from '../../model/signals/bus-signals.js';
 import { DataSlave } from './data-slave.js';
 import type { Port } from './part.js';
 import { checkChances, Random } from './random.js';
@@ -44,7 +44,6 @@ const DEFAULTS = {
   waitStates: 0,
   chances: {} as Partial<MemoryChances>,
 };
-const DATA_WORDS = (1 << WORD.dh) | (1 << WORD.dl) | (1 << WORD.dp);
 
 export function checkRange(what: string, base: number, size: number): void {
   checkUnsigned(`The address of ${what}`, base, 32);

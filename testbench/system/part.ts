@@ -15,7 +15,7 @@ import {
   type Wire,
   WireHandle,
 } from '../../model/signals/wire.js';
-import type { Field, Wires } from '../../model/signals/wires.js';
+import { type Field, lowestBit, type Wires } from '../../model/signals/wires.js';
 import type { Side } from '../check/results.js';
 
 type Handles<Control, Value> = {
@@ -44,8 +44,9 @@ export interface Part {
   sideOf?(signal: BusSignal): Side;
 }
 
-function handles(wires: Wires, masters: number, readOnly?: string): BusDrive {
-  const handle = (signal: Field): WireHandle => new WireHandle(wires, signal, { readOnly });
+function handles(wires: Wires, masters: number, readOnly?: string, driven?: (signal: Field) => void): BusDrive {
+  const handle = (signal: Field): WireHandle =>
+    new WireHandle(wires, signal, { readOnly, changed: () => driven?.(signal) });
   const perMaster = MASTERS.slice(0, masters).map(({ br, bg, dbg, dbwo }: MasterSignals) => ({
     br_n: handle(br),
     bg_n: handle(bg),
@@ -83,6 +84,16 @@ export class Port {
     this.masters = masters;
     this.resolved = resolved;
     this.bus = handles(resolved, masters, 'it is the resolved bus; use port.drive');
-    this.drive = handles(this.driven, masters);
+    this.drive = handles(this.driven, masters, undefined, ({ word }) => {
+      this.activeWords |= 1 << word;
+    });
+  }
+
+  /** @internal Narrows `activeWords` to what is driven now. */
+  dropFloatingWords(): void {
+    for (let words = this.activeWords; words !== 0; words &= words - 1) {
+      const word = lowestBit(words);
+      if (this.driven.level[word] === 0 && this.driven.unknown[word] === -1) this.activeWords &= ~(1 << word);
+    }
   }
 }

@@ -16,7 +16,7 @@ import {
   TS,
   WORD,
 } from '../../model/signals/bus-signals.js';
-import type { Wires } from '../../model/signals/wires.js';
+import { lowestBit, type Wires } from '../../model/signals/wires.js';
 import type { Plan } from './response.js';
 
 const NO_DATA: Line = [];
@@ -55,10 +55,6 @@ export class Tenure {
     this.beatCount = beatCount(this.size, mode.bus);
     this.line = this.type.data === 'write' ? newLine() : NO_DATA;
   }
-}
-
-export function lowestBit(bits: number): number {
-  return 31 - Math.clz32(bits & -bits);
 }
 
 /**

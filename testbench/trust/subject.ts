@@ -2,7 +2,20 @@ import { resultOf } from '../../model/bus/raw-queue.js';
 import type { BusTransaction } from '../../model/bus/transaction.js';
 import type { BusMode } from '../../model/protocol/mode.js';
 import { dataParity } from '../../model/protocol/parity.js';
-import { AACK, ABB, ARTRY, BUS, DBB, DRTRY, MASTERS, TA, TEA, TS, WORD } from '../../model/signals/bus-signals.js';
+import {
+  AACK,
+  ABB,
+  ARTRY,
+  BUS,
+  DATA_WORDS,
+  DBB,
+  DRTRY,
+  MASTERS,
+  TA,
+  TEA,
+  TS,
+  WORD,
+} from '../../model/signals/bus-signals.js';
 import { CORE_WORD } from '../../model/signals/core-signals.js';
 import { Bench } from '../bench/bench.js';
 import type { Port } from '../system/part.js';
@@ -167,7 +180,7 @@ export class Subject {
     port.driven.set(BUS.dh, dh);
     port.driven.set(BUS.dl, dl);
     port.driven.set(BUS.dp, dataParity(dh, dl));
-    port.activeWords |= (1 << WORD.dh) | (1 << WORD.dl) | (1 << WORD.dp);
+    port.activeWords |= DATA_WORDS;
   }
 
   /** A transaction's own fields, and which of the words that it has read are right. Nothing, once it has failed. */

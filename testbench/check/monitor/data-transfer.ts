@@ -83,7 +83,7 @@ export class DataTransfer {
     if (this.#pairing.inDoubt) this.#weighEvidence();
     const { tenure } = this;
     const retried = tenure.artryAt === edge.cycle && edge.cycle <= tenure.retryDeadline;
-    const voidable = this.#voidable;
+    const voidable = this.#voidable();
     if (this.#offered || this.stretched) {
       const takenBack = voidable && edge.has(TEA);
       if (!takenBack) this.#judgeOffer(voidable, retried);
@@ -104,14 +104,14 @@ export class DataTransfer {
   finish(): boolean {
     if (!this.#offered || this.good + 1 < this.#length) return false;
     if (!this.#pairing.inDoubt) this.#release(this.good);
-    if (this.#voidable) this.beats.stopJudging();
+    if (this.#voidable()) this.beats.stopJudging();
     this.good++;
     this.#end('done');
     return true;
   }
 
   /** Whether DRTRY can void a beat of this tenure. */
-  get #voidable(): boolean {
+  #voidable(): boolean {
     return this.#bus.setup.mode.drtry && (!this.tenure.isWrite || this.tenure.guessed);
   }
 
@@ -131,7 +131,7 @@ export class DataTransfer {
       this.#serve(this.#pairing.afterDbb(this.tenure, dbb, this.reached));
     if (dbb && !this.wantsDbb) {
       // DBB after a beat that proves good is dealt with once the tenure is over.
-      const takenBack = this.#voidable && (edge.has(DRTRY | TEA) || this.tenure.artryAt === edge.cycle);
+      const takenBack = this.#voidable() && (edge.has(DRTRY | TEA) || this.tenure.artryAt === edge.cycle);
       if (!this.#dbbGone && !takenBack) return true;
       if (!data.shaken) (this.#dbbGone ? events.dbbReturned : events.dbbHeld).emit(this.tenure);
       this.dbbReturned ||= this.#dbbGone;

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import { hex } from '../../model/protocol/hex.js';
 import { InputError } from '../../waves/files/input-error.js';
+import { builtModule } from '../../waves/files/package-path.js';
 import { counted, figure } from '../../waves/text/layout.js';
 import type { MemoryRegion } from '../check/options.js';
 import { chooseTests, type Failure } from '../compliance/suite.js';
@@ -105,7 +106,7 @@ async function runOnce(job: CosimJob, prepared: Prepared, reporter: Reporter): P
 
 async function runEachSeed(job: CosimJob, seeds: SeedRange): Promise<Findings> {
   const { runSeeds } = await import('./seeds/pool.js');
-  const module = new URL('./cosim-job.js', import.meta.url).href;
+  const module = builtModule('testbench/cli/cosim-job.js').href;
   const repeat = (seed: number): string => sameStimulus(job, seed);
   return Workshop.use((shop) => {
     // Ctrl-C ends a worker with no chance to tidy up, so its temporary files go where this thread will remove them.

@@ -1,17 +1,16 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
+import { copyFileSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { pathToFileURL } from 'node:url';
 import { describe, expect, it } from 'vitest';
-import { packagePath } from '../../waves/files/package-path.js';
+import { builtModule, packagePath } from '../../waves/files/package-path.js';
 import { scratchFolder } from '../../waves/test-support/environment.js';
 import { g2bus, MAIN } from './test-support/command.js';
 
 /** The arguments of a process that runs `body` as a command's work. */
 function commandThat(body: string): string[] {
-  const built = (name: string) => JSON.stringify(pathToFileURL(join(dirname(MAIN), name)));
+  const built = (name: string) => JSON.stringify(builtModule(`testbench/cli/${name}`));
   const script = join(scratchFolder(), 'command.mjs');
   writeFileSync(
     script,
@@ -81,7 +80,8 @@ describe('the command', { timeout: 60_000 }, () => {
   it('gives no verdict when its installation is damaged', () => {
     const folder = scratchFolder();
     writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
-    for (const name of ['main.js', 'exit-status.js']) copyFileSync(join(dirname(MAIN), name), join(folder, name));
+    const kept = readdirSync(dirname(MAIN)).filter((name) => /^(main|exit-status)/.test(name));
+    for (const name of kept) copyFileSync(join(dirname(MAIN), name), join(folder, name));
     expect(spawnSync(process.execPath, [join(folder, 'main.js')]).status).toBe(3);
   });
 

@@ -1,6 +1,6 @@
 import { clockRatio } from '../../model/protocol/mode.js';
 import { InputError } from '../../waves/files/input-error.js';
-import { packagePath } from '../../waves/files/package-path.js';
+import { builtModule, packagePath } from '../../waves/files/package-path.js';
 import type { Bench } from '../bench/bench.js';
 import type { Findings } from '../report/findings.js';
 import { saveFileBeside } from '../report/gtkw.js';
@@ -52,7 +52,7 @@ export async function run(file: string | undefined, options: RunOptions): Promis
 
   const { runSeeds } = await import('./seeds/pool.js');
   const title = titleOf(job, await scenarioOf(job));
-  const module = new URL('./run-job.js', import.meta.url).href;
+  const module = builtModule('testbench/cli/run-job.js').href;
   const repeat = (seed: number): string =>
     shellCommand(['run', file], {
       random,

@@ -13,7 +13,7 @@ const rtl = readdirSync(examples).flatMap((name) => (name.endsWith('.v') ? [join
 const yardstick = [packagePath('testbench', 'perf', 'yardstick.v'), ...rtl];
 
 function g2bus(...args: (string | number)[]): CommandLine {
-  return [process.execPath, packagePath('dist', 'testbench', 'cli', 'main.js'), ...args.map(String)];
+  return [process.execPath, packagePath('dist', 'command', 'main.js'), ...args.map(String)];
 }
 
 function cyclesOf({ stdout }: Measurement): number {
@@ -102,7 +102,7 @@ const BENCHMARKS: Readonly<Record<string, () => void>> = {
     clocks('`run --random --vcd`', ours, 'yardstick, Verilator, dumping', [verilatorYardstick(), '+vcd=peer.vcd']);
   },
   check() {
-    runOnce(g2bus('run', '--random', 70_000, '--vcd', 'dense.vcd'), folder);
+    runOnce(g2bus('run', '--random', 82_000, '--vcd', 'dense.vcd'), folder);
     reading('`check`, our own dump', 'dense.vcd');
   },
   crowded() {

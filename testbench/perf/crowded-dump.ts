@@ -1,12 +1,14 @@
 import { closeSync, openSync, readFileSync, writeSync } from 'node:fs';
+import { identifier } from '../../waves/vcd/writer.js';
 import { Random } from '../system/random.js';
 
 /** Copies a VCD with 49 other signals for each of its own, and 49 other changes for each of its own, as in a dump of a whole chip. */
 export function writeCrowdedDump(from: string, to: string): void {
   const [header, body] = readFileSync(from, 'latin1').split('$enddefinitions $end\n') as [string, string];
   const random = new Random(1, 'crowd');
-  const others = Array.from({ length: 49 * (header.split('$var').length - 1) }, (_, index) => ({
-    id: `~~${index.toString(36)}`,
+  const own = header.split('$var').length - 1;
+  const others = Array.from({ length: 49 * own }, (_, index) => ({
+    id: identifier(own + index),
     width: index % 4 === 0 ? 32 : 1,
   }));
   const declarations = others.map(

@@ -16,6 +16,8 @@ export function runOnce([program, ...args]: CommandLine, folder: string): Measur
   const start = performance.now();
   const { status, stdout, stderr, error } = spawnSync('time', ['-f', '%M', '-o', memory, program, ...args], {
     cwd: folder,
+    // Node would read these certificates at every start, which takes longer than `--help` does.
+    env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined },
     encoding: 'utf8',
     maxBuffer: 1 << 26,
   });

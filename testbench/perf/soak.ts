@@ -1,6 +1,8 @@
 // `npm run soak [-- CLOCKS]`: random traffic in every mode with one to four cores. It fails on any violation, a
 // warning included, and on any coverage bin that a mode leaves empty.
+
 import { ALL_MODES, clockRatio, describeMode } from '../../model/protocol/mode.js';
+import { builtModule } from '../../waves/files/package-path.js';
 import { MAX_CORES } from '../bench/options.js';
 import { parseCount } from '../cli/numbers.js';
 import type { RunJob } from '../cli/run-job.js';
@@ -15,7 +17,7 @@ const SEEDS = 2;
 
 const target = parseCount(process.argv[2] ?? '100M');
 const random = Math.ceil(target / (ALL_MODES.length * MAX_CORES * SEEDS * CLOCKS_AN_OPERATION));
-const module = new URL('../cli/run-job.js', import.meta.url).href;
+const module = builtModule('testbench/cli/run-job.js').href;
 let first = 1;
 let clocks = 0;
 let failed = false;

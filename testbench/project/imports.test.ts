@@ -4,7 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { packagePath } from '../../waves/files/package-path.js';
 
 const LAYERS = ['model', 'waves', 'vectors', 'testbench'];
-const isForTests = (path) => /\.test\.ts$|test-support\//.test(path);
+const isForTests = (path) => /\.test\.ts$|test-support\/|^testbench\/project\//.test(path);
 
 /** Every import of every file; a relative one as a path from the root. */
 const imports = LAYERS.flatMap((layer) =>

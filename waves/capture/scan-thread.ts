@@ -2,10 +2,11 @@ import { on } from 'node:events';
 import { existsSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { InputError } from '../files/input-error.js';
+import { builtModule } from '../files/package-path.js';
 import type { Capture, ScanOptions, Watch } from './capture.js';
 import { SampleRing, type ScanJob, type ScanMessage } from './sample-ring.js';
 
-const WORKER = new URL('./scan-worker.js', import.meta.url);
+const WORKER = builtModule('waves/capture/scan-worker.js');
 /** Below this, starting a thread costs more than it saves. */
 const LEAST_BYTES = 16 << 20;
 /** The thread reads the declarations again; and in a dump of a whole chip, nearly all the work is the scan's anyway. */

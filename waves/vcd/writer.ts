@@ -33,7 +33,8 @@ const FOUR_DIGITS = Int32Array.from({ length: 10_000 }, (_, n) => {
   return digit(1000) | (digit(100) << 8) | (digit(10) << 16) | (digit(1) << 24);
 });
 
-function identifier(index: number): string {
+/** The code of a variable, counted as simulators count them. */
+export function identifier(index: number): string {
   const last = String.fromCharCode(FIRST_CODE + (index % CODES));
   return index < CODES ? last : identifier(Math.floor(index / CODES) - 1) + last;
 }

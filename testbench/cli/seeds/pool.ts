@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { InputError } from '../../../waves/files/input-error.js';
+import { builtModule } from '../../../waves/files/package-path.js';
 import { type Findings, passed, type TestResult } from '../../report/findings.js';
 import { mergeReports } from '../../report/merge.js';
 import { Progress } from '../progress.js';
@@ -73,7 +74,7 @@ export async function runSeeds<Data>({ module, data, title, seeds, jobs, repeat 
   const tally = new Tally(seeds.first);
   const workers = Array.from(
     { length: Math.min(count, jobs ?? availableParallelism()) },
-    () => new Worker(new URL('./worker.js', import.meta.url), { workerData: { module, data } }),
+    () => new Worker(builtModule('testbench/cli/seeds/worker.js'), { workerData: { module, data } }),
   );
   let next = seeds.first;
   let done = 0;

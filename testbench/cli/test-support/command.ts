@@ -2,7 +2,7 @@ import { type ChildProcessWithoutNullStreams, spawn, spawnSync } from 'node:chil
 import { packagePath } from '../../../waves/files/package-path.js';
 
 /** The built command: run `npm run build` first. */
-export const MAIN: string = packagePath('dist', 'testbench', 'cli', 'main.js');
+export const MAIN: string = packagePath('dist', 'command', 'main.js');
 
 export interface CommandOptions {
   readonly cwd?: string;

@@ -6,6 +6,7 @@ import { DataCache } from './cache/data-cache.js';
 import { FetchUnit } from './cache/fetch-unit.js';
 import { LoadStoreUnit } from './cache/load-store-unit.js';
 import { Queues } from './cache/queues.js';
+import type { Emitter } from './emitter.js';
 import type { Fifo } from './fifo.js';
 import type { MemoryObserver } from './memory-observer.js';
 import type { CoreSettings } from './options.js';
@@ -15,7 +16,7 @@ import { checkRegisterWrite, HID0, HID2, MSR, type RegisterName, Registers } fro
 import { NO_LINE } from './protocol/line.js';
 import { clockRatio, modeFromStraps, snoopLatency } from './protocol/mode.js';
 import { DelayLine } from './sideband/delay-line.js';
-import type { CoreEvents, Emitter } from './sideband/events.js';
+import type { CoreEvents } from './sideband/events.js';
 import { Exceptions } from './sideband/exceptions.js';
 import { Power } from './sideband/power.js';
 import { OUTPUTS_OE, QREQ, RSRV } from './sideband/status-drivers.js';

@@ -1,6 +1,6 @@
+import { checkChoice, checkUnsigned, withDefaults } from './arguments.js';
 import { checkRegisterWrite, type RegisterName, type Variant } from './program/registers.js';
 import { BUS_WIDTHS, type BusWidth, DEFAULT_PLL_CFG } from './protocol/mode.js';
-import { checkUnsigned } from './range.js';
 import { PIN_TABLE, type PinName } from './signals/pin-table.js';
 
 /** Sideband delays in bus clocks. No manual gives them, so no cycle accuracy is claimed for them. */
@@ -84,26 +84,6 @@ export const DEFAULT_SETTINGS: CoreSettings = {
   polarity: {},
   latency: { synchronizer: 2, bootFetch: 4, qreq: 1, quiesce: 2, rsrv: 1, watchpoint: 1 },
 };
-
-/** Defaults with what is given laid over them. An unknown key is an error, since a typo would otherwise do nothing. */
-export function withDefaults<Settings extends object>(
-  what: string,
-  defaults: Settings,
-  given: { readonly [Key in keyof Settings]?: Settings[Key] | undefined } = {},
-): Settings {
-  const entries = Object.entries(given).filter(([, value]) => value !== undefined);
-  const unknown = entries.find(([key]) => !Object.hasOwn(defaults, key));
-  if (unknown)
-    throw new RangeError(`${what} has no option "${unknown[0]}"; it has ${Object.keys(defaults).join(', ')}`);
-  return { ...defaults, ...Object.fromEntries(entries) };
-}
-
-export function checkChoice<Choice>(what: string, value: Choice, choices: readonly Choice[]): Choice {
-  if (choices.includes(value)) return value;
-  throw new RangeError(
-    `${what} is one of ${choices.map((choice) => JSON.stringify(choice)).join(', ')}, not ${JSON.stringify(value)}`,
-  );
-}
 
 export function coreSettings({ latency, ...options }: CoreOptions): CoreSettings {
   const settings = withDefaults('G2Core', DEFAULT_SETTINGS, {

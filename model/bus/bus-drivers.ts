@@ -1,5 +1,5 @@
-import { dataParity, wordParity } from '../protocol/parity.js';
-import { ABB, APE, ARTRY, BUS, DBB, DPE, TS, WORD } from '../signals/bus-signals.js';
+import { dataParity, dataParityPins, wordParity } from '../protocol/parity.js';
+import { ABB, APE, ARTRY, BUS, DBB, DPE, IDLE_ATTRIBUTES, TS, WORD } from '../signals/bus-signals.js';
 import { CORE, CORE_WORD } from '../signals/core-signals.js';
 import type { Wires } from '../signals/wires.js';
 import type { BusInterface } from './bus-interface.js';
@@ -35,8 +35,7 @@ export function enabledControls(enables: number): number {
 }
 
 const CONTROL_OUTPUTS = enabledControls(-1);
-const IDLE_ATTRIBUTES = BUS.tbst_n.mask | BUS.ci_n.mask | BUS.wt_n.mask | BUS.gbl_n.mask;
-const STRAPS = [
+const FLOAT_STRAPS = [
   [CORE.core_a_tre, A_OE],
   [CORE.core_d_tre, D_OE],
   [CORE.core_abb_tre, ABB_OE],
@@ -68,7 +67,10 @@ export class BusDrivers {
 
   /** Call when a `_tre` pin may have changed. */
   readStraps(): void {
-    this.#mayFloat = STRAPS.reduce((enables, [tre, oe]) => (this.#wires.asserted(tre) ? enables | oe : enables), 0);
+    this.#mayFloat = FLOAT_STRAPS.reduce(
+      (enables, [tre, oe]) => (this.#wires.asserted(tre) ? enables | oe : enables),
+      0,
+    );
     this.#floatingControls = enabledControls(this.#mayFloat);
     this.#address = null;
     this.#dataIdle = false;
@@ -172,7 +174,7 @@ export class BusDrivers {
     const dl = mode.bus === 64 ? transaction.line[word + 1]! : 0;
     level[DH] = dh;
     level[DL] = dl;
-    level[DP] = dataParity(dh, dl) & (mode.bus === 64 ? 0xff : mode.bus === 32 ? 0xf0 : 0);
+    level[DP] = dataParity(dh, dl) & dataParityPins(mode.bus);
   }
 }
 

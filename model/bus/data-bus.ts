@@ -1,6 +1,6 @@
 import { remove } from '../fifo.js';
 import type { BusMode } from '../protocol/mode.js';
-import { dataParity } from '../protocol/parity.js';
+import { dataParity, dataParityPins } from '../protocol/parity.js';
 import { beatCount, beatWord } from '../protocol/size.js';
 import { DBB, DBDIS, DRTRY, TA, TEA, WORD } from '../signals/bus-signals.js';
 import type { Wires } from '../signals/wires.js';
@@ -128,7 +128,7 @@ export class DataBus {
     if (wide) transaction.line[word + 1] = level[WORD.dl]!;
     if (!this.checksParity) return;
     const wrong = dataParity(level[WORD.dh]!, level[WORD.dl]!) ^ level[WORD.dp]!;
-    if (wrong & (wide ? 0xff : 0xf0)) this.#badParity = transaction;
+    if (wrong & dataParityPins(this.#mode.bus)) this.#badParity = transaction;
   }
 
   #confirm(transaction: BusTransaction, withItsTa: boolean): void {

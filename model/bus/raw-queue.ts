@@ -1,3 +1,4 @@
+import { checkUnsigned } from '../arguments.js';
 import type { OperationError } from '../errors.js';
 import { Fifo, remove } from '../fifo.js';
 import type { MemoryObserver } from '../memory-observer.js';
@@ -6,7 +7,6 @@ import { byteMask, bytesOf, LINE_BYTES, lineBase, setByte } from '../protocol/li
 import type { BusMode } from '../protocol/mode.js';
 import { TRANSFER_NAMES, type TransferName, type TransferType, TT, transferType } from '../protocol/transfer-type.js';
 import { WIMG } from '../protocol/wimg.js';
-import { checkUnsigned } from '../range.js';
 import type { Scheduler, Waiter } from '../scheduler.js';
 import { BusTransaction, fillerLine, type Requester, transferErrorOf } from './transaction.js';
 

@@ -1,7 +1,10 @@
-import { type Line, newLine } from '../protocol/line.js';
+import { LINE_BYTES, type Line, newLine } from '../protocol/line.js';
 
 const SETS = 128;
 const WAYS = 4;
+
+/** Addresses this far apart share a set. */
+export const SET_STRIDE: number = SETS * LINE_BYTES;
 
 /** The instruction cache uses `E` for valid. */
 export type LineState = 'M' | 'E' | 'I';

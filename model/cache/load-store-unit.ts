@@ -1,11 +1,12 @@
 import type { SnoopPort } from '../bus/snoop-port.js';
+import type { Emitter } from '../emitter.js';
 import { AlignmentError } from '../errors.js';
 import type { Operation } from '../program/operation.js';
 import { endianOf, Piece } from '../program/piece.js';
 import { lineNumber, NO_LINE } from '../protocol/line.js';
 import type { BusWidth } from '../protocol/mode.js';
 import { WIMG } from '../protocol/wimg.js';
-import type { CoreEvents, Emitter } from '../sideband/events.js';
+import type { CoreEvents } from '../sideband/events.js';
 import { BlockOperations } from './block-operations.js';
 import type { CacheEntry } from './cache-array.js';
 import type { DataCache } from './data-cache.js';

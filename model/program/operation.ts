@@ -1,7 +1,7 @@
+import { checkUnsigned } from '../arguments.js';
 import type { OperationError } from '../errors.js';
 import { hex } from '../protocol/hex.js';
 import { WIMG, type Wimg, wimgBits } from '../protocol/wimg.js';
-import { checkUnsigned } from '../range.js';
 import type { RegisterName } from './registers.js';
 
 export const LOADS = ['load', 'lwarx', 'eciwx'] as const;
@@ -50,7 +50,7 @@ export class Operation {
   /** Throws a RangeError if the value is wider than the operand. */
   withValue(value: number | bigint): this {
     if (typeof value === 'number' && this.size < 8) {
-      this.low = checkUnsigned(`A value of ${this.size} byte${this.size > 1 ? 's' : ''}`, value, 8 * this.size) | 0;
+      this.low = checkUnsigned(`A value of ${bytes(this.size)}`, value, 8 * this.size) | 0;
       return this;
     }
     if (typeof value !== 'bigint' && !Number.isSafeInteger(value)) {
@@ -93,6 +93,10 @@ export class Operation {
   toString(): string {
     if (this.kind === 'mtspr' || this.kind === 'mfspr') return `${this.kind} ${this.register}`;
     if (PLAIN_OPERATIONS.some((kind) => kind === this.kind)) return this.kind;
-    return `${this.kind} ${this.size ? `of ${this.size} byte${this.size > 1 ? 's' : ''} ` : ''}at ${hex(this.address)}`;
+    return `${this.kind} ${this.size ? `of ${bytes(this.size)} ` : ''}at ${hex(this.address)}`;
   }
+}
+
+function bytes(count: number): string {
+  return count > 1 ? `${count} bytes` : `${count} byte`;
 }

@@ -29,11 +29,6 @@ export function beatWord(address: number, size: number, beat: number, bus: BusWi
   return ((size >= 8 ? word & 6 : word) + beat) & 7;
 }
 
-/** The lane of a single beat's first byte (9.3.2.4). */
-export function firstLane(address: number, bus: BusWidth): number {
-  return address & (bus === 64 ? 7 : 3);
-}
-
 /** How many bytes of an operand the core moves in its first transfer: all but an aligned double split at a word. */
 export function firstPieceSize(address: number, size: number): number {
   return size === 8 && (address & 7) === 0 ? 8 : Math.min(size, 4 - (address & 3));

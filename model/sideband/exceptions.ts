@@ -1,11 +1,12 @@
 import type { FetchUnit } from '../cache/fetch-unit.js';
 import type { LoadStoreUnit } from '../cache/load-store-unit.js';
+import type { Emitter } from '../emitter.js';
 import type { CoreSettings } from '../options.js';
 import { Operation } from '../program/operation.js';
 import { HID0, MSR, type Registers } from '../program/registers.js';
 import { WIMG } from '../protocol/wimg.js';
 import { CORE } from '../signals/core-signals.js';
-import type { CoreEvents, Emitter, ExceptionKind, MachineCheckCause } from './events.js';
+import type { CoreEvents, ExceptionKind, MachineCheckCause } from './events.js';
 import { enterException, returnFromException } from './exception-entry.js';
 import type { Timers } from './timers.js';
 

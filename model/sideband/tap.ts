@@ -1,4 +1,4 @@
-import { checkUnsigned } from '../range.js';
+import { checkUnsigned } from '../arguments.js';
 import { CORE } from '../signals/core-signals.js';
 import type { Wires } from '../signals/wires.js';
 

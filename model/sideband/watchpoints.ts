@@ -1,8 +1,9 @@
+import type { Emitter } from '../emitter.js';
 import type { CoreSettings } from '../options.js';
 import { LOADS, type Operation, STORES } from '../program/operation.js';
 import { MSR, type Registers } from '../program/registers.js';
 import { CORE } from '../signals/core-signals.js';
-import type { CoreEvents, Emitter, WatchpointPin } from './events.js';
+import type { CoreEvents, WatchpointPin } from './events.js';
 
 const IABR_ENABLE = 2;
 const DABR_READ = 1;
@@ -29,7 +30,7 @@ function compares(cmp: number, unit: number, first: number, last: number): boole
 }
 
 /** The two registers of one kind, and their pins. */
-class Pair {
+class BreakpointPair {
   readonly pins: readonly [WatchpointPin, WatchpointPin];
   /** In AND mode: the registers that have matched so far. */
   #seen = 0;
@@ -55,8 +56,8 @@ export class Watchpoints {
   readonly #registers: Registers;
   readonly #settings: CoreSettings;
   readonly #events: Emitter<CoreEvents>;
-  readonly #instruction = new Pair('core_iabr', 'core_iabr2');
-  readonly #data = new Pair('core_dabr', 'core_dabr2');
+  readonly #instruction = new BreakpointPair('core_iabr', 'core_iabr2');
+  readonly #data = new BreakpointPair('core_dabr', 'core_dabr2');
   #clocksLeft = 0;
 
   constructor(registers: Registers, settings: CoreSettings, events: Emitter<CoreEvents>) {

@@ -69,6 +69,13 @@ export type SharedSignalName = keyof typeof BUS;
 /** Where the byte of each kind of per-master signal starts in its word; master n has bit n of that byte. */
 export const MASTER_SHIFT = { br: 0, bg: 8, dbg: 16, dbwo: 24, ts: 0, abb: 8, dbb: 16, artry: 24 } as const;
 
+/** The wires that each master has to the arbiter. */
+export const ARBITRATION_STEMS: readonly string[] = ['br', 'bg', 'dbg', 'dbwo'];
+
+/** The shared wires of which a source may also show each master's own share. */
+export const OWN_STEMS = ['ts', 'abb', 'dbb', 'artry'] as const;
+export type OwnStem = (typeof OWN_STEMS)[number];
+
 /**
  * The wires of one master. `ts`, `abb`, `dbb` and `artry` are its own share of the bus's wire of that name. A source
  * need not have them; they only tell who did what.
@@ -108,3 +115,6 @@ export const DBDIS: number = BUS.dbdis_n.mask;
 export const TA: number = BUS.ta_n.mask;
 export const DRTRY: number = BUS.drtry_n.mask;
 export const TEA: number = BUS.tea_n.mask;
+
+/** The levels of the attribute word with every active-low attribute negated and every code 0. */
+export const IDLE_ATTRIBUTES: number = BUS.tbst_n.mask | BUS.ci_n.mask | BUS.wt_n.mask | BUS.gbl_n.mask;

@@ -20,6 +20,13 @@ export function lowestBit(bits: number): number {
   return 31 - Math.clz32(bits & -bits);
 }
 
+/** The low `width` bits in the opposite order. */
+export function reverseBits(bits: number, width: number): number {
+  let reversed = 0;
+  for (let bit = 0; bit < width; bit++) reversed |= ((bits >>> (width - 1 - bit)) & 1) << bit;
+  return reversed;
+}
+
 /**
  * Four-state signals packed into 32-bit words, so that a whole group moves or compares in one step.
  * A bit is (level, unknown): 0 is (0,0), 1 is (1,0), z is (0,1) and x is (1,1), as in Verilog's VPI.
@@ -91,11 +98,6 @@ export class Wires {
   setWord(word: number, mask: number, level: number, unknown: number): void {
     this.level[word] = (this.level[word]! & ~mask) | (level & mask);
     this.unknown[word] = (this.unknown[word]! & ~mask) | (unknown & mask);
-  }
-
-  releaseAll(): void {
-    this.level.fill(0);
-    this.unknown.fill(-1);
   }
 
   copyFrom(other: Wires): void {

@@ -1,4 +1,5 @@
 import { G2Core } from '../../model/core.js';
+import { ADDRESS_SPACE } from '../../model/protocol/address-space.js';
 import type { BusMode } from '../../model/protocol/mode.js';
 import type { Scheduler } from '../../model/scheduler.js';
 import { BUS, MASTERS } from '../../model/signals/bus-signals.js';
@@ -11,7 +12,7 @@ import { Arbiter } from '../system/arbiter.js';
 import { Backplane } from '../system/backplane.js';
 import { DmaMaster } from '../system/dma-master.js';
 import { type BenchCore, type BusInput, isBusInput, MasterSocket } from '../system/master-socket.js';
-import { ADDRESS_SPACE, Memory, type MemoryOptions } from '../system/memory.js';
+import { Memory, type MemoryOptions } from '../system/memory.js';
 import type { Port } from '../system/part.js';
 import { Traffic } from '../system/traffic.js';
 import { CoherenceScoreboard } from './coherence.js';

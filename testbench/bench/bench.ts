@@ -1,6 +1,8 @@
+import { checkUnsigned } from '../../model/arguments.js';
+import { Emitter } from '../../model/emitter.js';
 import type { BusMode } from '../../model/protocol/mode.js';
-import { checkUnsigned } from '../../model/range.js';
-import { Emitter } from '../../model/sideband/events.js';
+import { HARD_RESET_CYCLES } from '../../model/protocol/reset.js';
+import { counted } from '../../waves/text/layout.js';
 import type { Report, Transaction, Violation } from '../check/results.js';
 import { type Injection, Injector } from '../faults/injector.js';
 import type { Findings } from '../report/findings.js';
@@ -14,8 +16,6 @@ import { Clock, TimeoutError } from './clock.js';
 import { type BenchOptions, type BenchSettings, benchSettings } from './options.js';
 import { ProtocolError } from './protocol-error.js';
 
-/** The length that 8.3.10.1 asks for. */
-export const HARD_RESET_CYCLES = 255;
 /** Time for APE, DPE and the release of ARTRY to show after the last tenure. */
 const TRAILING_CYCLES = 3;
 
@@ -251,7 +251,7 @@ export class Bench {
     const notes =
       lines > 0
         ? [
-            `Warning: loads from ${lines} line(s) went unchecked, after an access that a cache holding the line could not snoop.`,
+            `Warning: loads from ${counted(lines, 'line')} went unchecked, after an access that a cache holding the line could not snoop.`,
           ]
         : [];
     return {

@@ -2,11 +2,13 @@ import type { BusTransaction } from '../../model/bus/transaction.js';
 import type { G2Core } from '../../model/core.js';
 import { remove } from '../../model/fifo.js';
 import type { MemoryObserver } from '../../model/memory-observer.js';
+import type { AddressRange } from '../../model/protocol/address-space.js';
 import { hex, hexBytes } from '../../model/protocol/hex.js';
 import {
   byteMask,
   bytesOf,
   differingBytes,
+  LINE_BYTES,
   type Line,
   lineBase,
   lineNumber,
@@ -44,7 +46,7 @@ interface Expectation {
 export interface CoherenceSetup {
   readonly names: readonly string[];
   readonly cores: readonly Pick<G2Core, 'name' | 'state' | 'machine'>[];
-  readonly ram: readonly { readonly base: number; readonly size: number }[];
+  readonly ram: readonly AddressRange[];
   /** Gives the contents of a line that nobody has stored to. Without it they are unknown. */
   readonly memory: Pick<Memory, 'storage' | 'regionOf'> | undefined;
   raise(rule: 'coherent-load' | 'line-in-two-caches', message: string): void;
@@ -115,7 +117,7 @@ export class CoherenceScoreboard {
 
   /** `settled` says that no write is on its way to memory. */
   backdoorWrite(address: number, length: number, settled: boolean): void {
-    for (let at = lineBase(address); at < address + length; at += 32) {
+    for (let at = lineBase(address); at < address + length; at += LINE_BYTES) {
       const latest = this.#latest(at);
       this.#noteUnsnooped(-1, at, false, true);
       this.#lose(at, WHOLE_LINE);
@@ -143,7 +145,7 @@ export class CoherenceScoreboard {
 
   #isRam(address: number): boolean {
     const base = lineBase(address);
-    return this.#setup.ram.some((region) => base >= region.base && base + 32 <= region.base + region.size);
+    return this.#setup.ram.some((region) => base >= region.base && base + LINE_BYTES <= region.base + region.size);
   }
 
   #inMemory(address: number): Line | undefined {
@@ -249,7 +251,7 @@ export class CoherenceScoreboard {
     if (differingBytes(line, due.data, bytes & due.known) === 0) return;
     const expected = line.slice();
     mergeLine(expected, due.data, due.known);
-    const what = `${this.#setup.names[master]} read ${hexBytes(bytesOf(line, bytes))} from ${hex(size === 32 ? lineBase(address) : address)}`;
+    const what = `${this.#setup.names[master]} read ${hexBytes(bytesOf(line, bytes))} from ${hex(size === LINE_BYTES ? lineBase(address) : address)}`;
     // One fault, one report: the line is in doubt until it is stored to again.
     this.#lose(address, WHOLE_LINE);
     this.#setup.raise('coherent-load', `${what}, but the latest value there is ${hexBytes(bytesOf(expected, bytes))}.`);

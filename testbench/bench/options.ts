@@ -1,20 +1,17 @@
-import { type CoreOptions, checkChoice, withDefaults } from '../../model/options.js';
+import { checkChoice, checkUnsigned, withDefaults } from '../../model/arguments.js';
+import type { CoreOptions } from '../../model/options.js';
 import { MSR } from '../../model/program/registers.js';
+import { type AddressRange, checkRange } from '../../model/protocol/address-space.js';
 import { BUS_WIDTHS, type BusWidth } from '../../model/protocol/mode.js';
-import { checkUnsigned } from '../../model/range.js';
 import { BUS_SIGNALS, MAX_MASTERS } from '../../model/signals/bus-signals.js';
 import type { Limits } from '../check/options.js';
-import type { Severity, Transaction, Violation } from '../check/results.js';
+import type { Grade, Transaction, Violation } from '../check/results.js';
 import type { ArbiterOptions } from '../system/arbiter.js';
-import { checkRange, type MemoryOptions } from '../system/memory.js';
+import type { MemoryOptions } from '../system/memory.js';
 import type { Part } from '../system/part.js';
 
 export const MAX_CORES = 4;
-
-export interface AddressRange {
-  readonly base: number;
-  readonly size: number;
-}
+export const DEFAULT_TIMEOUT = 10_000;
 
 /** The bench sets a core's `bus` and `drtry`. */
 export type BenchCoreOptions = Omit<CoreOptions, 'bus' | 'drtry'>;
@@ -50,7 +47,7 @@ export interface BenchSettings {
   /** Cycles that a wait may go without progress. Default 10,000. */
   readonly timeout: number;
   /** Changes the severity of rules, by id. `off` waives one. */
-  readonly grades: Readonly<Record<string, Severity | 'off'>>;
+  readonly grades: Readonly<Record<string, Grade>>;
   /** Bounds on waiting, past which a rule warns. */
   readonly limits: Partial<Limits>;
   /** The hard reset with which the bench starts. Default 4 cycles. */
@@ -80,7 +77,7 @@ const DEFAULTS: BenchSettings = {
   ram: undefined,
   absent: [],
   vcd: undefined,
-  timeout: 10_000,
+  timeout: DEFAULT_TIMEOUT,
   grades: {},
   limits: {},
   resetCycles: 4,

@@ -1,3 +1,4 @@
+import { counted } from '../../waves/text/layout.js';
 import type { Report } from '../check/results.js';
 import type { Findings } from '../report/findings.js';
 import { foldRepeats } from '../report/summary.js';
@@ -13,7 +14,7 @@ export class ProtocolError extends Error {
     const { report, waveform } = findings;
     const errors = foldRepeats(report).filter(({ first }) => first.severity === 'error');
     const lines = errors.flatMap((fold) => foldLines(fold, findings, PLAIN));
-    const count = `${report.errors} error${report.errors === 1 ? '' : 's'} on the 60x bus`;
+    const count = `${counted(report.errors, 'error')} on the 60x bus`;
     super([waveform ? `${count}; the waveform is ${waveform.file}` : count, ...lines].join('\n'));
     this.report = report;
   }

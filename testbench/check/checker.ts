@@ -13,8 +13,6 @@ import type { BusSetup, Sample } from './sample.js';
 import { transactionOf } from './transaction.js';
 import { ViolationLog } from './violation-log.js';
 
-export type { CheckOptions, Grade, Limits, MemoryRegion } from './options.js';
-
 const NEED_PROVEN_DATA = ['artry-after-data', 'read-data-unknown', 'write-data-unknown', 'write-data-changed'];
 
 /** A message may begin with a master's name, which keeps its case. */

@@ -1,14 +1,6 @@
+import type { AddressRange } from '../../model/protocol/address-space.js';
 import { InputError } from '../../waves/files/input-error.js';
-import type { Severity, Transaction, Violation } from './results.js';
-
-/** A rule that is `off` is waived: it is still counted, but not reported. */
-export type Grade = Severity | 'off';
-
-/** A range of RAM, whose reads must return the last write. */
-export interface MemoryRegion {
-  readonly base: number;
-  readonly size: number;
-}
+import type { Grade, Transaction, Violation } from './results.js';
 
 /** Bounds that the manual leaves open. All but `retries` count bus clocks. */
 export interface Limits {
@@ -57,7 +49,8 @@ export function limitsFrom(chosen: Partial<Limits> = {}): Limits {
 export interface CheckOptions {
   /** By rule id. A grade also turns on a rule that would not apply to this source. */
   readonly grades?: Readonly<Record<string, Grade>> | undefined;
-  readonly memory?: readonly MemoryRegion[] | undefined;
+  /** RAM, whose reads must return the last write. */
+  readonly memory?: readonly AddressRange[] | undefined;
   readonly limits?: Partial<Limits> | undefined;
   /** Called when a transaction is over, so not always in the order of their ids. */
   readonly onTransaction?: ((transaction: Transaction) => void) | undefined;

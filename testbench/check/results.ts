@@ -97,3 +97,6 @@ export interface Report {
   readonly skipped: readonly { readonly rule: string; readonly why: string }[];
   readonly coverage: CoverageSummary;
 }
+
+/** A rule that is `off` is waived: it is still counted, but not reported. */
+export type Grade = Severity | 'off';

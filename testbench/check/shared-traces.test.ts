@@ -44,7 +44,7 @@ describe.skipIf(lacksOutsideData())("other people's traces", () => {
     expect(firstAt('dbb-without-tenure')).toBe(1995);
     expect(firstAt('dbb-during-drtry')).toBe(4575);
     expect(firstAt('dbb-without-grant')).toBe(7035);
-    // The notes miss one that is as late: two cycles after a first TA that DRTRY voided.
+    // The traces' own description misses one that is as late: two cycles after a first TA that DRTRY voided.
     expect(firstAt('artry-after-data')).toBe(11005);
     expect(firstAt('artry-after-data', 'write')).toBe(16075);
   });

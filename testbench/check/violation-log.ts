@@ -1,7 +1,6 @@
 import { Wires } from '../../model/signals/wires.js';
 import type { History } from './monitor/history.js';
-import type { Grade } from './options.js';
-import type { Excerpt, RuleTally, Violation } from './results.js';
+import type { Excerpt, Grade, RuleTally, Violation } from './results.js';
 import type { Sample } from './sample.js';
 
 /** Violations of one rule that are kept; the rest are only counted. */

@@ -1,4 +1,5 @@
-import { type CheckOptions, type Grade, limitsFrom } from '../check/options.js';
+import { type CheckOptions, limitsFrom } from '../check/options.js';
+import type { Grade } from '../check/results.js';
 import { ruleNamed } from '../check/rules/catalogue.js';
 import type { ReportOptions } from './options.js';
 
@@ -7,7 +8,7 @@ export function checkOptionsFrom({ waive = [], grade = [], limit = [], memory = 
   const waived = waive.flatMap((list) => list.split(',')).map((id): [string, Grade] => [id.trim(), 'off']);
   const grades = Object.fromEntries([...grade, ...waived].map(([id, level]) => [ruleNamed(id).id, level]));
   const limits = Object.fromEntries(limit);
-  // For its refusal of a wrong name.
+  // Refuses a wrong name now, before any work is done.
   limitsFrom(limits);
   return { grades, limits, memory };
 }

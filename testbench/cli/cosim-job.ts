@@ -1,6 +1,6 @@
+import type { AddressRange } from '../../model/protocol/address-space.js';
 import { InputError } from '../../waves/files/input-error.js';
 import type { BenchOptions } from '../bench/options.js';
-import type { MemoryRegion } from '../check/options.js';
 import { runSuite, type SuiteHooks } from '../compliance/suite.js';
 import { Trial } from '../compliance/trial.js';
 import { compileRtl, type Rtl } from '../cosim/rtl.js';
@@ -21,7 +21,7 @@ export interface CosimCommandOptions extends BusOptions, ReportOptions, SeedsOpt
   readonly simArg?: readonly string[];
   readonly map?: string;
   readonly tie?: readonly string[];
-  readonly unmapped?: readonly MemoryRegion[];
+  readonly unmapped?: readonly AddressRange[];
   readonly test?: readonly string[];
   readonly skip?: readonly string[];
   readonly bail?: boolean;

@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
 import { join } from 'node:path';
+import type { AddressRange } from '../../model/protocol/address-space.js';
 import { hex } from '../../model/protocol/hex.js';
 import { InputError } from '../../waves/files/input-error.js';
 import { builtModule } from '../../waves/files/package-path.js';
 import { counted, figure } from '../../waves/text/layout.js';
-import type { MemoryRegion } from '../check/options.js';
 import { chooseTests, type Failure } from '../compliance/suite.js';
 import { Workshop } from '../cosim/simulators/tools.js';
 import type { Findings, TestResult } from '../report/findings.js';
@@ -51,7 +51,7 @@ function commandOf(
   scenario: string | undefined,
   stimulus: Record<string, FlagValue>,
 ): string {
-  const ranges = (regions?: readonly MemoryRegion[]): FlagValue =>
+  const ranges = (regions?: readonly AddressRange[]): FlagValue =>
     regions?.map(({ base, size }) => `${hex(base, 1)}:0x${size.toString(16)}`);
   const { top, sim, param, include, define, map, tie, bus, timeout, period } = options;
   return shellCommand(['cosim', ...files, scenario], {

@@ -1,7 +1,7 @@
 import { InvalidArgumentError } from 'commander';
-import type { MemoryRegion } from '../check/options.js';
+import type { AddressRange } from '../../model/protocol/address-space.js';
+import { ADDRESS_SPACE } from '../../model/protocol/address-space.js';
 
-const ADDRESS_SPACE = 2 ** 32;
 const NUMBER = /^(0x[\da-f]+|0b[01]+|\d+(?:\.\d+)?(?:e\d+)?)(?:([kmg])(?:i?b)?)?$/;
 
 /** NaN unless it is a whole number. `unit` is what K stands for. */
@@ -24,10 +24,10 @@ export function countBetween(least: number, most: number = Number.MAX_SAFE_INTEG
 }
 
 export const parseCount: (text: string) => number = countBetween(1);
-export const parseSeed: (text: string) => number = countBetween(0, ADDRESS_SPACE - 1);
+export const parseSeed: (text: string) => number = countBetween(0, 2 ** 32 - 1);
 
 /** `BASE:SIZE`, where K is 1,024. */
-export function parseRegion(text: string): MemoryRegion {
+export function parseRegion(text: string): AddressRange {
   const [base = Number.NaN, size = Number.NaN, ...rest] = text.split(':').map((part) => toNumber(part, 1024));
   if (Number.isNaN(base + size) || rest.length > 0) {
     throw new InvalidArgumentError('Give BASE:SIZE, such as 0:0x10000 or 0xfff0_0000:64K.');

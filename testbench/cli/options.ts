@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { BUS_WIDTHS, type BusMode, type BusWidth } from '../../model/protocol/mode.js';
-import type { Grade, MemoryRegion } from '../check/options.js';
+import type { AddressRange } from '../../model/protocol/address-space.js';
+import { BUS_WIDTHS, type BusWidth } from '../../model/protocol/mode.js';
+import type { Grade } from '../check/results.js';
 import { parseCount, parseRegion } from './numbers.js';
 
 export interface BusOptions {
@@ -18,7 +19,7 @@ export interface ReportOptions {
   readonly coverage?: string;
   readonly waive?: readonly string[];
   readonly grade?: readonly (readonly [rule: string, Grade])[];
-  readonly memory?: readonly MemoryRegion[];
+  readonly memory?: readonly AddressRange[];
   readonly limit?: readonly (readonly [name: string, number])[];
 }
 
@@ -55,10 +56,6 @@ export function addBusOptions(command: Command): Command {
   return command
     .option('--bus <width>', 'the data bus: 64 (default), 32 or reduced', parseBus)
     .option('--no-drtry', 'no-DRTRY mode');
-}
-
-export function modeFrom({ bus = 64, drtry }: BusOptions): BusMode {
-  return { bus, drtry };
 }
 
 export function addMemoryOption(command: Command, help = 'RAM, whose reads must return the last write'): Command {

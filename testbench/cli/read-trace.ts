@@ -1,6 +1,7 @@
 import { InputError } from '../../waves/files/input-error.js';
+import { counted } from '../../waves/text/layout.js';
 import { printable } from '../../waves/text/printable.js';
-import type { CheckOptions } from '../check/checker.js';
+import type { CheckOptions } from '../check/options.js';
 import type { Transaction } from '../check/results.js';
 import type { Findings } from '../report/findings.js';
 import { transactionWriter } from '../report/transactions.js';
@@ -53,7 +54,7 @@ export async function decode(path: string, options: DecodeOptions): Promise<void
     };
     return examineWithProgress(trace, { onTransaction }, outputClosed);
   });
-  const errors = `The trace has ${report.errors} protocol error${report.errors > 1 ? 's' : ''}, which g2bus check explains.`;
+  const errors = `The trace has ${counted(report.errors, 'protocol error')}, which g2bus check explains.`;
   const remarks = [...notes, ...(report.errors > 0 ? [errors] : [])];
   flush();
   if (!outputClosed()) printError(remarks.map((remark) => `${printable(remark)}\n`).join(''));

@@ -16,7 +16,7 @@ import { print } from './streams.js';
 const DEMO_VCD = 'out/demo.vcd';
 const PROGRESS_MS = 100;
 
-export interface RunOptions extends BusOptions, ReportOptions, SeedsOptions {
+export interface RunCommandOptions extends BusOptions, ReportOptions, SeedsOptions {
   readonly random?: number;
   readonly seed?: number;
   readonly cores?: number;
@@ -27,7 +27,7 @@ export interface RunOptions extends BusOptions, ReportOptions, SeedsOptions {
 }
 
 /** `g2bus run`. */
-export async function run(file: string | undefined, options: RunOptions): Promise<void> {
+export async function run(file: string | undefined, options: RunCommandOptions): Promise<void> {
   const { random, bus, cores, pllCfg, seeds, inject } = options;
   const demo = file === undefined && random === undefined;
   if (demo && seeds)
@@ -67,7 +67,7 @@ export async function run(file: string | undefined, options: RunOptions): Promis
   return reporter.emit(await runSeeds({ module, data: job, title, seeds, jobs: options.jobs, repeat }));
 }
 
-async function runOnce(job: RunJob, options: RunOptions, reporter: Reporter): Promise<Findings> {
+async function runOnce(job: RunJob, options: RunCommandOptions, reporter: Reporter): Promise<Findings> {
   const { onTransaction, onViolation } = reporter.checkOptions;
   const lists = !options.json && (options.list ?? job.random === undefined);
   const progress = new Progress('operations', job.random);

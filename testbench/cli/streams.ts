@@ -3,8 +3,6 @@ import { isatty } from 'node:tty';
 import picocolors from 'picocolors';
 import { InputError } from '../../waves/files/input-error.js';
 
-export type Colors = ReturnType<typeof picocolors.createColors>;
-
 const STDOUT = 1;
 const STDERR = 2;
 const BUFFER_CHARS = 1 << 16;
@@ -91,7 +89,7 @@ function wantsColor({ NO_COLOR, FORCE_COLOR, TERM }: NodeJS.ProcessEnv): boolean
 }
 
 /** The colours of standard output; they do nothing off a terminal or under NO_COLOR. */
-export const colors: Colors = picocolors.createColors(wantsColor(process.env));
+export const colors = picocolors.createColors(wantsColor(process.env));
 
 /** The columns that text on standard output should fit. */
 export function outputWidth(): number {

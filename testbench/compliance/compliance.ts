@@ -1,4 +1,4 @@
-import { withDefaults } from '../../model/options.js';
+import { withDefaults } from '../../model/arguments.js';
 import type { Report } from '../check/results.js';
 import { type RtlOptions, splitOptions } from '../cosim/options.js';
 import { compileRtl, type SystemOptions } from '../cosim/rtl.js';

@@ -1,6 +1,6 @@
-import { LINE_BYTES } from '../../model/protocol/line.js';
+import type { AddressRange } from '../../model/protocol/address-space.js';
+import { LINE_BYTES, lineBase } from '../../model/protocol/line.js';
 import { TC } from '../../model/protocol/transfer-type.js';
-import type { AddressRange } from '../bench/options.js';
 import type { Step } from '../stimulus/step-schema.js';
 import type { ComplianceTest, Stimulus } from './stimulus.js';
 
@@ -124,7 +124,7 @@ function* walkingAddress(make: Stimulus): Iterable<Step> {
   const addresses = walkedAddresses(make.target.regions);
   for (const address of addresses) yield make.write(address, 8, ALONE);
   for (const address of addresses) yield make.read(address, 8, ALONE);
-  const lines = [...new Set(addresses.map((address) => address - (address % LINE_BYTES)))];
+  const lines = [...new Set(addresses.map((address) => lineBase(address)))];
   for (const line of lines) yield make.write(line, LINE_BYTES, ALONE);
   for (const address of addresses) yield make.read(address, LINE_BYTES, ALONE);
 }

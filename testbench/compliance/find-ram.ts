@@ -1,9 +1,9 @@
 import { OperationError } from '../../model/errors.js';
+import type { AddressRange } from '../../model/protocol/address-space.js';
 import { hex } from '../../model/protocol/hex.js';
 import { InputError } from '../../waves/files/input-error.js';
 import type { Bench } from '../bench/bench.js';
 import { TimeoutError } from '../bench/clock.js';
-import type { AddressRange } from '../bench/options.js';
 import type { Rtl } from '../cosim/rtl.js';
 import { BLOCK_BYTES } from '../stimulus/address-pools.js';
 import { patternFill } from '../stimulus/random-options.js';

@@ -1,13 +1,14 @@
 import { Fifo } from '../../model/fifo.js';
 import { Bench } from '../bench/bench.js';
 import type { BenchOptions } from '../bench/options.js';
+import { DEFAULT_TIMEOUT } from '../bench/options.js';
 import type { Violation } from '../check/results.js';
 import { scenarioText } from '../stimulus/scenario-text.js';
 import { runSteps, stepsOf } from '../stimulus/step-runner.js';
 import type { Step } from '../stimulus/step-schema.js';
 import { shrink } from './shrink.js';
 import type { Target } from './target.js';
-import { DEFAULT_TIMEOUT, Trial } from './trial.js';
+import { Trial } from './trial.js';
 
 const KEPT_STEPS = 5000;
 /** Bounds on the work, in attempts and in clocks, so that the result does not depend on the machine. */

@@ -64,7 +64,7 @@ export class Stimulus {
     for (let index = 0; index < count; index++) yield* this.fill(this.line(index));
   }
 
-  /** Reads a line back by the same. */
+  /** Reads a line back in the same way as `fill` writes it. */
   *verify(address: number): Iterable<Step> {
     for (let offset = 0; offset < LINE_BYTES; offset += 8) yield this.read(address + offset, 8, { wait: undefined });
   }

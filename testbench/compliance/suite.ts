@@ -1,11 +1,13 @@
+import type { AddressRange } from '../../model/protocol/address-space.js';
 import { InputError } from '../../waves/files/input-error.js';
 import { didYouMean } from '../../waves/files/suggest.js';
-import type { AddressRange, BenchOptions } from '../bench/options.js';
+import type { BenchOptions } from '../bench/options.js';
 import type { Transaction, Violation } from '../check/results.js';
 import { CYCLES_AFTER_RESET } from '../cosim/cosim-bench.js';
 import type { Rtl } from '../cosim/rtl.js';
 import type { Findings, TestResult } from '../report/findings.js';
 import { mergeReports } from '../report/merge.js';
+import { DEFAULT_CONSTRAINTS } from '../stimulus/random-options.js';
 import type { Step } from '../stimulus/step-schema.js';
 import { isBenchStep } from '../stimulus/step-values.js';
 import { DATA_TESTS } from './data-tests.js';
@@ -19,8 +21,6 @@ import { Trial } from './trial.js';
 
 export const TESTS: readonly ComplianceTest[] = [...DATA_TESTS, ...TRAFFIC_TESTS, RANDOM_TEST];
 const DEFAULT_OPERATIONS = 3000;
-/** For RTL that leaves the memory to us. */
-const REFERENCE_RAM: AddressRange = { base: 0x10000, size: 0x100000 };
 
 export interface SuiteOptions
   extends Pick<
@@ -68,7 +68,8 @@ export async function runSuite(rtl: Rtl, options: SuiteOptions, hooks: SuiteHook
   const tests = chooseTests(options);
   const given = options.ram?.length ? options.ram : undefined;
   const found = rtl.roles.slave && !given ? await findRam(rtl, options.timeout) : undefined;
-  const ram = given ?? [found?.ram ?? REFERENCE_RAM];
+  // RTL that is no slave leaves the memory to us, so any range will do.
+  const ram = given ?? (found ? [found.ram] : DEFAULT_CONSTRAINTS.regions);
   const suite = new Suite(new Target(rtl, ram, options.unmapped ?? []), { ...options, ram }, hooks);
   for (const test of tests) if (!(await suite.run(test)) && options.bail) break;
   return suite.finish(found ? [found.note] : []);

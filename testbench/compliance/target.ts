@@ -1,6 +1,6 @@
+import type { AddressRange } from '../../model/protocol/address-space.js';
 import { hex } from '../../model/protocol/hex.js';
 import { InputError } from '../../waves/files/input-error.js';
-import type { AddressRange } from '../bench/options.js';
 import type { Rtl } from '../cosim/rtl.js';
 import { BLOCK_BYTES } from '../stimulus/address-pools.js';
 import { BUSY_ARBITER, BUSY_MEMORY } from '../stimulus/random-options.js';

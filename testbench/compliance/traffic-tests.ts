@@ -1,11 +1,10 @@
+import { SET_STRIDE } from '../../model/cache/cache-array.js';
 import { LINE_BYTES, lineBase } from '../../model/protocol/line.js';
 import { CYCLES_AFTER_RESET } from '../cosim/cosim-bench.js';
 import type { Step, StepOf } from '../stimulus/step-schema.js';
 import type { ComplianceTest, Stimulus, Transact } from './stimulus.js';
 
 const CACHE_ON: Step = { op: 'mtspr', register: 'HID0', value: ['DCE'] };
-/** Addresses this far apart share a cache set. */
-const LINES_A_WAY = 128;
 const MASTER_ROUNDS = 60;
 
 type Kind = (make: Stimulus, line: number, more?: Partial<Transact>) => Step;
@@ -39,7 +38,7 @@ function* pipelined(make: Stimulus): Iterable<Step> {
 }
 
 function* cacheTraffic(make: Stimulus): Iterable<Step> {
-  const lines = Array.from({ length: 7 }, (_, way) => make.line(way * LINES_A_WAY + 1));
+  const lines = Array.from({ length: 7 }, (_, way) => make.line((way * SET_STRIDE) / LINE_BYTES + 1));
   for (const line of lines) yield* make.fill(line);
   yield CACHE_ON;
   for (const [index, line] of [...lines, ...lines].entries()) {

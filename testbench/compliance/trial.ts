@@ -1,5 +1,6 @@
 import { TimeoutError } from '../bench/clock.js';
 import type { BenchOptions } from '../bench/options.js';
+import { DEFAULT_TIMEOUT } from '../bench/options.js';
 import type { Violation } from '../check/results.js';
 import type { CosimBench } from '../cosim/cosim-bench.js';
 import type { Rtl } from '../cosim/rtl.js';
@@ -7,12 +8,11 @@ import type { Findings } from '../report/findings.js';
 import { runSteps } from '../stimulus/step-runner.js';
 import type { Step } from '../stimulus/step-schema.js';
 
-export const DEFAULT_TIMEOUT = 10_000;
 /** The bench gives up this long after the checker has said whose fault the wait is. */
 const GRACE_CYCLES = 200;
 /** No retry takes longer on an idle bus. */
 const CYCLES_A_RETRY = 16;
-const WAITS = ['bg-timeout', 'aack-timeout', 'dbg-timeout', 'ta-timeout', 'retry-livelock'];
+const TIMEOUT_RULES = ['bg-timeout', 'aack-timeout', 'dbg-timeout', 'ta-timeout', 'retry-livelock'];
 
 /** The manual bounds no wait, but a run has to: here one that passes the timeout is an error. */
 function bounded({ timeout = DEFAULT_TIMEOUT, grades, limits = {}, ...options }: BenchOptions): BenchOptions {
@@ -21,7 +21,7 @@ function bounded({ timeout = DEFAULT_TIMEOUT, grades, limits = {}, ...options }:
     ...options,
     timeout: Math.max(timeout, ...Object.values(limits)) + GRACE_CYCLES,
     limits: { busGrant: timeout, aack: timeout, dataGrant: timeout, ta: timeout, retries, ...limits },
-    grades: { ...Object.fromEntries(WAITS.map((rule) => [rule, 'error'])), ...grades },
+    grades: { ...Object.fromEntries(TIMEOUT_RULES.map((rule) => [rule, 'error'])), ...grades },
     history: 0,
   };
 }

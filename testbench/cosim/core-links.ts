@@ -7,7 +7,7 @@ import { corePinNamed, type Match } from './port-match.js';
 import type { RtlPart } from './rtl-part.js';
 import type { RtlPort } from './simulators/simulator.js';
 
-const STRAPS = '8.3.10.3';
+const STRAP_SECTION = '8.3.10.3';
 
 /** A port that is joined to a pin of the first core which the bus does not carry, such as `core_a_oe` or `core_int`. */
 export interface CoreLink {
@@ -27,7 +27,7 @@ function joins({ port, pin }: CoreLink): boolean {
   const { direction, width, section } = pinInfo(pin);
   if (width !== port.width) return false;
   if (direction === 'out') return port.direction === 'input';
-  return port.direction === 'output' && CORE[pin].word === CORE_WORD.sidebandIn && !section.startsWith(STRAPS);
+  return port.direction === 'output' && CORE[pin].word === CORE_WORD.sidebandIn && !section.startsWith(STRAP_SECTION);
 }
 
 export function coreLinks(enables: readonly Match[], unmatched: readonly RtlPort[]): CoreLink[] {

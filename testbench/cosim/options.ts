@@ -5,7 +5,7 @@ import { InputError } from '../../waves/files/input-error.js';
 import { readJson5File } from '../../waves/files/json5-file.js';
 import { validate } from '../../waves/files/schema-problems.js';
 import { type PortMap, portMapSchema } from './port-map.js';
-import type { Design, RunOptions } from './simulators/simulator.js';
+import type { Design, SimulationOptions } from './simulators/simulator.js';
 
 /** Which RTL to simulate, and how. */
 export interface RtlOptions {
@@ -59,7 +59,7 @@ export function splitOptions<Rest>(options: RtlOptions & Rest): [RtlOptions, Res
 }
 
 /** `RtlOptions`, checked and with the defaults filled in. */
-export interface RtlSettings extends RunOptions {
+export interface RtlSettings extends SimulationOptions {
   readonly design: Design;
   readonly sim: 'icarus' | 'verilator';
   readonly map: PortMap;

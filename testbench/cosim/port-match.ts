@@ -1,8 +1,10 @@
-import { BUS, MASTERS } from '../../model/signals/bus-signals.js';
+import { ARBITRATION_STEMS, BUS, MASTERS } from '../../model/signals/bus-signals.js';
 import { PIN_TABLE, type PinName } from '../../model/signals/pin-table.js';
 import { InputError } from '../../waves/files/input-error.js';
 import { didYouMean } from '../../waves/files/suggest.js';
-import { type BusPin, findBusPins, findClocks, findResets, isPerMaster, widthOfStem } from '../trace/pin-names.js';
+import { counted } from '../../waves/text/layout.js';
+import { findClocks, findResets } from '../trace/clock-reset-names.js';
+import { type BusPin, findBusPins, isPerMaster, widthOfStem } from '../trace/pin-names.js';
 import type { PortMap, PortTarget } from './port-map.js';
 import type { RtlPort } from './simulators/simulator.js';
 
@@ -53,14 +55,13 @@ function widthError(top: string, port: RtlPort, { stem, enable }: Match): InputE
     port.width < due ? `{ pin: '${stem}', bits: '${due - port.width}:${due - 1}' } if it has those bits, or ` : '';
   return new InputError(
     `${top}: port ${port.name} has a width of ${port.width}, but ${enable ? 'an output enable' : stem.toUpperCase()} has ` +
-      `${due} bit${due === 1 ? '' : 's'}. Mend the port, or in a --map file give it as ${part}null if it is no bus pin.`,
+      `${counted(due, 'bit')}. Mend the port, or in a --map file give it as ${part}null if it is no bus pin.`,
   );
 }
 
 function fitsWhole({ port, stem, enable, first, master }: Match): boolean {
   if (enable) return port.width === 1;
-  if (isPerMaster(stem))
-    return port.width === 1 || (master === undefined && ['br', 'bg', 'dbg', 'dbwo'].includes(stem));
+  if (isPerMaster(stem)) return port.width === 1 || (master === undefined && ARBITRATION_STEMS.includes(stem));
   const full = widthOfStem(stem);
   return first + port.width === full || ((stem === 'd' || stem === 'dp') && port.width === full / 2);
 }

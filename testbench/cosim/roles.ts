@@ -1,15 +1,14 @@
 import type { BusMode } from '../../model/protocol/mode.js';
-import { MAX_MASTERS } from '../../model/signals/bus-signals.js';
+import { ARBITRATION_STEMS, MAX_MASTERS } from '../../model/signals/bus-signals.js';
 import { InputError } from '../../waves/files/input-error.js';
 import type { Side } from '../check/results.js';
 import { type Match, namesOf } from './port-match.js';
 import type { RtlPort } from './simulators/simulator.js';
 
-const ARBITRATION = ['br', 'bg', 'dbg', 'dbwo'];
 const ANSWERS = ['aack', 'ta', 'drtry', 'tea', 'dbdis', 'dh', 'dl', 'dp'];
 
 export function isArbitration({ stem, enable }: Match): boolean {
-  return ARBITRATION.includes(stem) && !enable;
+  return ARBITRATION_STEMS.includes(stem) && !enable;
 }
 
 /** The numbers that a port's bits have, rightmost bit first. `br_n` alone is the first master's. */

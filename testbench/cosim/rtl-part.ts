@@ -1,6 +1,14 @@
-import { BUS, type BusSignal, HRESET, MASTERS, type MasterSignals, WORD } from '../../model/signals/bus-signals.js';
+import { HARD_RESET_CYCLES } from '../../model/protocol/reset.js';
+import {
+  BUS,
+  type BusSignal,
+  HRESET,
+  MASTERS,
+  type MasterSignals,
+  OWN_STEMS,
+  WORD,
+} from '../../model/signals/bus-signals.js';
 import { Wires } from '../../model/signals/wires.js';
-import { HARD_RESET_CYCLES } from '../bench/bench.js';
 import type { Side } from '../check/results.js';
 import type { Part, Port } from '../system/part.js';
 import { BusExchange } from './bus-exchange.js';
@@ -9,7 +17,6 @@ import { RtlSignal } from './rtl-signal.js';
 import type { Simulation } from './simulators/simulator.js';
 import { EXCHANGED_BUS_WORDS, type Wiring } from './wiring.js';
 
-const OWN_STEMS = ['ts', 'abb', 'dbb', 'artry'] as const;
 const OPTIONAL_ATTRIBUTES = BUS.tsiz.mask | BUS.tc.mask | BUS.cse.mask;
 const MASTER_WORDS = (1 << WORD.attributes) | (1 << WORD.own);
 

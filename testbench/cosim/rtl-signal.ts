@@ -1,4 +1,5 @@
 import type { Wires } from '../../model/signals/wires.js';
+import { counted } from '../../waves/text/layout.js';
 import type { RtlPort } from './simulators/simulator.js';
 import type { LoosePort } from './wiring.js';
 
@@ -49,8 +50,6 @@ export class RtlSignal {
     const whole = typeof value === 'bigint' || Number.isSafeInteger(value);
     const bits = whole ? value.toString(2).padStart(this.width, '0') : value;
     if (typeof bits === 'string' && bits.length === this.width && /^[01xz]+$/.test(bits)) return bits;
-    throw new RangeError(
-      `${this.name} is ${this.width} bit${this.width === 1 ? '' : 's'} wide and cannot take ${value}`,
-    );
+    throw new RangeError(`${this.name} is ${counted(this.width, 'bit')} wide and cannot take ${value}`);
   }
 }

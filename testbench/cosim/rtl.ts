@@ -1,4 +1,4 @@
-import { BUS } from '../../model/signals/bus-signals.js';
+import { ARBITRATION_STEMS, BUS } from '../../model/signals/bus-signals.js';
 import { InputError } from '../../waves/files/input-error.js';
 import type { BenchOptions } from '../bench/options.js';
 import { type CoreLink, coreLinks, isCoreEnable, strapTies } from './core-links.js';
@@ -8,7 +8,7 @@ import { idlesHigh, type Match, matchPorts, namesOf } from './port-match.js';
 import { Roles } from './roles.js';
 import { RtlPart } from './rtl-part.js';
 import { icarus } from './simulators/icarus.js';
-import type { Build, RunOptions, Simulator } from './simulators/simulator.js';
+import type { Build, SimulationOptions, Simulator } from './simulators/simulator.js';
 import { verilator } from './simulators/verilator.js';
 import { SystemPlan } from './system-plan.js';
 import { type Wiring, wire } from './wiring.js';
@@ -106,7 +106,7 @@ export class Rtl {
   }
 
   /** Powers the design up on a new bench. */
-  start(options: BenchOptions = {}, onOutput?: RunOptions['onOutput']): CosimBench {
+  start(options: BenchOptions = {}, onOutput?: SimulationOptions['onOutput']): CosimBench {
     const { settings, build, wiring, links } = this.#compiled;
     const { ownMaster, tiedGrants } = this.plan;
     const simulation = build({ hangSeconds: settings.hangSeconds, onOutput: onOutput ?? settings.onOutput });
@@ -156,7 +156,7 @@ export class Rtl {
 function pinNameOf(match: Match, all: readonly Match[]): string {
   const { stem, enable, master = '', port } = match;
   if (enable) return `${stem}_oe`;
-  const low = `${stem}_n` in BUS || ['br', 'bg', 'dbg', 'dbwo'].includes(stem);
+  const low = `${stem}_n` in BUS || ARBITRATION_STEMS.includes(stem);
   const split = all.some((other) => other.stem === stem && !other.enable && other.port.direction !== port.direction);
   return `${stem}${master}${low ? '_n' : ''}${split ? (port.direction === 'input' ? '_in' : '_out') : ''}`;
 }

@@ -1,11 +1,10 @@
+import { G2_PIPELINE_SLOTS } from '../../model/bus/bus-interface.js';
 import { MASTERS } from '../../model/signals/bus-signals.js';
 import { InputError } from '../../waves/files/input-error.js';
+import { counted } from '../../waves/text/layout.js';
 import { type BenchOptions, isPart, MAX_CORES } from '../bench/options.js';
 import type { Roles } from './roles.js';
 import type { OwnMaster } from './rtl-part.js';
-
-/** A G2 has at most two transactions outstanding, and RTL that is built for it may count on that. */
-const G2_DEPTH = 2;
 
 /** Which reference parts go around the RTL. They do nothing that its ports give it no way to notice. */
 export class SystemPlan {
@@ -32,7 +31,7 @@ export class SystemPlan {
     this.dma = asked.dma ?? room > this.cores;
     const ours = this.cores + Number(this.dma);
     if (arbiter && ours > room) {
-      throw new InputError(`${top} arbitrates for ${room} master${room > 1 ? 's' : ''}, but ${ours} were asked for`);
+      throw new InputError(`${top} arbitrates for ${counted(room, 'master')}, but ${ours} were asked for`);
     }
     const seesAddressBusy = roles.reads('abb') || roles.reads('ts');
     const number = Math.max(ours, servedMasters);
@@ -52,7 +51,8 @@ export class SystemPlan {
       ...given,
       cores: this.cores,
       dma: this.dma,
-      dmaDepth: given.dmaDepth ?? G2_DEPTH,
+      // RTL that is built for a G2 may count on its pipeline depth.
+      dmaDepth: given.dmaDepth ?? G2_PIPELINE_SLOTS,
       // The vector of a machine check may lie where the RTL has nothing.
       core: Array.isArray(given.core)
         ? given.core.map((core) => ({ machineChecks, ...core }))
@@ -67,7 +67,7 @@ export class SystemPlan {
   #arbiter(given: BenchOptions['arbiter'] = {}): BenchOptions['arbiter'] {
     if (!this.referenceArbiter) return false;
     if (!given || isPart(given) || !this.#roles.slave) return given;
-    return { pipelineDepth: this.blind ? 1 : G2_DEPTH, ...given };
+    return { pipelineDepth: this.blind ? 1 : G2_PIPELINE_SLOTS, ...given };
   }
 
   #extraMasters(): string[] {

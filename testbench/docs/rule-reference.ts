@@ -1,6 +1,7 @@
 import { DEFAULT_LIMITS, type Limits } from '../check/options.js';
 import type { Side } from '../check/results.js';
-import { RULES, type Rule } from '../check/rules/catalogue.js';
+import { RULES } from '../check/rules/catalogue.js';
+import type { Rule } from '../check/rules/rule.js';
 import { needsText, onlyText } from '../report/rule-text.js';
 import { basisTable, GENERATED, markdownTable } from './markdown.js';
 

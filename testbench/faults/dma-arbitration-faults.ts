@@ -1,11 +1,9 @@
 import { wordParity } from '../../model/protocol/parity.js';
 import { TT } from '../../model/protocol/transfer-type.js';
-import { AACK, ABB, ARTRY, BUS, MASTER_SHIFT, TS, WORD } from '../../model/signals/bus-signals.js';
+import { AACK, ABB, ARTRY, BUS, IDLE_ATTRIBUTES, MASTER_SHIFT, TS, WORD } from '../../model/signals/bus-signals.js';
 import { addressOnly, read } from './errands.js';
 import { type Deed, type Fault, throughout } from './fault.js';
 import type { Scene } from './scene.js';
-
-const NEGATED_ATTRIBUTES = BUS.tbst_n.mask | BUS.ci_n.mask | BUS.wt_n.mask | BUS.gbl_n.mask;
 
 /** The DMA master starts an address-only tenure in the coming cycle, whether it may or not. */
 function* barge(scene: Scene, globalKill = false): Deed {
@@ -16,7 +14,7 @@ function* barge(scene: Scene, globalKill = false): Deed {
   do {
     scene.dmaDrives('abb', true);
     dma.set(BUS.a, spareLine);
-    dma.drive(WORD.attributes, -1, NEGATED_ATTRIBUTES);
+    dma.drive(WORD.attributes, -1, IDLE_ATTRIBUTES);
     dma.set(BUS.ap, wordParity(spareLine));
     dma.set(BUS.tt, globalKill ? TT.kill : TT.sync);
     dma.set(BUS.gbl_n, globalKill ? 0 : 1);

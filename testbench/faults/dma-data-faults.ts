@@ -1,7 +1,6 @@
 import { ARTRY, BUS, DBB, DRTRY, TA, TEA, TS } from '../../model/signals/bus-signals.js';
-import { burstRead, LATE_DATA, read, write } from './errands.js';
+import { burstRead, errandDataStarts, errandHasTa, LATE_DATA, read, write } from './errands.js';
 import { type Fault, throughout } from './fault.js';
-import { errandDataStarts, errandHasTa } from './memory-data-faults.js';
 import type { Scene } from './scene.js';
 
 const dbb = (scene: Scene): void => scene.dmaDrives('dbb', true);

@@ -1,6 +1,8 @@
 import { LINE_BYTES } from '../../model/protocol/line.js';
+import { TA } from '../../model/signals/bus-signals.js';
 import type { Response } from '../system/response.js';
 import type { Errand } from './fault.js';
+import type { Scene } from './scene.js';
 
 const answered =
   (request: Errand) =>
@@ -15,3 +17,8 @@ export const burstWrite: Maker = answered({ type: 'write-with-kill', size: LINE_
 
 /** Data comes only once the address tenure is over, so that no retry can still undo it. */
 export const LATE_DATA: Response = { waitStates: 4 };
+
+export const errandHasTa = (scene: Scene): boolean => scene.errandMovesData && scene.next.has(TA);
+
+export const errandDataStarts = (scene: Scene): boolean =>
+  scene.errandMovesData && scene.dataNow !== scene.errandTenure;

@@ -1,5 +1,6 @@
 import type { TransactionRequest } from '../../model/bus/raw-queue.js';
-import type { Plan, Response } from '../system/response.js';
+import type { Plan } from '../system/plan.js';
+import type { Response } from '../system/response.js';
 import type { Tenure } from '../system/traffic.js';
 import type { Scene } from './scene.js';
 

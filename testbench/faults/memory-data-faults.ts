@@ -1,17 +1,13 @@
 import { LINE_BYTES } from '../../model/protocol/line.js';
-import { ARTRY, BUS, DRTRY, TA, TEA } from '../../model/signals/bus-signals.js';
+import { AACK, ARTRY, BUS, DRTRY, TA, TEA } from '../../model/signals/bus-signals.js';
 import { OVERTIME } from './arbiter-faults.js';
-import { burstRead, LATE_DATA, read, write } from './errands.js';
+import { burstRead, errandDataStarts, errandHasTa, LATE_DATA, read, write } from './errands.js';
 import { type Deed, type Fault, throughout } from './fault.js';
 import type { Scene } from './scene.js';
 
 const ta = ({ memory }: Scene): void => memory.assert(TA);
 const drtry = ({ memory }: Scene): void => memory.assert(DRTRY);
 const tea = ({ memory }: Scene): void => memory.assert(TEA);
-
-export const errandHasTa = (scene: Scene): boolean => scene.errandMovesData && scene.next.has(TA);
-export const errandDataStarts = (scene: Scene): boolean =>
-  scene.errandMovesData && scene.dataNow !== scene.errandTenure;
 
 /** A read beat is final only once DRTRY has passed it by. */
 function* untilFinal(scene: Scene): Deed {
@@ -39,7 +35,7 @@ export const MEMORY_DATA_FAULTS: readonly Fault[] = [
     lacks: ({ settings }) => !settings.grades['ta-before-aack'] && 'a grade for that rule, which is off without one',
     // The reference memory does this whenever it can, so it need only be noticed.
     ready: ({ traffic: { data }, next }) =>
-      data !== undefined && !data.acknowledged && next.has(TA) && !next.has(BUS.aack_n.mask | ARTRY),
+      data !== undefined && !data.acknowledged && next.has(TA) && !next.has(AACK | ARTRY),
     flip: ta,
   },
   {

@@ -1,6 +1,17 @@
 import type { BusTransaction } from '../../model/bus/transaction.js';
 import type { BusMode } from '../../model/protocol/mode.js';
-import { ABB, ARTRY, DBB, DRTRY, MASTER_SHIFT, TA, TEA, TS, WORD } from '../../model/signals/bus-signals.js';
+import {
+  ABB,
+  ARTRY,
+  DBB,
+  DRTRY,
+  MASTER_SHIFT,
+  type OwnStem,
+  TA,
+  TEA,
+  TS,
+  WORD,
+} from '../../model/signals/bus-signals.js';
 import type { Assembly } from '../bench/assembly.js';
 import type { BenchSettings } from '../bench/options.js';
 import { type Limits, limitsFrom } from '../check/options.js';
@@ -25,7 +36,7 @@ export class Pins {
   }
 
   /** The masters that assert a shared pin. */
-  owners(stem: 'ts' | 'abb' | 'dbb' | 'artry'): number {
+  owners(stem: OwnStem): number {
     return (this.own >>> MASTER_SHIFT[stem]) & 0xff;
   }
 }
@@ -117,7 +128,7 @@ export class Scene {
   }
 
   /** The DMA master asserts or negates a shared pin, and its own share of it. */
-  dmaDrives(stem: 'ts' | 'abb' | 'dbb' | 'artry', asserted: boolean): void {
+  dmaDrives(stem: OwnStem, asserted: boolean): void {
     const action = asserted ? 'assert' : 'negate';
     this.dma[action]({ ts: TS, abb: ABB, dbb: DBB, artry: ARTRY }[stem]);
     this.dma[action](this.dmaBit << MASTER_SHIFT[stem], WORD.own);

@@ -1,4 +1,5 @@
 import { ALL_MODES, BUS_WIDTHS, describeMode } from '../../model/protocol/mode.js';
+import { ARBITRATION_STEMS, OWN_STEMS } from '../../model/signals/bus-signals.js';
 import type { Need, Rule, Scope } from '../check/rules/rule.js';
 
 const SCOPES: Readonly<Record<Scope, string | undefined>> = {
@@ -11,7 +12,8 @@ const SCOPES: Readonly<Record<Scope, string | undefined>> = {
 function needText(need: Need): string {
   if (need === 'g2') return 'the g2 profile';
   if (need === 'memory') return 'a memory region';
-  return /^(ts|abb|dbb|artry)$/.test(need) ? `a master's own ${need}_n` : need.replace(/^(br|bg|dbg|dbwo)$/, '$&_n');
+  if (OWN_STEMS.some((stem) => stem === need)) return `a master's own ${need}_n`;
+  return ARBITRATION_STEMS.includes(need) ? `${need}_n` : need;
 }
 
 /** What a source must have for the rule to be checked. */

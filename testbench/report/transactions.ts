@@ -1,12 +1,12 @@
 import { hex, hexBytes } from '../../model/protocol/hex.js';
 import { getByte, LINE_BYTES } from '../../model/protocol/line.js';
 import { TC } from '../../model/protocol/transfer-type.js';
+import { lowestBit } from '../../model/signals/wires.js';
 import { printable } from '../../waves/text/printable.js';
 import type { Outcome, Transaction } from '../check/results.js';
 import type { BusSetup } from '../check/sample.js';
 
-export const TRANSACTION_FORMATS = ['text', 'json', 'csv'] as const;
-export type TransactionFormat = (typeof TRANSACTION_FORMATS)[number];
+export type TransactionFormat = 'text' | 'json' | 'csv';
 
 /** A transaction as plain data. What the pins do not give is null. */
 export interface TransactionRecord {
@@ -41,7 +41,7 @@ const BYTE_DIGITS = Array.from({ length: 256 }, (_, byte) => hexBytes(Uint8Array
 
 function dataOf({ address, size, line, dataBytes }: Transaction): string | null {
   if (dataBytes === 0) return null;
-  const lowestSeen = 31 - Math.clz32(dataBytes & -dataBytes);
+  const lowestSeen = lowestBit(dataBytes);
   const first = size === LINE_BYTES ? 0 : (address ?? lowestSeen) & 31;
   let digits = '';
   for (let offset = first; offset < Math.min(first + size, LINE_BYTES); offset++) {

@@ -1,10 +1,9 @@
-import type { AddressRange } from '../bench/options.js';
+import { SET_STRIDE } from '../../model/cache/cache-array.js';
+import type { AddressRange } from '../../model/protocol/address-space.js';
 import type { Random } from '../system/random.js';
 
 /** Two lines, so that a misaligned operand can cross a line and keep its attributes. */
 export const BLOCK_BYTES = 64;
-/** Addresses this far apart share a cache set. */
-const SET_STRIDE = 0x1000;
 /** More than the cache has ways, so that lines are evicted. */
 const BLOCKS_A_SET = 6;
 

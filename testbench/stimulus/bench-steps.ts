@@ -1,6 +1,7 @@
 import { hex, hexBytes } from '../../model/protocol/hex.js';
+import { HARD_RESET_CYCLES } from '../../model/protocol/reset.js';
 import type { DrivenControlWire } from '../../model/signals/wire.js';
-import { type Bench, HARD_RESET_CYCLES } from '../bench/bench.js';
+import type { Bench } from '../bench/bench.js';
 import { scanPins } from '../system/jtag-driver.js';
 import type { BenchCore } from '../system/master-socket.js';
 import type { StepOf } from './step-schema.js';

@@ -1,4 +1,4 @@
-import type { AddressRange } from '../bench/options.js';
+import type { AddressRange } from '../../model/protocol/address-space.js';
 import type { ArbiterChances, ArbiterOptions } from '../system/arbiter.js';
 import type { MemoryOptions } from '../system/memory.js';
 import type { MemoryChances } from '../system/responder.js';

@@ -1,8 +1,7 @@
+import { checkUnsigned, withDefaults } from '../../model/arguments.js';
 import { Fifo } from '../../model/fifo.js';
-import { withDefaults } from '../../model/options.js';
 import type { Variant } from '../../model/program/registers.js';
 import type { BusMode } from '../../model/protocol/mode.js';
-import { checkUnsigned } from '../../model/range.js';
 import type { Bench } from '../bench/bench.js';
 import { Random } from '../system/random.js';
 import { addressPools } from './address-pools.js';

@@ -1,19 +1,17 @@
 import { z } from 'zod';
 import { REGISTER_NAMES } from '../../model/program/registers.js';
+import { ADDRESS_SPACE } from '../../model/protocol/address-space.js';
 import { BUS_WIDTHS } from '../../model/protocol/mode.js';
 import { formatVersion } from '../../waves/files/schema-problems.js';
 import { MAX_CORES } from '../bench/options.js';
-import { count, registerValue, stepSchema, word } from './step-schema.js';
+import { count, registerValueSchema, stepSchema, word } from './step-schema.js';
 
 const flag = z.boolean().optional();
 const chance = z.number().min(0).max(1).optional();
 const maxDelay = z.int().min(1).optional();
 const region = z.strictObject({
   base: word,
-  size: z
-    .int()
-    .min(1)
-    .max(2 ** 32),
+  size: z.int().min(1).max(ADDRESS_SPACE),
   waitStates: count.optional(),
   readOnly: flag,
 });
@@ -24,7 +22,7 @@ const core = z.strictObject({
   tle: flag,
   pllCfg: z.int().min(0).max(31).optional(),
   svr: word.optional(),
-  registers: z.partialRecord(z.enum(REGISTER_NAMES), registerValue).optional(),
+  registers: z.partialRecord(z.enum(REGISTER_NAMES), registerValueSchema).optional(),
   handlers: z.enum(['manual', 'return']).optional(),
   machineChecks: flag,
   breakpointExceptions: flag,

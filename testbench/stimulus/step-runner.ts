@@ -18,7 +18,7 @@ import {
 } from './step-values.js';
 
 /** Steps that do not wait run this far ahead of their master: enough to fill its pipeline. */
-const WINDOW = 4;
+const STEPS_AHEAD = 4;
 
 /** Gives the next step, or nothing at the end. */
 export type StepSource = () => Step | undefined;
@@ -68,7 +68,7 @@ class StepRunner {
     for (;;) {
       if (this.#awaited >= 0) return false;
       if (this.#blockedOn >= 0) {
-        if (this.#open[this.#blockedOn]! >= WINDOW) return false;
+        if (this.#open[this.#blockedOn]! >= STEPS_AHEAD) return false;
         this.#issue(this.#step as InstructionStep | StepOf<'transact'>, this.#blockedOn);
         continue;
       }

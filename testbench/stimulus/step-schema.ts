@@ -40,7 +40,7 @@ const bytes = z
     z.array(byte),
   ])
   .describe('Bytes, lowest address first');
-export const registerValue = z
+export const registerValueSchema = z
   .union([word, z.array(z.string())])
   .describe("A number, or the names of the bits to set: ['DCE', 'ICE']");
 
@@ -110,8 +110,18 @@ export const stepSchema = z.discriminatedUnion('op', [
   z.strictObject({ op: z.literal('ecowx'), address: word, value, ...instruction }),
   z.strictObject({ op: z.literal(BLOCK_OPERATIONS), ...access }),
   z.strictObject({ op: z.literal(PLAIN_OPERATIONS), ...instruction }),
-  z.strictObject({ op: z.literal('mtspr'), register: z.enum(REGISTER_NAMES), value: registerValue, ...instruction }),
-  z.strictObject({ op: z.literal('mfspr'), register: z.enum(REGISTER_NAMES), expect: registerValue, ...instruction }),
+  z.strictObject({
+    op: z.literal('mtspr'),
+    register: z.enum(REGISTER_NAMES),
+    value: registerValueSchema,
+    ...instruction,
+  }),
+  z.strictObject({
+    op: z.literal('mfspr'),
+    register: z.enum(REGISTER_NAMES),
+    expect: registerValueSchema,
+    ...instruction,
+  }),
   transact,
   z.strictObject({ op: z.literal('respond'), ...response }),
   z.strictObject({ op: z.literal('grant'), delay: count.optional(), envelop: z.boolean().optional() }),

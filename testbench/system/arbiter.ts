@@ -1,11 +1,11 @@
+import { checkUnsigned, withDefaults } from '../../model/arguments.js';
 import { Fifo } from '../../model/fifo.js';
-import { withDefaults } from '../../model/options.js';
 import { lineNumber } from '../../model/protocol/line.js';
-import { checkUnsigned } from '../../model/range.js';
 import { MASTER_SHIFT, WORD } from '../../model/signals/bus-signals.js';
 import { lowestBit } from '../../model/signals/wires.js';
+import { checkChances } from './chances.js';
 import type { Port } from './part.js';
-import { checkChances, Random } from './random.js';
+import { Random } from './random.js';
 import type { Tenure, Traffic } from './traffic.js';
 
 /** Probabilities, drawn from the bench's seed. */

@@ -1,11 +1,11 @@
 import type { BusMode } from '../../model/protocol/mode.js';
-import { dataParity } from '../../model/protocol/parity.js';
+import { dataParity, dataParityPins } from '../../model/protocol/parity.js';
 import { beatWord } from '../../model/protocol/size.js';
 import { DBDIS, DRTRY, TA, TEA, WORD } from '../../model/signals/bus-signals.js';
 import type { Wires } from '../../model/signals/wires.js';
+import type { Plan } from './plan.js';
 import type { Random } from './random.js';
 import type { MemoryChances } from './responder.js';
-import type { Plan } from './response.js';
 import { lineIndex, type Storage } from './storage.js';
 import type { Tenure } from './traffic.js';
 
@@ -92,7 +92,7 @@ export class DataSlave {
     const spoil = this.#voided ? -1 : 0;
     const dh = this.#page![index]! ^ spoil;
     const dl = bus === 64 ? this.#page![index + 1]! ^ spoil : 0;
-    const parityPins = bus === 64 ? 0xff : bus === 32 ? 0xf0 : 0;
+    const parityPins = dataParityPins(bus);
     level[WORD.dh] = dh;
     level[WORD.dl] = dl;
     level[WORD.dp] = (dataParity(dh, dl) ^ (this.#beat === plan.badParityBeat ? 0xff : 0)) & parityPins;

@@ -1,13 +1,13 @@
-import { checkUnsigned } from '../../model/range.js';
+import { checkUnsigned } from '../../model/arguments.js';
 import { INSTRUCTION_BITS } from '../../model/sideband/tap.js';
 import type { CorePins } from '../../model/signals/core-pins.js';
 
 type JtagPins = Pick<CorePins, 'core_tck' | 'core_tdi' | 'core_tms' | 'core_tdo'>;
 /** Work on the pins that yields once for each half period of TCK. */
-type Waveform<Result> = Generator<undefined, Result>;
+type PinWork<Result> = Generator<undefined, Result>;
 
 /** One TCK period for each value of TMS. */
-function* walk(pins: JtagPins, ...values: number[]): Waveform<void> {
+function* walk(pins: JtagPins, ...values: number[]): PinWork<void> {
   for (const tms of values) {
     pins.core_tms.set(tms);
     yield;
@@ -17,12 +17,12 @@ function* walk(pins: JtagPins, ...values: number[]): Waveform<void> {
   }
 }
 
-function reset(pins: JtagPins): Waveform<void> {
+function reset(pins: JtagPins): PinWork<void> {
   return walk(pins, 1, 1, 1, 1, 1, 0);
 }
 
 /** From Run-Test/Idle through one register and back. */
-function* shift(pins: JtagPins, register: 'IR' | 'DR', bits: number, value: bigint): Waveform<bigint> {
+function* shift(pins: JtagPins, register: 'IR' | 'DR', bits: number, value: bigint): PinWork<bigint> {
   if (!(bits >= 1) || BigInt.asUintN(bits, value) !== value)
     throw new RangeError(`${value} does not fit in ${bits} bits`);
   yield* register === 'IR' ? walk(pins, 1, 1, 0, 0) : walk(pins, 1, 0, 0);
@@ -37,7 +37,7 @@ function* shift(pins: JtagPins, register: 'IR' | 'DR', bits: number, value: bigi
 }
 
 /** @internal A reset, an instruction and a data scan. */
-export function* scanPins(pins: JtagPins, instruction: number, bits: number, value: bigint): Waveform<bigint> {
+export function* scanPins(pins: JtagPins, instruction: number, bits: number, value: bigint): PinWork<bigint> {
   yield* reset(pins);
   yield* shift(pins, 'IR', INSTRUCTION_BITS, BigInt(instruction));
   return yield* shift(pins, 'DR', bits, value);
@@ -70,9 +70,9 @@ export class JtagDriver {
     return this.#play(shift(this.#pins, 'DR', bits, BigInt(value)));
   }
 
-  async #play<Result>(waveform: Waveform<Result>): Promise<Result> {
+  async #play<Result>(work: PinWork<Result>): Promise<Result> {
     for (;;) {
-      const { done, value } = waveform.next();
+      const { done, value } = work.next();
       if (done) return value;
       await this.#bench?.cycles(1);
     }

@@ -1,21 +1,21 @@
-import { checkChoice, withDefaults } from '../../model/options.js';
-import { hex } from '../../model/protocol/hex.js';
+import { checkChoice, checkUnsigned, withDefaults } from '../../model/arguments.js';
+import { ADDRESS_SPACE, type AddressRange, checkRange } from '../../model/protocol/address-space.js';
 import { byteMask } from '../../model/protocol/line.js';
 import type { BusMode } from '../../model/protocol/mode.js';
 import { beatWord } from '../../model/protocol/size.js';
-import { checkUnsigned } from '../../model/range.js';
 import { AACK, ARTRY, DATA_WORDS, WORD } from '../../model/signals/bus-signals.js';
+import { checkChances } from './chances.js';
 import { DataSlave } from './data-slave.js';
 import type { Port } from './part.js';
-import { checkChances, Random } from './random.js';
+import type { Plan } from './plan.js';
+import { Random } from './random.js';
 import { type MemoryChances, NO_CHANCES, Responder, type Snoopers } from './responder.js';
-import type { Plan, Response } from './response.js';
+import type { Response } from './response.js';
 import { type Fill, Storage } from './storage.js';
 import type { Tenure, Traffic } from './traffic.js';
 
-export interface MemoryRegion {
-  readonly base: number;
-  readonly size: number;
+/** A range in which the reference memory answers. */
+export interface MemoryRegion extends AddressRange {
   /** In place of the memory's own. */
   readonly waitStates?: number | undefined;
   /** Writes end in TEA. */
@@ -35,7 +35,6 @@ export interface MemoryOptions {
   readonly chances?: Partial<MemoryChances> | undefined;
 }
 
-export const ADDRESS_SPACE: number = 2 ** 32;
 const DEFAULTS = {
   regions: [{ base: 0, size: ADDRESS_SPACE }] as readonly MemoryRegion[],
   unmapped: 'tea' as 'tea' | 'ignore',
@@ -44,13 +43,6 @@ const DEFAULTS = {
   waitStates: 0,
   chances: {} as Partial<MemoryChances>,
 };
-
-export function checkRange(what: string, base: number, size: number): void {
-  checkUnsigned(`The address of ${what}`, base, 32);
-  if (!Number.isInteger(size) || size < 0 || base + size > ADDRESS_SPACE) {
-    throw new RangeError(`${what} at ${hex(base)} cannot have ${size} bytes in a 4 GB address space`);
-  }
-}
 
 /** The reference slave: sparse RAM that answers as fast as the protocol allows, unless a script or chance says otherwise. */
 export class Memory {

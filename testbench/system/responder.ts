@@ -2,8 +2,9 @@ import { lineNumber } from '../../model/protocol/line.js';
 import { type BusMode, snoopLatency } from '../../model/protocol/mode.js';
 import { TC } from '../../model/protocol/transfer-type.js';
 import { isVector } from '../../model/sideband/exception-entry.js';
+import { Plan } from './plan.js';
 import type { Random } from './random.js';
-import { checkResponse, Plan, type Response, TEA_PLACES } from './response.js';
+import { checkResponse, type Response, TEA_PLACES } from './response.js';
 import type { Tenure } from './traffic.js';
 
 /** Probabilities, drawn from the bench's seed for transactions that no script covers. */

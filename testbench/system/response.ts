@@ -1,5 +1,4 @@
-import { checkChoice, withDefaults } from '../../model/options.js';
-import { checkUnsigned } from '../../model/range.js';
+import { checkChoice, checkUnsigned, withDefaults } from '../../model/arguments.js';
 
 export const TEA_PLACES = ['beat', 'after-ta', 'in-drtry'] as const;
 /** In place of a beat's TA; in the cycle after its TA; or while DRTRY has voided it. The last two need a read. */
@@ -29,33 +28,6 @@ export interface Response {
   readonly dbdis?: number | undefined;
   /** The read beat that gets wrong parity. */
   readonly badParityBeat?: number | undefined;
-}
-
-export const NO_BEAT = -1;
-
-/** A response with every choice made. */
-export class Plan {
-  aackDelay = 0;
-  artry: boolean | 'early' = false;
-  waitStates: number | readonly number[] = 0;
-  /** Add wait states by chance. */
-  random = false;
-  drtry = 0;
-  drtryBeat = 0;
-  drtryHold = 0;
-  tea: TeaPlace | undefined;
-  teaBeat = 0;
-  dbdis = 0;
-  badParityBeat = NO_BEAT;
-  /** Cycles of AACK, of the first ARTRY, and of the first TA or TEA that is allowed. */
-  aackAt = 0;
-  artryAt = 0;
-  dataFrom = 0;
-
-  apply({ address: _address, times: _times, tea, ...given }: Response): void {
-    for (const [key, value] of Object.entries(given)) if (value !== undefined) Object.assign(this, { [key]: value });
-    if (tea) this.tea = tea === true ? 'beat' : tea;
-  }
 }
 
 const COUNTS = [

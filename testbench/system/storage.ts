@@ -1,5 +1,5 @@
 import type { Line } from '../../model/protocol/line.js';
-import { wordMask } from '../../model/protocol/line.js';
+import { LINE_WORDS, wordMask } from '../../model/protocol/line.js';
 
 const PAGE_SHIFT = 12;
 const PAGE_WORDS = 1 << (PAGE_SHIFT - 2);
@@ -23,13 +23,13 @@ export class Storage {
 
   readLine(address: number): Line {
     const first = lineIndex(address);
-    return Array.from(this.page(address).subarray(first, first + 8));
+    return Array.from(this.page(address).subarray(first, first + LINE_WORDS));
   }
 
   writeLine(address: number, line: Readonly<Line>, bytes: number): void {
     const page = this.page(address);
     const first = lineIndex(address);
-    for (let word = 0; word < 8; word++) {
+    for (let word = 0; word < LINE_WORDS; word++) {
       const mask = wordMask(bytes, word);
       page[first + word] = (page[first + word]! & ~mask) | (line[word]! & mask);
     }
@@ -56,7 +56,7 @@ export class Storage {
 
 /** Where the first word of an address's line lies in its page. */
 export function lineIndex(address: number): number {
-  return (address >>> 2) & (PAGE_WORDS - 8);
+  return (address >>> 2) & (PAGE_WORDS - LINE_WORDS);
 }
 
 function setPageByte(page: Int32Array, address: number, byte: number): void {

@@ -17,7 +17,7 @@ import {
   WORD,
 } from '../../model/signals/bus-signals.js';
 import { lowestBit, type Wires } from '../../model/signals/wires.js';
-import type { Plan } from './response.js';
+import type { Plan } from './plan.js';
 
 const NO_DATA: Line = [];
 

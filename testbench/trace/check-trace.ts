@@ -1,7 +1,9 @@
 import type { ScanOptions } from '../../waves/capture/capture.js';
 import { InputError } from '../../waves/files/input-error.js';
+import { counted } from '../../waves/text/layout.js';
 import { printable } from '../../waves/text/printable.js';
-import { Checker, type CheckOptions } from '../check/checker.js';
+import { Checker } from '../check/checker.js';
+import type { CheckOptions } from '../check/options.js';
 import type { Report } from '../check/results.js';
 import type { Sample } from '../check/sample.js';
 import type { Findings } from '../report/findings.js';
@@ -71,8 +73,7 @@ export async function examine(
   const report = checker.finish();
   const faulty = report.tallies.some(({ rule, severity }) => severity === 'error' && rule !== 'no-traffic');
   if (!faulty && report.transactions.total === 0) throw nothingToCheck(trace, report.cycles, fileNotes);
-  const gapNotes =
-    gaps === 0 ? [] : [`The recording has ${gaps} gap${gaps > 1 ? 's' : ''}; checking starts afresh after each.`];
+  const gapNotes = gaps === 0 ? [] : [`The recording has ${counted(gaps, 'gap')}; checking starts afresh after each.`];
   return {
     title: capture.name,
     report,

@@ -1,11 +1,12 @@
 import { BUS, MASTERS, MAX_MASTERS, type MasterSignals, WORD } from '../../model/signals/bus-signals.js';
 import { InputError } from '../../waves/files/input-error.js';
+import { findResets } from './clock-reset-names.js';
 import { corePins, wireFromCores } from './core-sources.js';
 import { type BusPlace, bitsOf, type CorePlace, type FoundBus } from './find-bus.js';
 import { type Home, nearest } from './find-clock.js';
 import { type NetIndex, nameFrom } from './nets.js';
 import { type Driver, isDriven, type MasterMap, type PinMap, type Source } from './pin-map.js';
-import { findResets, isPerMaster } from './pin-names.js';
+import { isPerMaster } from './pin-names.js';
 import { PinSources, UNNUMBERED } from './pin-sources.js';
 
 /** Levels that the waveform has shown to be other than a name suggests. */

@@ -1,8 +1,8 @@
 import { type Capture, quoted } from '../../waves/capture/capture.js';
 import { InputError } from '../../waves/files/input-error.js';
 import { printable } from '../../waves/text/printable.js';
+import { findClocks } from './clock-reset-names.js';
 import { type Bit, isWithin, type Net, type NetIndex, nameFrom } from './nets.js';
-import { findClocks } from './pin-names.js';
 import { takeSignatures } from './signatures.js';
 
 /** Where a bus's pins are. */

@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { PINS } from '../../model/signals/pin-table.js';
-import { findBusPins, findClocks, findCorePins, findResets } from './pin-names.js';
+import { findClocks, findResets } from './clock-reset-names.js';
+import { findBusPins, findCorePins } from './pin-names.js';
 
 const wires = (text) =>
   text.split(' ').map((word) => ({ name: word.split(':')[0], width: Number(word.split(':')[1] ?? 1) }));

@@ -1,4 +1,4 @@
-import { Wires } from '../../model/signals/wires.js';
+import { lowestBit, Wires } from '../../model/signals/wires.js';
 import type { Capture } from '../../waves/capture/capture.js';
 import type { Bit } from './nets.js';
 
@@ -29,7 +29,7 @@ export async function takeSignatures(
     for (let word = 0; word < wasLow.length; word++) {
       const low = state.lowBits(word);
       for (let moved = low ^ wasLow[word]!; moved !== 0; moved &= moved - 1) {
-        const n = 32 * word + 31 - Math.clz32(moved & -moved);
+        const n = 32 * word + lowestBit(moved);
         const signature = signatures[n]!;
         signature.hash = Math.imul(signature.hash ^ (time + 1), 0x01000193);
         if (++signature.edges >= ENOUGH_EDGES && n < starts.length) wanted = false;

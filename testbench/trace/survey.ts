@@ -1,14 +1,15 @@
 import { type BusMode, modeFromStraps } from '../../model/protocol/mode.js';
+import { BURST_TSIZ } from '../../model/protocol/size.js';
 import { transferType } from '../../model/protocol/transfer-type.js';
 import { ABB, BUS, DBB, DRTRY, HRESET, MASTER_SHIFT, TA, TS, WORD } from '../../model/signals/bus-signals.js';
 import { CORE, newCoreWires } from '../../model/signals/core-signals.js';
 import type { Field, Wires } from '../../model/signals/wires.js';
+import { lowestBit, reverseBits } from '../../model/signals/wires.js';
 import type { Sample } from '../check/sample.js';
-import type { Listener } from './wiring.js';
+import type { SampleListener } from './wiring.js';
 
 const ENOUGH_STARTS = 128;
 const ENOUGH_CYCLES = 4000;
-const BURST_TSIZ = 0b010;
 
 /** In how many of some cycles each bit of a word was low. */
 export class LowCounts {
@@ -17,7 +18,7 @@ export class LowCounts {
 
   add(low: number): void {
     this.cycles++;
-    for (let rest = low; rest !== 0; rest &= rest - 1) this.#counts[31 - Math.clz32(rest & -rest)]!++;
+    for (let rest = low; rest !== 0; rest &= rest - 1) this.#counts[lowestBit(rest)]!++;
   }
 
   /** From 0 to 1; NaN without cycles. */
@@ -26,12 +27,8 @@ export class LowCounts {
   }
 }
 
-function reversed(value: number, width: number): number {
-  return Number.parseInt([...value.toString(2).padStart(width, '0')].reverse().join(''), 2);
-}
-
 /** Counts what the start of a trace does, before any rule is applied, to tell its mode and to test its map. */
-export class Survey implements Listener {
+export class Survey implements SampleListener {
   /** Of the control word: out of reset, and before the first TS. */
   readonly running = new LowCounts();
   readonly quiet = new LowCounts();
@@ -59,7 +56,7 @@ export class Survey implements Listener {
   lowHalfUsed = false;
   drtryInReset = false;
   beganInReset = false;
-  endedInReset = false;
+
   period: number | undefined;
   #previous = 0;
   #previousGrants = 0;
@@ -71,12 +68,12 @@ export class Survey implements Listener {
   onSample({ bus, cores, cycle, time }: Sample): boolean {
     const low = bus.lowBits(WORD.control);
     const fell = cycle === 0 ? 0 : low & ~this.#previous;
-    this.endedInReset = (low & HRESET) !== 0;
-    if (cycle === 0) this.beganInReset = this.endedInReset;
+    const resetting = (low & HRESET) !== 0;
+    if (cycle === 0) this.beganInReset = resetting;
     else this.period = time - this.#previousTime;
     if (fell & TS) this.#firstStart = Math.min(this.#firstStart, cycle);
     if (this.starts.all === 0) this.#watchStraps(low, cores);
-    if (this.endedInReset) {
+    if (resetting) {
       if (fell & TS) this.starts.inReset++;
     } else {
       this.running.add(low);
@@ -120,7 +117,7 @@ export class Survey implements Listener {
     if (bus.get(BUS.ap) !== 0) starts.withParity++;
     const type = transferType(bus.get(BUS.tt));
     if (type.reserved) starts.reservedTypes++;
-    if (transferType(reversed(type.code, BUS.tt.width)).reserved) starts.reservedIfReversed++;
+    if (transferType(reverseBits(type.code, BUS.tt.width)).reserved) starts.reservedIfReversed++;
     if (!bus.asserted(BUS.tbst_n) || type.form === 'none' || type.form === 'word') return;
     starts.bursts++;
     if (bus.unknownBits(BUS.tsiz) === 0 && bus.get(BUS.tsiz) !== BURST_TSIZ) starts.missizedBursts++;

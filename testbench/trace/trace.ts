@@ -4,7 +4,8 @@ import { openCapture } from '../../waves/capture/open.js';
 import { InputError } from '../../waves/files/input-error.js';
 import type { BusSetup, Profile } from '../check/sample.js';
 import type { Waveform } from '../report/findings.js';
-import { chooseMode, idlesAsserted, mapWarnings, resetSeemsInverted } from './advice.js';
+import { idlesAsserted, mapWarnings, resetSeemsInverted } from './advice.js';
+import { chooseMode } from './choose-mode.js';
 import { draftMap, homeOf } from './draft-map.js';
 import { bitsOf, findBus, resolveScope } from './find-bus.js';
 import { findClock } from './find-clock.js';
@@ -12,7 +13,7 @@ import { NetIndex } from './nets.js';
 import { type Blame, describeSource, type PinMap } from './pin-map.js';
 import { guessWidth } from './pin-names.js';
 import { Survey } from './survey.js';
-import { type Listener, Wiring } from './wiring.js';
+import { type SampleListener, Wiring } from './wiring.js';
 
 /** How to find the bus in a trace. Each option overrides both the map and what the trace suggests. */
 export interface TraceOptions {
@@ -41,11 +42,11 @@ export interface Trace {
   /** Absent if no waveform viewer can open the file. */
   readonly waveform: Waveform | undefined;
   /** Gives every sample, once. Returns what the reader should be told about the file. */
-  play(listener: Listener, onProgress?: ScanOptions['onProgress']): Promise<string[]>;
+  play(listener: SampleListener, onProgress?: ScanOptions['onProgress']): Promise<string[]>;
 }
 
 /** A map that has been tried on the start of the trace. */
-interface Trial {
+interface TriedMap {
   readonly map: PinMap;
   readonly wiring: Wiring;
   readonly survey: Survey;
@@ -63,7 +64,7 @@ class Mapper {
     this.#options = options;
   }
 
-  async byMap(given: string | PinMap): Promise<Trial> {
+  async byMap(given: string | PinMap): Promise<TriedMap> {
     // zod takes longer to load than a small trace takes to check.
     const { map, blame } = (await import('./map-schema.js')).loadMap(given);
     const scope = resolveScope(this.#capture, this.#nets, this.#options.scope ?? map.scope ?? '');
@@ -75,7 +76,7 @@ class Mapper {
     return this.#try({ ...map, scope, clock }, [], blame);
   }
 
-  async byNames(): Promise<Trial> {
+  async byNames(): Promise<TriedMap> {
     const found = await findBus(this.#capture, this.#nets, this.#options.scope);
     const starts = bitsOf(found.wires ?? found.cores[0]!, 'ts');
     const clock = this.#options.clock ?? (await findClock(this.#capture, this.#nets, homeOf(found), starts));
@@ -100,7 +101,7 @@ class Mapper {
     }
   }
 
-  async #try(given: PinMap, notes: readonly string[], blameMap?: Blame): Promise<Trial> {
+  async #try(given: PinMap, notes: readonly string[], blameMap?: Blame): Promise<TriedMap> {
     const { clock, bus = given.bus, drtry = given.drtry, hiddenMasters = given.hiddenMasters } = this.#options;
     const map = { ...given, bus, drtry, hiddenMasters };
     const blame: Blame = (path, problem) => {
@@ -131,7 +132,7 @@ function matchedIn({ scope, clock, signals, masters = [] }: PinMap): Record<stri
   ]);
 }
 
-function settle(capture: Capture, path: string, { map, wiring, survey, notes }: Trial, profile?: Profile): Trace {
+function settle(capture: Capture, path: string, { map, wiring, survey, notes }: TriedMap, profile?: Profile): Trace {
   const { mode, notes: modeNotes } = chooseMode(survey, map);
   const { signals, hiddenMasters, dumped } = wiring;
   const masters = wiring.masters.map((master) => ({ ...master, profile: profile ?? master.profile }));

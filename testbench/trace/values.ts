@@ -1,5 +1,6 @@
 import { quoted, splitRange, type Variable } from '../../waves/capture/capture.js';
 import { didYouMean } from '../../waves/files/suggest.js';
+import { counted } from '../../waves/text/layout.js';
 import type { Bit, NetIndex } from './nets.js';
 import type { Value } from './pin-map.js';
 
@@ -68,7 +69,7 @@ function termBits(term: string, context: ValueContext): ValueBit[] {
 
 /** The bits that a map's value stands for, leftmost first. */
 export function valueBits(value: Value, width: number, context: ValueContext): ValueBit[] {
-  const size = `${width} bit${width > 1 ? 's' : ''}`;
+  const size = counted(width, 'bit');
   if (typeof value === 'number') {
     return value < 2 ** width ? constantBits(BigInt(value), width) : context.fail(`${value} does not fit in ${size}`);
   }

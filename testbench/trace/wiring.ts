@@ -10,7 +10,7 @@ import { type Blame, isDriven, type PinMap, type Source, type Value } from './pi
 import { runsOf, type ValueBit, valueBits } from './values.js';
 
 /** What takes the samples of a trace. */
-export interface Listener {
+export interface SampleListener {
   /** Returns false when it has seen enough. */
   onSample(sample: Sample): boolean;
   onGap?(): void;
@@ -33,7 +33,7 @@ interface Merge {
   readonly drivers: readonly { readonly value: number; readonly when: number }[];
 }
 
-const ALWAYS = -1;
+const NO_ENABLE = -1;
 const ONE_BIT = field('bit', 1, 'high', 0, 0);
 
 function viewerPath({ scope, name, range, width }: Variable): string {
@@ -45,8 +45,8 @@ function merge({ level, unknown }: Wires, { word, mask, wiredLow, drivers }: Mer
   let newLevel = 0;
   let newUnknown = -1;
   for (const { value, when } of drivers) {
-    if (when !== ALWAYS && (level[when]! & 1) === 0) continue;
-    const doubt = when === ALWAYS ? 0 : -(unknown[when]! & 1);
+    if (when !== NO_ENABLE && (level[when]! & 1) === 0) continue;
+    const doubt = when === NO_ENABLE ? 0 : -(unknown[when]! & 1);
     const driven = level[value]! | doubt;
     const unsure = unknown[value]! | doubt;
     if (wiredLow && (unsure & ~driven & mask) !== 0) continue;
@@ -110,7 +110,7 @@ export class Wiring {
   }
 
   /** Reads the capture from its start. Returns what the reader should be told about the file. */
-  play(capture: Capture, listener: Listener, options: ScanOptions): Promise<string[]> {
+  play(capture: Capture, listener: SampleListener, options: ScanOptions): Promise<string[]> {
     const state = new Wires(this.#words);
     for (const { word, mask, level } of this.#ties) state.setWord(word, mask, level, 0);
     const window = (start: number, words: number): Wires =>
@@ -145,7 +145,7 @@ export class Wiring {
       const at = (key: string): Place => ({ ...place, path: [...place.path, 'drivers', n, key] });
       return {
         value: this.#spare(value, target, at('value')),
-        when: when === undefined ? ALWAYS : this.#spare(when, ONE_BIT, at('when')),
+        when: when === undefined ? NO_ENABLE : this.#spare(when, ONE_BIT, at('when')),
       };
     });
     const wiredLow = target.active === 'low' && (base > 0 || target.word !== WORD.attributes);

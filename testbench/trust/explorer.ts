@@ -47,9 +47,10 @@ function routeTo({ from }: Node): number[] {
  * and all that is demanded of the core depend on nothing else. The core's future depends on its bus interface and its
  * two transactions, and each field of those that outlives an edge is in the view or follows from the node: the address
  * phase and the data state from the enables and pins, "a beat is offered" and "ARTRY was seen" from the system's state.
- * The core only copies read data, so it is enough to know which words are right, and it only counts retries. Equal nodes thus have equal futures,
- * and trying every move from every node covers every path, through loops of any length too. As a guard on that argument, whenever a known move is made
- * again, after whatever past, the core must show what it showed the first time.
+ * The core only copies read data, so it is enough to know which words are right, and it only counts retries. Equal
+ * nodes thus have equal futures, and trying every move from every node covers every path, through loops of any length
+ * too. As a guard on that argument, whenever a known move is made again, after whatever past, the core must show what
+ * it showed the first time.
  *
  * The checker is no part of a node. It sees every move from every node, though not after every past; the demands of
  * `Subject` hold on every path.

@@ -39,7 +39,7 @@ function notAChoice(choices: readonly unknown[], input: unknown): string {
 }
 
 /** Words zod's issues for people who typed a file. A schema's own messages take precedence. */
-function word(issue: z.core.$ZodRawIssue): string | undefined {
+function issueText(issue: z.core.$ZodRawIssue): string | undefined {
   switch (issue.code) {
     case 'invalid_type':
       return expected(typeName(issue.expected), issue.input);
@@ -96,7 +96,7 @@ function problemsOf(issues: readonly Issue[], parent: Path): Problem[] {
 
 /** The parsed value, or what is wrong with it. */
 export function validate<T>(value: unknown, schema: z.ZodType<T>): { data: T } | { problems: Problem[] } {
-  const result = schema.safeParse(value, { error: word, reportInput: true });
+  const result = schema.safeParse(value, { error: issueText, reportInput: true });
   return result.success ? { data: result.data } : { problems: problemsOf(result.error.issues, []) };
 }
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { comparedRows, drawWaveform } from './waveform.js';
+import { drawWaveform } from './waveform.js';
 
 describe('a text waveform', () => {
   it('draws levels, edges, x, z and labels under their cycles, and points at the marked one', () => {
@@ -16,8 +16,11 @@ describe('a text waveform', () => {
     ]);
   });
 
-  it('shows expected above actual and points only at cycles that matter and differ', () => {
-    const rows = comparedRows({ name: 'ta', values: ['1', '0', undefined] }, ['1', '1', '0'], 5);
+  it('points at the cycles that one row marks', () => {
+    const rows = [
+      { name: 'ta expected', values: ['1', '0', undefined] },
+      { name: 'ta actual', values: ['1', '1', '0'], marks: [6] },
+    ];
     expect(drawWaveform({ firstCycle: 5, rows })).toEqual([
       'cycle         5   6   7',
       'ta expected  ‾‾‾‾\\___....',

@@ -120,13 +120,3 @@ export function drawWaveform(waveform: TextWaveform, style: TextWaveformStyle = 
   }
   return lines;
 }
-
-/** One signal as two rows, expected above actual, with a pointer under each cycle in which they differ. */
-export function comparedRows(expected: TextRow, actual: TextRow['values'], firstCycle = 0): TextRow[] {
-  const { name, values, bus } = expected;
-  const marks = values.flatMap((value, n) => (value === undefined || value === actual[n] ? [] : [firstCycle + n]));
-  return [
-    { name: `${name} expected`, values, bus },
-    { name: `${name} actual`, values: actual, bus, marks },
-  ];
-}

@@ -6,7 +6,7 @@ import { isMet } from '../rules/applicability.js';
 import { summarise } from './merge.js';
 import { type Condition, ENVELOPED_PUSH, MARK_BINS, POINTS } from './points.js';
 
-const BOTH = MARK.push | MARK.enveloped;
+const ENVELOPED_PUSH_MARKS = MARK.push | MARK.enveloped;
 /** Room for the bins of any one point. */
 const STRIDE = 64;
 
@@ -41,7 +41,7 @@ export class Coverage {
       if (index >= 0) this.#points[point * STRIDE + index]!++;
     }
     for (let left = tenure.marks; left !== 0; left &= left - 1) this.#marks[Math.clz32(left & -left)]!++;
-    if ((tenure.marks & BOTH) === BOTH) this.#envelopedPushes++;
+    if ((tenure.marks & ENVELOPED_PUSH_MARKS) === ENVELOPED_PUSH_MARKS) this.#envelopedPushes++;
   }
 
   /** Leaves out the bins that this mode, these pins and these masters cannot show. */

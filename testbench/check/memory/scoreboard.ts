@@ -1,8 +1,8 @@
+import type { AddressRange } from '../../../model/protocol/address-space.js';
 import { differingBytes, type Line, lineBase, mergeLine, newLine } from '../../../model/protocol/line.js';
 import type { Beat } from '../monitor/beats.js';
 import { NEVER } from '../monitor/edge.js';
 import { type Tenure, UNKNOWN_TYPE } from '../monitor/tenure.js';
-import type { MemoryRegion } from '../options.js';
 import { bytesInRange, Shadow } from './shadow.js';
 
 /**
@@ -14,13 +14,13 @@ export class MemoryScoreboard {
   readonly expected: Line = newLine();
   /** Reads of RAM that were not compared, because the pins did not prove whose data they were. */
   unproven = 0;
-  readonly #regions: readonly MemoryRegion[];
+  readonly #regions: readonly AddressRange[];
   readonly #shadow = new Shadow();
   /** The read whose line `expected` holds, and its bytes that are in RAM and known. */
   #read: Tenure | undefined = undefined;
   #known = 0;
 
-  constructor(regions: readonly MemoryRegion[]) {
+  constructor(regions: readonly AddressRange[]) {
     this.#regions = regions;
   }
 

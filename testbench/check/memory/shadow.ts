@@ -1,4 +1,4 @@
-import { LINE_WORDS, type Line, wordMask } from '../../../model/protocol/line.js';
+import { LINE_BYTES, LINE_WORDS, type Line, wordMask } from '../../../model/protocol/line.js';
 
 const PAGE_SHIFT = 12;
 const LINES_PER_PAGE = 1 << (PAGE_SHIFT - 5);
@@ -38,9 +38,9 @@ export class Shadow {
 
   forget(address: number, size: number): void {
     const end = address + size;
-    for (let base = address - (address % 32); base < end; base += 32) {
+    for (let base = address - (address % LINE_BYTES); base < end; base += LINE_BYTES) {
       if (this.#page(base)) this.forgetBytes(base, bytesInRange(base, address, end));
-      else base += (1 << PAGE_SHIFT) - (base % (1 << PAGE_SHIFT)) - 32;
+      else base += (1 << PAGE_SHIFT) - (base % (1 << PAGE_SHIFT)) - LINE_BYTES;
     }
   }
 
@@ -72,6 +72,6 @@ function offsetOf(address: number): number {
 /** The bytes of the line at `base` that lie from `start` up to `end`. */
 export function bytesInRange(base: number, start: number, end: number): number {
   const from = Math.max(start - base, 0);
-  const to = Math.min(end - base, 32);
+  const to = Math.min(end - base, LINE_BYTES);
   return to > from ? (-1 >>> (32 - (to - from))) << from : 0;
 }

@@ -1,10 +1,9 @@
-import { MASTERS, type MasterSignals } from '../../../model/signals/bus-signals.js';
+import { MASTERS, type MasterSignals, OWN_STEMS } from '../../../model/signals/bus-signals.js';
 import type { PinName } from '../../../model/signals/pin-table.js';
 import type { BusSetup } from '../sample.js';
 import type { Need, Rule } from './rule.js';
 
-const VECTORS: readonly Need[] = ['a', 'ap', 'tt', 'tsiz', 'tc', 'cse', 'dh', 'dl', 'dp'];
-const SHARED_TOO: readonly Need[] = ['ts', 'abb', 'dbb', 'artry'];
+const MULTI_BIT: readonly Need[] = ['a', 'ap', 'tt', 'tsiz', 'tc', 'cse', 'dh', 'dl', 'dp'];
 
 export function isMet(need: Need, { masters, signals }: BusSetup, hasMemory: boolean): boolean {
   if (need === 'memory') return hasMemory;
@@ -19,8 +18,8 @@ function describe(need: Need): string {
   if (need === 'g2') return 'master with the g2 profile';
   if (need.startsWith('core_')) return `${need} pin`;
   const name = need.replace(/_n$/, '').toUpperCase();
-  if (SHARED_TOO.includes(need)) return `${name} pin of a single master`;
-  return `${name} ${VECTORS.includes(need) ? 'pins' : 'pin'}`;
+  if (OWN_STEMS.some((stem) => stem === need)) return `${name} pin of a single master`;
+  return `${name} ${MULTI_BIT.includes(need) ? 'pins' : 'pin'}`;
 }
 
 /** Why a source cannot show whether a rule holds, if it cannot. */

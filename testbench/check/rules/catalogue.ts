@@ -15,8 +15,6 @@ import { SIDEBAND_RULES } from './sideband.js';
 import { TERMINATION_RULES } from './termination.js';
 import { WIRE_RULES } from './wires.js';
 
-export type { Rule } from './rule.js';
-
 /** Every rule. Where one fault breaks several at the same event, the first error in this order is the one reported. */
 export const RULES: readonly Rule[] = [
   ...ARBITRATION_RULES,

@@ -1,16 +1,13 @@
 import { hex, hexBytes } from '../../../model/protocol/hex.js';
 import { bytesOf, lineBase } from '../../../model/protocol/line.js';
 import { BUS } from '../../../model/signals/bus-signals.js';
+import { lowestBit } from '../../../model/signals/wires.js';
 import type { Beat } from '../monitor/beats.js';
 import { NEVER } from '../monitor/edge.js';
 import type { Monitor } from '../monitor/monitor.js';
 import type { Tenure } from '../monitor/tenure.js';
 import { narrow, type Rule } from './rule.js';
-import { binary, lanesText } from './wording.js';
-
-export function describeBeat({ index, tenure, cycle }: Beat, { cast }: Monitor): string {
-  return `beat ${index + 1} (TA in cycle ${cycle}) of ${tenure.describe(cast)}`;
-}
+import { binary, describeBeat, lanesText } from './wording.js';
 
 /** Lanes that carry the transfer, are in the source, and have x or z. */
 function unknownLanes(beat: Beat, { setup: { signals } }: Monitor): number {
@@ -125,7 +122,7 @@ export const DATA_RULES: readonly Rule[] = [
         const { tenure } = beat;
         const wrong = bus.memory.wrongBytes(beat, bus.ledger.open);
         if (wrong === 0 || !tenure.line) return false;
-        const first = 31 - Math.clz32(wrong & -wrong);
+        const first = lowestBit(wrong);
         const span = (-1 << first) & (-1 >>> Math.clz32(wrong)) & beat.knownBytes;
         const [seen, due] = [tenure.line, bus.memory.expected].map((line) => hexBytes(bytesOf(line, span)));
         return `${describeBeat(beat, bus)} returns ${seen} at ${hex(lineBase(tenure.address) + first)}, on ${lanesText(span >>> beat.offset)}; memory holds ${due} there.`;

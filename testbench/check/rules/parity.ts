@@ -1,25 +1,23 @@
 import { dataParity, wordParity } from '../../../model/protocol/parity.js';
 import { APE, BUS, DPE, WORD } from '../../../model/signals/bus-signals.js';
+import { reverseBits } from '../../../model/signals/wires.js';
 import { Beat } from '../monitor/beats.js';
 import type { Monitor } from '../monitor/monitor.js';
-import { describeBeat } from './data.js';
 import { type Rule, withParity } from './rule.js';
-import { binary, lanesText } from './wording.js';
+import { binary, describeBeat, lanesText } from './wording.js';
 
 /** DP has lane 0 in its highest bit. */
-function reversed(bits: number): number {
-  let lanes = 0;
-  for (let lane = 0; lane < 8; lane++) lanes |= ((bits >>> (7 - lane)) & 1) << lane;
-  return lanes;
+function lanesOf(dp: number): number {
+  return reverseBits(dp, 8);
 }
 
 function badParityLanes(beat: Beat, { setup, cast }: Monitor): number {
   const onBus = setup.mode.bus === 64 ? 0xff : 0x0f;
-  const floating = reversed(beat.dpUnknown & ~beat.dp);
+  const floating = lanesOf(beat.dpUnknown & ~beat.dp);
   const ownWrite = beat.tenure.isWrite && cast.allG2(beat.tenure.owners);
   if ((floating & onBus) === onBus && !ownWrite) return 0;
-  const unknown = reversed(beat.dpUnknown);
-  const wrong = reversed(dataParity(beat.dh, beat.dl) ^ beat.dp) & ~unknown;
+  const unknown = lanesOf(beat.dpUnknown);
+  const wrong = lanesOf(dataParity(beat.dh, beat.dl) ^ beat.dp) & ~unknown;
   // Lanes that a write leaves out matter to no slave; a reading core checks them all.
   const judged = beat.tenure.isRead || ownWrite ? onBus : beat.lanes;
   return ((wrong & judged) | (unknown & beat.lanes)) & ~beat.unknownLanes;
@@ -43,8 +41,8 @@ function dataErrorDue({ history, setup, data, edge }: Monitor): boolean {
   if (tenure?.isWrite && !tenure.guessed) return false;
   const beat = new Beat();
   beat.capture(then);
-  const unknown = beat.unknownLanes | reversed(then.unknown[WORD.dp]! & 0xff);
-  return ((reversed(dataParity(beat.dh, beat.dl) ^ beat.dp) | unknown) & (setup.mode.bus === 64 ? 0xff : 0x0f)) !== 0;
+  const unknown = beat.unknownLanes | lanesOf(then.unknown[WORD.dp]! & 0xff);
+  return ((lanesOf(dataParity(beat.dh, beat.dl) ^ beat.dp) | unknown) & (setup.mode.bus === 64 ? 0xff : 0x0f)) !== 0;
 }
 
 /** Data parity, the parity error pins, and their absence with reduced pinout. */

@@ -1,5 +1,6 @@
 import type { Monitor } from '../monitor/monitor.js';
 import type { Wait } from '../monitor/waits.js';
+import { DEFAULT_LIMITS } from '../options.js';
 import type { Side } from '../results.js';
 import type { Finding, Rule } from './rule.js';
 
@@ -43,19 +44,23 @@ export const PROGRESS_RULES: readonly Rule[] = [
     'BG',
     'arbiter',
     '9.3.1',
-    'A master that keeps BR asserted has BG within the limit busGrant (1000 cycles).',
+    `A master that keeps BR asserted has BG within the limit busGrant (${DEFAULT_LIMITS.busGrant} cycles).`,
     ['br', 'bg'],
   ),
-  timeout('aack-timeout', 'AACK', 'slave', '9.3.3', 'AACK follows TS within the limit aack (1000 cycles).', [
-    'ts_n',
-    'aack_n',
-  ]),
+  timeout(
+    'aack-timeout',
+    'AACK',
+    'slave',
+    '9.3.3',
+    `AACK follows TS within the limit aack (${DEFAULT_LIMITS.aack} cycles).`,
+    ['ts_n', 'aack_n'],
+  ),
   timeout(
     'dbg-timeout',
     'DBG',
     'arbiter',
     '9.4.1',
-    'A data tenure begins within the limit dataGrant (1000 cycles) of its AACK, not counting time spent behind older ones.',
+    `A data tenure begins within the limit dataGrant (${DEFAULT_LIMITS.dataGrant} cycles) of its AACK, not counting time spent behind older ones.`,
     ['tt', 'ta_n'],
   ),
   timeout(
@@ -63,7 +68,7 @@ export const PROGRESS_RULES: readonly Rule[] = [
     'TA',
     'slave',
     '9.4.4',
-    'A running data tenure has a good beat, or ends, within the limit ta (1000 cycles).',
+    `A running data tenure has a good beat, or ends, within the limit ta (${DEFAULT_LIMITS.ta} cycles).`,
     ['ta_n'],
   ),
   {
@@ -72,7 +77,7 @@ export const PROGRESS_RULES: readonly Rule[] = [
     side: 'snooper',
     section: '9.3.3',
     basis: 'assumed',
-    summary: 'One transaction is retried fewer times in a row than the limit retries (1000).',
+    summary: `One transaction is retried fewer times in a row than the limit retries (${DEFAULT_LIMITS.retries}).`,
     needs: ['a', 'artry_n'],
     on: {
       artry: (tenure, { limits, cast }) =>

@@ -1,5 +1,6 @@
 import { hex } from '../../../model/protocol/hex.js';
 import { clockRatio, describeMode, modeFromStraps } from '../../../model/protocol/mode.js';
+import { HARD_RESET_CYCLES } from '../../../model/protocol/reset.js';
 import { ABB, DBB, TS } from '../../../model/signals/bus-signals.js';
 import { CORE, ENABLES } from '../../../model/signals/core-signals.js';
 import type { PinName } from '../../../model/signals/pin-table.js';
@@ -10,7 +11,6 @@ import { type Monitor, RESET_RELEASE } from '../monitor/monitor.js';
 import type { Rule } from './rule.js';
 import { cycles } from './wording.js';
 
-const SHORTEST_RESET = 255;
 const STRAP_SETUP = 8;
 const DISPUTED_PLL_CODE = 0x18;
 const FLOAT_STRAPS = ENABLES.flatMap(({ tre }) => (tre ? [tre] : []));
@@ -50,13 +50,13 @@ export const RESET_RULES: readonly Rule[] = [
     side: 'system',
     section: '8.3.10.1',
     basis: 'family',
-    summary: 'In a trace, hard reset lasts at least 255 clocks.',
+    summary: `In a trace, hard reset lasts at least ${HARD_RESET_CYCLES} clocks.`,
     needs: ['hreset_n'],
     scope: 'trace',
     on: {
       resetEnd: (_, { edge, resetAt }) =>
-        edge.cycle - resetAt < SHORTEST_RESET &&
-        `Hard reset lasted ${cycles(edge.cycle - resetAt)}; a real core needs ${SHORTEST_RESET}, though a testbench may do with fewer.`,
+        edge.cycle - resetAt < HARD_RESET_CYCLES &&
+        `Hard reset lasted ${cycles(edge.cycle - resetAt)}; a real core needs ${HARD_RESET_CYCLES}, though a testbench may do with fewer.`,
     },
   },
   {

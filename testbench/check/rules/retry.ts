@@ -1,5 +1,5 @@
 import { TC } from '../../../model/protocol/transfer-type.js';
-import { ARTRY, BUS } from '../../../model/signals/bus-signals.js';
+import { ARTRY, BUS, TS } from '../../../model/signals/bus-signals.js';
 import { isOneMaster } from '../monitor/cast.js';
 import { NEVER } from '../monitor/edge.js';
 import type { Monitor } from '../monitor/monitor.js';
@@ -47,7 +47,7 @@ export const RETRY_RULES: readonly Rule[] = [
         ),
       strayArtry(_, bus) {
         const text = 'ARTRY is asserted together with TS; its window opens two cycles later.';
-        return bus.edge.has(BUS.ts_n.mask) && !bus.edge.had(ARTRY) && blameRetrier(text, bus);
+        return bus.edge.has(TS) && !bus.edge.had(ARTRY) && blameRetrier(text, bus);
       },
     },
   },
@@ -82,7 +82,7 @@ export const RETRY_RULES: readonly Rule[] = [
           ? `${cycles(bus.edge.cycle - previous.aackAt)} after the AACK of ${previous.describe(bus.cast)}`
           : 'with no address tenure';
         const text = `ARTRY is asserted ${since}; its window closes with the cycle after AACK.`;
-        return !bus.edge.had(ARTRY) && !bus.edge.has(BUS.ts_n.mask) && blameRetrier(text, bus);
+        return !bus.edge.had(ARTRY) && !bus.edge.has(TS) && blameRetrier(text, bus);
       },
     },
   },

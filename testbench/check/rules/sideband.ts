@@ -3,6 +3,7 @@ import type { PinName } from '../../../model/signals/pin-table.js';
 import type { CoreWatch } from '../monitor/core-watch.js';
 import { NEVER } from '../monitor/edge.js';
 import type { Monitor } from '../monitor/monitor.js';
+import { DEFAULT_LIMITS } from '../options.js';
 import type { Rule } from './rule.js';
 import { cycles } from './wording.js';
 
@@ -99,7 +100,7 @@ export const SIDEBAND_RULES: readonly Rule[] = [
     side: 'master',
     section: '8.3.9.5.2',
     basis: 'family',
-    summary: 'core_ckstp_out is asserted within the limit checkstop (16 cycles) of core_ckstp_in.',
+    summary: `core_ckstp_out is asserted within the limit checkstop (${DEFAULT_LIMITS.checkstop} cycles) of core_ckstp_in.`,
     needs: ['core_ckstp_in', 'core_ckstp_out'],
     on: {
       sideband: (core, { edge, limits, checkstopped }) =>
@@ -149,8 +150,7 @@ export const SIDEBAND_RULES: readonly Rule[] = [
     side: 'master',
     section: '8.3.11.2',
     basis: 'family',
-    summary:
-      'Once QREQ has stood acknowledged and the core has been off the bus for the limit quiesce (32 cycles), it asserts none of BR, TS and ARTRY until QREQ negates.',
+    summary: `Once QREQ has stood acknowledged and the core has been off the bus for the limit quiesce (${DEFAULT_LIMITS.quiesce} cycles), it asserts none of BR, TS and ARTRY until QREQ negates.`,
     needs: ['core_qreq', 'core_qack'],
     on: {
       sideband(core, bus) {

@@ -25,7 +25,7 @@ function context({ data: { previous }, ledger, edge, cast }: Monitor): string {
   return 'while no data tenure is running or owed';
 }
 
-/** Wait states that the 603e is remembered to need between TS and the first TA of a data cache fill. */
+/** Wait states that the 603e is assumed to need between TS and the first TA of a data cache fill. */
 function fillWaitStates(ratio: number | undefined, drtry: boolean): number {
   if (ratio === 1) return drtry ? 1 : 2;
   return ratio === 1.5 && !drtry ? 1 : 0;

@@ -1,4 +1,6 @@
 import type { BusSignal } from '../../../model/signals/bus-signals.js';
+import type { Beat } from '../monitor/beats.js';
+import type { Monitor } from '../monitor/monitor.js';
 
 /** The manual's short name: `TBST`. */
 export function pinName({ stem }: BusSignal): string {
@@ -17,4 +19,8 @@ export function lanesText(lanes: number): string {
 
 export function cycles(count: number): string {
   return `${count} ${count === 1 ? 'cycle' : 'cycles'}`;
+}
+
+export function describeBeat({ index, tenure, cycle }: Beat, { cast }: Monitor): string {
+  return `beat ${index + 1} (TA in cycle ${cycle}) of ${tenure.describe(cast)}`;
 }

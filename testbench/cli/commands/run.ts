@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { countBetween, parseCount, parseSeed } from '../numbers.js';
 import { addBusOptions, addExamples, addReportOptions, parsePath } from '../options.js';
-import type { RunOptions } from '../run.js';
+import type { RunCommandOptions } from '../run.js';
 import { addSeedsOptions } from '../seeds/options.js';
 
 export function addRunCommand(program: Command): void {
@@ -17,7 +17,7 @@ export function addRunCommand(program: Command): void {
     .option('--vcd <file>', 'write a waveform, and a GTKWave save file beside it', parsePath)
     .option('--list', 'list the transactions (the default, unless there are random ones)')
     .option('--no-list', 'do not list them')
-    .action(async (scenario: string | undefined, options: RunOptions) =>
+    .action(async (scenario: string | undefined, options: RunCommandOptions) =>
       (await import('../run.js')).run(scenario, options),
     );
   addReportOptions(addSeedsOptions(addBusOptions(command)));

@@ -4,7 +4,7 @@ import { constants, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { StringDecoder } from 'node:string_decoder';
 import { InputError } from '../../../waves/files/input-error.js';
-import { type RunOptions, type Simulation, SimulationStopped, type StopCause } from './simulator.js';
+import { type Simulation, type SimulationOptions, SimulationStopped, type StopCause } from './simulator.js';
 import { Watchdog } from './watchdog.js';
 
 export const REPLY_FD = 3;
@@ -66,7 +66,7 @@ export class IcarusSimulation implements Simulation {
   readonly inputs: Int32Array;
   readonly outputs: Int32Array;
   readonly #top: string;
-  readonly #options: RunOptions;
+  readonly #options: SimulationOptions;
   readonly #fds: Descriptors;
   readonly #watchdog: Watchdog;
   readonly #decoder = new StringDecoder();
@@ -77,7 +77,7 @@ export class IcarusSimulation implements Simulation {
   #clocks = 0;
   #stopped: Error | undefined;
 
-  constructor(top: string, program: Uint8Array, words: number, options: RunOptions) {
+  constructor(top: string, program: Uint8Array, words: number, options: SimulationOptions) {
     this.inputs = new Int32Array(2 * words);
     this.outputs = new Int32Array(2 * words);
     this.#top = top;

@@ -53,7 +53,7 @@ export interface Harness {
   readonly periodNs: number;
 }
 
-export interface RunOptions {
+export interface SimulationOptions {
   /** Takes what the RTL prints. */
   readonly onOutput: (text: string) => void;
   /** How long one clock may take. */
@@ -74,7 +74,7 @@ export interface Simulation {
 }
 
 /** A compiled design, which can be started any number of times. It holds no process and no temporary file. */
-export type Build = (options: RunOptions) => Simulation;
+export type Build = (options: SimulationOptions) => Simulation;
 
 /** A design that the simulator has read and accepted. */
 export interface Elaboration {

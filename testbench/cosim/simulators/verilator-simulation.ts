@@ -1,8 +1,8 @@
 import {
   FIRST_CLOCK_PATIENCE,
   type Harness,
-  type RunOptions,
   type Simulation,
+  type SimulationOptions,
   SimulationStopped,
   type StopCause,
 } from './simulator.js';
@@ -32,11 +32,11 @@ export class VerilatorSimulation implements Simulation {
   readonly #instance: Instance;
   readonly #step: () => void;
   readonly #top: string;
-  readonly #options: RunOptions;
+  readonly #options: SimulationOptions;
   #clocks = 0;
   #stopped: Error | undefined;
 
-  constructor(top: string, addon: Addon, { words, periodNs }: Harness, options: RunOptions) {
+  constructor(top: string, addon: Addon, { words, periodNs }: Harness, options: SimulationOptions) {
     const memory = new Int32Array(new ArrayBuffer(4 * (4 * words + 1)));
     const hangMs = Math.min(1000 * options.hangSeconds, 2 ** 29);
     memory.set([periodNs * 1000, hangMs, FIRST_CLOCK_PATIENCE * hangMs]);

@@ -1,0 +1,28 @@
+import type { Response, TeaPlace } from './response.js';
+
+export const NO_BEAT = -1;
+
+/** A response with every choice made. */
+export class Plan {
+  aackDelay = 0;
+  artry: boolean | 'early' = false;
+  waitStates: number | readonly number[] = 0;
+  /** Add wait states by chance. */
+  random = false;
+  drtry = 0;
+  drtryBeat = 0;
+  drtryHold = 0;
+  tea: TeaPlace | undefined;
+  teaBeat = 0;
+  dbdis = 0;
+  badParityBeat = NO_BEAT;
+  /** Cycles of AACK, of the first ARTRY, and of the first TA or TEA that is allowed. */
+  aackAt = 0;
+  artryAt = 0;
+  dataFrom = 0;
+
+  apply({ address: _address, times: _times, tea, ...given }: Response): void {
+    for (const [key, value] of Object.entries(given)) if (value !== undefined) Object.assign(this, { [key]: value });
+    if (tea) this.tea = tea === true ? 'beat' : tea;
+  }
+}

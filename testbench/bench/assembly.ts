@@ -1,6 +1,6 @@
 import { G2Core } from '../../model/core.js';
 import { ADDRESS_SPACE } from '../../model/protocol/address-space.js';
-import type { BusMode } from '../../model/protocol/mode.js';
+import { type BusMode, describeMode } from '../../model/protocol/mode.js';
 import type { Scheduler } from '../../model/scheduler.js';
 import { BUS, MASTERS } from '../../model/signals/bus-signals.js';
 import { PINS } from '../../model/signals/pin-table.js';
@@ -145,10 +145,12 @@ export class Assembly {
     if (sample.contention !== backplane.contention) sample.contention = backplane.contention;
     this.recorder?.record(sample);
     this.checker.check(sample);
+    const wasInReset = traffic.inReset;
     traffic.clock(this.#heard);
     if (traffic.started && this.#isOutside(traffic.started.master)) this.coherence.outsideStarted(traffic.started);
     backplane.clock();
     if (traffic.inReset) this.coherence.reset();
+    else if (wasInReset) this.#checkStraps();
     else this.coherence.endOfCycle();
     if (this.tamperer) this.#commitTampered(this.tamperer);
     else this.commit();
@@ -170,6 +172,16 @@ export class Assembly {
     this.commit();
     this.#heard = tamperer.restore(this.backplane.wires);
     this.#sockets[this.cores.length]!.connect(this.#heard, this.dma!.inputWords);
+  }
+
+  /** The memory and the checker keep the bench's mode, so a core in another could only fail in obscure ways. */
+  #checkStraps(): void {
+    const mode = describeMode(this.setup.mode);
+    const stray = this.cores.find((core) => describeMode(core.mode) !== mode);
+    if (!stray) return;
+    throw new Error(
+      `The straps of ${stray.name} select "${describeMode(stray.mode)}", but the bench has "${mode}". Use the bench's options bus and drtry.`,
+    );
   }
 
   #isOutside(master: number | undefined): boolean {

@@ -97,6 +97,14 @@ describe('a wait that cannot end', () => {
     await busy;
   });
 
+  it('fails all that is queued behind the stuck operation at once', async () => {
+    const bench = new Bench({ timeout: 200 });
+    bench.memory.next({}, {}, { waitStates: 1e9 });
+    const results = await Promise.allSettled(Array.from({ length: 50 }, () => bench.core.load(0, 4)));
+    expect(results.filter(({ reason }) => reason instanceof TimeoutError)).toHaveLength(48);
+    expect(bench.cycle).toBeLessThan(400);
+  });
+
   it('names an event or a condition that never comes', async () => {
     const bench = new Bench({ timeout: 100 });
     await expect(bench.core.once('checkstop')).rejects.toThrow('the next checkstop event of core0');
@@ -232,6 +240,12 @@ describe('options', () => {
     [{ grades: { 'ta-outside-tenur': 'off' } }, 'ta-outside-tenure'],
   ])('refuse %j', (options, message) => {
     expect(() => new Bench(options)).toThrow(message);
+  });
+
+  it('refuse straps that select another mode than the rest of the bench has', async () => {
+    const bench = new Bench();
+    bench.core.pins.core_32bitmode.assert();
+    await expect(bench.hardReset()).rejects.toThrow('select "32-bit bus", but the bench has "64-bit bus"');
   });
 
   it('keep the test from driving what the bench drives', () => {

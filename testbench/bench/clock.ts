@@ -178,11 +178,17 @@ export class Clock implements Scheduler {
         wait.progress = progress;
         wait.since = this.cycle;
       } else if (this.cycle - wait.since >= wait.timeout) {
-        wait.reject(new TimeoutError(this.#describeTimeout(wait)));
-        continue;
+        this.#timeOut(wait);
       }
       lastWaiter = wait.waiter;
     }
+  }
+
+  /** What is queued behind a stuck operation is stuck too. */
+  #timeOut(first: Wait): void {
+    const error = new TimeoutError(this.#describeTimeout(first));
+    for (const wait of this.#waits)
+      if (wait === first || (wait.waiter && wait.waiter === first.waiter)) wait.reject(error);
   }
 
   #describeTimeout({ what, since }: Wait): string {

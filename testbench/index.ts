@@ -45,3 +45,4 @@ export type { Part, Port } from './system/part.js';
 export type { Response } from './system/response.js';
 export { type CheckTraceOptions, checkTrace, type TraceReport } from './trace/check-trace.js';
 export type { PinMap } from './trace/pin-map.js';
+export type { TraceStart } from './trace/start.js';

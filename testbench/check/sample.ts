@@ -25,6 +25,8 @@ export interface BusSetup {
   readonly hiddenMasters: boolean;
   /** The samples may start and end in the middle of a transaction, as a trace's may. */
   readonly partial: boolean;
+  /** Though partial, they start with no tenure under way and no data owed. */
+  readonly startsIdle?: boolean;
 }
 
 /** Two parts that drove one wire. */

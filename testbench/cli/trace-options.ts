@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
 import type { Profile } from '../check/sample.js';
+import type { TraceStart } from '../trace/start.js';
 import type { TraceOptions } from '../trace/trace.js';
 import { addBusOptions, type BusOptions, parsePath } from './options.js';
 
@@ -9,6 +10,7 @@ export interface TraceCommandOptions extends BusOptions {
   readonly clock?: string;
   readonly profile?: Profile;
   readonly hiddenMasters?: boolean;
+  readonly start?: TraceStart;
 }
 
 /** The argument and the options that `check`, `decode` and `map` share. */
@@ -25,7 +27,13 @@ export function addTraceOptions(command: Command): Command {
         'g2',
       ]),
     )
-    .option('--hidden-masters', 'the bus has masters whose request and grant pins are not in the trace');
+    .option('--hidden-masters', 'the bus has masters whose request and grant pins are not in the trace')
+    .addOption(
+      new Option('--start <state>', 'what the bus was doing as a trace with no reset began').choices([
+        'idle',
+        'running',
+      ]),
+    );
 }
 
 export function traceOptionsFrom({
@@ -36,7 +44,8 @@ export function traceOptionsFrom({
   drtry,
   profile,
   hiddenMasters,
+  start,
 }: TraceCommandOptions): TraceOptions {
   // Without --no-drtry, the trace decides.
-  return { map, scope, clock, bus, drtry: drtry ? undefined : false, profile, hiddenMasters };
+  return { map, scope, clock, bus, drtry: drtry ? undefined : false, profile, hiddenMasters, start };
 }

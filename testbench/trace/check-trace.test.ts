@@ -168,7 +168,12 @@ describe.skipIf(lacksOutsideData())("other people's traffic", () => {
     ],
   ])('from %s has its known faults', async (name, counts, firsts) => {
     const report = await check(name);
-    expect([report.ok, report.cycles, Object.values(report.counts), report.notes]).toEqual([false, 3000, counts, []]);
+    expect([report.ok, report.cycles, Object.values(report.counts), report.notes]).toEqual([
+      false,
+      3000,
+      counts,
+      [expect.stringContaining('opens idle')],
+    ]);
     for (const [rule, time] of Object.entries(firsts)) expect([rule, timesOf(report, rule)[0]]).toEqual([rule, time]);
     expect(report.skipped.map(({ rule }) => rule)).toEqual(expect.arrayContaining(['memory-data', 'address-parity']));
   });

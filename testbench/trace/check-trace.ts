@@ -8,6 +8,7 @@ import type { Report } from '../check/results.js';
 import type { Sample } from '../check/sample.js';
 import type { Findings } from '../report/findings.js';
 import { describeSource } from './pin-map.js';
+import { openingNotes } from './start.js';
 import { type Trace, type TraceOptions, withTrace } from './trace.js';
 
 export interface CheckTraceOptions extends TraceOptions, CheckOptions {}
@@ -46,7 +47,7 @@ export async function examine(
   options: CheckOptions,
   { onProgress, abandoned }: Supervision = {},
 ): Promise<Findings> {
-  const { capture, setup, matched, waveform } = trace;
+  const { capture, setup, opening, matched, waveform } = trace;
   const checker = new Checker(setup, options);
   let gaps = 0;
   let pausedAfter = -1;
@@ -80,7 +81,7 @@ export async function examine(
     setup,
     excerptOf: (violation) => checker.excerptOf(violation),
     waveform,
-    notes: [...trace.notes, ...gapNotes, ...fileNotes],
+    notes: [...trace.notes, ...openingNotes(opening, report), ...gapNotes, ...fileNotes],
     matched,
   };
 }

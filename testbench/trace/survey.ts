@@ -1,7 +1,20 @@
 import { type BusMode, modeFromStraps } from '../../model/protocol/mode.js';
 import { BURST_TSIZ } from '../../model/protocol/size.js';
 import { transferType } from '../../model/protocol/transfer-type.js';
-import { ABB, BUS, DBB, DRTRY, HRESET, MASTER_SHIFT, TA, TS, WORD } from '../../model/signals/bus-signals.js';
+import {
+  AACK,
+  ABB,
+  ARTRY,
+  BUS,
+  DBB,
+  DRTRY,
+  HRESET,
+  MASTER_SHIFT,
+  TA,
+  TEA,
+  TS,
+  WORD,
+} from '../../model/signals/bus-signals.js';
 import { CORE, newCoreWires } from '../../model/signals/core-signals.js';
 import type { Field, Wires } from '../../model/signals/wires.js';
 import { lowestBit, reverseBits } from '../../model/signals/wires.js';
@@ -10,6 +23,7 @@ import type { SampleListener } from './wiring.js';
 
 const ENOUGH_STARTS = 128;
 const ENOUGH_CYCLES = 4000;
+const TENURE_PINS = TS | ABB | AACK | ARTRY | DBB | TA | DRTRY | TEA;
 
 /** In how many of some cycles each bit of a word was low. */
 export class LowCounts {
@@ -58,6 +72,10 @@ export class Survey implements SampleListener {
   beganInReset = false;
 
   period: number | undefined;
+  /** The time of the first sample, and whether a master wanted the bus in it. */
+  readonly opening = { time: 0, requested: false };
+  /** The first cycle that shows a tenure, and the pins that show it. */
+  firstStir: { readonly cycle: number; readonly pins: number } | undefined;
   #previous = 0;
   #previousGrants = 0;
   #previousTime = 0;
@@ -71,6 +89,7 @@ export class Survey implements SampleListener {
     const resetting = (low & HRESET) !== 0;
     if (cycle === 0) this.beganInReset = resetting;
     else this.period = time - this.#previousTime;
+    if (!this.firstStir) this.#watchOpening(bus, cycle, time);
     if (fell & TS) this.#firstStart = Math.min(this.#firstStart, cycle);
     if (this.starts.all === 0) this.#watchStraps(low, cores);
     if (resetting) {
@@ -97,6 +116,15 @@ export class Survey implements SampleListener {
     const [narrow, reduced, retry] = [CORE.core_32bitmode, CORE.core_redpinmode, CORE.core_drtrymode];
     const { bus, drtry } = modeFromStraps(straps.asserted(narrow), straps.asserted(reduced), straps.asserted(retry));
     return { ...(known(narrow) || bus !== 64 ? { bus } : {}), ...(known(retry) ? { drtry } : {}) };
+  }
+
+  #watchOpening(bus: Wires, cycle: number, time: number): void {
+    if (cycle === 0) {
+      this.opening.time = time;
+      this.opening.requested = ((bus.lowBits(WORD.arbitration) >>> MASTER_SHIFT.br) & 0xff) !== 0;
+    }
+    const pins = bus.lowBits(WORD.control) & TENURE_PINS;
+    if (pins !== 0) this.firstStir = { cycle, pins };
   }
 
   #watchStraps(low: number, cores: Sample['cores']): void {

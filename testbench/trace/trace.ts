@@ -12,6 +12,7 @@ import { findClock } from './find-clock.js';
 import { NetIndex } from './nets.js';
 import { type Blame, describeSource, type PinMap } from './pin-map.js';
 import { guessWidth } from './pin-names.js';
+import { chooseOpening, type Opening, type TraceStart } from './start.js';
 import { Survey } from './survey.js';
 import { type SampleListener, Wiring } from './wiring.js';
 
@@ -29,6 +30,8 @@ export interface TraceOptions {
   readonly profile?: Profile | undefined;
   /** The bus has masters whose pins the trace lacks. */
   readonly hiddenMasters?: boolean | undefined;
+  /** For a trace that does not start in reset: `idle` if nothing was under way or owed, `running` if it may have been. */
+  readonly start?: TraceStart | undefined;
 }
 
 /** A capture whose bus has been found. */
@@ -37,6 +40,7 @@ export interface Trace {
   /** All that was found or given, so that it gives the same samples when it is given as the map. */
   readonly map: PinMap;
   readonly setup: BusSetup;
+  readonly opening: Opening;
   readonly notes: readonly string[];
   readonly matched: Readonly<Record<string, string>>;
   /** Absent if no waveform viewer can open the file. */
@@ -132,7 +136,14 @@ function matchedIn({ scope, clock, signals, masters = [] }: PinMap): Record<stri
   ]);
 }
 
-function settle(capture: Capture, path: string, { map, wiring, survey, notes }: TriedMap, profile?: Profile): Trace {
+function settle(
+  capture: Capture,
+  path: string,
+  { map, wiring, survey, notes }: TriedMap,
+  options: TraceOptions,
+): Trace {
+  const { profile, start } = options;
+  const opening = chooseOpening(capture, survey, start);
   const { mode, notes: modeNotes } = chooseMode(survey, map);
   const { signals, hiddenMasters, dumped } = wiring;
   const masters = wiring.masters.map((master) => ({ ...master, profile: profile ?? master.profile }));
@@ -147,7 +158,8 @@ function settle(capture: Capture, path: string, { map, wiring, survey, notes }: 
       signals: map.signals,
       masters: masters.map(({ name, profile }, n) => ({ ...map.masters?.[n], name, profile })),
     },
-    setup: { mode, masters, signals, hiddenMasters, partial: true },
+    setup: { mode, masters, signals, hiddenMasters, partial: true, startsIdle: opening.idle },
+    opening,
     notes: [
       ...(map.clock === null ? ['No column is a running clock, so each row is taken as one bus clock.'] : []),
       ...notes,
@@ -173,7 +185,7 @@ export async function withTrace<Result>(
   try {
     const mapper = new Mapper(capture, options);
     const trial = await (options.map === undefined ? mapper.byNames() : mapper.byMap(options.map));
-    return await use(settle(capture, path, trial, options.profile));
+    return await use(settle(capture, path, trial, options));
   } finally {
     capture.close();
   }

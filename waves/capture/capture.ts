@@ -73,6 +73,8 @@ export interface Capture {
   readonly variables: readonly Variable[];
   /** Of a dump that a waveform viewer can open: `100ps`. */
   readonly timescale: string | undefined;
+  /** The tool that made it, where the file says. */
+  readonly writer?: string;
   /** Its steps are evenly spaced rows, and so may be one clock each. */
   readonly evenRows: boolean;
   /** Reads the values from the start. Returns what the reader should be told about the file. */

@@ -8,6 +8,8 @@ export interface VcdHeader {
   /** By signal. */
   readonly widths: readonly number[];
   readonly timescale: string;
+  /** The start of `$version`. */
+  readonly writer: string;
   /** Where the value changes start. */
   readonly bodyOffset: number;
   readonly bodyLine: number;
@@ -33,6 +35,7 @@ export class HeaderParser {
   /** The path of each open scope. */
   readonly #scopes: string[] = [];
   #timescale = '1ns';
+  #writer = '';
   #started = false;
   #command: string | undefined;
   #commandLine = 0;
@@ -89,7 +92,10 @@ export class HeaderParser {
       else if (command === '$scope') this.#openScope(this.#words);
       else if (command === '$upscope') this.#scopes.pop();
       else if (command === '$timescale') this.#timescale = this.#words.join('');
+      else if (command === '$version') this.#writer = this.#words.join(' ');
       return command === '$enddefinitions';
+    } else if (command === '$version') {
+      if (this.#words.length < MOST_WORDS) this.#words.push(word);
     } else if (KEPT.has(command)) {
       if (this.#words.push(word) > MOST_WORDS || (KEPT.has(word) && this.#words.length !== 3)) {
         this.#fail(`the ${command} of line ${this.#commandLine} has no $end`);
@@ -146,6 +152,7 @@ export class HeaderParser {
       signals: this.#signals,
       widths: this.#widths,
       timescale: this.#timescale,
+      writer: this.#writer,
       bodyOffset: this.#offset + index,
       bodyLine: this.#line,
     };

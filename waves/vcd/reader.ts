@@ -12,6 +12,7 @@ export class VcdCapture implements Capture {
   readonly size: number | undefined;
   readonly variables: readonly Variable[];
   readonly timescale: string;
+  readonly writer: string;
   readonly evenRows = false;
   /** The value changes that the last scan on this thread read. */
   changes = 0;
@@ -24,6 +25,7 @@ export class VcdCapture implements Capture {
     this.size = source.bytes.size;
     this.variables = header.variables;
     this.timescale = header.timescale;
+    this.writer = header.writer;
     this.#source = source;
     this.#header = header;
     this.#codes = new CodeTable([...header.signals.keys()]);

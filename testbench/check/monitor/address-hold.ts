@@ -30,8 +30,11 @@ export class AddressHold {
   begin({ owners, addressUnknown, attributesUnknown }: Tenure): void {
     this.#address = ~addressUnknown;
     this.#attributes = ~attributesUnknown & ALL_ATTRIBUTES;
-    this.#watchesAbb = this.#hasAbb && isOneMaster(owners);
-    if (this.#watchesAbb) this.#learnAbb(owners);
+    const known = isOneMaster(owners);
+    if (this.#hasAbb && known) this.#learnAbb(owners);
+    // Whichever master it is, one that raises ABB with its TS must hold it.
+    const raised = !known && this.#bus.edge.rose(ABB) && this.showsAbb(owners) && (this.lacksAbb & owners) === 0;
+    this.#watchesAbb = this.#hasAbb && (known || raised);
   }
 
   clock(tenure: Tenure): void {

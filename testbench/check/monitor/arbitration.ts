@@ -94,14 +94,14 @@ export class Arbitration {
     else if (addressBusFree && !edge.had(ABB)) this.#abbRose();
 
     const bare = now.abb & ~before.abb & ~((this.#bus.address.owner?.owners ?? 0) | now.ts);
-    if (bare !== 0 && !(edge.first && this.#bus.setup.partial) && events.bareAbb.emit(bare)) this.#lostTs(bare);
+    if (bare !== 0 && !this.#bus.justJoined && events.bareAbb.emit(bare)) this.#lostTs(bare);
 
     if (this.retried) this.#followRetry(this.retried, addressBusFree);
   }
 
   #followWithoutAbb(addressBusFree: boolean): void {
-    const { edge, cast, setup } = this.#bus;
-    const granted = edge.first && setup.partial ? cast.all : edge.before.bg;
+    const { edge, cast, justJoined } = this.#bus;
+    const granted = justJoined ? cast.all : edge.before.bg;
     this.earlyOwners = addressBusFree ? (this.earlyOwners | granted) & ~cast.g2 : 0;
     this.#wasUngranted = addressBusFree && (this.#wasUngranted || edge.now.bg === 0);
   }
@@ -115,7 +115,7 @@ export class Arbitration {
 
   #abbRose(): void {
     const { edge, cast } = this.#bus;
-    const granted = edge.first && this.#bus.setup.partial ? cast.all : edge.before.bg || cast.all & ~cast.shows.bg;
+    const granted = this.#bus.justJoined ? cast.all : edge.before.bg || cast.all & ~cast.shows.bg;
     const blocked = edge.had(ARTRY) && !edge.first;
     this.earlyOwners = blocked ? 0 : granted & (edge.now.abb | ~cast.shows.abb) & ~cast.g2;
   }

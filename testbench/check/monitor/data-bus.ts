@@ -295,7 +295,9 @@ export class DataBus {
       if (owed?.declined) this.giveUp(owed);
     } else if (stray & DRTRY && !edge.had(DRTRY)) {
       const afterWrite = edge.had(TA) && this.#bus.setup.mode.drtry;
-      if (!quiet) events.strayDrtry.emit(undefined);
+      // Whatever data may be owed, DRTRY begins only after a TA.
+      const excused = quiet && (this.shaken || edge.had(TA) || edge.first);
+      if (!excused) events.strayDrtry.emit(undefined);
       if (!afterWrite) this.shake();
     }
   }

@@ -57,6 +57,27 @@ describe('a trace that starts with no reset', () => {
     expect(checkWaveform(text, partial).found).toEqual(['dbb-dropped@5']);
   });
 
+  it.each([
+    ['two beats', '..LL..', '..LL..', 4],
+    ['five beats', '..LLLLL.', '..LLLLL.', 6],
+    ['a DBB that outlasts its one TA', '..LL..', '..L...', 4],
+  ])('cannot explain %s', (_, dbb, ta, cycle) => {
+    const { report } = checkWaveform(`ts .L\naddr .RR\naack ..L\ndbb ${dbb}\nta ${ta}`, partial);
+    expect(report.violations).toMatchObject([{ severity: 'error', cycle }]);
+  });
+
+  it('cannot explain a DRTRY that follows no TA, even without DBB', () => {
+    const text = 'ts .....L.\naddr .....SS\naack ......L\nta .......\ndrtry ..L....';
+    expect(checkWaveform(text, partial).report.violations).toMatchObject([{ severity: 'error', cycle: 2 }]);
+  });
+
+  it('holds ABB through AACK, whichever master raised it', () => {
+    const text = 'ts ..L..\nabb ..L..\naddr ..SSS\naack ....L';
+    const setup = { partial: true, hiddenMasters: true };
+    const unarbitrated = { ...setup, signals: new Set(['ts_n', 'abb_n', 'aack_n']) };
+    expect(checkWaveform(text, { setup: unarbitrated }).found).toEqual(['abb-dropped@3']);
+  });
+
   it('does not put the first TS down to the master that has BG in that same cycle', () => {
     const { transactions } = checkWaveform('bg0 L.\nbg1 ..\nts L.\naddr SS\naack .L', partial);
     expect(transactions).toMatchObject([{ master: undefined }]);

@@ -48,6 +48,7 @@ export class Monitor {
   /** The checker notes here when a rule last found an error. */
   lastFaultAt = NEVER;
   #startsInTheMiddle: boolean;
+  #joinedAt = NEVER;
 
   constructor(setup: BusSetup, limits: Limits, memory: MemoryScoreboard, closed: (tenure: Tenure) => void) {
     this.setup = setup;
@@ -62,7 +63,12 @@ export class Monitor {
     this.data = new DataBus(this);
     this.waits = new Waits(this);
     this.cores = setup.masters.flatMap(({ pins }, index) => (pins.size > 0 ? [new CoreWatch(this, index)] : []));
-    this.#startsInTheMiddle = setup.partial;
+    this.#startsInTheMiddle = setup.partial && !setup.startsIdle;
+  }
+
+  /** Whether this is the first cycle seen of a bus that may have been at work already. */
+  get justJoined(): boolean {
+    return this.edge.cycle === this.#joinedAt;
   }
 
   clock(sample: Sample): void {
@@ -126,6 +132,7 @@ export class Monitor {
 
   #startInTheMiddle(): void {
     this.#startsInTheMiddle = false;
+    this.#joinedAt = this.edge.cycle;
     this.footing.startInTheMiddle();
     this.address.loseTrack();
     this.data.startInTheMiddle();

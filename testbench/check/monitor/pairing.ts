@@ -40,10 +40,15 @@ export class Pairing {
     if (rival) return this.#replace(assumed, rival);
     const whole = setup.mode.bus === 64 ? [1, 4] : [1, 2, 8];
     const lost = masters & footing.lost;
-    if (lost === 0 || !(stayed || whole.includes(beats) || lost & footing.shaken)) return assumed;
+    const lengths = whole.filter((length) => (stayed ? length > beats : length === beats));
+    const anyLength = (lost & footing.shaken) !== 0;
+    if (lost === 0 || (lengths.length === 0 && !anyLength)) return assumed;
     footing.spend(lost);
     this.inDoubt = false;
-    return this.#replace(assumed, unseenTenure(assumed.owners));
+    const unseen = unseenTenure(assumed.owners);
+    // Data that is owed from before the start is still a whole transfer.
+    if (stayed && lengths.length === 1 && !anyLength) unseen.beats = lengths[0]!;
+    return this.#replace(assumed, unseen);
   }
 
   /** In the cycle after a TA: DRTRY or a late TEA speaks for a read, and another TA with no dead cycle for a longer transfer. */

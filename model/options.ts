@@ -1,7 +1,7 @@
-import { checkChoice, checkUnsigned, withDefaults } from './arguments.js';
+import { checkChoice, checkUnsigned, type Optional, withDefaults } from './arguments.js';
 import { checkRegisterWrite, type RegisterName, type Variant } from './program/registers.js';
 import { BUS_WIDTHS, type BusWidth, DEFAULT_PLL_CFG } from './protocol/mode.js';
-import { PIN_TABLE, type PinName } from './signals/pin-table.js';
+import { isPinName, type PinName, pinInfo } from './signals/pin-table.js';
 
 /** Sideband delays in bus clocks. No manual gives them, so no cycle accuracy is claimed for them. */
 export interface Latencies {
@@ -19,7 +19,7 @@ export interface Latencies {
   readonly watchpoint: number;
 }
 
-/** How a core is built and strapped. Every field has a default. */
+/** `CoreOptions`, with the defaults filled in. */
 export interface CoreSettings {
   /** Default `G2_LE`. */
   readonly variant: Variant;
@@ -59,10 +59,9 @@ export interface CoreSettings {
   readonly latency: Latencies;
 }
 
-export type CoreOptions = {
-  readonly [Key in Exclude<keyof CoreSettings, 'latency'>]?: CoreSettings[Key] | undefined;
-} & {
-  readonly latency?: Partial<Latencies> | undefined;
+/** How a core is built and strapped. Every field has a default. */
+export type CoreOptions = Optional<Omit<CoreSettings, 'latency'>> & {
+  readonly latency?: Optional<Latencies> | undefined;
 };
 
 export const DEFAULT_SETTINGS: CoreSettings = {
@@ -103,13 +102,13 @@ export function coreSettings({ latency, ...options }: CoreOptions): CoreSettings
     if (settings.latency[name] === 0) throw new RangeError(`latency.${name} is at least 1 clock`);
   for (const [name, value] of Object.entries(settings.registers))
     checkRegisterWrite(name as RegisterName, value, settings.variant);
-  for (const [name, level] of Object.entries(settings.polarity)) checkPolarity(name as PinName, level);
+  for (const [name, level] of Object.entries(settings.polarity)) checkPolarity(name, level);
   return settings;
 }
 
-function checkPolarity(name: PinName, level: string): void {
-  const row = PIN_TABLE[name] as (typeof PIN_TABLE)[PinName] | undefined;
-  if (row?.[4] !== 'assumed' || (row[2] !== 'low' && row[2] !== 'high')) {
+function checkPolarity(name: string, level: string): void {
+  const pin = isPinName(name) ? pinInfo(name) : undefined;
+  if (pin?.basis !== 'assumed' || (pin.active !== 'low' && pin.active !== 'high')) {
     throw new RangeError(`polarity applies to the pins whose active level is assumed, and ${name} is not one`);
   }
   checkChoice(`polarity.${name}`, level, ['low', 'high']);

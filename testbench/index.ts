@@ -1,3 +1,5 @@
+// The public surface. Every release must keep all of it, so add a name only when users cannot do without it.
+
 export type { TransactionRequest, TransactionResult } from '../model/bus/raw-queue.js';
 export type { LineState } from '../model/cache/cache-array.js';
 export { type CoreState, G2Core } from '../model/core.js';
@@ -13,6 +15,7 @@ export {
 export type { CoreOptions } from '../model/options.js';
 export type { AccessOptions } from '../model/program/instructions.js';
 export { HID0, HID2, MSR, type RegisterName } from '../model/program/registers.js';
+export type { AddressRange } from '../model/protocol/address-space.js';
 export type { BusMode, BusWidth } from '../model/protocol/mode.js';
 export { type TransferName, type TransferType, TT, transferType } from '../model/protocol/transfer-type.js';
 export type { CoreEvents, ExceptionEvent } from '../model/sideband/events.js';
@@ -31,7 +34,6 @@ export { type CosimOptions, cosim } from './cosim/cosim.js';
 export type { CosimBench } from './cosim/cosim-bench.js';
 export type { PortMap } from './cosim/port-map.js';
 export type { RtlSignal } from './cosim/rtl-signal.js';
-export { INJECTABLE_RULES } from './faults/catalogue.js';
 export type { Injection } from './faults/injector.js';
 export { playVectorFile, type VectorResult } from './player/play.js';
 export { BUSY_SYSTEM, type RandomOptions } from './stimulus/random-options.js';
@@ -42,7 +44,7 @@ export { JtagDriver } from './system/jtag-driver.js';
 export type { BenchCore } from './system/master-socket.js';
 export type { MemoryOptions } from './system/memory.js';
 export type { Part, Port } from './system/part.js';
-export type { Response } from './system/response.js';
+export type { MemoryResponse } from './system/response.js';
 export { type CheckTraceOptions, checkTrace, type TraceReport } from './trace/check-trace.js';
 export type { PinMap } from './trace/pin-map.js';
 export type { TraceStart } from './trace/start.js';

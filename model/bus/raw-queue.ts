@@ -29,6 +29,7 @@ export interface TransactionRequest {
   readonly resourceId?: number | undefined;
 }
 
+/** What a raw transaction gave. */
 export interface TransactionResult {
   /** The bytes that moved, lowest address first, whatever the order of the beats. */
   readonly data: Uint8Array;

@@ -6,7 +6,7 @@ const WAYS = 4;
 /** Addresses this far apart share a set. */
 export const SET_STRIDE: number = SETS * LINE_BYTES;
 
-/** The instruction cache uses `E` for valid. */
+/** Modified, exclusive or invalid. The instruction cache uses `E` for valid. */
 export type LineState = 'M' | 'E' | 'I';
 
 /** One way of one set. */

@@ -2,6 +2,7 @@ import type { Wimg } from '../protocol/wimg.js';
 import { Operation, type OperationKind } from './operation.js';
 import { checkRegister, checkRegisterWrite, type RegisterName, type Variant } from './registers.js';
 
+/** What the MMU would say about an access. */
 export interface AccessOptions {
   /** The page's storage attributes, as `0b0110` or `'IM'`. Default `'M'`: write-back and coherent. */
   readonly wimg?: Wimg | undefined;

@@ -72,6 +72,7 @@ const G2_REGISTERS = [
 ] as const;
 const G2_LE_REGISTERS = ['CSRR0', 'CSRR1', 'SVR', 'IABR2', 'DABR', 'DABR2', 'IBCR', 'DBCR'] as const;
 export const REGISTER_NAMES = [...G2_REGISTERS, ...G2_LE_REGISTERS] as const;
+/** A register that bears on the pins, by its name in the manual. */
 export type RegisterName = (typeof REGISTER_NAMES)[number];
 
 /** G2_LE adds true little-endian mode, the critical interrupt, SVR, and the watchpoints. */

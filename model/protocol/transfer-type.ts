@@ -20,6 +20,7 @@ export const TT = {
   eciwx: 0b11100,
   'rwitm-atomic': 0b11110,
 } as const;
+/** The name of a defined transfer type: a key of `TT`. */
 export type TransferName = keyof typeof TT;
 
 /** The transfer code, TC[0:1]. */
@@ -30,6 +31,7 @@ export type SnoopClass = 'none' | 'clean' | 'flush' | 'kill' | 'read';
 /** The data tenures that a type may have; `word` is external control, whose TBST and TSIZ are no size. */
 export type TransferForm = 'none' | 'single' | 'burst' | 'either' | 'word';
 
+/** What a TT code means. */
 export interface TransferType {
   readonly code: number;
   /** A key of `TT`, or `reserved-` and the code in binary. */
@@ -92,6 +94,7 @@ export const TRANSFER_TYPES: readonly TransferType[] = Array.from({ length: 32 }
   };
 });
 
+/** Decodes TT[0:4], reserved codes included. */
 export function transferType(code: number): TransferType {
   return TRANSFER_TYPES[code & 31]!;
 }

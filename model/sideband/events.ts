@@ -17,6 +17,7 @@ export type PowerMode = (typeof POWER_MODES)[number];
 export const WATCHPOINT_PINS = ['core_iabr', 'core_iabr2', 'core_dabr', 'core_dabr2'] as const;
 export type WatchpointPin = (typeof WATCHPOINT_PINS)[number];
 
+/** An exception that a core has taken. */
 export interface ExceptionEvent {
   readonly kind: ExceptionKind;
   /** Where the handler is fetched from. */

@@ -2,8 +2,15 @@ import { checkUnsigned } from '../arguments.js';
 import { CORE } from '../signals/core-signals.js';
 import type { Wires } from '../signals/wires.js';
 
-/** The sixteen states of IEEE 1149.1, each with its successor for TMS = 0 and for TMS = 1. */
-const NEXT_STATE = {
+/** The sixteen states of IEEE 1149.1. */
+type TapState =
+  | 'Test-Logic-Reset'
+  | 'Run-Test/Idle'
+  | `Select-${'DR' | 'IR'}-Scan`
+  | `${'Capture' | 'Shift' | 'Exit1' | 'Pause' | 'Exit2' | 'Update'}-${'DR' | 'IR'}`;
+
+/** Each state's successor for TMS = 0 and for TMS = 1. */
+const NEXT_STATE: Readonly<Record<TapState, readonly [TapState, TapState]>> = {
   'Test-Logic-Reset': ['Run-Test/Idle', 'Test-Logic-Reset'],
   'Run-Test/Idle': ['Run-Test/Idle', 'Select-DR-Scan'],
   'Select-DR-Scan': ['Capture-DR', 'Select-IR-Scan'],
@@ -20,8 +27,7 @@ const NEXT_STATE = {
   'Pause-IR': ['Pause-IR', 'Exit2-IR'],
   'Exit2-IR': ['Shift-IR', 'Update-IR'],
   'Update-IR': ['Run-Test/Idle', 'Select-DR-Scan'],
-} as const;
-export type TapState = keyof typeof NEXT_STATE;
+};
 
 export const INSTRUCTION_BITS = 8;
 export const BYPASS = 0xff;
@@ -55,10 +61,12 @@ export class Tap {
     this.#reset();
   }
 
+  /** The controller's state. */
   get state(): TapState {
     return this.#state;
   }
 
+  /** The instruction in force. */
   get instruction(): number {
     return this.#instruction;
   }

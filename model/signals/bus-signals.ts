@@ -36,8 +36,16 @@ function shared(pin: PinName, word: number): BusSignal {
   return signal(pin, word, shift);
 }
 
+/** Spelled out, so that the public types do not reach the layout of `BUS`. The compiler keeps the two alike. */
+// biome-ignore format: one row a bus
+export type SharedSignalName =
+  | 'hreset_n'
+  | 'abb_n' | 'ts_n' | 'a' | 'ap' | 'ape_n' | 'tt' | 'tsiz' | 'tbst_n'
+  | 'tc' | 'ci_n' | 'wt_n' | 'gbl_n' | 'cse' | 'aack_n' | 'artry_n'
+  | 'dbb_n' | 'dh' | 'dl' | 'dp' | 'dpe_n' | 'dbdis_n' | 'ta_n' | 'drtry_n' | 'tea_n';
+
 /** The wires that all masters share. The clock is not among them: a `Wires` is the state at one of its edges. */
-export const BUS = {
+export const BUS: Readonly<Record<SharedSignalName, BusSignal>> = {
   hreset_n: shared('core_hreset', WORD.control),
   abb_n: shared('core_abb_out', WORD.control),
   ts_n: shared('core_ts_out', WORD.control),
@@ -63,8 +71,7 @@ export const BUS = {
   ta_n: shared('core_ta', WORD.control),
   drtry_n: shared('core_drtry', WORD.control),
   tea_n: shared('core_tea', WORD.control),
-} as const;
-export type SharedSignalName = keyof typeof BUS;
+};
 
 /** Where the byte of each kind of per-master signal starts in its word; master n has bit n of that byte. */
 export const MASTER_SHIFT = { br: 0, bg: 8, dbg: 16, dbwo: 24, ts: 0, abb: 8, dbb: 16, artry: 24 } as const;

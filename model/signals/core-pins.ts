@@ -1,20 +1,20 @@
 import type { BusWidth } from '../protocol/mode.js';
 import { CORE } from './core-signals.js';
-import { type PIN_TABLE, PINS, type PinInfo, type PinName } from './pin-table.js';
+import { type PIN_KINDS, PINS, type PinInfo, type PinName } from './pin-table.js';
 import { type ControlWire, type DrivenControlWire, type DrivenWire, type Wire, WireHandle } from './wire.js';
 import type { Wires } from './wires.js';
 
-type Row<Name extends PinName> = (typeof PIN_TABLE)[Name];
-type ReadOnly<Name extends PinName> = Row<Name>[2] extends 'low' | 'high' ? ControlWire : Wire;
-type Drivable<Name extends PinName> = Row<Name>[2] extends 'low' | 'high' ? DrivenControlWire : DrivenWire;
+type KindOf<Name extends PinName> = (typeof PIN_KINDS)[Name];
+type Readable<Name extends PinName> = KindOf<Name>['active'] extends 'low' | 'high' ? ControlWire : Wire;
+type Drivable<Name extends PinName> = KindOf<Name>['active'] extends 'low' | 'high' ? DrivenControlWire : DrivenWire;
 
 /** All 99 pins under the manual's names. Only inputs can be driven, and of them not those in `Connected`. */
 export type CorePins<Connected extends PinName = never> = {
   readonly [Name in PinName]: Name extends Connected
-    ? ReadOnly<Name>
-    : Row<Name>[0] extends 'in'
+    ? Readable<Name>
+    : KindOf<Name>['direction'] extends 'in'
       ? Drivable<Name>
-      : ReadOnly<Name>;
+      : Readable<Name>;
 };
 
 export type Polarity = Readonly<Partial<Record<PinName, 'low' | 'high'>>>;

@@ -11,7 +11,7 @@ type Row = readonly [Direction, width: number, Active, section: string, Basis, m
  * behaviour and the active level.
  */
 // biome-ignore format: one row a pin
-export const PIN_TABLE = {
+const ROWS = {
   core_br: ['out', 1, 'low', '8.3.1.1', 'family', 'Requests the address bus; stands back in the push window'],
   core_bg: ['in', 1, 'low', '8.3.1.2', 'g2', 'Address bus grant, qualified by ABB and ARTRY; may be parked'],
   core_abb_in: ['in', 1, 'low', '8.3.1.3.1', 'g2', 'Blocks the address bus grant'],
@@ -113,7 +113,26 @@ export const PIN_TABLE = {
   core_pll_cfg: ['in', 5, 'value', '8.3.15.3', 'family', 'Clock ratio, latched as hard reset ends; below 2:1, ARTRY comes a cycle later'],
 } as const satisfies Record<string, Row>;
 
-export type PinName = keyof typeof PIN_TABLE;
+/** What the types know of a pin. */
+export interface PinKind<Way extends Direction, Level extends Active> {
+  readonly direction: Way;
+  readonly active: Level;
+}
+
+function kindsOf<Rows extends Record<string, Row>>(rows: Rows) {
+  const kinds = Object.entries(rows).map(([name, [direction, , active]]) => [name, { direction, active }]);
+  return Object.fromEntries(kinds) as { readonly [Name in keyof Rows]: PinKind<Rows[Name][0], Rows[Name][2]> };
+}
+
+/** Apart from the rows, so that the public types do not change with a pin's description. */
+export const PIN_KINDS = kindsOf(ROWS);
+
+/** The manual's name of a pin, such as `core_ts_out`. */
+export type PinName = keyof typeof PIN_KINDS;
+
+export function isPinName(name: string): name is PinName {
+  return Object.hasOwn(PIN_KINDS, name);
+}
 
 /** The manual's groups, by the third number of a pin's section. */
 export const PIN_GROUPS: readonly string[] = [
@@ -148,10 +167,10 @@ export interface PinInfo {
 }
 
 export function pinInfo(name: PinName): PinInfo {
-  const [direction, width, active, section, basis, modelled] = PIN_TABLE[name];
+  const [direction, width, active, section, basis, modelled] = ROWS[name];
   const group = PIN_GROUPS[Number(section.split('.')[2]) - 1]!;
   return { name, width, direction, active, group, section, basis, modelled };
 }
 
 /** All 99 pins, in the manual's order. */
-export const PINS: readonly PinInfo[] = (Object.keys(PIN_TABLE) as PinName[]).map(pinInfo);
+export const PINS: readonly PinInfo[] = (Object.keys(ROWS) as PinName[]).map(pinInfo);

@@ -51,7 +51,9 @@ function closeAll(): void {
  * Awaiting anything that it or its masters return runs the clock. End a test with `finish()`.
  */
 export class Bench {
+  /** The width of the data bus, and whether DRTRY is in use. */
   readonly mode: BusMode;
+  /** By master number. */
   readonly cores: readonly BenchCore[];
   /** The first of `cores`. */
   readonly core: BenchCore;
@@ -108,6 +110,7 @@ export class Bench {
     return this.assembly.arbiter ?? missing('reference arbiter: the `arbiter` option replaced it');
   }
 
+  /** The DMA master. */
   get dma(): DmaMaster {
     return this.assembly.dma ?? missing('DMA master: `dma` is false');
   }

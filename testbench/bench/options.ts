@@ -1,4 +1,4 @@
-import { checkChoice, checkUnsigned, withDefaults } from '../../model/arguments.js';
+import { checkChoice, checkUnsigned, type Optional, withDefaults } from '../../model/arguments.js';
 import type { CoreOptions } from '../../model/options.js';
 import { MSR } from '../../model/program/registers.js';
 import { type AddressRange, checkRange } from '../../model/protocol/address-space.js';
@@ -16,6 +16,7 @@ export const DEFAULT_TIMEOUT = 10_000;
 /** The bench sets a core's `bus` and `drtry`. */
 export type BenchCoreOptions = Omit<CoreOptions, 'bus' | 'drtry'>;
 
+/** `BenchOptions`, with the defaults filled in. */
 export interface BenchSettings {
   /** Default 64. */
   readonly bus: BusWidth;
@@ -37,6 +38,7 @@ export interface BenchSettings {
   readonly arbiter: ArbiterOptions | Part | false;
   /** Options for the reference memory; or your own slave; or false. */
   readonly memory: MemoryOptions | Part | false;
+  /** Further parts on the bus. */
   readonly parts: readonly Part[];
   /** Where a read must return the last write. Default: the reference memory's regions, or everywhere with your own. */
   readonly ram: readonly AddressRange[] | undefined;
@@ -56,11 +58,14 @@ export interface BenchSettings {
   readonly boot: boolean;
   /** At least so many of the latest transactions are kept in `transactions`. Default 100,000. */
   readonly history: number;
+  /** A `'transaction'` listener that is there from the first cycle. */
   readonly onTransaction: ((transaction: Transaction) => void) | undefined;
+  /** A `'violation'` listener that is there from the first cycle. */
   readonly onViolation: ((violation: Violation) => void) | undefined;
 }
 
-export type BenchOptions = { readonly [Key in keyof BenchSettings]?: BenchSettings[Key] | undefined };
+/** The system that a bench builds, and how it is checked. Every field has a default. */
+export type BenchOptions = Optional<BenchSettings>;
 
 const DEFAULTS: BenchSettings = {
   bus: 64,
@@ -73,6 +78,7 @@ const DEFAULTS: BenchSettings = {
   extraMasters: [],
   arbiter: {},
   memory: {},
+  /** Further parts on the bus. */
   parts: [],
   ram: undefined,
   absent: [],
@@ -83,7 +89,9 @@ const DEFAULTS: BenchSettings = {
   resetCycles: 4,
   boot: false,
   history: 100_000,
+  /** A `'transaction'` listener that is there from the first cycle. */
   onTransaction: undefined,
+  /** A `'violation'` listener that is there from the first cycle. */
   onViolation: undefined,
 };
 

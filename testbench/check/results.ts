@@ -1,4 +1,3 @@
-import type { Line } from '../../model/protocol/line.js';
 import type { TransferType } from '../../model/protocol/transfer-type.js';
 import type { Wires } from '../../model/signals/wires.js';
 
@@ -23,8 +22,9 @@ export interface Transaction {
   readonly writeThrough: boolean;
   readonly tc: number | undefined;
   readonly cse: number | undefined;
-  /** The line that the address lies in; `dataBytes` masks the bytes that were seen. */
-  readonly line: Readonly<Line>;
+  /** The aligned 32 bytes around the address, as eight big-endian signed 32-bit words. */
+  readonly line: readonly number[];
+  /** Bit n is set if byte n of `line` was seen on the bus. The other bytes mean nothing. */
   readonly dataBytes: number;
   /** Cycles of TS, AACK and the end of both tenures. */
   readonly start: number;
@@ -42,10 +42,11 @@ export interface Transaction {
   /** Its data went ahead of an older read's, by DBWO. */
   readonly enveloped: boolean;
   /** The pins do not prove that this data is its own: a trace began in mid-pipeline, or lacks DBG or DBWO. */
-  readonly guessed?: boolean;
+  readonly guessed: boolean;
   readonly outcome: Outcome;
 }
 
+/** One breach of one rule. */
 export interface Violation {
   readonly rule: string;
   readonly severity: Severity;
@@ -83,6 +84,7 @@ export interface CoverageSummary {
 /** The verdict on a run or a trace. It is plain data: `--json` prints it. */
 export interface Report {
   readonly format: 1;
+  /** No rule of severity `error` was broken. */
   readonly ok: boolean;
   readonly cycles: number;
   /** Cycles sampled asserted. */

@@ -5,8 +5,10 @@ import { compileRtl, type SystemOptions } from '../cosim/rtl.js';
 import { passed, type TestResult } from '../report/findings.js';
 import { runSuite, type SuiteOptions } from './suite.js';
 
+/** The RTL, the mode, and which tests to run on it. */
 export type ComplianceOptions = RtlOptions & SystemOptions & SuiteOptions;
 
+/** The suite's verdict: `ok` means no error and no failed test. */
 export interface ComplianceResult {
   readonly ok: boolean;
   readonly tests: readonly TestResult[];

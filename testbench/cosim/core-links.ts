@@ -1,6 +1,6 @@
 import type { BusMode } from '../../model/protocol/mode.js';
 import { CORE, CORE_WORD } from '../../model/signals/core-signals.js';
-import { PIN_TABLE, type PinName, pinInfo } from '../../model/signals/pin-table.js';
+import { isPinName, type PinName, pinInfo } from '../../model/signals/pin-table.js';
 import type { DrivenWire } from '../../model/signals/wire.js';
 import type { BenchCore } from '../system/master-socket.js';
 import { corePinNamed, type Match } from './port-match.js';
@@ -23,7 +23,7 @@ export function isCoreEnable({ enable, port }: Match): boolean {
 
 /** The straps stay with the bench, which must know the mode. */
 function joins({ port, pin }: CoreLink): boolean {
-  if (!Object.hasOwn(PIN_TABLE, pin)) return false;
+  if (!isPinName(pin)) return false;
   const { direction, width, section } = pinInfo(pin);
   if (width !== port.width) return false;
   if (direction === 'out') return port.direction === 'input';

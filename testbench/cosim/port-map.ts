@@ -1,6 +1,26 @@
 import { z } from 'zod';
 import { formatVersion } from '../../waves/files/schema-problems.js';
 
+/** What one port carries. */
+export interface PortTarget {
+  /** A pin in its usual spelling (`ts_n`, `a`, `d`, `d_oe`, `br1_n`), or `clk`, or `hreset_n`. */
+  readonly pin: string;
+  /** The bits of the pin that the port carries, as the manual numbers them: `'16:31'`. */
+  readonly bits?: string | undefined;
+  /** The port has the opposite level. */
+  readonly invert?: boolean | undefined;
+  /** The port's leftmost bit is the least significant. */
+  readonly reverse?: boolean | undefined;
+}
+
+/** Says what the ports are whose names do not. */
+export interface PortMap {
+  /** By port; null says that it is no bus pin. Ports left out are matched by name. */
+  readonly ports?: Readonly<Record<string, string | PortTarget | null>> | undefined;
+  /** Values for inputs that are not bus pins. */
+  readonly tie?: Readonly<Record<string, number | string>> | undefined;
+}
+
 const bits = z.string().regex(/^\d+(:\d+)?$/, 'must be bits as the manual numbers them, such as "16:31"');
 
 const target = z.strictObject({
@@ -22,8 +42,4 @@ export const portMapSchema = z.strictObject({
     .record(z.string(), z.union([z.int().nonnegative(), z.string()]))
     .optional()
     .describe('Values for inputs that are not bus pins'),
-});
-
-/** Says what the ports are whose names do not. */
-export type PortMap = z.input<typeof portMapSchema>;
-export type PortTarget = z.infer<typeof target>;
+}) satisfies z.ZodType<PortMap>;

@@ -1,5 +1,5 @@
 import { ARBITRATION_STEMS, BUS, MASTERS } from '../../model/signals/bus-signals.js';
-import { PIN_TABLE, type PinName } from '../../model/signals/pin-table.js';
+import { isPinName, PIN_KINDS, type PinName } from '../../model/signals/pin-table.js';
 import { InputError } from '../../waves/files/input-error.js';
 import { didYouMean } from '../../waves/files/suggest.js';
 import { counted } from '../../waves/text/layout.js';
@@ -156,12 +156,12 @@ export function matchPorts(top: string, ports: readonly RtlPort[], map: PortMap,
 /** The pin of the core that a port is named for, apart from the bus: `core_int`, or `core1_int`. */
 export function corePinNamed(name: string): PinName | undefined {
   const pin = name.toLowerCase().replace(/^.*core_?\d*_/, 'core_');
-  return Object.hasOwn(PIN_TABLE, pin) ? (pin as PinName) : undefined;
+  return isPinName(pin) ? pin : undefined;
 }
 
 /** Whether an input that is tied off should be high to be idle. */
 export function idlesHigh(name: string): boolean {
   const pin = corePinNamed(name);
-  if (pin) return PIN_TABLE[pin][2] === 'low';
+  if (pin) return PIN_KINDS[pin].active === 'low';
   return /(_n|_b|_l|_)(\d*|_?i|_in)$|^n_|(rst|reset)_?n$/i.test(name) || /^n[A-Z]|[a-z]N$/.test(name);
 }

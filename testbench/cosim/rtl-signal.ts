@@ -1,12 +1,11 @@
 import type { Wires } from '../../model/signals/wires.js';
 import { counted } from '../../waves/text/layout.js';
-import type { RtlPort } from './simulators/simulator.js';
 import type { LoosePort } from './wiring.js';
 
 /** A port of the RTL that is not a bus pin. It is read as it was at the end of the last cycle. */
 export class RtlSignal {
   readonly name: string;
-  readonly direction: RtlPort['direction'];
+  readonly direction: 'input' | 'output' | 'inout';
   readonly width: number;
   /** Leftmost first. */
   readonly #fields: LoosePort['fields'];

@@ -1,6 +1,6 @@
 import { LINE_BYTES } from '../../model/protocol/line.js';
 import { TA } from '../../model/signals/bus-signals.js';
-import type { Response } from '../system/response.js';
+import type { MemoryResponse } from '../system/response.js';
 import type { Errand } from './fault.js';
 import type { Scene } from './scene.js';
 
@@ -16,7 +16,7 @@ export const burstRead: Maker = answered({ type: 'read', size: LINE_BYTES });
 export const burstWrite: Maker = answered({ type: 'write-with-kill', size: LINE_BYTES });
 
 /** Data comes only once the address tenure is over, so that no retry can still undo it. */
-export const LATE_DATA: Response = { waitStates: 4 };
+export const LATE_DATA: MemoryResponse = { waitStates: 4 };
 
 export const errandHasTa = (scene: Scene): boolean => scene.errandMovesData && scene.next.has(TA);
 

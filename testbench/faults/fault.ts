@@ -1,6 +1,6 @@
 import type { TransactionRequest } from '../../model/bus/raw-queue.js';
 import type { Plan } from '../system/plan.js';
-import type { Response } from '../system/response.js';
+import type { MemoryResponse } from '../system/response.js';
 import type { Tenure } from '../system/traffic.js';
 import type { Scene } from './scene.js';
 
@@ -16,8 +16,8 @@ export interface Errand extends Pick<TransactionRequest, 'type' | 'size' | 'glob
   readonly offset?: number;
   /** Core 0 runs it, and not the DMA master. */
   readonly byCore?: boolean;
-  /** How the memory answers each try. Default: plainly. Of a `Response`, `artry` is for the first try only. */
-  readonly response?: Response | ((scene: Scene) => Response);
+  /** How the memory answers each try. Default: plainly. Of a `MemoryResponse`, `artry` is for the first try only. */
+  readonly response?: MemoryResponse | ((scene: Scene) => MemoryResponse);
 }
 
 /** What a fault does in one cycle after another: each `yield` ends a cycle. */

@@ -7,7 +7,7 @@ import type { BenchSettings } from '../bench/options.js';
 import { whySkipped } from '../check/rules/applicability.js';
 import { ruleNamed } from '../check/rules/catalogue.js';
 import type { Plan } from '../system/plan.js';
-import type { Response } from '../system/response.js';
+import type { MemoryResponse } from '../system/response.js';
 import type { Tenure } from '../system/traffic.js';
 import { faultFor } from './catalogue.js';
 import type { Culprit, Deed, Errand, Fault } from './fault.js';
@@ -183,7 +183,7 @@ export class Injector implements Tamperer {
   }
 
   /** Errands are answered as their fault says, and leave the test's script and the memory's chances alone. */
-  #plan(tenure: Tenure, planFor: (response: Response) => Plan): Plan | undefined {
+  #plan(tenure: Tenure, planFor: (response: MemoryResponse) => Plan): Plan | undefined {
     const scene = this.#scene;
     const { fault } = this.#all[this.#turn]!;
     if (lineBase(tenure.address) !== scene.spareLine || !scene.errand) return undefined;

@@ -10,19 +10,22 @@ function statementsOf(file) {
   return text.split(/\n(?=[a-z])/).map((statement) => statement.trim());
 }
 
-/** Adds the declaration of a name, and of every name of ours that it uses. */
+const declaring = (name) => `(export )?(declare )?(abstract )?(class|interface|type|const|function|enum) ${name}\\b`;
+
+/** Adds the declaration of a name, and of every name of ours that it uses. Returns the file that declares it. */
 function collect(file, name, found) {
   const statements = statementsOf(file);
-  const own = statements.filter((each) =>
-    new RegExp(`^(export )?(declare )?(abstract )?(class|interface|type|const|function|enum) ${name}\\b`).test(each),
-  );
+  const own = statements.filter((each) => new RegExp(`^${declaring(name)}`).test(each));
   if (own.length === 0) {
     const link = statements.find((each) => new RegExp(`^(import|export) [^']*[{ ]${name}[, ][^']*'\\.`).test(each));
-    if (link) collect(join(dirname(file), /'(.*)\.js'/.exec(link)[1].concat('.d.ts')), name, found);
-    return;
+    return link && collect(join(dirname(file), /'(.*)\.js'/.exec(link)[1].concat('.d.ts')), name, found);
   }
   const text = own.join('\n').replace(/^(export )?(declare )?/gm, '');
-  if (found.has(text)) return;
+  if (!found.has(text)) record(file, text, found);
+  return file;
+}
+
+function record(file, text, found) {
   found.add(text);
   for (const used of new Set(text.replace(/"[^"]*"|'[^']*'|\w+\??(?=[:(])/g, '').match(/\b[A-Za-z]\w+/g)))
     collect(file, used, found);
@@ -31,9 +34,17 @@ function collect(file, name, found) {
 function surfaceOf(entry, found) {
   const file = packagePath('dist', entry);
   const names = statementsOf(file).flatMap(
-    (each) => /^export (?:type )?\{(.*?)\}/s.exec(each)?.[1].replaceAll('type ', '').match(/\w+/g) ?? [],
+    (each) =>
+      /^export (?:type )?\{(.*?)\}/s
+        .exec(each)?.[1]
+        .replace(/type |\w+ as /g, '')
+        .match(/\w+/g) ?? [],
   );
-  for (const name of names) collect(file, name, found);
+  const lacksComment = (name) => {
+    const home = collect(file, name, found);
+    return home && !new RegExp(`\\*/\\n${declaring(name)}`).test(readFileSync(home, 'utf8'));
+  };
+  expect(names.filter(lacksComment), 'exports without a doc comment').toEqual([]);
   return names.sort().join('\n');
 }
 
@@ -51,10 +62,16 @@ function commandLine() {
   });
 }
 
-// Programs written against a release must keep working. After an addition, update the record with `vitest -u`; a line
-// that goes or changes is a break.
+// Programs written against a release must keep working. After an addition, update the record with
+// `npx vitest run public-surface -u`; a line that goes or changes is a break.
 it('the public surface is as recorded', async () => {
   const declarations = new Set();
+  const matchers = packagePath('dist/testbench/vitest/matchers.d.ts');
+  record(
+    matchers,
+    statementsOf(matchers).find((each) => each.startsWith('declare module')),
+    declarations,
+  );
   const sections = [
     `# g2bus\n${surfaceOf('testbench/index.d.ts', declarations)}`,
     `# g2bus/vitest\n${surfaceOf('testbench/vitest/index.d.ts', declarations)}`,
@@ -65,5 +82,8 @@ it('the public surface is as recorded', async () => {
       .join('\n')}`,
     `# Declarations\n${[...declarations].sort().join('\n')}`,
   ];
+  expect([...declarations].filter((each) => /\b(Wires|Field|BusSignal|Checker|Machine)\b|\bz\.\w/.test(each))).toEqual(
+    [],
+  );
   await expect(`${sections.join('\n\n')}\n`).toMatchFileSnapshot('public-surface.txt');
 }, 120_000);

@@ -1,9 +1,10 @@
+import type { Optional } from '../../model/arguments.js';
 import type { AddressRange } from '../../model/protocol/address-space.js';
 import type { ArbiterChances, ArbiterOptions } from '../system/arbiter.js';
 import type { MemoryOptions } from '../system/memory.js';
 import type { MemoryChances } from '../system/responder.js';
 
-/** What random stimulus may do. Everything is on unless it says otherwise. */
+/** `RandomOptions`, with the defaults filled in. */
 export interface RandomConstraints {
   /** Every access stays inside these. Default: 1 MB from 0x10000. */
   readonly regions: readonly AddressRange[];
@@ -13,6 +14,7 @@ export interface RandomConstraints {
   readonly sharing: boolean;
   /** `g2` keeps the DMA master to the transfers that a G2 issues. */
   readonly dma: boolean | 'g2';
+  /** eciwx and ecowx. */
   readonly externalControl: boolean;
   /** Set HID0[EBA] and HID0[EBD] now and then. */
   readonly parity: boolean;
@@ -26,13 +28,15 @@ export interface RandomConstraints {
   readonly onOperation: (() => void) | undefined;
 }
 
-export type RandomOptions = { readonly [Key in keyof RandomConstraints]?: RandomConstraints[Key] | undefined };
+/** Limits on random stimulus. Everything is on unless it is turned off here. */
+export type RandomOptions = Optional<RandomConstraints>;
 
 export const DEFAULT_CONSTRAINTS: RandomConstraints = {
   regions: [{ base: 0x10000, size: 0x100000 }],
   caches: true,
   sharing: true,
   dma: true,
+  /** eciwx and ecowx. */
   externalControl: true,
   parity: true,
   sideband: true,

@@ -20,6 +20,7 @@ export interface ArbiterChances {
   readonly maxDelay: number;
 }
 
+/** How the reference arbiter grants the buses. */
 export interface ArbiterOptions {
   /** Who holds BG when nobody requests: nobody (the default), the last master, or this one. */
   readonly park?: 'none' | 'last' | number | undefined;

@@ -10,7 +10,7 @@ import type { Port } from './part.js';
 import type { Plan } from './plan.js';
 import { Random } from './random.js';
 import { type MemoryChances, NO_CHANCES, Responder, type Snoopers } from './responder.js';
-import type { Response } from './response.js';
+import type { MemoryResponse } from './response.js';
 import { type Fill, Storage } from './storage.js';
 import type { Tenure, Traffic } from './traffic.js';
 
@@ -22,6 +22,7 @@ export interface MemoryRegion extends AddressRange {
   readonly readOnly?: boolean | undefined;
 }
 
+/** Where and how fast the reference memory answers. */
 export interface MemoryOptions {
   /** Default: all 4 GB. */
   readonly regions?: readonly MemoryRegion[] | undefined;
@@ -53,7 +54,7 @@ export class Memory {
   /** @internal Told of backdoor writes. */
   onBackdoorWrite: ((address: number, length: number) => void) | undefined;
   /** @internal May answer a transaction ahead of script and chance, as an injected fault does. */
-  intercept: ((tenure: Tenure, planFor: (response: Response) => Plan) => Plan | undefined) | undefined;
+  intercept: ((tenure: Tenure, planFor: (response: MemoryResponse) => Plan) => Plan | undefined) | undefined;
 
   readonly #traffic: Traffic;
   readonly #mode: BusMode;
@@ -83,7 +84,7 @@ export class Memory {
   }
 
   /** Scripts the answers to the next transactions, one each. The fetch of an exception vector is passed over. */
-  next(...responses: Response[]): void {
+  next(...responses: MemoryResponse[]): void {
     for (const response of responses) this.#responder.script(response);
   }
 

@@ -1,4 +1,4 @@
-import type { Response, TeaPlace } from './response.js';
+import type { MemoryResponse, TeaPlace } from './response.js';
 
 export const NO_BEAT = -1;
 
@@ -21,7 +21,7 @@ export class Plan {
   artryAt = 0;
   dataFrom = 0;
 
-  apply({ address: _address, times: _times, tea, ...given }: Response): void {
+  apply({ address: _address, times: _times, tea, ...given }: MemoryResponse): void {
     for (const [key, value] of Object.entries(given)) if (value !== undefined) Object.assign(this, { [key]: value });
     if (tea) this.tea = tea === true ? 'beat' : tea;
   }

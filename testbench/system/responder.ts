@@ -4,7 +4,7 @@ import { TC } from '../../model/protocol/transfer-type.js';
 import { isVector } from '../../model/sideband/exception-entry.js';
 import { Plan } from './plan.js';
 import type { Random } from './random.js';
-import { checkResponse, type Response, TEA_PLACES } from './response.js';
+import { checkResponse, type MemoryResponse, TEA_PLACES } from './response.js';
 import type { Tenure } from './traffic.js';
 
 /** Probabilities, drawn from the bench's seed for transactions that no script covers. */
@@ -46,9 +46,9 @@ export class Responder {
   readonly #snoopers: Snoopers;
   readonly #chances: MemoryChances;
   readonly #random: Random;
-  readonly #script: { readonly response: Response; left: number }[] = [];
+  readonly #script: { readonly response: MemoryResponse; left: number }[] = [];
   /** The DRTRY of a response that met a write. */
-  #keptDrtry: Response | undefined;
+  #keptDrtry: MemoryResponse | undefined;
 
   constructor(mode: BusMode, snoopers: Snoopers, chances: MemoryChances, random: Random) {
     this.#mode = mode;
@@ -57,7 +57,7 @@ export class Responder {
     this.#random = random;
   }
 
-  script(response: Response): void {
+  script(response: MemoryResponse): void {
     checkResponse(response, this.#mode.drtry);
     if (response.times !== 0) this.#script.push({ response, left: response.times ?? 1 });
   }
@@ -83,7 +83,7 @@ export class Responder {
   }
 
   /** Plans exactly as told, whatever is scripted. */
-  planner(tenure: Tenure): (response: Response) => Plan {
+  planner(tenure: Tenure): (response: MemoryResponse) => Plan {
     return (response) => {
       const plan = new Plan();
       plan.apply(response);
@@ -93,7 +93,7 @@ export class Responder {
     };
   }
 
-  #takeScripted(tenure: Tenure, vector: boolean): Response | undefined {
+  #takeScripted(tenure: Tenure, vector: boolean): MemoryResponse | undefined {
     const index = this.#script.findIndex(({ response: { address } }) =>
       address === undefined ? !vector : lineNumber(address) === lineNumber(tenure.address),
     );
@@ -122,7 +122,7 @@ export class Responder {
     }
   }
 
-  #keepDrtryForRead(plan: Plan, { type }: Tenure, scripted: Response | undefined): void {
+  #keepDrtryForRead(plan: Plan, { type }: Tenure, scripted: MemoryResponse | undefined): void {
     if (type.data !== 'read') {
       if (scripted?.drtry)
         this.#keptDrtry = { drtry: plan.drtry, drtryBeat: plan.drtryBeat, drtryHold: plan.drtryHold };

@@ -5,7 +5,7 @@ export const TEA_PLACES = ['beat', 'after-ta', 'in-drtry'] as const;
 export type TeaPlace = (typeof TEA_PLACES)[number];
 
 /** How the memory answers one transaction. Beats count from 0, and a number past the last means the last. */
-export interface Response {
+export interface MemoryResponse {
   /** Wait for a transaction in this address's line, and leave others alone. */
   readonly address?: number | undefined;
   /** Answer so many transactions like this. Default 1. */
@@ -43,8 +43,8 @@ const COUNTS = [
 ] as const;
 const KEYS = Object.fromEntries([...COUNTS, 'artry', 'waitStates', 'tea'].map((key) => [key, undefined]));
 
-export function checkResponse(response: Response, drtryMode: boolean): void {
-  withDefaults<Response>('A response', KEYS, response);
+export function checkResponse(response: MemoryResponse, drtryMode: boolean): void {
+  withDefaults<MemoryResponse>('A response', KEYS, response);
   for (const key of COUNTS) checkUnsigned(key, response[key] ?? 0, 32);
   for (const cycles of [response.waitStates ?? 0].flat()) checkUnsigned('waitStates', cycles, 32);
   checkChoice('artry', response.artry ?? false, [false, true, 'early']);

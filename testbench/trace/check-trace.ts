@@ -11,6 +11,7 @@ import { describeSource } from './pin-map.js';
 import { openingNotes } from './start.js';
 import { type Trace, type TraceOptions, withTrace } from './trace.js';
 
+/** How to find the bus in a trace, and how to judge it. */
 export interface CheckTraceOptions extends TraceOptions, CheckOptions {}
 
 /** The verdict on a trace, and how the trace was read. */

@@ -1,5 +1,5 @@
 import { BUS, MASTER_SHIFT, MASTERS, MAX_MASTERS } from '../../model/signals/bus-signals.js';
-import { PIN_TABLE, type PinName } from '../../model/signals/pin-table.js';
+import { isPinName, type PinName, pinInfo } from '../../model/signals/pin-table.js';
 
 /** A variable of a trace or a port of a design. The name has no range, but may end in one index: `a[3]`. */
 export interface NamedWire {
@@ -191,9 +191,9 @@ export function findCorePins<Wire extends NamedWire>(wires: readonly Wire[]): Co
   const groups = new Map<string, CorePinGroup<Wire>['pins']>();
   for (const wire of wires) {
     const [, prefix, rest, low, index] = CORE_NAME.exec(plainName(wire.name)) ?? [];
-    const pin = `core_${rest}` as PinName;
-    if (prefix === undefined || !Object.hasOwn(PIN_TABLE, pin)) continue;
-    const width = PIN_TABLE[pin][1];
+    const pin = `core_${rest}`;
+    if (prefix === undefined || !isPinName(pin)) continue;
+    const { width } = pinInfo(pin);
     const bit = index === undefined || width === 1 ? undefined : Number(index);
     if (bit === undefined ? wire.width !== width : wire.width !== 1 || bit >= width) continue;
     groups.set(prefix, [...(groups.get(prefix) ?? []), { wire, pin, level: low ? 'low' : undefined, bit }]);

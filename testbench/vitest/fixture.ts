@@ -5,6 +5,7 @@ import { type CosimOptions, cosim } from '../cosim/cosim.js';
 import type { CosimBench } from '../cosim/cosim-bench.js';
 import { Benches } from './benches.js';
 
+/** What a test of `g2bus/vitest` can ask for. */
 export interface BenchFixtures {
   /** A new bench. As the test ends it is drained, and the test fails if it broke a rule. */
   bench: Bench;

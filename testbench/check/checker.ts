@@ -4,7 +4,7 @@ import { MemoryScoreboard } from './memory/scoreboard.js';
 import { type Channel, type EventName, Found } from './monitor/events.js';
 import { Monitor } from './monitor/monitor.js';
 import { MARK, type Tenure } from './monitor/tenure.js';
-import { type CheckOptions, limitsFrom } from './options.js';
+import { type CheckOptions, checkGrades, limitsFrom } from './options.js';
 import type { Excerpt, Report, Side, Violation } from './results.js';
 import { applies, whySkipped } from './rules/applicability.js';
 import { RULES, ruleNamed } from './rules/catalogue.js';
@@ -40,6 +40,7 @@ export class Checker {
     const memory = new MemoryScoreboard(options.memory ?? []);
     const grades = options.grades ?? {};
     Object.keys(grades).forEach(ruleNamed);
+    checkGrades(grades);
     this.#options = options;
     this.#monitor = new Monitor(setup, limitsFrom(options.limits), memory, (tenure) => this.#close(tenure));
     this.#log = new ViolationLog(this.#monitor.history);

@@ -57,3 +57,13 @@ export interface CheckOptions {
   /** Called for every violation that is not waived, including the repeats that the report leaves out. */
   readonly onViolation?: ((violation: Violation) => void) | undefined;
 }
+
+const GRADES: readonly string[] = ['error', 'warning', 'off'] satisfies Grade[];
+
+/** A misspelt grade would count as neither an error nor a warning, and so let a broken rule pass. */
+export function checkGrades(grades: Readonly<Record<string, Grade>>): void {
+  for (const [rule, grade] of Object.entries(grades)) {
+    if (grade !== undefined && !GRADES.includes(grade))
+      throw new InputError(`The grade of ${rule} is "${grade}"; give one of ${GRADES.join(', ')}.`);
+  }
+}

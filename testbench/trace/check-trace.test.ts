@@ -35,6 +35,16 @@ describe('checking a trace', () => {
     expect((await checkRows(rows)).ok).toBe(true);
   });
 
+  it.each([
+    [{ ram: memory }, 'has no option "ram"'],
+    [{ memory: [{ base: 0, length: 64 }] }, 'cannot have undefined bytes'],
+    [{ bus: '32' }, 'bus is one of'],
+    [{ profile: 'G2' }, 'profile is one of'],
+    [{ grades: { 'ta-outside-tenure': 'eror' } }, 'The grade of ta-outside-tenure is "eror"'],
+  ])('refuses %j, which would change what is checked without a word', async (options, message) => {
+    await expect(checkRows(ROWS, options)).rejects.toThrow(message);
+  });
+
   it('blames nobody for a capture that starts and ends in any cycle', async () => {
     for (let cut = 0; cut < 16; cut++) {
       expect(errorsOf(await checkRows(ROWS.slice(4 + cut, -1 - cut), { memory }))).toEqual([]);

@@ -1,3 +1,6 @@
+import { checkChoice, withDefaults } from '../../model/arguments.js';
+import { checkRange } from '../../model/protocol/address-space.js';
+import { BUS_WIDTHS } from '../../model/protocol/mode.js';
 import type { ScanOptions } from '../../waves/capture/capture.js';
 import { InputError } from '../../waves/files/input-error.js';
 import { counted } from '../../waves/text/layout.js';
@@ -87,11 +90,29 @@ export async function examine(
   };
 }
 
+// biome-ignore format: a list of names
+const UNSET: Readonly<Record<keyof CheckTraceOptions, undefined>> = {
+  map: undefined, scope: undefined, clock: undefined, bus: undefined, drtry: undefined, profile: undefined,
+  hiddenMasters: undefined, start: undefined, grades: undefined, memory: undefined, limits: undefined,
+  onTransaction: undefined, onViolation: undefined,
+};
+
+/** A mistake here, such as a bench's `ram` for `memory`, would otherwise turn a check off without a word. */
+function checkTraceOptions(options: CheckTraceOptions): void {
+  const { bus, drtry, profile, start, memory = [] } = withDefaults<CheckTraceOptions>('checkTrace', UNSET, options);
+  checkChoice('bus', bus ?? 64, BUS_WIDTHS);
+  checkChoice('drtry', drtry ?? true, [true, false]);
+  checkChoice('profile', profile ?? '60x', ['60x', 'g2']);
+  checkChoice('start', start ?? 'idle', ['idle', 'running']);
+  for (const { base, size } of memory) checkRange('A range of memory', base, size);
+}
+
 /**
  * Checks the bus in a VCD, FST or CSV file. A protocol error is in the report; a file that cannot be used, or a bus
  * that never moves, rejects with an `InputError`.
  */
-export function checkTrace(path: string, options: CheckTraceOptions = {}): Promise<TraceReport> {
+export async function checkTrace(path: string, options: CheckTraceOptions = {}): Promise<TraceReport> {
+  checkTraceOptions(options);
   return withTrace(path, options, async (trace) => {
     const { report, notes = [] } = await examine(trace, options);
     return { ...report, notes, matched: trace.matched };

@@ -27,7 +27,7 @@ import type { Wires } from './signals/wires.js';
 export type CoreState = 'running' | 'hard-reset' | 'checkstop' | 'stopped';
 
 /** @internal What a bench supplies to a core that it clocks. */
-export interface CoreHost {
+interface CoreHost {
   readonly name: string;
   readonly scheduler: Scheduler;
   readonly observer: MemoryObserver | undefined;

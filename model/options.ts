@@ -64,7 +64,7 @@ export type CoreOptions = Optional<Omit<CoreSettings, 'latency'>> & {
   readonly latency?: Optional<Latencies> | undefined;
 };
 
-export const DEFAULT_SETTINGS: CoreSettings = {
+const DEFAULT_SETTINGS: CoreSettings = {
   variant: 'G2_LE',
   bus: 64,
   drtry: true,

@@ -27,7 +27,7 @@ const registers = z
   })
   .partial();
 
-export const ENDINGS = [
+const ENDINGS = [
   'ok',
   'pending',
   'tea',

@@ -40,7 +40,7 @@ export interface TransactionResult {
 export type RawDone = (transaction: BusTransaction, error?: OperationError) => void;
 
 /** A master that takes raw transactions. */
-export interface RawMaster extends Waiter {
+interface RawMaster extends Waiter {
   readonly name: string;
   enqueue(request: TransactionRequest, done: RawDone): BusTransaction;
 }

@@ -7,7 +7,7 @@ import { TT, transferType } from '../protocol/transfer-type.js';
 import { CacheArray, type CacheEntry } from './cache-array.js';
 import { lineOf, type Queues } from './queues.js';
 
-export const WRITE_WITH_KILL = transferType(TT['write-with-kill']);
+const WRITE_WITH_KILL = transferType(TT['write-with-kill']);
 
 /** A transaction that the program does not wait for, though its operation stays open until it ends. */
 export class PostedTransaction extends BusTransaction {

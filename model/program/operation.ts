@@ -16,7 +16,7 @@ export type OperationKind =
   | 'mfspr';
 
 /** Write-back and coherent. */
-export const DEFAULT_WIMG: number = WIMG.M;
+const DEFAULT_WIMG: number = WIMG.M;
 
 /** One thing that a program does, as far as the pins can tell: the narrow interface between a program and the core. */
 export class Operation {

@@ -3,7 +3,7 @@ import { firstPieceSize } from '../protocol/size.js';
 import type { Operation } from './operation.js';
 import { HID2, MSR, type Registers } from './registers.js';
 
-export enum Endian {
+enum Endian {
   Big,
   /** The address is changed and the bytes are not. */
   ModifiedLittle,

@@ -29,7 +29,7 @@ export const TC = { data: 0b00, touch: 0b01, fetch: 0b10 } as const;
 /** What a snoop hit does to a line. A `read` flushes it when TBST is asserted, and cleans it otherwise. */
 export type SnoopClass = 'none' | 'clean' | 'flush' | 'kill' | 'read';
 /** The data tenures that a type may have; `word` is external control, whose TBST and TSIZ are no size. */
-export type TransferForm = 'none' | 'single' | 'burst' | 'either' | 'word';
+type TransferForm = 'none' | 'single' | 'burst' | 'either' | 'word';
 
 /** What a TT code means. */
 export interface TransferType {

@@ -17,7 +17,7 @@ export type CorePins<Connected extends PinName = never> = {
       : Readable<Name>;
 };
 
-export type Polarity = Readonly<Partial<Record<PinName, 'low' | 'high'>>>;
+type Polarity = Readonly<Partial<Record<PinName, 'low' | 'high'>>>;
 
 /** The pins that show the opposite of the pin table's level. */
 export function invertedPins(polarity: Polarity): PinName[] {

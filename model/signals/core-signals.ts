@@ -56,7 +56,7 @@ export function newCoreWires(): Wires {
 }
 
 /** An output enable, the strap that lets it float its outputs, and those outputs. */
-export interface Enable {
+interface Enable {
   readonly oe: PinName;
   readonly tre: PinName | undefined;
   readonly covers: readonly PinName[];

@@ -1,6 +1,6 @@
 /** How surely a fact is known: from the G2 manual, from its siblings' manuals, or by assumption. */
 export type Basis = 'g2' | 'family' | 'assumed';
-export type Direction = 'in' | 'out';
+type Direction = 'in' | 'out';
 /** The level at which a pin is asserted. A `value` carries a number; a `clock` has edges. */
 export type Active = 'low' | 'high' | 'value' | 'clock';
 
@@ -114,7 +114,7 @@ const ROWS = {
 } as const satisfies Record<string, Row>;
 
 /** What the types know of a pin. */
-export interface PinKind<Way extends Direction, Level extends Active> {
+interface PinKind<Way extends Direction, Level extends Active> {
   readonly direction: Way;
   readonly active: Level;
 }

@@ -1,7 +1,7 @@
 import type { Field, Wires } from './wires.js';
 
 /** A number when every bit is 0 or 1, `'z'` when all float, and `'x'` otherwise. */
-export type WireValue = number | 'x' | 'z';
+type WireValue = number | 'x' | 'z';
 
 /** A four-state wire that can be read. */
 export interface Wire {

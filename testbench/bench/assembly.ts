@@ -19,7 +19,7 @@ import { CoherenceScoreboard } from './coherence.js';
 import { type BenchSettings, coreOptionsOf, isPart } from './options.js';
 import { edgeTime, Recorder } from './recorder.js';
 
-export interface Listeners {
+interface Listeners {
   transaction(transaction: Transaction): void;
   violation(violation: Violation): void;
 }

@@ -26,7 +26,7 @@ export interface BenchEvents {
   violation: Violation;
 }
 
-export interface WaitOptions {
+interface WaitOptions {
   /** In cycles, in place of the bench's own. */
   readonly timeout?: number | undefined;
   /** What a timeout says was awaited. */

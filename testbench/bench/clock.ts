@@ -8,7 +8,7 @@ export class TimeoutError extends Error {
   override readonly name: string = 'TimeoutError';
 }
 
-export interface Clocked {
+interface Clocked {
   /** One bus cycle. */
   step(): void;
   /** Nothing is awaited, or an error is about to reach the test: leave the files whole. */

@@ -43,7 +43,7 @@ interface Expectation {
 }
 
 /** @internal */
-export interface CoherenceSetup {
+interface CoherenceSetup {
   readonly names: readonly string[];
   readonly cores: readonly Pick<G2Core, 'name' | 'state' | 'machine'>[];
   readonly ram: readonly AddressRange[];

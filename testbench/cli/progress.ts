@@ -5,7 +5,7 @@ const BREATH_MS = 50;
 const QUIET_MS = 400;
 const BAR_CELLS = 24;
 
-export function progressLine(label: string, done: number, total: number | undefined, elapsedMs: number): string {
+function progressLine(label: string, done: number, total: number | undefined, elapsedMs: number): string {
   if (!total) return `${label} ${figure(done)}`;
   const share = Math.min(1, done / total);
   const bar = '#'.repeat(Math.round(share * BAR_CELLS)).padEnd(BAR_CELLS, '.');

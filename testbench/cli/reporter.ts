@@ -12,7 +12,7 @@ import type { ReportOptions } from './options.js';
 import { checkOutputPaths, type OutputPaths, writeOutput } from './output-paths.js';
 import { colors, outputWidth, print, printJson } from './streams.js';
 
-export interface ReporterFiles {
+interface ReporterFiles {
   /** Every file that the command reads. */
   readonly inputs: readonly (string | undefined)[];
   /** The command's own outputs. One that has a `--vcd` option names it here even if unset: `{ '--vcd': options.vcd }`. */

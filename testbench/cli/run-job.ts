@@ -21,7 +21,7 @@ export interface RunJob {
   readonly options: Pick<BenchOptions, 'bus' | 'drtry' | 'cores' | 'grades' | 'limits' | 'vcd'>;
 }
 
-export interface RunHooks extends Pick<BenchOptions, 'onTransaction' | 'onViolation'> {
+interface RunHooks extends Pick<BenchOptions, 'onTransaction' | 'onViolation'> {
   started?(bench: Bench): void;
   /** Called for each random step. */
   stepped?(): void;

@@ -3,7 +3,7 @@ import type { ReportOptions } from './options.js';
 export type FlagValue = string | number | boolean | undefined | readonly (string | number)[];
 
 /** One word for a POSIX shell, whatever it holds. */
-export function shellWord(word: string): string {
+function shellWord(word: string): string {
   return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
 }
 

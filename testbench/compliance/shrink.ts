@@ -1,5 +1,5 @@
 /** Says whether some of the items still show the failure; `undefined` when there is no time left to try. */
-export type Attempt<Item> = (items: readonly Item[]) => Promise<boolean | undefined>;
+type Attempt<Item> = (items: readonly Item[]) => Promise<boolean | undefined>;
 
 /** Delta debugging: drops ever smaller runs of items, until no single one can go or the attempts run out. */
 export async function shrink<Item>(failing: readonly Item[], fails: Attempt<Item>): Promise<readonly Item[]> {

@@ -27,7 +27,7 @@ export interface OwnMaster {
   readonly seesDataBusy: boolean;
 }
 
-export interface RtlPartOptions {
+interface RtlPartOptions {
   readonly name: string;
   readonly roles: Roles;
   readonly master: OwnMaster | undefined;

@@ -15,7 +15,7 @@ export interface LoosePort {
 }
 
 /** Bits of the bus, by word. */
-export type Masks = Int32Array;
+type Masks = Int32Array;
 
 export interface Wiring {
   readonly harness: Harness;
@@ -140,7 +140,7 @@ function masksOf(nets: readonly Net[], wanted: (net: Net, source: Tap) => boolea
   return masks;
 }
 
-export interface WiringInput {
+interface WiringInput {
   readonly top: string;
   readonly matches: readonly Match[];
   readonly unmatched: readonly RtlPort[];

@@ -22,7 +22,7 @@ import { Outputs } from './outputs.js';
 const DATA_PINS = DBB | TA | DRTRY | TEA;
 
 /** The control pins that are asserted in one cycle. Sets of masters have bit n for master n. */
-export class Pins {
+class Pins {
   control = 0;
   arbitration = 0;
   own = 0;

@@ -14,7 +14,7 @@ export interface MatchOptions {
   readonly values?: NamedValues | undefined;
 }
 
-export interface RunMatch {
+interface RunMatch {
   readonly matches: boolean;
   /** The cycle of the run at which the diagram fits, or fits best. */
   readonly at: number;

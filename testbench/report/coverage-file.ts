@@ -5,7 +5,7 @@ import { mergeCoverage } from '../check/coverage/merge.js';
 import type { CoverageSummary } from '../check/results.js';
 
 /** The coverage of some runs. Only `runs` and `bins` are read back; the rest is there for the reader. */
-export interface CoverageFile extends CoverageSummary {
+interface CoverageFile extends CoverageSummary {
   readonly format: 1;
   readonly runs: number;
 }

@@ -7,7 +7,7 @@ import type { BusSetup } from '../check/sample.js';
 import type { DumpedSignal, Waveform } from './findings.js';
 import { foldRepeats } from './summary.js';
 
-export interface SaveFileSource {
+interface SaveFileSource {
   readonly waveform: Waveform;
   readonly setup: BusSetup;
   readonly report: Pick<Report, 'violations' | 'tallies'>;

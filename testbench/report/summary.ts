@@ -36,7 +36,7 @@ export function skippedByReason({ skipped }: Report): [why: string, rules: strin
   ]);
 }
 
-export function withStatus(tests: readonly TestResult[], status: TestResult['status']): TestResult[] {
+function withStatus(tests: readonly TestResult[], status: TestResult['status']): TestResult[] {
   return tests.filter((test) => test.status === status);
 }
 

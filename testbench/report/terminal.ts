@@ -17,7 +17,7 @@ import {
   waivedSentence,
 } from './summary.js';
 
-export interface TerminalStyle {
+interface TerminalStyle {
   readonly colors: ReturnType<typeof picocolors.createColors>;
   readonly width: number;
 }

@@ -10,8 +10,8 @@ export const NEIGHBOURS = 8;
 /** Only so many violations of one rule keep their neighbours. */
 const VIOLATIONS_A_RULE = 20;
 
-export const KINDS = ['Single read', 'Burst read', 'Single write', 'Burst write', 'Address only'] as const;
-export type Kind = (typeof KINDS)[number];
+const KINDS = ['Single read', 'Burst read', 'Single write', 'Burst write', 'Address only'] as const;
+type Kind = (typeof KINDS)[number];
 
 function kindOf({ type, size }: Transaction): Kind {
   if (type.data === 'none') return 'Address only';
@@ -19,7 +19,7 @@ function kindOf({ type, size }: Transaction): Kind {
   return size === LINE_BYTES ? 'Burst write' : 'Single write';
 }
 
-export interface MasterTotals {
+interface MasterTotals {
   transactions: number;
   retried: number;
   bytesRead: number;

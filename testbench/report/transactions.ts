@@ -6,7 +6,7 @@ import { printable } from '../../waves/text/printable.js';
 import type { Outcome, Transaction } from '../check/results.js';
 import type { BusSetup } from '../check/sample.js';
 
-export type TransactionFormat = 'text' | 'json' | 'csv';
+type TransactionFormat = 'text' | 'json' | 'csv';
 
 /** A transaction as plain data. What the pins do not give is null. */
 export interface TransactionRecord {
@@ -30,7 +30,7 @@ export interface TransactionRecord {
 }
 
 /** Turns transactions into lines. Both strings end in a newline unless they are empty. */
-export interface TransactionWriter {
+interface TransactionWriter {
   readonly header: string;
   line(transaction: Transaction): string;
 }

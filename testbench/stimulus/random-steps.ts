@@ -12,7 +12,7 @@ import { runSteps, type StepSource } from './step-runner.js';
 import type { Step } from './step-schema.js';
 
 /** What the stimulus must know of the bench that it is for. */
-export interface RandomTarget {
+interface RandomTarget {
   readonly mode: BusMode;
   readonly seed: number;
   /** By core. */

@@ -21,7 +21,7 @@ import type { Step } from './step-schema.js';
 import { isBenchStep, operationOf, registerValue, requestOf, stepBytes, wideValue } from './step-values.js';
 
 /** What a command line may lay over a scenario's own settings. */
-export type ScenarioOverrides = Pick<BenchOptions, 'bus' | 'drtry' | 'seed' | 'cores'>;
+type ScenarioOverrides = Pick<BenchOptions, 'bus' | 'drtry' | 'seed' | 'cores'>;
 
 /** A scenario file that has been read and checked. */
 export interface Scenario {

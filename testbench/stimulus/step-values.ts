@@ -21,14 +21,14 @@ const ERRORS = {
   'machine-check': MachineCheckError,
   breakpoint: BreakpointError,
 } as const;
-export type ErrorName = keyof typeof ERRORS;
+type ErrorName = keyof typeof ERRORS;
 export const ERROR_NAMES = Object.keys(ERRORS) as ErrorName[];
 
 export function isError(error: OperationError, name: ErrorName): boolean {
   return error instanceof ERRORS[name];
 }
 
-export type StepValue = number | string | readonly [number, number];
+type StepValue = number | string | readonly [number, number];
 export type InstructionStep = StepOf<OperationKind>;
 
 export function wideValue(value: StepValue): bigint {

@@ -17,7 +17,7 @@ import { DATA_WORDS, HRESET, WORD } from '../../model/signals/bus-signals.js';
 import { CORE_WORD, newCoreWires } from '../../model/signals/core-signals.js';
 import type { Wires } from '../../model/signals/wires.js';
 
-export interface DmaOptions {
+interface DmaOptions {
   /** GBL, so that the cores snoop. Default true. */
   readonly global?: boolean | undefined;
 }

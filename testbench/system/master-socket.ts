@@ -30,7 +30,7 @@ export function isBusInput(pin: PinName): boolean {
 }
 
 /** A master whose pins are laid out as a core's. */
-export interface SocketedMaster {
+interface SocketedMaster {
   readonly name: string;
   readonly wires: Wires;
   tick(): void;

@@ -15,7 +15,7 @@ import { type Fill, Storage } from './storage.js';
 import type { Tenure, Traffic } from './traffic.js';
 
 /** A range in which the reference memory answers. */
-export interface MemoryRegion extends AddressRange {
+interface MemoryRegion extends AddressRange {
   /** In place of the memory's own. */
   readonly waitStates?: number | undefined;
   /** Writes end in TEA. */

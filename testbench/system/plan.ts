@@ -1,6 +1,6 @@
 import type { MemoryResponse, TeaPlace } from './response.js';
 
-export const NO_BEAT = -1;
+const NO_BEAT = -1;
 
 /** A response with every choice made. */
 export class Plan {

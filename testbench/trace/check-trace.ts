@@ -26,7 +26,7 @@ export interface TraceReport extends Report {
 }
 
 /** @internal */
-export interface Supervision {
+interface Supervision {
   readonly onProgress?: ScanOptions['onProgress'];
   /** Nobody wants the rest. */
   readonly abandoned?: () => boolean;

@@ -10,13 +10,13 @@ import { isPerMaster } from './pin-names.js';
 import { PinSources, UNNUMBERED } from './pin-sources.js';
 
 /** Levels that the waveform has shown to be other than a name suggests. */
-export interface Flips {
+interface Flips {
   readonly controls: boolean;
   readonly reset: boolean;
 }
 
 /** A map made from names alone. */
-export interface Draft {
+interface Draft {
   readonly map: PinMap;
   readonly notes: readonly string[];
   /** The names that leave their level open, so that the waveform may decide it. */

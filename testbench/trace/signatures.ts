@@ -3,7 +3,7 @@ import type { Capture } from '../../waves/capture/capture.js';
 import type { Bit } from './nets.js';
 
 /** What a bit did near the start of a trace. Bits with one `hash` moved at the same times. */
-export interface Signature {
+interface Signature {
   hash: number;
   edges: number;
 }

@@ -26,7 +26,7 @@ const ENOUGH_CYCLES = 4000;
 const TENURE_PINS = TS | ABB | AACK | ARTRY | DBB | TA | DRTRY | TEA;
 
 /** In how many of some cycles each bit of a word was low. */
-export class LowCounts {
+class LowCounts {
   cycles = 0;
   readonly #counts = new Int32Array(32);
 

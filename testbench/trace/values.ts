@@ -7,14 +7,14 @@ import type { Value } from './pin-map.js';
 /** A bit of the trace, perhaps inverted, or a constant. */
 export type ValueBit = (Bit & { readonly invert: boolean }) | 0 | 1;
 
-export interface ValueContext {
+interface ValueContext {
   readonly nets: NetIndex;
   readonly scope: string;
   fail(problem: string): never;
 }
 
 /** Neighbouring bits of one variable. `shift` is the place of the lowest in the value. */
-export interface Run {
+interface Run {
   readonly variable: Variable;
   readonly offset: number;
   readonly shift: number;

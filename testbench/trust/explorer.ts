@@ -4,7 +4,7 @@ import { type Pair, pairsFor } from './pairs.js';
 import { Misbehaviour, Subject } from './subject.js';
 import { type Bound, describeMove, MOVE, NONE, SystemState } from './system-state.js';
 
-export interface Counts {
+interface Counts {
   states: number;
   /** Moves of the system, each from one state. */
   moves: number;

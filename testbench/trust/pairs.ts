@@ -2,7 +2,7 @@ import type { TransactionRequest } from '../../model/bus/raw-queue.js';
 import type { BusMode } from '../../model/protocol/mode.js';
 
 /** One transaction to explore, with what the manual says of its beats (9.3.2.2.2, 9.3.2.3). */
-export interface Job {
+interface Job {
   readonly name: string;
   readonly request: TransactionRequest;
   readonly direction: 'read' | 'write' | 'none';

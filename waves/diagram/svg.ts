@@ -12,7 +12,7 @@ interface WaveDrom {
   onml: { stringify(element: Element): string };
 }
 
-export interface SvgOptions {
+interface SvgOptions {
   /** Columns to tint, counted from 0 at the left. */
   readonly highlight?: readonly number[];
 }

@@ -3,7 +3,7 @@ import type { Path } from './json5-source.js';
 import { didYouMean } from './suggest.js';
 
 /** What is wrong with one value. */
-export interface Problem {
+interface Problem {
   readonly path: Path;
   readonly text: string;
 }

@@ -11,7 +11,7 @@ export function detectEncoding(bytes: Uint8Array): 'utf-8' | 'utf-16le' | 'utf-1
 }
 
 /** Text with no byte-order mark and `\n` line ends. Bytes that are not UTF-8 become U+FFFD: no code page is guessed. */
-export function decodeText(bytes: Uint8Array): string {
+function decodeText(bytes: Uint8Array): string {
   return new TextDecoder(detectEncoding(bytes)).decode(bytes).replace(/\r\n?/g, '\n');
 }
 

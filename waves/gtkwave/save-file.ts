@@ -20,7 +20,7 @@ export interface SaveFileGroup {
 }
 
 /** What GTKWave shows when it opens. Times are in the dump's own `#` units. */
-export interface SaveFile {
+interface SaveFile {
   readonly dumpFile: string;
   /** The dump's, such as `100ps`: GTKWave counts in its unit, so the number matters. */
   readonly timescale: string;

@@ -10,14 +10,14 @@ export interface TextRow {
   readonly marks?: readonly number[] | undefined;
 }
 
-export interface TextWaveform {
+interface TextWaveform {
   /** The number of the first column; 0 by default. */
   readonly firstCycle?: number | undefined;
   readonly rows: readonly TextRow[];
   readonly markedCycle?: number | undefined;
 }
 
-export interface TextWaveformStyle {
+interface TextWaveformStyle {
   /** Colours the marked cycle. */
   readonly highlight?: ((text: string) => string) | undefined;
   /** A waveform that is wider than this continues in further blocks. */

@@ -7,7 +7,7 @@ import { HeaderParser, type VcdHeader } from './header.js';
 import { ChangeScanner } from './scanner.js';
 
 /** A value change dump whose declarations have been read. */
-export class VcdCapture implements Capture {
+class VcdCapture implements Capture {
   readonly name: string;
   readonly size: number | undefined;
   readonly variables: readonly Variable[];

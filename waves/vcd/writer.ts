@@ -2,13 +2,13 @@ import { closeSync, mkdirSync, openSync, writeSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { fileError } from '../files/text-file.js';
 
-export interface VcdVariable {
+interface VcdVariable {
   readonly name: string;
   /** From 1 to 32. */
   readonly width: number;
 }
 
-export interface VcdLayout {
+interface VcdLayout {
   /** Such as `100ps`. */
   readonly timescale: string;
   readonly scopes: readonly { readonly name: string; readonly variables: readonly VcdVariable[] }[];

@@ -8,13 +8,13 @@ import type { Need } from '../rules/rule.js';
 export type Condition =
   Need | 'drtry-mode' | '64-bit' | 'other-master' | 'two-masters' | 'two-seen-masters' | 'high-ratio';
 
-export interface Bin {
+interface Bin {
   readonly name: string;
   readonly needs: readonly Condition[];
 }
 
 /** A group of bins of which a transaction hits at most one. */
-export interface Point {
+interface Point {
   readonly group: string;
   readonly needs: readonly Condition[];
   /** A hole stands for an index that has no bin. */

@@ -8,7 +8,7 @@ import { mergeReports } from '../../report/merge.js';
 import { Progress } from '../progress.js';
 import type { SeedRange } from './options.js';
 
-export type SeedResult = Pick<Findings, 'report' | 'setup' | 'tests' | 'notes'>;
+type SeedResult = Pick<Findings, 'report' | 'setup' | 'tests' | 'notes'>;
 
 /** What a worker imports. */
 export interface SeedModule<Data> {
@@ -24,7 +24,7 @@ export interface SeedJob<Data> {
 
 export type WorkerReply = { readonly result: SeedResult } | { readonly unusable: string };
 
-export interface SeedsRun<Data> extends SeedJob<Data> {
+interface SeedsRun<Data> extends SeedJob<Data> {
   readonly title: string;
   readonly seeds: SeedRange;
   readonly jobs: number | undefined;

@@ -3,7 +3,7 @@ import type { Design, Harness, Net, RtlPort, Tap } from './simulator.js';
 export const HARNESS_MODULE = 'g2bus_harness';
 
 /** The Verilog that both simulators share. It reads `clock` and `in`; `out` is the expression to send back. */
-export interface HarnessText {
+interface HarnessText {
   readonly body: string;
   readonly out: string;
 }

@@ -91,14 +91,14 @@ function cosim(simulator: string, operations: number): CommandLine {
 
 const BENCHMARKS: Readonly<Record<string, () => void>> = {
   run() {
-    for (const operations of [500_000, 5_000_000]) {
+    for (const operations of [200_000, 2_000_000]) {
       clocks('`run --random`', g2bus('run', '--random', operations, '--json'), 'yardstick, Verilator', [
         verilatorYardstick(),
       ]);
     }
   },
   vcd() {
-    const ours = g2bus('run', '--random', 600_000, '--vcd', 'ours.vcd', '--json');
+    const ours = g2bus('run', '--random', 400_000, '--vcd', 'ours.vcd', '--json');
     clocks('`run --random --vcd`', ours, 'yardstick, Verilator, dumping', [verilatorYardstick(), '+vcd=peer.vcd']);
   },
   check() {
@@ -111,7 +111,7 @@ const BENCHMARKS: Readonly<Record<string, () => void>> = {
     reading('`check`, bus is 2% of the dump', 'crowded.vcd');
   },
   verilator() {
-    clocks('`cosim`, Verilator', cosim('verilator', 2_000_000), 'yardstick, Verilator', [verilatorYardstick()]);
+    clocks('`cosim`, Verilator', cosim('verilator', 500_000), 'yardstick, Verilator', [verilatorYardstick()]);
   },
   icarus() {
     runOnce(['iverilog', '-s', 'yardstick', '-o', 'yardstick.vvp', ...yardstick], folder);

@@ -36,7 +36,7 @@ describe('a scenario', () => {
       { op: 'drive', pin: 'core_int', value: false },
       { op: 'scan', instruction: 0xff, bits: 3, value: 3, expect: 6 },
       { op: 'cycles', count: 20000 },
-      { op: 'fetch', address: 0x500, wait: false, error: 'reset' },
+      { op: 'fetch', address: 0x500, wait: false, error: 'hard-reset' },
       { op: 'reset', cycles: 4 },
       { op: 'mfspr', register: 'EAR', expect: 0 },
     ] }`);

@@ -15,7 +15,7 @@ import type { Step, StepOf } from './step-schema.js';
 
 const ERRORS = {
   tea: TransferError,
-  reset: HardResetError,
+  'hard-reset': HardResetError,
   alignment: AlignmentError,
   checkstop: CheckstopError,
   'machine-check': MachineCheckError,

@@ -11,8 +11,8 @@ import { mergeReports } from '../report/merge.js';
 
 /** With the ratios 2, 1, 3.5 and 1.5. */
 const PLL_CODES = [0x04, 0x01, 0x0e, 0x00];
-/** An operation takes more than this in every configuration. */
-const CLOCKS_AN_OPERATION = 4;
+/** A little under the mean of all configurations. */
+const CLOCKS_AN_OPERATION = 6;
 const SEEDS = 2;
 
 const target = parseCount(process.argv[2] ?? '100M');

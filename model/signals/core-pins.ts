@@ -1,4 +1,4 @@
-import type { BusWidth } from '../protocol/mode.js';
+import type { CoreSettings } from '../options.js';
 import { CORE } from './core-signals.js';
 import { type PIN_KINDS, PINS, type PinInfo, type PinName } from './pin-table.js';
 import { type ControlWire, type DrivenControlWire, type DrivenWire, type Wire, WireHandle } from './wire.js';
@@ -42,14 +42,7 @@ export function createPins<Connected extends PinName>(
   return Object.freeze(Object.fromEntries(handles));
 }
 
-interface Straps {
-  readonly bus: BusWidth;
-  readonly drtry: boolean;
-  readonly msrip: boolean;
-  readonly tle: boolean;
-  readonly pllCfg: number;
-  readonly svr: number;
-}
+type Straps = Pick<CoreSettings, 'bus' | 'drtry' | 'msrip' | 'tle' | 'pllCfg' | 'svr'>;
 
 /** The inputs as a board that asks nothing of the core would hold them. Address and data float. */
 export function setIdleInputs(wires: Wires, straps: Straps): void {

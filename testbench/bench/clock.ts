@@ -40,7 +40,6 @@ export class Clock implements Scheduler {
   readonly #timeout: number;
   readonly #waits = new Set<Wait>();
   readonly #polls: (() => void)[] = [];
-  #newest: Wait | undefined;
   #scheduled = false;
   #settled = false;
   #stopped: Error | undefined;
@@ -57,7 +56,7 @@ export class Clock implements Scheduler {
 
   wait<Result>(
     what: () => string,
-    executor: Executor<Result>,
+    executor: (...args: [...Parameters<Executor<Result>>, wait: Wait]) => void,
     waiter?: Waiter,
     timeout: number = this.#timeout,
   ): Promise<Result> {
@@ -80,9 +79,8 @@ export class Clock implements Scheduler {
         since: this.cycle,
       };
       this.#waits.add(wait);
-      this.#newest = wait;
       try {
-        executor((result) => this.#end(wait) && resolve(result), fail);
+        executor((result) => this.#end(wait) && resolve(result), fail, wait);
       } catch (error) {
         fail(error as Error);
       }
@@ -96,8 +94,7 @@ export class Clock implements Scheduler {
   until(what: () => string, condition: () => boolean, waiter?: Waiter, timeout?: number): Promise<void> {
     return this.wait(
       what,
-      (resolve, reject) => {
-        const wait = this.#newest!;
+      (resolve, reject, wait) => {
         wait.poll = () => {
           try {
             if (condition()) resolve();

@@ -106,7 +106,7 @@ async function runOnce(job: CosimJob, prepared: Prepared, reporter: Reporter): P
 
 async function runEachSeed(job: CosimJob, seeds: SeedRange): Promise<Findings> {
   const { runSeeds } = await import('./seeds/pool.js');
-  const module = builtModule('testbench/cli/cosim-job.js').href;
+  const module = builtModule('cosim-job').href;
   const repeat = (seed: number): string => sameStimulus(job, seed);
   return Workshop.use((shop) => {
     // Ctrl-C ends a worker with no chance to tidy up, so its temporary files go where this thread will remove them.

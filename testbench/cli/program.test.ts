@@ -3,14 +3,15 @@ import { once } from 'node:events';
 import { copyFileSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { pathToFileURL } from 'node:url';
 import { describe, expect, it } from 'vitest';
-import { builtModule, packagePath } from '../../waves/files/package-path.js';
+import { packagePath } from '../../waves/files/package-path.js';
 import { scratchFolder } from '../../waves/test-support/environment.js';
 import { g2bus, MAIN } from './test-support/command.js';
 
 /** The arguments of a process that runs `body` as a command's work. */
 function commandThat(body: string): string[] {
-  const built = (name: string) => JSON.stringify(builtModule(`testbench/cli/${name}`));
+  const built = (name: string) => JSON.stringify(pathToFileURL(packagePath('dist/testbench/cli', name)));
   const script = join(scratchFolder(), 'command.mjs');
   writeFileSync(
     script,

@@ -52,7 +52,7 @@ export async function run(file: string | undefined, options: RunCommandOptions):
 
   const { runSeeds } = await import('./seeds/pool.js');
   const title = titleOf(job, await scenarioOf(job));
-  const module = builtModule('testbench/cli/run-job.js').href;
+  const module = builtModule('run-job').href;
   const repeat = (seed: number): string =>
     shellCommand(['run', file], {
       random,

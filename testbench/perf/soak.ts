@@ -17,7 +17,7 @@ const SEEDS = 2;
 
 const target = parseCount(process.argv[2] ?? '100M');
 const random = Math.ceil(target / (ALL_MODES.length * MAX_CORES * SEEDS * CLOCKS_AN_OPERATION));
-const module = builtModule('testbench/cli/run-job.js').href;
+const module = builtModule('run-job').href;
 let first = 1;
 let clocks = 0;
 let failed = false;

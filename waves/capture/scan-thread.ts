@@ -6,7 +6,7 @@ import { builtModule } from '../files/package-path.js';
 import type { Capture, ScanOptions, Watch } from './capture.js';
 import { SampleRing, type ScanJob, type ScanMessage } from './sample-ring.js';
 
-const WORKER = builtModule('waves/capture/scan-worker.js');
+const WORKER = builtModule('scan-worker');
 /** Below this, starting a thread costs more than it saves. */
 const LEAST_BYTES = 16 << 20;
 /** The thread reads the declarations again; and in a dump of a whole chip, nearly all the work is the scan's anyway. */

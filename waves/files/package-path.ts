@@ -9,7 +9,7 @@ export function packagePath(...parts: string[]): string {
   return join(root, ...parts);
 }
 
-/** The URL of a compiled module, for a worker thread to load. The command is bundled, so no relative URL would do. */
-export function builtModule(path: string): URL {
-  return pathToFileURL(packagePath('dist', path));
+/** The URL of an entry of the bundle, for a worker thread to load. */
+export function builtModule(entry: string): URL {
+  return pathToFileURL(packagePath('dist', 'bundle', `${entry}.js`));
 }

@@ -74,7 +74,7 @@ export async function runSeeds<Data>({ module, data, title, seeds, jobs, repeat 
   const tally = new Tally(seeds.first);
   const workers = Array.from(
     { length: Math.min(count, jobs ?? availableParallelism()) },
-    () => new Worker(builtModule('testbench/cli/seeds/worker.js'), { workerData: { module, data } }),
+    () => new Worker(builtModule('seed-worker'), { workerData: { module, data } }),
   );
   let next = seeds.first;
   let done = 0;

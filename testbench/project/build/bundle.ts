@@ -1,0 +1,21 @@
+// The last step of `npm run build`. Loading the command's modules one by one would add 100 ms to every start.
+import { rmSync } from 'node:fs';
+import { build } from 'rolldown';
+import { tuning } from './tuning.js';
+
+rmSync('dist/bundle', { recursive: true, force: true });
+await build({
+  input: {
+    'command/main': './testbench/cli/main.ts',
+    'bundle/index': './testbench/index.ts',
+    'bundle/vitest': './testbench/vitest/index.ts',
+    'bundle/run-job': './testbench/cli/run-job.ts',
+    'bundle/cosim-job': './testbench/cli/cosim-job.ts',
+    'bundle/seed-worker': './testbench/cli/seeds/worker.ts',
+    'bundle/scan-worker': './waves/capture/scan-worker.ts',
+  },
+  platform: 'node',
+  external: /^[a-z](?!:)/,
+  plugins: [tuning()],
+  output: { dir: 'dist', chunkFileNames: 'bundle/[name]-[hash].js' },
+});

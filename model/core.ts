@@ -18,10 +18,10 @@ import { clockOutBefore, clockOutRate } from './sideband/clock-out.js';
 import type { CoreEvents, PowerMode } from './sideband/events.js';
 import { CKSTP_OE, CKSTP_OUT, driveStatus } from './sideband/status-drivers.js';
 import { Tap } from './sideband/tap.js';
+import { HRESET, type SharedWires } from './signals/bus-signals.js';
 import { type CorePins, createPins, setIdleInputs } from './signals/core-pins.js';
-import { CORE, newCoreWires } from './signals/core-signals.js';
+import { CORE, CoreWires } from './signals/core-signals.js';
 import type { PinInfo, PinName } from './signals/pin-table.js';
-import type { Wires } from './signals/wires.js';
 
 /** `stopped` is a core held by `core_disable`, or whose `core_pll_cfg` turns its clock off. */
 export type CoreState = 'running' | 'hard-reset' | 'checkstop' | 'stopped';
@@ -29,6 +29,7 @@ export type CoreState = 'running' | 'hard-reset' | 'checkstop' | 'stopped';
 /** @internal What a bench supplies to a core that it clocks. */
 interface CoreHost {
   readonly name: string;
+  readonly bus: SharedWires;
   readonly scheduler: Scheduler;
   readonly observer: MemoryObserver | undefined;
   /** Whether the host drives this input. */
@@ -46,11 +47,11 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
   readonly pins: CorePins<Connected>;
   readonly tap: Tap;
   /** @internal */
-  readonly wires: Wires = newCoreWires();
+  readonly wires: CoreWires;
   /** @internal */
   readonly settings: CoreSettings;
   /** @internal */
-  readonly drivers: BusDrivers = new BusDrivers(this.wires);
+  readonly drivers: BusDrivers;
   /** @internal */
   machine: Machine;
   /** @internal Operations and raw transactions that have been issued, and that have ended. */
@@ -67,17 +68,19 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
   #status = -1;
   #clockOut = -1;
   #sysclk = false;
-  #firstHalf: { readonly wires: Wires; readonly pins: CorePins<PinName> } | undefined;
+  #firstHalf: { readonly wires: CoreWires; readonly pins: CorePins<PinName> } | undefined;
 
   constructor(options?: CoreOptions);
   /** @internal */
   constructor(options: CoreOptions, host: CoreHost);
   constructor(options: CoreOptions = {}, host?: CoreHost) {
     super();
-    const { wires } = this;
+    const wires = host ? CoreWires.on(host.bus) : new CoreWires();
     const settings = coreSettings(options);
     const raw = new RawQueue(true, host?.observer);
     const events = new Emitter<CoreEvents>('exception', 'checkstop', 'power', 'watchpoint', 'misuse');
+    this.wires = wires;
+    this.drivers = new BusDrivers(wires);
     this.name = host?.name ?? 'core';
     this.settings = settings;
     this.variant = settings.variant;
@@ -109,7 +112,7 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
   /** The pins in the first half of the cycle, where ABB, DBB and ARTRY are driven negated before they float. */
   get firstHalf(): CorePins<PinName> {
     if (!this.#firstHalf) {
-      const wires = newCoreWires();
+      const wires = new CoreWires();
       this.#firstHalf = { wires, pins: createPins(wires, this.settings.polarity, () => 'use pins, not firstHalf') };
     }
     this.showFirstHalf(this.#firstHalf.wires);
@@ -119,7 +122,7 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
   /** One rising edge of `core_sysclk`: samples the inputs, then changes the outputs. */
   tick(): void {
     this.#cycle++;
-    if (this.wires.asserted(CORE.core_hreset)) {
+    if (this.wires.inputs.control.low & HRESET) {
       if (this.#state !== 'hard-reset') this.#enterReset();
     } else if (this.#state === 'running') {
       if (!this.machine.clock()) this.#enterCheckstop();
@@ -203,7 +206,7 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
   }
 
   /** @internal */
-  showFirstHalf(copy: Wires): void {
+  showFirstHalf(copy: CoreWires): void {
     copy.copyFrom(this.wires);
     this.drivers.showFirstHalf(copy);
     copy.set(CORE.core_clk_out, clockOutBefore(this.clockOutRate, this.#cycle + 1 / 32));

@@ -22,8 +22,7 @@ import { Power } from './sideband/power.js';
 import { OUTPUTS_OE, QREQ, RSRV } from './sideband/status-drivers.js';
 import { Timers } from './sideband/timers.js';
 import { Watchpoints } from './sideband/watchpoints.js';
-import { CORE, CORE_WORD } from './signals/core-signals.js';
-import type { Wires } from './signals/wires.js';
+import { CORE, type CoreWires } from './signals/core-signals.js';
 
 const TBEN = CORE.core_tben.mask;
 const QACK = CORE.core_qack.mask;
@@ -34,7 +33,7 @@ const HID1_PLL_SHIFT = 27;
 
 /** What outlives a hard reset. */
 export interface Surroundings {
-  readonly wires: Wires;
+  readonly wires: CoreWires;
   readonly settings: CoreSettings;
   readonly events: Emitter<CoreEvents>;
   readonly program: Fifo<Operation>;
@@ -177,8 +176,8 @@ export class Machine implements DispatchTargets {
   }
 
   #assertedInputs(): number {
-    const { level, unknown } = this.#around.wires;
-    return (~level[CORE_WORD.sidebandIn]! ^ TBEN) & ~unknown[CORE_WORD.sidebandIn]!;
+    const { level, unknown } = this.#around.wires.sidebandIn;
+    return (~level ^ TBEN) & ~unknown;
   }
 
   /** Returns whether a power mode has been asked for. */

@@ -1,17 +1,9 @@
 import { dataParity, dataParityPins, wordParity } from '../protocol/parity.js';
-import { ABB, APE, ARTRY, BUS, DBB, DPE, IDLE_ATTRIBUTES, TS, WORD } from '../signals/bus-signals.js';
-import { CORE, CORE_WORD } from '../signals/core-signals.js';
-import type { Wires } from '../signals/wires.js';
+import { ABB, APE, ARTRY, BUS, DBB, DPE, IDLE_ATTRIBUTES, TS } from '../signals/bus-signals.js';
+import { CORE, type CoreWires } from '../signals/core-signals.js';
 import type { BusInterface } from './bus-interface.js';
 import { Artry } from './snoop-port.js';
 import type { BusTransaction } from './transaction.js';
-
-const CONTROL = CORE_WORD.outputs + WORD.control;
-const ATTRIBUTES = CORE_WORD.outputs + WORD.attributes;
-const A = CORE_WORD.outputs + WORD.a;
-const DH = CORE_WORD.outputs + WORD.dh;
-const DL = CORE_WORD.outputs + WORD.dl;
-const DP = CORE_WORD.outputs + WORD.dp;
 
 const BR = CORE.core_br.mask;
 const A_OE = CORE.core_a_oe.mask;
@@ -53,7 +45,7 @@ export class BusDrivers {
   /** The enables that stand otherwise in the first half of this cycle. */
   halfCycleEnables = 0;
 
-  readonly #wires: Wires;
+  readonly #wires: CoreWires;
   /** The enables whose `_tre` is asserted. */
   #mayFloat = 0;
   #floatingControls = 0;
@@ -61,7 +53,7 @@ export class BusDrivers {
   #address: BusTransaction | undefined | null = null;
   #dataIdle = false;
 
-  constructor(wires: Wires) {
+  constructor(wires: CoreWires) {
     this.#wires = wires;
   }
 
@@ -125,56 +117,51 @@ export class BusDrivers {
   }
 
   /** Turns a copy of the pins into the first half of the cycle. */
-  showFirstHalf(copy: Wires): void {
-    const enables = copy.level[CORE_WORD.enables]! ^ this.halfCycleEnables;
-    this.#driveControls(copy, enables, copy.lowBits(CONTROL), enabledControls(enables));
+  showFirstHalf(copy: CoreWires): void {
+    const enables = copy.enables.level ^ this.halfCycleEnables;
+    this.#driveControls(copy, enables, copy.outputs.control.low, enabledControls(enables));
   }
 
-  #driveControls(wires: Wires, enables: number, asserted: number, driven: number): void {
+  #driveControls(wires: CoreWires, enables: number, asserted: number, driven: number): void {
     const floating = this.#floatingControls & ~driven;
-    wires.level[CORE_WORD.enables] = enables;
-    wires.unknown[CORE_WORD.enables] = 0;
-    wires.level[CONTROL] = CONTROL_OUTPUTS & ~asserted & ~floating;
-    wires.unknown[CONTROL] = floating | ~CONTROL_OUTPUTS;
+    wires.enables.set(enables, 0);
+    wires.outputs.control.set(CONTROL_OUTPUTS & ~asserted & ~floating, floating | ~CONTROL_OUTPUTS);
   }
 
   #releaseAddress(): void {
     if (this.#address === undefined) return;
-    const { level, unknown } = this.#wires;
+    const { a, attributes } = this.#wires.outputs;
     const floating = this.#mayFloat & A_OE ? -1 : 0;
     this.#address = undefined;
-    unknown[A] = unknown[ATTRIBUTES] = floating;
-    level[A] = 0;
-    level[ATTRIBUTES] = IDLE_ATTRIBUTES & ~floating;
+    a.set(0, floating);
+    attributes.set(IDLE_ATTRIBUTES & ~floating, floating);
   }
 
   #driveAddress(transaction: BusTransaction, { mode }: BusInterface): void {
-    const { level, unknown } = this.#wires;
+    const { a, attributes } = this.#wires.outputs;
     const parity = mode.bus === 'reduced' ? 0 : wordParity(transaction.address);
     this.#address = transaction;
-    unknown[A] = unknown[ATTRIBUTES] = 0;
-    level[A] = transaction.address;
-    level[ATTRIBUTES] = transaction.attributeLevels() | (parity << BUS.ap.shift);
+    a.set(transaction.address, 0);
+    attributes.set(transaction.attributeLevels() | (parity << BUS.ap.shift), 0);
   }
 
   #releaseData(): void {
     if (this.#dataIdle) return;
-    const { level, unknown } = this.#wires;
+    const { dh, dl, dp } = this.#wires.outputs;
+    const floating = this.#mayFloat & D_OE ? -1 : 0;
     this.#dataIdle = true;
-    unknown[DH] = unknown[DL] = unknown[DP] = this.#mayFloat & D_OE ? -1 : 0;
-    level[DH] = level[DL] = level[DP] = 0;
+    dh.set(0, floating);
+    dl.set(0, floating);
+    dp.set(0, floating);
   }
 
   #driveData(transaction: BusTransaction, { data, mode }: BusInterface): void {
-    const { level, unknown } = this.#wires;
-    this.#dataIdle = false;
-    unknown[DH] = unknown[DL] = unknown[DP] = 0;
+    const { dh, dl, dp } = this.#wires.outputs;
     const word = data.word(transaction);
-    const dh = transaction.line[word]!;
-    const dl = mode.bus === 64 ? transaction.line[word + 1]! : 0;
-    level[DH] = dh;
-    level[DL] = dl;
-    level[DP] = dataParity(dh, dl) & dataParityPins(mode.bus);
+    this.#dataIdle = false;
+    dh.set(transaction.line[word]!, 0);
+    dl.set(mode.bus === 64 ? transaction.line[word + 1]! : 0, 0);
+    dp.set(dataParity(dh.level, dl.level) & dataParityPins(mode.bus), 0);
   }
 }
 

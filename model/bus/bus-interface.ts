@@ -1,7 +1,6 @@
 import type { BusMode } from '../protocol/mode.js';
-import { ARTRY, WORD } from '../signals/bus-signals.js';
-import { CORE, CORE_WORD } from '../signals/core-signals.js';
-import type { Wires } from '../signals/wires.js';
+import { ARTRY } from '../signals/bus-signals.js';
+import { CORE, type CoreWires } from '../signals/core-signals.js';
 import { AddressBus } from './address-bus.js';
 import { DataBus } from './data-bus.js';
 import { Artry, type Snooper, SnoopPort } from './snoop-port.js';
@@ -26,7 +25,7 @@ export class BusInterface {
   /** Told of every TEA on this master's tenures. */
   onTransferError: ((transaction: BusTransaction) => void) | undefined;
 
-  readonly #wires: Wires;
+  readonly #wires: CoreWires;
   readonly #slots: number;
   readonly #snooper: Snooper | undefined;
   #control = 0;
@@ -35,14 +34,13 @@ export class BusInterface {
   /** `address.own` has been retried, early or not. */
   #retried = false;
 
-  /** `wires` is laid out as a core's. */
-  constructor(wires: Wires, mode: BusMode, slots: number, snooper?: Snooper) {
+  constructor(wires: CoreWires, mode: BusMode, slots: number, snooper?: Snooper) {
     this.mode = mode;
     this.#wires = wires;
     this.#slots = slots;
     this.#snooper = snooper;
-    this.data = new DataBus(mode, wires, (transaction) => this.#progressed(transaction));
-    this.snoop = new SnoopPort(wires);
+    this.data = new DataBus(mode, wires.inputs, (transaction) => this.#progressed(transaction));
+    this.snoop = new SnoopPort(wires.inputs);
   }
 
   /** Nothing of this master's is on the bus or owed, and it is answering no snoop. */
@@ -53,9 +51,8 @@ export class BusInterface {
   sample(): void {
     const { address, data } = this;
     // A system need not wire the core's ARTRY back to it.
-    const control =
-      this.#wires.lowBits(CORE_WORD.inputs + WORD.control) | (this.snoop.artry === Artry.Asserted ? ARTRY : 0);
-    const grants = this.#wires.lowBits(CORE_WORD.grants);
+    const control = this.#wires.inputs.control.low | (this.snoop.artry === Artry.Asserted ? ARTRY : 0);
+    const grants = this.#wires.grants.low;
     this.#control = control;
     this.#grants = grants;
     this.#slotFree = data.slots < this.#slots;

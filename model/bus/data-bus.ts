@@ -2,8 +2,7 @@ import { remove } from '../fifo.js';
 import type { BusMode } from '../protocol/mode.js';
 import { dataParity, dataParityPins } from '../protocol/parity.js';
 import { beatCount, beatWord } from '../protocol/size.js';
-import { DBB, DBDIS, DRTRY, TA, TEA, WORD } from '../signals/bus-signals.js';
-import type { Wires } from '../signals/wires.js';
+import { DBB, DBDIS, DRTRY, type SharedWires, TA, TEA } from '../signals/bus-signals.js';
 import type { BusTransaction } from './transaction.js';
 
 enum State {
@@ -32,7 +31,7 @@ export class DataBus {
   idle = true;
 
   readonly #mode: BusMode;
-  readonly #inputs: Wires;
+  readonly #inputs: SharedWires;
   readonly #progressed: (transaction: BusTransaction) => void;
   /** Transactions that wait for a data bus grant, in address order. */
   readonly #owed: BusTransaction[] = [];
@@ -45,7 +44,7 @@ export class DataBus {
   /** A tenure ended with its last TA or TEA in the previous cycle. */
   #justEnded = false;
 
-  constructor(mode: BusMode, inputs: Wires, progressed: (transaction: BusTransaction) => void) {
+  constructor(mode: BusMode, inputs: SharedWires, progressed: (transaction: BusTransaction) => void) {
     this.#mode = mode;
     this.#inputs = inputs;
     this.#progressed = progressed;
@@ -121,13 +120,13 @@ export class DataBus {
   }
 
   #latch(transaction: BusTransaction): void {
-    const { level } = this.#inputs;
+    const { dh, dl, dp } = this.#inputs;
     const word = this.word(transaction);
     const wide = this.#mode.bus === 64;
-    transaction.line[word] = level[WORD.dh]!;
-    if (wide) transaction.line[word + 1] = level[WORD.dl]!;
+    transaction.line[word] = dh.level;
+    if (wide) transaction.line[word + 1] = dl.level;
     if (!this.checksParity) return;
-    const wrong = dataParity(level[WORD.dh]!, level[WORD.dl]!) ^ level[WORD.dp]!;
+    const wrong = dataParity(dh.level, dl.level) ^ dp.level;
     if (wrong & dataParityPins(this.#mode.bus)) this.#badParity = transaction;
   }
 

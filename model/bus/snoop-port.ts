@@ -1,8 +1,7 @@
 import { lineNumber, NO_LINE } from '../protocol/line.js';
 import { wordParity } from '../protocol/parity.js';
 import { type SnoopClass, snoopAction, type TransferType, transferType } from '../protocol/transfer-type.js';
-import { BUS } from '../signals/bus-signals.js';
-import type { Wires } from '../signals/wires.js';
+import { BUS, type SharedWires } from '../signals/bus-signals.js';
 import type { AddressBus } from './address-bus.js';
 
 /** Another master's address tenure, latched with its TS. */
@@ -47,13 +46,13 @@ export class SnoopPort {
   /** Below a 2:1 clock ratio the answer takes a cycle longer. */
   slow = false;
 
-  readonly #inputs: Wires;
+  readonly #inputs: SharedWires;
   readonly #snoop: Snoop = { type: transferType(0), line: NO_LINE, action: 'none' };
   #active = false;
   #retryDue = false;
   #badParity = false;
 
-  constructor(inputs: Wires) {
+  constructor(inputs: SharedWires) {
     this.#inputs = inputs;
   }
 
@@ -87,16 +86,17 @@ export class SnoopPort {
   }
 
   #latch(): void {
-    const inputs = this.#inputs;
+    const { a, attributes } = this.#inputs;
     const snoop = this.#snoop;
-    const address = inputs.get(BUS.a);
-    snoop.type = transferType(inputs.get(BUS.tt));
+    const address = a.level;
+    const asserted = attributes.low;
+    snoop.type = transferType(attributes.get(BUS.tt));
     snoop.line = lineNumber(address);
-    snoop.action = inputs.asserted(BUS.gbl_n) ? snoopAction(snoop.type, inputs.asserted(BUS.tbst_n)) : 'none';
+    snoop.action = asserted & BUS.gbl_n.mask ? snoopAction(snoop.type, (asserted & BUS.tbst_n.mask) !== 0) : 'none';
     this.#active = true;
     if (snoop.action === 'none') return;
     this.lookupDue = true;
-    this.#badParity = this.checksParity && inputs.get(BUS.ap) !== wordParity(address);
+    this.#badParity = this.checksParity && attributes.get(BUS.ap) !== wordParity(address);
   }
 
   #end(retried: boolean, snooper: Snooper): void {

@@ -6,7 +6,7 @@ export function lineOf(transaction: BusTransaction | undefined): number {
 }
 
 function queued(transaction: BusTransaction | undefined): BusTransaction | undefined {
-  return transaction?.state === 'queued' ? transaction : undefined;
+  return transaction && transaction.state === 'queued' ? transaction : undefined;
 }
 
 /** The bus interface's address buffers (4.10). A write leaves its buffer when it is accepted, a read when it ends. */

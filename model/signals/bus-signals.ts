@@ -1,5 +1,5 @@
 import { type PinName, pinInfo } from './pin-table.js';
-import { type Field, field, Wires } from './wires.js';
+import { type Field, field, newWords, Wires, type Word } from './wires.js';
 
 /** The words of the bus's `Wires`. Every signal in `control`, `arbitration` and `own` is active low. */
 export const WORD = { control: 0, attributes: 1, a: 2, dh: 3, dl: 4, dp: 5, arbitration: 6, own: 7 } as const;
@@ -105,11 +105,62 @@ export const BUS_SIGNALS: ReadonlyMap<string, BusSignal> = new Map(
   [...Object.values(BUS), ...MASTERS.flatMap((master) => Object.values(master))].map((s) => [s.name, s]),
 );
 
-export function newBusWires(): Wires {
-  return new Wires(BUS_WORDS);
+/** The wires that all masters share, with a name for each word. */
+export class SharedWires extends Wires {
+  readonly control: Word;
+  readonly attributes: Word;
+  readonly a: Word;
+  readonly dh: Word;
+  readonly dl: Word;
+  readonly dp: Word;
+
+  constructor(words: readonly Word[]) {
+    super(words);
+    this.control = words[WORD.control]!;
+    this.attributes = words[WORD.attributes]!;
+    this.a = words[WORD.a]!;
+    this.dh = words[WORD.dh]!;
+    this.dl = words[WORD.dl]!;
+    this.dp = words[WORD.dp]!;
+  }
 }
 
-/** Masks for the result of `wires.lowBits(WORD.control)`. */
+/** All the wires of the bus. */
+export class BusWires extends SharedWires {
+  readonly arbitration: Word;
+  readonly own: Word;
+
+  constructor(words: readonly Word[] = newWords(BUS_WORDS)) {
+    super(words);
+    this.arbitration = words[WORD.arbitration]!;
+    this.own = words[WORD.own]!;
+  }
+
+  releaseBus(): void {
+    this.control.release();
+    this.attributes.release();
+    this.a.release();
+    this.dh.release();
+    this.dl.release();
+    this.dp.release();
+    this.arbitration.release();
+    this.own.release();
+  }
+
+  /** As `copyFrom`, with no loop. */
+  copyBus(other: BusWires): void {
+    this.control.copyFrom(other.control);
+    this.attributes.copyFrom(other.attributes);
+    this.a.copyFrom(other.a);
+    this.dh.copyFrom(other.dh);
+    this.dl.copyFrom(other.dl);
+    this.dp.copyFrom(other.dp);
+    this.arbitration.copyFrom(other.arbitration);
+    this.own.copyFrom(other.own);
+  }
+}
+
+/** Masks for `control.low`. */
 export const HRESET: number = BUS.hreset_n.mask;
 export const ABB: number = BUS.abb_n.mask;
 export const TS: number = BUS.ts_n.mask;

@@ -1,10 +1,10 @@
-import { BUS, type BusSignal, SHARED_WORDS, stemOf } from './bus-signals.js';
+import { BUS, type BusSignal, SHARED_WORDS, SharedWires, stemOf } from './bus-signals.js';
 import { PINS, type PinInfo, type PinName } from './pin-table.js';
-import { type Field, field, Wires } from './wires.js';
+import { type Field, field, newWords, Wires, type Word } from './wires.js';
 
 /**
  * The words of a core's `Wires`. A pin on a shared bus wire has that wire's bits, `inputs` or `outputs` words further
- * on, so that connecting a core to the bus is a copy of a few words.
+ * on, so that a core's inputs can be the bus's own words.
  */
 export const CORE_WORD = {
   inputs: 0,
@@ -51,8 +51,33 @@ function place(pin: PinInfo): Field {
 /** Where each pin lives in a core's `Wires`, which always hold the pin table's polarity. */
 export const CORE = Object.fromEntries(PINS.map((pin) => [pin.name, place(pin)])) as Readonly<Record<PinName, Field>>;
 
-export function newCoreWires(): Wires {
-  return new Wires(CORE_WORDS);
+/** The pins of a core, with a name for each word. */
+export class CoreWires extends Wires {
+  readonly inputs: SharedWires;
+  readonly outputs: SharedWires;
+  readonly grants: Word;
+  readonly enables: Word;
+  readonly sidebandIn: Word;
+  readonly staticIn: Word;
+  readonly svr: Word;
+  readonly sidebandOut: Word;
+
+  constructor(words: readonly Word[] = newWords(CORE_WORDS)) {
+    super(words);
+    this.inputs = new SharedWires(words.slice(CORE_WORD.inputs, CORE_WORD.inputs + SHARED_WORDS));
+    this.outputs = new SharedWires(words.slice(CORE_WORD.outputs, CORE_WORD.outputs + SHARED_WORDS));
+    this.grants = words[CORE_WORD.grants]!;
+    this.enables = words[CORE_WORD.enables]!;
+    this.sidebandIn = words[CORE_WORD.sidebandIn]!;
+    this.staticIn = words[CORE_WORD.staticIn]!;
+    this.svr = words[CORE_WORD.svr]!;
+    this.sidebandOut = words[CORE_WORD.sidebandOut]!;
+  }
+
+  /** The pins of a master whose shared inputs are the wires of `bus`. */
+  static on(bus: SharedWires): CoreWires {
+    return new CoreWires([...bus.words.slice(0, SHARED_WORDS), ...newWords(CORE_WORDS - SHARED_WORDS)]);
+  }
 }
 
 /** An output enable, the strap that lets it float its outputs, and those outputs. */

@@ -28,38 +28,89 @@ export function reverseBits(bits: number, width: number): number {
 }
 
 /**
- * Four-state signals packed into 32-bit words, so that a whole group moves or compares in one step.
- * A bit is (level, unknown): 0 is (0,0), 1 is (1,0), z is (0,1) and x is (1,1), as in Verilog's VPI.
- * Everything starts floating.
+ * 32 four-state bits, so that a whole group of signals moves or compares in one step. A bit is (level, unknown): 0 is
+ * (0,0), 1 is (1,0), z is (0,1) and x is (1,1), as in Verilog's VPI. Both halves are signed, and start floating.
  */
-export class Wires {
-  readonly level: Int32Array;
-  readonly unknown: Int32Array;
+export class Word {
+  level = 0;
+  unknown = -1;
 
-  constructor(words: number) {
-    this.level = new Int32Array(words);
-    this.unknown = new Int32Array(words).fill(-1);
+  /** Of active-low signals, the mask of those that are asserted. Neither x nor z is. */
+  get low(): number {
+    return ~(this.level | this.unknown);
+  }
+
+  /** The bits that are z. */
+  get floating(): number {
+    return this.unknown & ~this.level;
+  }
+
+  /** The unsigned value of one of its signals; z bits read as 0 and x bits as 1. */
+  get(f: Field): number {
+    return (this.level & f.mask) >>> f.shift;
+  }
+
+  set(level: number, unknown: number): void {
+    this.level = level | 0;
+    this.unknown = unknown | 0;
+  }
+
+  /** Replaces the bits that `mask` selects. */
+  merge(mask: number, level: number, unknown: number): void {
+    this.level = (this.level & ~mask) | (level & mask);
+    this.unknown = (this.unknown & ~mask) | (unknown & mask);
+  }
+
+  /** Adds another driver, whose z bits change nothing. Returns the bits that both drive. */
+  join({ level, unknown }: Word): number {
+    const both = (level | ~unknown) & (this.level | ~this.unknown);
+    this.level |= level;
+    this.unknown &= unknown;
+    return both;
+  }
+
+  release(): void {
+    this.level = 0;
+    this.unknown = -1;
+  }
+
+  copyFrom(other: Word): void {
+    this.level = other.level;
+    this.unknown = other.unknown;
+  }
+
+  /** The bits that are not as in `other`. */
+  changesFrom(other: Word): number {
+    return (this.level ^ other.level) | (this.unknown ^ other.unknown);
+  }
+}
+
+export function newWords(count: number): Word[] {
+  return Array.from({ length: count }, () => new Word());
+}
+
+/** Signals packed into words. Two `Wires` that hold the same `Word` are wired together. */
+export class Wires {
+  readonly words: readonly Word[];
+
+  constructor(words: readonly Word[]) {
+    this.words = words;
   }
 
   /** The unsigned value; z bits read as 0 and x bits as 1. */
   get(f: Field): number {
-    return (this.level[f.word]! & f.mask) >>> f.shift;
+    return this.words[f.word]!.get(f);
   }
 
   /** The bits that are x or z, aligned like `get`. */
   unknownBits(f: Field): number {
-    return (this.unknown[f.word]! & f.mask) >>> f.shift;
+    return (this.words[f.word]!.unknown & f.mask) >>> f.shift;
   }
 
   /** Neither x nor z counts as asserted. */
   asserted(f: Field): boolean {
-    const level = this.level[f.word]!;
-    return ((f.active === 'low' ? ~level : level) & ~this.unknown[f.word]! & f.mask) !== 0;
-  }
-
-  /** Of a word of active-low signals, the mask of those that are asserted. */
-  lowBits(word: number): number {
-    return ~(this.level[word]! | this.unknown[word]!);
+    const { level, unknown } = this.words[f.word]!;
+    return ((f.active === 'low' ? ~level : level) & ~unknown & f.mask) !== 0;
   }
 
   /** Most significant bit first, in `01xz`. */
@@ -96,12 +147,11 @@ export class Wires {
 
   /** Replaces the bits of one word that `mask` selects. */
   setWord(word: number, mask: number, level: number, unknown: number): void {
-    this.level[word] = (this.level[word]! & ~mask) | (level & mask);
-    this.unknown[word] = (this.unknown[word]! & ~mask) | (unknown & mask);
+    this.words[word]!.merge(mask, level, unknown);
   }
 
   copyFrom(other: Wires): void {
-    this.level.set(other.level);
-    this.unknown.set(other.unknown);
+    const { words } = other;
+    for (let word = 0; word < words.length; word++) this.words[word]!.copyFrom(words[word]!);
   }
 }

@@ -2,9 +2,8 @@ import { G2Core } from '../../model/core.js';
 import { ADDRESS_SPACE } from '../../model/protocol/address-space.js';
 import { type BusMode, describeMode } from '../../model/protocol/mode.js';
 import type { Scheduler } from '../../model/scheduler.js';
-import { BUS, MASTERS } from '../../model/signals/bus-signals.js';
+import { BUS, type BusWires, MASTERS } from '../../model/signals/bus-signals.js';
 import { PINS } from '../../model/signals/pin-table.js';
-import type { Wires } from '../../model/signals/wires.js';
 import { Checker } from '../check/checker.js';
 import type { Transaction, Violation } from '../check/results.js';
 import type { BusSetup, MasterSetup, Sample } from '../check/sample.js';
@@ -31,7 +30,7 @@ export interface Tamperer {
   /** Called when the parts have had their edge. */
   tamper(): void;
   /** Called when the next cycle is on `bus`. Returns that cycle as the reference parts are to read it. */
-  restore(bus: Wires): Wires;
+  restore(bus: BusWires): BusWires;
 }
 
 function busSetup({ bus, drtry, cores, dma, extraMasters, absent }: BenchSettings): BusSetup {
@@ -64,9 +63,11 @@ export class Assembly {
   tamperer: Tamperer | undefined = undefined;
 
   readonly #sockets: MasterSocket[] = [];
+  readonly #arbiterPort: Port | undefined;
+  readonly #memoryPort: Port | undefined;
   readonly #sample: Sample;
   /** The bus as the reference parts read it. */
-  #heard: Wires;
+  #heard: BusWires;
 
   constructor(settings: BenchSettings, scheduler: Scheduler, listeners: Listeners) {
     const setup = busSetup(settings);
@@ -99,13 +100,13 @@ export class Assembly {
 
     for (let index = 0; index < settings.cores; index++) this.#addCore(settings, index, scheduler);
     this.dma = settings.dma
-      ? new DmaMaster(mode, settings.dmaDepth, scheduler, this.coherence.observer(settings.cores))
+      ? new DmaMaster(this.backplane.wires, mode, settings.dmaDepth, scheduler, this.coherence.observer(settings.cores))
       : undefined;
     if (this.dma) this.#plugIn(this.dma);
-    // The cores come first, so that a part that drives their sideband pins acts from the next cycle, as on the bus.
-    const chosen = [this.arbiter ?? arbiter, this.memory ?? memory].filter(isPart);
-    for (const part of [...chosen, ...settings.parts]) this.backplane.attach(part);
-    this.board = this.backplane.attach({ name: 'the test', clock: (port) => port.dropFloatingWords() });
+    this.#arbiterPort = this.#seat(this.arbiter, arbiter);
+    this.#memoryPort = this.#seat(this.memory, memory);
+    for (const part of settings.parts) this.backplane.attach(part);
+    this.board = this.backplane.portFor({ name: 'the test' });
     const cores = masters.map((_, index) => this.cores[index]?.wires);
     this.#sample = { cycle: 0, time: 0, bus: this.backplane.wires, cores, contention: [] };
     this.recorder = settings.vcd === undefined ? undefined : new Recorder(settings.vcd, setup, this.cores);
@@ -148,7 +149,7 @@ export class Assembly {
     const wasInReset = traffic.inReset;
     traffic.clock(this.#heard);
     if (traffic.started && this.#isOutside(traffic.started.master)) this.coherence.outsideStarted(traffic.started);
-    backplane.clock();
+    this.#clockParts();
     if (traffic.inReset) this.coherence.reset();
     else if (wasInReset) this.#checkStraps();
     else this.coherence.endOfCycle();
@@ -159,19 +160,34 @@ export class Assembly {
   /** Puts what the parts drive on the bus, and the bus on the masters' inputs. */
   commit(): void {
     const { backplane } = this;
-    const { cores, dma } = this;
     const sockets = this.#sockets;
     backplane.commit();
-    const { wires, changedWords } = backplane;
-    for (let index = 0; index < cores.length; index++) sockets[index]!.connect(wires, changedWords);
-    if (dma) sockets[cores.length]!.connect(wires, dma.inputWords);
+    for (let index = 0; index < sockets.length; index++) sockets[index]!.connect(backplane.wires.arbitration);
+  }
+
+  /** The cores come first, so that a part that drives their sideband pins acts from the next cycle, as on the bus. */
+  #clockParts(): void {
+    const { cores, dma, arbiter, memory } = this;
+    const sockets = this.#sockets;
+    for (let index = 0; index < cores.length; index++) cores[index]!.tick();
+    if (dma) dma.tick();
+    for (let index = 0; index < sockets.length; index++) sockets[index]!.drive();
+    if (arbiter) arbiter.clock(this.#arbiterPort!);
+    if (memory) memory.clock(this.#memoryPort!);
+    this.backplane.clock();
   }
 
   #commitTampered(tamperer: Tamperer): void {
     tamperer.tamper();
     this.commit();
     this.#heard = tamperer.restore(this.backplane.wires);
-    this.#sockets[this.cores.length]!.connect(this.#heard, this.dma!.inputWords);
+    this.#sockets[this.cores.length]!.connect(this.#heard.arbitration);
+  }
+
+  /** Returns a reference part's port, or attaches the user's part that stands in its place. */
+  #seat(reference: Arbiter | Memory | undefined, choice: object | false): Port | undefined {
+    if (isPart(choice)) this.backplane.attach(choice);
+    return reference && this.backplane.portFor(reference);
   }
 
   /** The memory and the checker keep the bench's mode, so a core in another could only fail in obscure ways. */
@@ -189,7 +205,13 @@ export class Assembly {
   }
 
   #addCore(settings: BenchSettings, index: number, scheduler: Scheduler): void {
-    const host = { name: `core${index}`, scheduler, observer: this.coherence.observer(index), connects: isBusInput };
+    const host = {
+      name: `core${index}`,
+      bus: this.backplane.wires,
+      scheduler,
+      observer: this.coherence.observer(index),
+      connects: isBusInput,
+    };
     const core = new G2Core<BusInput>(coreOptionsOf(settings, index), host);
     core.on('checkstop', () => this.coherence.forgetAll());
     this.cores.push(core);
@@ -197,9 +219,7 @@ export class Assembly {
   }
 
   #plugIn(master: BenchCore | DmaMaster): void {
-    const socket = new MasterSocket(master, this.#sockets.length);
-    this.#sockets.push(socket);
-    this.backplane.attach(socket);
+    this.#sockets.push(new MasterSocket(master.wires, this.backplane.portFor(master), this.#sockets.length));
   }
 
   #referenceMemory(settings: BenchSettings, options: MemoryOptions, mode: BusMode): Memory {

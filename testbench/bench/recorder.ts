@@ -1,9 +1,9 @@
 import type { G2Core } from '../../model/core.js';
 import { BUS_SIGNALS, WORD } from '../../model/signals/bus-signals.js';
 import { invertedPins } from '../../model/signals/core-pins.js';
-import { CORE, newCoreWires } from '../../model/signals/core-signals.js';
+import { CORE, CoreWires } from '../../model/signals/core-signals.js';
 import { PINS } from '../../model/signals/pin-table.js';
-import type { Field, Wires } from '../../model/signals/wires.js';
+import type { Field } from '../../model/signals/wires.js';
 import { VcdWriter } from '../../waves/vcd/writer.js';
 import type { Report } from '../check/results.js';
 import type { BusSetup, Sample } from '../check/sample.js';
@@ -44,7 +44,7 @@ export class Recorder {
   readonly #bus: ScopeRecorder;
   readonly #cores: CoreTrack[] = [];
   readonly #clocks: number[] = [0];
-  readonly #firstHalf: Wires = newCoreWires();
+  readonly #firstHalf = new CoreWires();
 
   /** With the live cores, the half-cycle releases and `core_clk_out` are drawn too. */
   constructor(file: string, setup: BusSetup, cores: readonly (LiveCore | undefined)[] = []) {

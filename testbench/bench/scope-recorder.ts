@@ -46,8 +46,7 @@ export class ScopeRecorder {
   record(wires: Wires): void {
     const recorded = this.#recorded;
     for (let word = 0; word < recorded.length; word++) {
-      const level = wires.level[word]!;
-      const unknown = wires.unknown[word]!;
+      const { level, unknown } = wires.words[word]!;
       let changed = ((level ^ this.#level[word]!) | (unknown ^ this.#unknown[word]!) | this.#first) & recorded[word]!;
       if (changed === 0) continue;
       this.#level[word] = level;

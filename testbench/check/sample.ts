@@ -1,6 +1,7 @@
 import type { BusMode } from '../../model/protocol/mode.js';
+import type { BusWires } from '../../model/signals/bus-signals.js';
+import type { CoreWires } from '../../model/signals/core-signals.js';
 import type { PinName } from '../../model/signals/pin-table.js';
-import type { Wires } from '../../model/signals/wires.js';
 import type { Side } from './results.js';
 
 /** `60x` holds a master to the family's rules; `g2` adds what only this core promises. */
@@ -43,10 +44,9 @@ export interface Sample {
   cycle: number;
   /** In the waveform's own units. */
   time: number;
-  /** Laid out as in `bus-signals.ts`. */
-  readonly bus: Wires;
-  /** By master, laid out as in `core-signals.ts`, in the pin table's polarity. */
-  readonly cores: readonly (Wires | undefined)[];
+  readonly bus: BusWires;
+  /** By master, in the pin table's polarity. */
+  readonly cores: readonly (CoreWires | undefined)[];
   /** Only a source that knows its drivers has any; elsewhere contention shows as x. */
   contention: readonly Contention[];
 }

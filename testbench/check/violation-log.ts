@@ -1,4 +1,4 @@
-import { Wires } from '../../model/signals/wires.js';
+import { newWords, Wires } from '../../model/signals/wires.js';
 import type { History } from './monitor/history.js';
 import type { Excerpt, Grade, RuleTally, Violation } from './results.js';
 import type { Sample } from './sample.js';
@@ -14,7 +14,7 @@ interface GrowingExcerpt extends Excerpt {
 }
 
 function copyOf(wires: Wires): Wires {
-  const copy = new Wires(wires.level.length);
+  const copy = new Wires(newWords(wires.words.length));
   copy.copyFrom(wires);
   return copy;
 }

@@ -1,5 +1,5 @@
 import { WORD } from '../../model/signals/bus-signals.js';
-import { Wires } from '../../model/signals/wires.js';
+import { newWords, Wires } from '../../model/signals/wires.js';
 import type { Simulation } from './simulators/simulator.js';
 import { EXCHANGED_BUS_WORDS, type Wiring } from './wiring.js';
 
@@ -24,8 +24,8 @@ export class BusExchange {
   readonly #words: number;
 
   constructor(simulation: Simulation, { harness, sourced, echoed, yielding, pulledUp }: Wiring) {
-    this.looseIn = new Wires(harness.words);
-    this.looseOut = new Wires(harness.words);
+    this.looseIn = new Wires(newWords(harness.words));
+    this.looseOut = new Wires(newWords(harness.words));
     this.#simulation = simulation;
     this.#pulledUp = pulledUp;
     this.#words = harness.words;
@@ -44,23 +44,21 @@ export class BusExchange {
     for (let index = 0; index < this.#driven.length; index++)
       ownDrive(this.#driven[index]!, this.#simulation, others, driven);
     for (let word = EXCHANGED_BUS_WORDS; word < this.#words; word++) {
-      this.looseOut.level[word] = outputs[2 * word]!;
-      this.looseOut.unknown[word] = outputs[2 * word + 1]!;
+      this.looseOut.words[word]!.set(outputs[2 * word]!, outputs[2 * word + 1]!);
     }
   }
 
-  #send({ level, unknown }: Wires, inputs: Int32Array): void {
+  #send({ words }: Wires, inputs: Int32Array): void {
     const pulledUp = this.#pulledUp;
     for (let word = 0; word < EXCHANGED_BUS_WORDS; word++) {
-      const high = level[word]!;
-      const open = unknown[word]!;
+      const { level: high, unknown: open } = words[word]!;
       const pulled = open & ~high & pulledUp[word]!;
       inputs[2 * word] = high | pulled;
       inputs[2 * word + 1] = open & ~pulled;
     }
     for (let word = EXCHANGED_BUS_WORDS; word < this.#words; word++) {
-      inputs[2 * word] = this.looseIn.level[word]!;
-      inputs[2 * word + 1] = this.looseIn.unknown[word]!;
+      inputs[2 * word] = this.looseIn.words[word]!.level;
+      inputs[2 * word + 1] = this.looseIn.words[word]!.unknown;
     }
   }
 }
@@ -70,7 +68,7 @@ function ownDrive(masks: DrivenWord, { inputs, outputs }: Simulation, others: Wi
   const { word, sourced, echoed, yielding } = masks;
   const level = outputs[2 * word]!;
   const unknown = outputs[2 * word + 1]!;
-  const othersDrive = others.level[word]! | ~others.unknown[word]!;
+  const othersDrive = ~others.words[word]!.floating;
   let released = ~sourced | (yielding & othersDrive);
   if (echoed !== 0) {
     const sentLevel = inputs[2 * word]!;
@@ -79,7 +77,6 @@ function ownDrive(masks: DrivenWord, { inputs, outputs }: Simulation, others: Wi
     released |= echoed & (~((level ^ sentLevel) | (unknown ^ sentUnknown)) | (sentLevel & sentUnknown));
   }
   // Control lines count as open drain: the RTL only clashes by pulling low a line that another part drives high.
-  if (word === WORD.control) released |= others.lowBits(word) | (level & ~unknown);
-  driven.level[word] = level & ~released;
-  driven.unknown[word] = unknown | released;
+  if (word === WORD.control) released |= others.words[word]!.low | (level & ~unknown);
+  driven.words[word]!.set(level & ~released, unknown | released);
 }

@@ -2,20 +2,20 @@ import { HARD_RESET_CYCLES } from '../../model/protocol/reset.js';
 import {
   BUS,
   type BusSignal,
+  BusWires,
   HRESET,
   MASTERS,
   type MasterSignals,
   OWN_STEMS,
   WORD,
 } from '../../model/signals/bus-signals.js';
-import { Wires } from '../../model/signals/wires.js';
 import type { Side } from '../check/results.js';
 import type { Part, Port } from '../system/part.js';
 import { BusExchange } from './bus-exchange.js';
 import type { Roles } from './roles.js';
 import { RtlSignal } from './rtl-signal.js';
 import type { Simulation } from './simulators/simulator.js';
-import { EXCHANGED_BUS_WORDS, type Wiring } from './wiring.js';
+import type { Wiring } from './wiring.js';
 
 const OPTIONAL_ATTRIBUTES = BUS.tsiz.mask | BUS.tc.mask | BUS.cse.mask;
 const MASTER_WORDS = (1 << WORD.attributes) | (1 << WORD.own);
@@ -33,10 +33,6 @@ interface RtlPartOptions {
   readonly master: OwnMaster | undefined;
   /** Bits of the arbitration word that are tied asserted. */
   readonly tiedGrants: number;
-}
-
-function floating({ level, unknown }: Wires, word: number): number {
-  return unknown[word]! & ~level[word]!;
 }
 
 /** A simulation as a part on the bus. */
@@ -72,9 +68,9 @@ export class RtlPart implements Part {
   }
 
   /** Gives the design a full hard reset on an idle bus before the bench's first cycle, and returns what it then drives. */
-  powerUp(): Wires {
-    const idle = new Wires(EXCHANGED_BUS_WORDS);
-    const driven = new Wires(EXCHANGED_BUS_WORDS);
+  powerUp(): BusWires {
+    const idle = new BusWires();
+    const driven = new BusWires();
     idle.setWord(WORD.control, HRESET, 0, 0);
     for (let clock = 0; clock < HARD_RESET_CYCLES; clock++) this.#exchange.run(idle, driven, 0, 0);
     return driven;
@@ -106,18 +102,18 @@ export class RtlPart implements Part {
     this.#simulation.close();
   }
 
-  #hiddenGrants(others: Wires, { number, seesAddressBusy, seesDataBusy }: OwnMaster): number {
+  #hiddenGrants(others: BusWires, { number, seesAddressBusy, seesDataBusy }: OwnMaster): number {
     const { bg, dbg } = MASTERS[number]!;
     const noAddress = this.paused || (!seesAddressBusy && others.asserted(BUS.abb_n));
     return (noAddress ? bg.mask : 0) | (!seesDataBusy && others.asserted(BUS.dbb_n) ? dbg.mask : 0);
   }
 
   /** Gives the attributes that a master lacks their idle values, and says which of the bus's signals are its doing. */
-  #completeMaster(others: Wires, driven: Wires, own: MasterSignals): void {
-    if (floating(driven, WORD.a) !== -1) {
+  #completeMaster(others: BusWires, driven: BusWires, own: MasterSignals): void {
+    if (driven.a.floating !== -1) {
       const high = this.#wiring.pulledUp[WORD.attributes]!;
       const idle = high | (OPTIONAL_ATTRIBUTES & ~this.#wiring.sourced[WORD.attributes]!);
-      const open = floating(driven, WORD.attributes) & floating(others, WORD.attributes);
+      const open = driven.attributes.floating & others.attributes.floating;
       driven.setWord(WORD.attributes, idle & open, high, 0);
     }
     for (const stem of OWN_STEMS) driven.setAsserted(own[stem], driven.asserted(BUS[`${stem}_n`]));

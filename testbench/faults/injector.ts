@@ -1,6 +1,5 @@
 import { LINE_BYTES, lineBase } from '../../model/protocol/line.js';
-import { HRESET, newBusWires, WORD } from '../../model/signals/bus-signals.js';
-import type { Wires } from '../../model/signals/wires.js';
+import { BusWires, HRESET } from '../../model/signals/bus-signals.js';
 import { InputError } from '../../waves/files/input-error.js';
 import type { Assembly, Tamperer } from '../bench/assembly.js';
 import type { BenchSettings } from '../bench/options.js';
@@ -48,7 +47,7 @@ function spareLineOf({ memory }: Assembly): number | undefined {
 export class Injector implements Tamperer {
   readonly #scene: Scene;
   readonly #all: Armed[] = [];
-  readonly #misreadBus = newBusWires();
+  readonly #misreadBus = new BusWires();
   /** The index of the fault whose turn it is. */
   #turn = 0;
   #deed: Deed | undefined;
@@ -102,13 +101,13 @@ export class Injector implements Tamperer {
     if (typeof scene.due === 'number') injection.cycle = scene.due;
   }
 
-  restore(bus: Wires): Wires {
+  restore(bus: BusWires): BusWires {
     const scene = this.#scene;
     scene.leave();
     if (scene.due !== undefined && !this.#deed && scene.misread === 0) this.#nextTurn();
     if (scene.misread === 0) return bus;
     this.#misreadBus.copyFrom(bus);
-    this.#misreadBus.level[WORD.arbitration]! ^= scene.misread;
+    this.#misreadBus.arbitration.level ^= scene.misread;
     return this.#misreadBus;
   }
 

@@ -1,11 +1,11 @@
-import { newBusWires, WORD } from '../../model/signals/bus-signals.js';
+import { BusWires, WORD } from '../../model/signals/bus-signals.js';
 import type { Field } from '../../model/signals/wires.js';
 import type { Port } from '../system/part.js';
 
 /** One part's outputs for the coming cycle, which a fault may overrule. The part finds them again as it left them. */
 export class Outputs {
   readonly #port: Port;
-  readonly #intended = newBusWires();
+  readonly #intended = new BusWires();
   #intendedWords: number | undefined;
 
   constructor(port: Port) {
@@ -39,12 +39,12 @@ export class Outputs {
   }
 
   invert({ word, mask, shift }: Field, bits: number): void {
-    this.drive(word, mask, this.#port.driven.level[word]! ^ (bits << shift));
+    this.drive(word, mask, this.#port.driven.words[word]!.level ^ (bits << shift));
   }
 
   /** Makes ones x and zeros z, which the parts of the bench still read as the value that was meant. */
   blur({ word, mask }: Field): void {
-    this.drive(word, mask, this.#port.driven.level[word]!, -1);
+    this.drive(word, mask, this.#port.driven.words[word]!.level, -1);
   }
 
   restore(): void {

@@ -72,14 +72,14 @@ export class Scene {
   readonly #ports: readonly Port[];
 
   constructor(assembly: Assembly, settings: BenchSettings, spareLine: number) {
-    const { parts, ports } = assembly.backplane;
+    const { drivers, ports } = assembly.backplane;
     this.assembly = assembly;
     this.settings = settings;
     this.traffic = assembly.traffic;
     this.mode = assembly.setup.mode;
     this.limits = limitsFrom(settings.limits);
-    this.arbiter = new Outputs(ports[parts.indexOf(assembly.arbiter!)]!);
-    this.memory = new Outputs(ports[parts.indexOf(assembly.memory!)]!);
+    this.arbiter = new Outputs(ports[drivers.indexOf(assembly.arbiter!)]!);
+    this.memory = new Outputs(ports[drivers.indexOf(assembly.memory!)]!);
     this.dma = new Outputs(ports[settings.cores]!);
     this.dmaBit = 1 << settings.cores;
     this.spareLine = spareLine;
@@ -152,9 +152,9 @@ export class Scene {
   look(): void {
     const { now, next, traffic } = this;
     const bus = this.assembly.backplane.wires;
-    now.control = bus.lowBits(WORD.control);
-    now.arbitration = bus.lowBits(WORD.arbitration);
-    now.own = bus.lowBits(WORD.own);
+    now.control = bus.control.low;
+    now.arbitration = bus.arbitration.low;
+    now.own = bus.own.low;
     next.control = this.#intended(WORD.control);
     next.arbitration = this.#intended(WORD.arbitration);
     next.own = this.#intended(WORD.own);
@@ -170,6 +170,9 @@ export class Scene {
   }
 
   #intended(word: number): number {
-    return this.#ports.reduce((bits, port) => bits | (port.activeWords & (1 << word) && port.driven.lowBits(word)), 0);
+    return this.#ports.reduce(
+      (bits, port) => bits | (port.activeWords & (1 << word) && port.driven.words[word]!.low),
+      0,
+    );
   }
 }

@@ -1,5 +1,5 @@
-import { BUS, BUS_SIGNALS, type BusSignal, MASTERS, newBusWires } from '../../model/signals/bus-signals.js';
-import { CORE, ENABLES, newCoreWires } from '../../model/signals/core-signals.js';
+import { BUS, BUS_SIGNALS, type BusSignal, BusWires, MASTERS } from '../../model/signals/bus-signals.js';
+import { CORE, CoreWires, ENABLES } from '../../model/signals/core-signals.js';
 import { PINS, type PinInfo, type PinName } from '../../model/signals/pin-table.js';
 import type { Bits } from '../../vectors/bits.js';
 import { type Vector, wireOf } from '../../vectors/vector.js';
@@ -120,11 +120,11 @@ export function samplesOf(vector: Vector): VectorSamples {
   const setup = setupOf(vector, new Set(bus.keys()), new Set(core.keys()));
   const samples = Array.from({ length: vector.cycles }, (_, column): Sample => {
     const cycle = column + Math.max(0, vector.firstCycle);
-    const cores = setup.masters.map((master) => (master.pins.size > 0 ? newCoreWires() : undefined));
+    const cores = setup.masters.map((master) => (master.pins.size > 0 ? new CoreWires() : undefined));
     const sample = {
       cycle,
       time: edgeTime(cycle),
-      bus: newBusWires(),
+      bus: new BusWires(),
       cores,
       contention: contentionIn(vector, column),
     };

@@ -108,10 +108,10 @@ export class Arbiter {
     if (this.#traffic.inReset) {
       this.#chosen = NOBODY;
     } else {
-      const granted = this.#grantAddress((port.resolved.lowBits(WORD.arbitration) >>> MASTER_SHIFT.br) & 0xff);
+      const granted = this.#grantAddress((port.resolved.arbitration.low >>> MASTER_SHIFT.br) & 0xff);
       asserted = this.#grantData(granted) | (granted === NOBODY ? 0 : 1 << (MASTER_SHIFT.bg + granted));
     }
-    port.driven.unknown[WORD.arbitration] = ~asserted;
+    port.driven.arbitration.unknown = ~asserted;
     port.activeWords = asserted === 0 ? 0 : 1 << WORD.arbitration;
   }
 

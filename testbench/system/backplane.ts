@@ -1,154 +1,113 @@
 import type { BusMode } from '../../model/protocol/mode.js';
-import { APE, ARTRY, BUS_SIGNALS, BUS_WORDS, DPE, newBusWires, WORD } from '../../model/signals/bus-signals.js';
-import { lowestBit, type Wires } from '../../model/signals/wires.js';
+import { BusWires, WORD } from '../../model/signals/bus-signals.js';
+import type { Word } from '../../model/signals/wires.js';
 import type { Contention } from '../check/sample.js';
+import { type Driver, showContention } from './contention.js';
 import { type Part, Port } from './part.js';
 
-/** Several parts may drive these at once, if they agree. */
-const WIRED_OR = ARTRY | APE | DPE;
-const PULLED_UP_WORDS = (1 << WORD.control) | (1 << WORD.arbitration) | (1 << WORD.own);
 const NO_CONTENTION: readonly Contention[] = [];
+
+interface Attached {
+  readonly part: Part;
+  readonly port: Port;
+}
 
 /** The bus's wires and the parts on them. Parts read the old cycle and drive the next; only then does the bus change. */
 export class Backplane {
-  readonly wires: Wires = newBusWires();
+  readonly wires: BusWires = new BusWires();
   contention: readonly Contention[] = NO_CONTENTION;
-  /** A bit for each word that the latest `commit` may have changed. */
-  changedWords = 0;
+  readonly ports: Port[] = [];
+  /** In the order of `ports`. */
+  readonly drivers: Driver[] = [];
 
   readonly #mode: BusMode;
   readonly #masters: number;
-  readonly #parts: Part[] = [];
-  readonly #ports: Port[] = [];
-  readonly #settling: number[] = [];
-  readonly #clashes = new Int32Array(BUS_WORDS);
-  /** A bit for each word that some part drives. The others float. */
-  #drivenWords = 0;
+  readonly #attached: Attached[] = [];
+  readonly #settling: Attached[] = [];
 
   constructor(mode: BusMode, masters: number) {
     this.#mode = mode;
     this.#masters = masters;
   }
 
-  get parts(): readonly Part[] {
-    return this.#parts;
+  /** Those that it clocks. */
+  get parts(): Part[] {
+    return this.#attached.map(({ part }) => part);
   }
 
-  /** In the order of `parts`. */
-  get ports(): readonly Port[] {
-    return this.#ports;
-  }
-
-  /** Returns the part's port. */
-  attach(part: Part): Port {
+  /** A port for something that its owner clocks. */
+  portFor(driver: Driver): Port {
     const port = new Port(this.wires, this.#mode, this.#masters);
-    if (part.settle) this.#settling.push(this.#parts.length);
-    this.#parts.push(part);
-    this.#ports.push(port);
+    this.drivers.push(driver);
+    this.ports.push(port);
     return port;
   }
 
+  attach(part: Part): void {
+    const attached = { part, port: this.portFor(part) };
+    this.#attached.push(attached);
+    if (typeof part.settle === 'function') this.#settling.push(attached);
+  }
+
   clock(): void {
-    const parts = this.#parts;
-    for (let index = 0; index < parts.length; index++) parts[index]!.clock(this.#ports[index]!);
+    const attached = this.#attached;
+    for (let index = 0; index < attached.length; index++) {
+      const { part, port } = attached[index]!;
+      part.clock(port);
+    }
   }
 
   /** Resolves what the parts drive into the next cycle's wires. */
   commit(): void {
-    this.changedWords = 0;
+    const { wires } = this;
     this.#resolve();
     for (let index = 0; index < this.#settling.length; index++) this.#settle(this.#settling[index]!);
-    this.changedWords |= this.#drivenWords;
-    const { level, unknown } = this.wires;
-    pullUp(level, unknown, WORD.control);
-    pullUp(level, unknown, WORD.arbitration);
-    pullUp(level, unknown, WORD.own);
+    pullUp(wires.control);
+    pullUp(wires.arbitration);
+    pullUp(wires.own);
   }
 
   /** A part that had let go of the bus only adds to it, which spares going over the others again. */
-  #settle(index: number): void {
-    const port = this.#ports[index]!;
-    const onlyAdds = port.activeWords === 0 && this.contention === NO_CONTENTION;
-    this.#parts[index]!.settle!(port);
+  #settle({ part, port }: Attached): void {
+    const onlyAdds = port.activeWords === 0 && this.contention.length === 0;
+    part.settle!(port);
     if (!onlyAdds) this.#resolve();
-    else if (this.#add(port)) this.contention = this.#showClashes();
+    else if (this.#add(port) !== 0) this.#judgeOverlap();
   }
 
   #resolve(): void {
-    const ports = this.#ports;
-    const before = this.#drivenWords | PULLED_UP_WORDS;
-    let clashing = false;
-    this.#drivenWords = 0;
+    const { ports } = this;
+    let overlap = 0;
+    this.wires.releaseBus();
     for (let index = 0; index < ports.length; index++) {
       const port = ports[index]!;
-      if (port.activeWords !== 0 && this.#add(port)) clashing = true;
+      if (port.activeWords !== 0) overlap |= this.#add(port);
     }
-    const { level, unknown } = this.wires;
-    for (let words = before & ~this.#drivenWords; words !== 0; words &= words - 1) {
-      const word = lowestBit(words);
-      level[word] = 0;
-      unknown[word] = -1;
-    }
-    this.changedWords |= before;
-    if (clashing) this.contention = this.#showClashes();
+    if (overlap !== 0) this.#judgeOverlap();
     else if (this.contention !== NO_CONTENTION) this.contention = NO_CONTENTION;
   }
 
-  /** Returns whether it clashes with what is on the wires. */
-  #add({ driven, activeWords }: Port): boolean {
-    const { level, unknown } = this.wires;
-    const { level: levels, unknown: unknowns } = driven;
-    const shared = this.#drivenWords & activeWords;
-    let clashing = false;
-    this.#drivenWords |= activeWords;
-    for (let words = activeWords; words !== 0; words &= words - 1) {
-      const word = lowestBit(words);
-      let newLevel = levels[word]!;
-      let newUnknown = unknowns[word]!;
-      if (shared & (1 << word)) {
-        const oldLevel = level[word]!;
-        const oldUnknown = unknown[word]!;
-        const both = (newLevel | ~newUnknown) & (oldLevel | ~oldUnknown);
-        if (both !== 0 && this.#noteClash(word, both, newLevel, newUnknown)) clashing = true;
-        // z is (0, 1), which changes neither.
-        newLevel |= oldLevel;
-        newUnknown &= oldUnknown;
-      }
-      level[word] = newLevel;
-      unknown[word] = newUnknown;
-    }
-    return clashing;
+  /** Returns 0 unless some wire now has two drivers. */
+  #add({ driven, activeWords }: Port): number {
+    const bus = this.wires;
+    let overlap = 0;
+    if (activeWords & (1 << WORD.control)) overlap |= bus.control.join(driven.control);
+    if (activeWords & (1 << WORD.own)) overlap |= bus.own.join(driven.own);
+    if (activeWords & (1 << WORD.arbitration)) overlap |= bus.arbitration.join(driven.arbitration);
+    if (activeWords & (1 << WORD.a)) overlap |= bus.a.join(driven.a);
+    if (activeWords & (1 << WORD.attributes)) overlap |= bus.attributes.join(driven.attributes);
+    if (activeWords & (1 << WORD.dh)) overlap |= bus.dh.join(driven.dh);
+    if (activeWords & (1 << WORD.dl)) overlap |= bus.dl.join(driven.dl);
+    if (activeWords & (1 << WORD.dp)) overlap |= bus.dp.join(driven.dp);
+    return overlap;
   }
 
-  #noteClash(word: number, both: number, level: number, unknown: number): boolean {
-    const agree = ~((level ^ this.wires.level[word]!) | unknown | this.wires.unknown[word]!);
-    const clash = word === WORD.control ? both & ~(WIRED_OR & agree) : both;
-    this.#clashes[word]! |= clash;
-    return clash !== 0;
-  }
-
-  #showClashes(): Contention[] {
-    const clashes = this.#clashes;
-    const contention = [...BUS_SIGNALS.values()]
-      .filter(({ word, mask }) => clashes[word]! & mask)
-      .map((signal) => {
-        const { name, word, mask } = signal;
-        const drivers = this.#parts.filter((_, index) => {
-          const { driven, activeWords } = this.#ports[index]!;
-          return activeWords & (1 << word) && (driven.level[word]! | ~driven.unknown[word]!) & mask;
-        });
-        const side = drivers.find((part) => part.sideOf)?.sideOf?.(signal);
-        return { signal: name, drivers: drivers.map((part) => part.name), side };
-      });
-    for (const [word, clash] of clashes.entries()) this.wires.setWord(word, clash, -1, -1);
-    clashes.fill(0);
-    return contention;
+  #judgeOverlap(): void {
+    this.contention = showContention(this.wires, this.ports, this.drivers);
   }
 }
 
-function pullUp(level: Int32Array, unknown: Int32Array, word: number): void {
-  const high = level[word]!;
-  const open = unknown[word]!;
-  level[word] = high | open;
-  unknown[word] = high & open;
+function pullUp(word: Word): void {
+  const { level, unknown } = word;
+  word.set(level | unknown, level & unknown);
 }

@@ -1,8 +1,7 @@
 import type { BusMode } from '../../model/protocol/mode.js';
 import { dataParity, dataParityPins } from '../../model/protocol/parity.js';
 import { beatWord } from '../../model/protocol/size.js';
-import { DBDIS, DRTRY, TA, TEA, WORD } from '../../model/signals/bus-signals.js';
-import type { Wires } from '../../model/signals/wires.js';
+import { type BusWires, DBDIS, DRTRY, TA, TEA } from '../../model/signals/bus-signals.js';
 import type { Plan } from './plan.js';
 import type { Random } from './random.js';
 import type { MemoryChances } from './responder.js';
@@ -38,7 +37,7 @@ export class DataSlave {
   }
 
   /** Returns the control signals to assert in `cycle`, and puts read data on `drive`. */
-  clock(tenure: Tenure, plan: Plan, cycle: number, drive: Wires): number {
+  clock(tenure: Tenure, plan: Plan, cycle: number, drive: BusWires): number {
     if (tenure !== this.#tenure) this.#begin(tenure, plan);
     const held = (this.#voided ? DRTRY : 0) | (this.#dbdisLeft-- > 0 ? DBDIS : 0);
     if (this.#teaDue) return this.#tea(cycle, held);
@@ -85,7 +84,7 @@ export class DataSlave {
     return held | TEA;
   }
 
-  #driveData(tenure: Tenure, plan: Plan, { level, unknown }: Wires): void {
+  #driveData(tenure: Tenure, plan: Plan, drive: BusWires): void {
     const { bus } = this.#mode;
     const index = lineIndex(tenure.address) + beatWord(tenure.address, tenure.size, this.#beat, bus);
     // A beat that DRTRY will void is wrong in every bit, so that a master that keeps it is found out.
@@ -93,12 +92,9 @@ export class DataSlave {
     const dh = this.#page![index]! ^ spoil;
     const dl = bus === 64 ? this.#page![index + 1]! ^ spoil : 0;
     const parityPins = dataParityPins(bus);
-    level[WORD.dh] = dh;
-    level[WORD.dl] = dl;
-    level[WORD.dp] = (dataParity(dh, dl) ^ (this.#beat === plan.badParityBeat ? 0xff : 0)) & parityPins;
-    unknown[WORD.dh] = 0;
-    unknown[WORD.dl] = bus === 64 ? 0 : -1;
-    unknown[WORD.dp] = ~parityPins;
+    drive.dh.set(dh, 0);
+    drive.dl.set(dl, bus === 64 ? 0 : -1);
+    drive.dp.set((dataParity(dh, dl) ^ (this.#beat === plan.badParityBeat ? 0xff : 0)) & parityPins, ~parityPins);
     this.drivesData = true;
   }
 }

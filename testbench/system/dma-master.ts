@@ -13,9 +13,8 @@ import type { MemoryObserver } from '../../model/memory-observer.js';
 import { LINE_BYTES } from '../../model/protocol/line.js';
 import type { BusMode } from '../../model/protocol/mode.js';
 import type { Scheduler } from '../../model/scheduler.js';
-import { DATA_WORDS, HRESET, WORD } from '../../model/signals/bus-signals.js';
-import { CORE_WORD, newCoreWires } from '../../model/signals/core-signals.js';
-import type { Wires } from '../../model/signals/wires.js';
+import { HRESET, type SharedWires } from '../../model/signals/bus-signals.js';
+import { CoreWires } from '../../model/signals/core-signals.js';
 
 interface DmaOptions {
   /** GBL, so that the cores snoop. Default true. */
@@ -26,7 +25,7 @@ interface DmaOptions {
 export class DmaMaster {
   readonly name: string = 'dma';
   /** @internal */
-  readonly wires: Wires = newCoreWires();
+  readonly wires: CoreWires;
   /** @internal */
   completed = 0;
 
@@ -34,14 +33,16 @@ export class DmaMaster {
   readonly #slots: number;
   readonly #scheduler: Scheduler;
   readonly #queue: RawQueue;
-  readonly #drivers = new BusDrivers(this.wires);
+  readonly #drivers: BusDrivers;
   #bus: BusInterface;
   #inReset = false;
   /** It was idle at the last edge and has been given nothing since, so it only follows the others' tenures. */
   #resting = true;
 
   /** @internal */
-  constructor(mode: BusMode, slots: number, scheduler: Scheduler, observer: MemoryObserver) {
+  constructor(bus: SharedWires, mode: BusMode, slots: number, scheduler: Scheduler, observer: MemoryObserver) {
+    this.wires = CoreWires.on(bus);
+    this.#drivers = new BusDrivers(this.wires);
     this.#mode = mode;
     this.#slots = slots;
     this.#scheduler = scheduler;
@@ -96,7 +97,7 @@ export class DmaMaster {
 
   /** @internal */
   tick(): void {
-    const control = this.wires.lowBits(CORE_WORD.inputs + WORD.control);
+    const control = this.wires.inputs.control.low;
     const wasInReset = this.#inReset;
     const bus = this.#bus;
     this.#inReset = (control & HRESET) !== 0;
@@ -110,11 +111,6 @@ export class DmaMaster {
       this.#drivers.drive(bus);
       this.#resting = this.idle;
     }
-  }
-
-  /** @internal The words of the bus that it reads at the next edge. It does not snoop. */
-  get inputWords(): number {
-    return (1 << WORD.control) | (this.#bus.data.receiving ? DATA_WORDS : 0);
   }
 
   #reset(): void {

@@ -1,20 +1,10 @@
 import { enabledControls } from '../../model/bus/bus-drivers.js';
 import type { G2Core } from '../../model/core.js';
-import {
-  ABB,
-  ARTRY,
-  BUS,
-  DATA_WORDS,
-  DBB,
-  MASTER_SHIFT,
-  SHARED_WORDS,
-  TS,
-  WORD,
-} from '../../model/signals/bus-signals.js';
-import { CORE, CORE_WORD, sharedSignalOf } from '../../model/signals/core-signals.js';
+import { ABB, ARTRY, BUS, DATA_WORDS, DBB, MASTER_SHIFT, TS, WORD } from '../../model/signals/bus-signals.js';
+import { CORE, CORE_WORD, type CoreWires, sharedSignalOf } from '../../model/signals/core-signals.js';
 import { type PinName, pinInfo } from '../../model/signals/pin-table.js';
-import { lowestBit, type Wires } from '../../model/signals/wires.js';
-import type { Part, Port } from './part.js';
+import type { Word } from '../../model/signals/wires.js';
+import type { Port } from './part.js';
 
 /** The inputs of a core that a bench drives. */
 export type BusInput =
@@ -29,85 +19,63 @@ export function isBusInput(pin: PinName): boolean {
   return wired && pinInfo(pin).direction === 'in';
 }
 
-/** A master whose pins are laid out as a core's. */
-interface SocketedMaster {
-  readonly name: string;
-  readonly wires: Wires;
-  tick(): void;
-}
-
 const BR = CORE.core_br.mask;
 const A_OE = CORE.core_a_oe.mask;
 const D_OE = CORE.core_d_oe.mask;
-const OUT = CORE_WORD.outputs;
 const ADDRESS_WORDS = (1 << WORD.a) | (1 << WORD.attributes);
-const ALL_SHARED_WORDS = (1 << SHARED_WORDS) - 1;
 const CONTROL_WORDS = (1 << WORD.control) | (1 << WORD.own);
 
 /** The pads that join a master's split pins to the bus: an output reaches it only while its enable is asserted. */
-export class MasterSocket implements Part {
-  readonly name: string;
-  readonly #master: SocketedMaster;
-  readonly #pins: Wires;
+export class MasterSocket {
+  readonly #pins: CoreWires;
+  readonly #port: Port;
   readonly #number: number;
 
-  constructor(master: SocketedMaster, number: number) {
-    this.name = master.name;
-    this.#master = master;
-    this.#pins = master.wires;
+  constructor(pins: CoreWires, port: Port, number: number) {
+    this.#pins = pins;
+    this.#port = port;
     this.#number = number;
   }
 
-  clock(port: Port): void {
-    this.#master.tick();
-    const pins = this.#pins.level;
-    const enables = pins[CORE_WORD.enables]!;
-    if (enables === BR) {
-      port.activeWords = 0;
-      return;
-    }
-    const { level, unknown } = port.driven;
+  /** Call it when the master has had its edge. */
+  drive(): void {
+    const enables = this.#pins.enables.level;
+    this.#port.activeWords = enables === BR ? 0 : this.#driveEnabled(enables);
+  }
+
+  /** Gives the master its grants. Its other inputs are the bus's own words. */
+  connect({ level, unknown }: Word): void {
+    this.#pins.grants.set(grantBits(level >> this.#number), unknown === 0 ? 0 : grantBits(unknown >> this.#number));
+  }
+
+  /** Returns the words that it drives. */
+  #driveEnabled(enables: number): number {
+    const { outputs } = this.#pins;
+    const { driven } = this.#port;
     const controls = enabledControls(enables);
     let words = 0;
     if ((enables & BR) === 0) {
       words = 1 << WORD.arbitration;
-      unknown[WORD.arbitration] = ~(1 << (MASTER_SHIFT.br + this.#number));
+      driven.arbitration.unknown = ~(1 << (MASTER_SHIFT.br + this.#number));
     }
     if (controls !== 0) {
-      const asserted = controls & ~pins[OUT + WORD.control]!;
+      const asserted = controls & ~outputs.control.level;
       words |= CONTROL_WORDS;
-      level[WORD.control] = controls & ~asserted;
-      unknown[WORD.control] = ~controls;
-      unknown[WORD.own] = ~(ownBits(asserted) << this.#number);
+      driven.control.set(controls & ~asserted, ~controls);
+      driven.own.unknown = ~(ownBits(asserted) << this.#number);
     }
     if (enables & A_OE) {
       words |= ADDRESS_WORDS;
-      level[WORD.a] = pins[OUT + WORD.a]!;
-      level[WORD.attributes] = pins[OUT + WORD.attributes]!;
-      unknown[WORD.a] = unknown[WORD.attributes] = 0;
+      driven.a.set(outputs.a.level, 0);
+      driven.attributes.set(outputs.attributes.level, 0);
     }
     if (enables & D_OE) {
       words |= DATA_WORDS;
-      level[WORD.dh] = pins[OUT + WORD.dh]!;
-      level[WORD.dl] = pins[OUT + WORD.dl]!;
-      level[WORD.dp] = pins[OUT + WORD.dp]!;
-      unknown[WORD.dh] = unknown[WORD.dl] = 0;
-      unknown[WORD.dp] = ~BUS.dp.mask;
+      driven.dh.set(outputs.dh.level, 0);
+      driven.dl.set(outputs.dl.level, 0);
+      driven.dp.set(outputs.dp.level, ~BUS.dp.mask);
     }
-    port.activeWords = words;
-  }
-
-  /** Puts the resolved bus on the master's inputs: the grants, and of the shared words those that have a bit in `words`. */
-  connect({ level: levels, unknown: unknowns }: Wires, words: number): void {
-    const { level, unknown } = this.#pins;
-    for (let left = words & ALL_SHARED_WORDS; left !== 0; left &= left - 1) {
-      const word = lowestBit(left);
-      level[CORE_WORD.inputs + word] = levels[word]!;
-      unknown[CORE_WORD.inputs + word] = unknowns[word]!;
-    }
-    const unknownGrants = unknowns[WORD.arbitration]!;
-    level[CORE_WORD.grants] = grantBits(levels[WORD.arbitration]! >> this.#number);
-    unknown[CORE_WORD.grants] = unknownGrants === 0 ? 0 : grantBits(unknownGrants >> this.#number);
+    return words;
   }
 }
 

@@ -135,7 +135,7 @@ export class Memory {
     }
     slave.drivesData = false;
     if (data?.plan) asserted |= slave.clock(data, data.plan, next, port.driven);
-    port.driven.unknown[WORD.control] = ~asserted;
+    port.driven.control.unknown = ~asserted;
     port.activeWords = (asserted === 0 ? 0 : 1 << WORD.control) | (slave.drivesData ? DATA_WORDS : 0);
   }
 

@@ -1,11 +1,10 @@
 import type { BusMode } from '../../model/protocol/mode.js';
 import {
   BUS,
-  BUS_WORDS,
   type BusSignal,
+  BusWires,
   MASTERS,
   type MasterSignals,
-  newBusWires,
   type SharedSignalName,
 } from '../../model/signals/bus-signals.js';
 import {
@@ -15,7 +14,7 @@ import {
   type Wire,
   WireHandle,
 } from '../../model/signals/wire.js';
-import { type Field, lowestBit, type Wires } from '../../model/signals/wires.js';
+import type { Field, Wires } from '../../model/signals/wires.js';
 import type { Side } from '../check/results.js';
 
 type Handles<Control, Value> = {
@@ -72,28 +71,21 @@ export class Port {
   readonly bus: BusView;
   readonly drive: BusDrive;
   /** @internal `bus`, packed. */
-  readonly resolved: Wires;
+  readonly resolved: BusWires;
   /** @internal `drive`, packed. */
-  readonly driven: Wires = newBusWires();
-  /** @internal A bit for each word of `driven` that counts. A part may narrow it, to spare the bus some work. */
-  activeWords: number = (1 << BUS_WORDS) - 1;
+  readonly driven: BusWires = new BusWires();
+  /** @internal A bit for each word of `driven` that counts. A part that sets `driven` itself sets this too. */
+  activeWords = 0;
 
   /** @internal */
-  constructor(resolved: Wires, mode: BusMode, masters: number) {
+  constructor(resolved: BusWires, mode: BusMode, masters: number) {
     this.mode = mode;
     this.masters = masters;
     this.resolved = resolved;
     this.bus = handles(resolved, masters, 'it is the resolved bus; use port.drive');
     this.drive = handles(this.driven, masters, undefined, ({ word }) => {
-      this.activeWords |= 1 << word;
+      const floats = this.driven.words[word]!.floating === -1;
+      this.activeWords = floats ? this.activeWords & ~(1 << word) : this.activeWords | (1 << word);
     });
-  }
-
-  /** @internal Narrows `activeWords` to what is driven now. */
-  dropFloatingWords(): void {
-    for (let words = this.activeWords; words !== 0; words &= words - 1) {
-      const word = lowestBit(words);
-      if (this.driven.level[word] === 0 && this.driven.unknown[word] === -1) this.activeWords &= ~(1 << word);
-    }
   }
 }

@@ -7,6 +7,7 @@ import {
   AACK,
   ARTRY,
   BUS,
+  type BusWires,
   DBB,
   DRTRY,
   HRESET,
@@ -14,9 +15,8 @@ import {
   TA,
   TEA,
   TS,
-  WORD,
 } from '../../model/signals/bus-signals.js';
-import { lowestBit, type Wires } from '../../model/signals/wires.js';
+import { lowestBit } from '../../model/signals/wires.js';
 import type { Plan } from './plan.js';
 
 const NO_DATA: Line = [];
@@ -44,13 +44,13 @@ export class Tenure {
   beats = 0;
   dataDone = false;
 
-  constructor(bus: Wires, master: number, cycle: number, mode: BusMode) {
+  constructor({ a, attributes }: BusWires, master: number, cycle: number, mode: BusMode) {
     this.master = master;
-    this.type = transferType(bus.get(BUS.tt));
-    this.address = bus.get(BUS.a);
-    this.size = transferSize(this.type, bus.asserted(BUS.tbst_n), bus.get(BUS.tsiz));
-    this.global = bus.asserted(BUS.gbl_n);
-    this.tc = bus.get(BUS.tc);
+    this.type = transferType(attributes.get(BUS.tt));
+    this.address = a.level >>> 0;
+    this.size = transferSize(this.type, (attributes.low & BUS.tbst_n.mask) !== 0, attributes.get(BUS.tsiz));
+    this.global = (attributes.low & BUS.gbl_n.mask) !== 0;
+    this.tc = attributes.get(BUS.tc);
     this.start = cycle;
     this.beatCount = beatCount(this.size, mode.bus);
     this.line = this.type.data === 'write' ? newLine() : NO_DATA;
@@ -91,9 +91,9 @@ export class Traffic {
     return !this.address && !this.data && this.owed.length === 0;
   }
 
-  clock(bus: Wires): void {
-    const control = bus.lowBits(WORD.control);
-    const arbitration = bus.lowBits(WORD.arbitration);
+  clock(bus: BusWires): void {
+    const control = bus.control.low;
+    const arbitration = bus.arbitration.low;
     this.cycle++;
     this.started = undefined;
     this.pushWindow = this.#qualifiedRetry;
@@ -113,8 +113,8 @@ export class Traffic {
     if (grants !== 0) this.#lastGranted = lowestBit(grants);
   }
 
-  #startAddress(bus: Wires): void {
-    const own = (bus.lowBits(WORD.own) >>> MASTER_SHIFT.ts) & 0xff;
+  #startAddress(bus: BusWires): void {
+    const own = (bus.own.low >>> MASTER_SHIFT.ts) & 0xff;
     const tenure = new Tenure(bus, own !== 0 ? lowestBit(own) : this.#lastGranted, this.cycle, this.#mode);
     this.address = this.started = tenure;
     if (tenure.size > 0) this.owed.push(tenure);
@@ -153,7 +153,7 @@ export class Traffic {
     this.#offered = false;
   }
 
-  #followData(tenure: Tenure, control: number, drtry: boolean, bus: Wires): void {
+  #followData(tenure: Tenure, control: number, drtry: boolean, bus: BusWires): void {
     const ta = (control & TA) !== 0;
     if (control & TEA) {
       tenure.failed = true;
@@ -174,10 +174,10 @@ export class Traffic {
     this.#commit(tenure);
   }
 
-  #takeWriteBeat(tenure: Tenure, bus: Wires): void {
+  #takeWriteBeat(tenure: Tenure, bus: BusWires): void {
     const word = beatWord(tenure.address, tenure.size, tenure.beats++, this.#mode.bus);
-    tenure.line[word] = bus.level[WORD.dh]!;
-    if (this.#mode.bus === 64) tenure.line[word + 1] = bus.level[WORD.dl]!;
+    tenure.line[word] = bus.dh.level;
+    if (this.#mode.bus === 64) tenure.line[word + 1] = bus.dl.level;
   }
 
   #commit(tenure: Tenure): void {

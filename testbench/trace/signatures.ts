@@ -1,4 +1,4 @@
-import { lowestBit, Wires } from '../../model/signals/wires.js';
+import { lowestBit, newWords, Wires } from '../../model/signals/wires.js';
 import type { Capture } from '../../waves/capture/capture.js';
 import type { Bit } from './nets.js';
 
@@ -22,12 +22,12 @@ export async function takeSignatures(
   const taps = bits.map(({ variable: { signal }, offset }, n) => {
     return { signal, offset, width: 1, word: n >> 5, shift: n & 31, invert: false };
   });
-  const state = new Wires(Math.ceil(bits.length / 32));
-  const wasLow = new Int32Array(state.level.length);
+  const state = new Wires(newWords(Math.ceil(bits.length / 32)));
+  const wasLow = new Int32Array(state.words.length);
   let wanted = true;
   const onSample = (time: number): boolean => {
     for (let word = 0; word < wasLow.length; word++) {
-      const low = state.lowBits(word);
+      const low = state.words[word]!.low;
       for (let moved = low ^ wasLow[word]!; moved !== 0; moved &= moved - 1) {
         const n = 32 * word + lowestBit(moved);
         const signature = signatures[n]!;

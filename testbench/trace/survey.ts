@@ -6,6 +6,7 @@ import {
   ABB,
   ARTRY,
   BUS,
+  type BusWires,
   DBB,
   DRTRY,
   HRESET,
@@ -13,9 +14,8 @@ import {
   TA,
   TEA,
   TS,
-  WORD,
 } from '../../model/signals/bus-signals.js';
-import { CORE, newCoreWires } from '../../model/signals/core-signals.js';
+import { CORE, CoreWires } from '../../model/signals/core-signals.js';
 import type { Field, Wires } from '../../model/signals/wires.js';
 import { lowestBit, reverseBits } from '../../model/signals/wires.js';
 import type { Sample } from '../check/sample.js';
@@ -84,7 +84,7 @@ export class Survey implements SampleListener {
   #firstStart = Infinity;
 
   onSample({ bus, cores, cycle, time }: Sample): boolean {
-    const low = bus.lowBits(WORD.control);
+    const low = bus.control.low;
     const fell = cycle === 0 ? 0 : low & ~this.#previous;
     const resetting = (low & HRESET) !== 0;
     if (cycle === 0) this.beganInReset = resetting;
@@ -102,7 +102,7 @@ export class Survey implements SampleListener {
       if (low & TA && (bus.get(BUS.dl) & ~bus.unknownBits(BUS.dl)) !== 0) this.lowHalfUsed = true;
     }
     this.#previous = low;
-    this.#previousGrants = (bus.lowBits(WORD.arbitration) >>> MASTER_SHIFT.bg) & 0xff;
+    this.#previousGrants = (bus.arbitration.low >>> MASTER_SHIFT.bg) & 0xff;
     this.#previousTime = time;
     const { all, inReset } = this.starts;
     return all + inReset < ENOUGH_STARTS && (all === 0 || cycle < this.#firstStart + ENOUGH_CYCLES);
@@ -118,12 +118,12 @@ export class Survey implements SampleListener {
     return { ...(known(narrow) || bus !== 64 ? { bus } : {}), ...(known(retry) ? { drtry } : {}) };
   }
 
-  #watchOpening(bus: Wires, cycle: number, time: number): void {
+  #watchOpening(bus: BusWires, cycle: number, time: number): void {
     if (cycle === 0) {
       this.opening.time = time;
-      this.opening.requested = ((bus.lowBits(WORD.arbitration) >>> MASTER_SHIFT.br) & 0xff) !== 0;
+      this.opening.requested = ((bus.arbitration.low >>> MASTER_SHIFT.br) & 0xff) !== 0;
     }
-    const pins = bus.lowBits(WORD.control) & TENURE_PINS;
+    const pins = bus.control.low & TENURE_PINS;
     if (pins !== 0) this.firstStir = { cycle, pins };
   }
 
@@ -133,11 +133,11 @@ export class Survey implements SampleListener {
     this.#resetSeen ||= (low & HRESET) !== 0;
     const core = cores.find(Boolean);
     if (!core) return;
-    this.straps ??= newCoreWires();
+    this.straps ??= new CoreWires();
     this.straps.copyFrom(core);
   }
 
-  #start(bus: Wires, low: number): void {
+  #start(bus: BusWires, low: number): void {
     const { starts } = this;
     starts.all++;
     if (low & ABB) starts.withAbb++;

@@ -1,7 +1,7 @@
-import { BUS_SIGNALS, BUS_WORDS, MASTERS, WORD } from '../../model/signals/bus-signals.js';
-import { CORE, CORE_WORDS } from '../../model/signals/core-signals.js';
+import { BUS_SIGNALS, BUS_WORDS, BusWires, MASTERS, WORD } from '../../model/signals/bus-signals.js';
+import { CORE, CORE_WORDS, CoreWires } from '../../model/signals/core-signals.js';
 import type { PinName } from '../../model/signals/pin-table.js';
-import { type Field, field, Wires } from '../../model/signals/wires.js';
+import { type Field, field, newWords, Wires } from '../../model/signals/wires.js';
 import type { Capture, ScanOptions, Tap, Variable } from '../../waves/capture/capture.js';
 import type { MasterSetup, Sample } from '../check/sample.js';
 import type { DumpedSignal } from '../report/findings.js';
@@ -41,14 +41,14 @@ function viewerPath({ scope, name, range, width }: Variable): string {
   return joinPath(scope, `${name}[${width > 1 ? range.join(':') : range[0]}]`);
 }
 
-function merge({ level, unknown }: Wires, { word, mask, wiredLow, drivers }: Merge): void {
+function merge({ words }: Wires, { word, mask, wiredLow, drivers }: Merge): void {
   let newLevel = 0;
   let newUnknown = -1;
   for (const { value, when } of drivers) {
-    if (when !== NO_ENABLE && (level[when]! & 1) === 0) continue;
-    const doubt = when === NO_ENABLE ? 0 : -(unknown[when]! & 1);
-    const driven = level[value]! | doubt;
-    const unsure = unknown[value]! | doubt;
+    if (when !== NO_ENABLE && (words[when]!.level & 1) === 0) continue;
+    const doubt = when === NO_ENABLE ? 0 : -(words[when]!.unknown & 1);
+    const driven = words[value]!.level | doubt;
+    const unsure = words[value]!.unknown | doubt;
     if (wiredLow && (unsure & ~driven & mask) !== 0) continue;
     // On a wired-low line 0 wins over x, and x over 1.
     if (!wiredLow || (newLevel & newUnknown & mask) === 0 || (driven & mask) === 0) {
@@ -57,8 +57,7 @@ function merge({ level, unknown }: Wires, { word, mask, wiredLow, drivers }: Mer
     }
     if (!wiredLow || (driven & mask) === 0) break;
   }
-  level[word] = (level[word]! & ~mask) | (newLevel & mask);
-  unknown[word] = (unknown[word]! & ~mask) | (newUnknown & mask);
+  words[word]!.merge(mask, newLevel, newUnknown);
 }
 
 /**
@@ -111,15 +110,13 @@ export class Wiring {
 
   /** Reads the capture from its start. Returns what the reader should be told about the file. */
   play(capture: Capture, listener: SampleListener, options: ScanOptions): Promise<string[]> {
-    const state = new Wires(this.#words);
+    const state = new Wires(newWords(this.#words));
     for (const { word, mask, level } of this.#ties) state.setWord(word, mask, level, 0);
-    const window = (start: number, words: number): Wires =>
-      Object.assign(new Wires(0), {
-        level: state.level.subarray(start, start + words),
-        unknown: state.unknown.subarray(start, start + words),
-      });
-    const cores = this.#coreWords.map((base) => (base === undefined ? undefined : window(base, CORE_WORDS)));
-    const sample: Sample = { cycle: -1, time: 0, bus: window(0, BUS_WORDS), cores, contention: [] };
+    const cores = this.#coreWords.map((base) =>
+      base === undefined ? undefined : new CoreWires(state.words.slice(base, base + CORE_WORDS)),
+    );
+    const bus = new BusWires(state.words.slice(0, BUS_WORDS));
+    const sample: Sample = { cycle: -1, time: 0, bus, cores, contention: [] };
     const merges = this.#merges;
     const onSample = (time: number): boolean => {
       for (const wire of merges) merge(state, wire);

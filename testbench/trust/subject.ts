@@ -16,7 +16,6 @@ import {
   TS,
   WORD,
 } from '../../model/signals/bus-signals.js';
-import { CORE_WORD } from '../../model/signals/core-signals.js';
 import { Bench } from '../bench/bench.js';
 import type { Port } from '../system/part.js';
 import type { LegalSystem } from './legal-system.js';
@@ -72,7 +71,7 @@ export class Subject {
   }
 
   get ts(): boolean {
-    return (this.#port.resolved.lowBits(WORD.control) & TS) !== 0;
+    return (this.#port.resolved.control.low & TS) !== 0;
   }
 
   get finished(): boolean {
@@ -95,8 +94,8 @@ export class Subject {
     const { wires, machine } = this.bench.core;
     const { address, data } = machine.bus;
     const owner = (transaction: BusTransaction | undefined): number => this.#transactions.indexOf(transaction!) + 1;
-    into[0] = wires.level[CORE_WORD.enables]!;
-    into[1] = wires.lowBits(CORE_WORD.outputs + WORD.control);
+    into[0] = wires.enables.level;
+    into[1] = wires.outputs.control.low;
     into[2] =
       this.#reported |
       (owner(address.own) << 2) |
@@ -113,7 +112,7 @@ export class Subject {
   /** Holds the core's control pins, and what it has reported, to what the manual makes due in this state. */
   judgeControl(state: SystemState, system: LegalSystem): void {
     const bus = this.#port.resolved;
-    const control = bus.lowBits(WORD.control);
+    const control = bus.control.low;
     expectPin('ABB', (control & ABB) !== 0, system.abbDue(state));
     expectPin('DBB', (control & DBB) !== 0, system.dbbDue(state));
     if (this.ts || state.pushWindow) expectPin('BR', bus.asserted(br), false);
@@ -140,8 +139,8 @@ export class Subject {
     if (job?.direction !== 'write') return;
     const first = job.beats[state.good]!;
     for (let half = 0; half < (this.#wide ? 2 : 1); half++) {
-      const right =
-        bus.unknown[WORD.dh + half] === 0 && bus.level[WORD.dh + half] === wordValue(dataOf, first + half, 0);
+      const { level, unknown } = half === 0 ? bus.dh : bus.dl;
+      const right = unknown === 0 && level === wordValue(dataOf, first + half, 0);
       if (!right && job.words & (1 << (first + half))) {
         throw new Misbehaviour(`beat ${state.good + 1} of transaction ${dataOf + 1} has the wrong write data`);
       }
@@ -156,10 +155,10 @@ export class Subject {
   /** Puts a move of the system on the bus. */
   drive(move: number, state: SystemState, system: LegalSystem): void {
     const port = this.#port;
-    const { unknown } = port.driven;
+    const { arbitration, control } = port.driven;
     const pin = (bit: number, mask: number): number => (move & bit ? mask : 0);
-    unknown[WORD.arbitration] = ~(pin(MOVE.bg, bg.mask) | pin(MOVE.dbg, dbg.mask) | pin(MOVE.dbwo, dbwo.mask));
-    unknown[WORD.control] = ~(
+    arbitration.unknown = ~(pin(MOVE.bg, bg.mask) | pin(MOVE.dbg, dbg.mask) | pin(MOVE.dbwo, dbwo.mask));
+    control.unknown = ~(
       pin(MOVE.aack, AACK) |
       pin(MOVE.artry, ARTRY) |
       pin(MOVE.ta, TA) |

@@ -1,4 +1,4 @@
-import { newBusWires } from '../../model/signals/bus-signals.js';
+import { BusWires } from '../../model/signals/bus-signals.js';
 import type { Wires } from '../../model/signals/wires.js';
 import type { Bench } from '../bench/bench.js';
 import type { Part, Port } from '../system/part.js';
@@ -16,8 +16,8 @@ export class Watch implements Part {
   clock({ resolved }: Port): void {
     if (this.cycles.length === RECORDED_CYCLES) return;
     const last = this.cycles.at(-1);
-    const same = last?.level.every((word, n) => word === resolved.level[n] && last.unknown[n] === resolved.unknown[n]);
-    const copy = last && same ? last : newBusWires();
+    const same = last?.words.every((word, n) => word.changesFrom(resolved.words[n]!) === 0);
+    const copy = last && same ? last : new BusWires();
     copy.copyFrom(resolved);
     this.cycles.push(copy);
   }

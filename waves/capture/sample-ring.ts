@@ -1,8 +1,10 @@
-import type { Wires } from '../../model/signals/wires.js';
+import type { Wires, Word } from '../../model/signals/wires.js';
 import type { Watch } from './capture.js';
 
 /** What the scanning thread is given. */
-export interface ScanJob extends Pick<Watch, 'taps' | 'clockWord'>, Pick<Wires, 'level' | 'unknown'> {
+export interface ScanJob extends Pick<Watch, 'taps' | 'clockWord'> {
+  /** The state before the first change. */
+  readonly words: readonly Pick<Word, 'level' | 'unknown'>[];
   readonly path: string;
   readonly memory: SharedArrayBuffer;
 }
@@ -29,7 +31,7 @@ export class SampleRing {
   #batches = 0;
   #filled = 0;
 
-  constructor(state: Wires, memory = new SharedArrayBuffer(8 * SLOTS * (1 + state.level.length) + 4)) {
+  constructor(state: Wires, memory = new SharedArrayBuffer(8 * SLOTS * (1 + state.words.length) + 4)) {
     this.memory = memory;
     this.#state = state;
     this.#times = new Float64Array(memory, 0, SLOTS);
@@ -39,13 +41,14 @@ export class SampleRing {
 
   /** Adds the present state. True if that has filled the batch. */
   put(time: number): boolean {
-    const { level, unknown } = this.#state;
+    const state = this.#state.words;
     const words = this.#words;
     const slot = (this.#batches % BATCHES) * BATCH + this.#filled;
     this.#times[slot] = time;
-    for (let word = 0, at = 2 * slot * level.length; word < level.length; word++) {
-      words[at++] = level[word]!;
-      words[at++] = unknown[word]!;
+    for (let word = 0, at = 2 * slot * state.length; word < state.length; word++) {
+      const { level, unknown } = state[word]!;
+      words[at++] = level;
+      words[at++] = unknown;
     }
     return ++this.#filled === BATCH;
   }
@@ -60,14 +63,11 @@ export class SampleRing {
 
   /** Gives the next batch to a watcher. False if it has seen enough. */
   take(samples: number, watch: Watch): boolean {
-    const { level, unknown } = this.#state;
+    const state = this.#state.words;
     const words = this.#words;
     const first = (this.#batches % BATCHES) * BATCH;
-    for (let slot = first, at = 2 * first * level.length; slot < first + samples; slot++) {
-      for (let word = 0; word < level.length; word++) {
-        level[word] = words[at++]!;
-        unknown[word] = words[at++]!;
-      }
+    for (let slot = first, at = 2 * first * state.length; slot < first + samples; slot++) {
+      for (let word = 0; word < state.length; word++) state[word]!.set(words[at++]!, words[at++]!);
       const time = this.#times[slot]!;
       if (Number.isNaN(time)) watch.onGap?.();
       else if (!watch.onSample(time)) return false;

@@ -1,3 +1,4 @@
+import { newWords, Wires } from '../../model/signals/wires.js';
 import type { Tap, Watch } from './capture.js';
 
 const LEVEL = 1;
@@ -41,8 +42,7 @@ export class Sampler {
   readonly #taps: Int32Array;
   readonly #watch: Watch;
   readonly #clockWord: number;
-  readonly #level: Int32Array;
-  readonly #unknown: Int32Array;
+  readonly #pending: Wires;
   #changed = false;
   #clockWasLow = false;
   #paused = false;
@@ -58,8 +58,8 @@ export class Sampler {
     for (const tap of taps) watch.state.setWord(tap.word, maskOf(tap), -1, -1);
     this.#watch = watch;
     this.#clockWord = watch.clockWord ?? -1;
-    this.#level = watch.state.level.slice();
-    this.#unknown = watch.state.unknown.slice();
+    this.#pending = new Wires(newWords(watch.state.words.length));
+    this.#pending.copyFrom(watch.state);
   }
 
   watches(signal: number): boolean {
@@ -120,8 +120,9 @@ export class Sampler {
       this.#sample(time);
       return;
     }
-    if ((this.#unknown[clock]! & 1) === 0) {
-      const low = (this.#level[clock]! & 1) === 0;
+    const { level, unknown } = this.#pending.words[clock]!;
+    if ((unknown & 1) === 0) {
+      const low = (level & 1) === 0;
       if (this.#clockWasLow && !low) this.#sample(time);
       this.#clockWasLow = low;
     }
@@ -146,17 +147,14 @@ export class Sampler {
 
   #store(tap: number, level: number, unknown: number): void {
     const taps = this.#taps;
-    const word = taps[tap + WORD]!;
     const shift = taps[tap + SHIFT]!;
-    const mask = taps[tap + MASK]!;
-    this.#level[word] = (this.#level[word]! & ~mask) | (((level ^ (taps[tap + FLIP]! & ~unknown)) << shift) & mask);
-    this.#unknown[word] = (this.#unknown[word]! & ~mask) | ((unknown << shift) & mask);
+    const shown = level ^ (taps[tap + FLIP]! & ~unknown);
+    this.#pending.setWord(taps[tap + WORD]!, taps[tap + MASK]!, shown << shift, unknown << shift);
     this.#changed = true;
   }
 
   #commit(): void {
-    this.#watch.state.level.set(this.#level);
-    this.#watch.state.unknown.set(this.#unknown);
+    this.#watch.state.copyFrom(this.#pending);
     this.#changed = false;
   }
 }

@@ -22,7 +22,7 @@ export async function scanOnThread(path: string, watch: Watch, { onProgress }: S
   const { Worker } = await import('node:worker_threads');
   const { taps, clockWord, state } = watch;
   const ring = new SampleRing(state);
-  const job: ScanJob = { path, taps, clockWord, level: state.level, unknown: state.unknown, memory: ring.memory };
+  const job: ScanJob = { path, taps, clockWord, words: state.words, memory: ring.memory };
   const worker = new Worker(WORKER, { workerData: job, execArgv: [], resourceLimits: { maxYoungGenerationSizeMb: 8 } });
   try {
     for await (const [message] of on(worker, 'message') as AsyncIterable<[ScanMessage]>) {

@@ -1,6 +1,6 @@
 // The thread that `scanOnThread` starts.
 import { parentPort, workerData } from 'node:worker_threads';
-import { Wires } from '../../model/signals/wires.js';
+import { newWords, Wires } from '../../model/signals/wires.js';
 import { InputError } from '../files/input-error.js';
 import { openVcd } from '../vcd/reader.js';
 import { type ByteSource, openBytes } from './byte-source.js';
@@ -11,10 +11,9 @@ function tell(message: ScanMessage): void {
   parentPort!.postMessage(message);
 }
 
-async function scan(bytes: ByteSource, { taps, clockWord, level, unknown, memory }: ScanJob): Promise<string[]> {
-  const state = new Wires(level.length);
-  state.level.set(level);
-  state.unknown.set(unknown);
+async function scan(bytes: ByteSource, { taps, clockWord, words, memory }: ScanJob): Promise<string[]> {
+  const state = new Wires(newWords(words.length));
+  for (const [word, { level, unknown }] of words.entries()) state.setWord(word, -1, level, unknown);
   const ring = new SampleRing(state, memory);
   const announce = (samples: number) => tell({ samples, position: bytes.position });
   const onSample = (time: number): boolean => {

@@ -61,14 +61,12 @@ export class AddressHold {
   }
 
   addressMoved({ address }: Tenure): boolean {
-    const { level, unknown } = this.#bus.edge.wires;
-    return (((level[WORD.a]! ^ address) | unknown[WORD.a]!) & this.#address) !== 0;
+    const { level, unknown } = this.#bus.edge.wires.a;
+    return (((level ^ address) | unknown) & this.#address) !== 0;
   }
 
   movedAttributes({ attributes }: Tenure): number {
-    const { wires } = this.#bus.edge;
-    const level = wires.level[WORD.attributes]!;
-    const unknown = wires.unknown[WORD.attributes]!;
+    const { level, unknown } = this.#bus.edge.wires.attributes;
     const floating = unknown & ~level & PULLED_UP;
     return (((level | floating) ^ attributes) | (unknown & ~floating)) & this.#attributes;
   }

@@ -1,8 +1,7 @@
 import { newLine } from '../../../model/protocol/line.js';
 import { dataParity } from '../../../model/protocol/parity.js';
 import { beatWord } from '../../../model/protocol/size.js';
-import { DBDIS, WORD } from '../../../model/signals/bus-signals.js';
-import type { Wires } from '../../../model/signals/wires.js';
+import { type BusWires, DBDIS } from '../../../model/signals/bus-signals.js';
 import type { Monitor } from './monitor.js';
 import { type Tenure, unseenTenure } from './tenure.js';
 
@@ -36,14 +35,12 @@ export class Beat {
     return (this.lanes & ~this.unknownLanes) << this.offset;
   }
 
-  capture({ level, unknown }: Wires): void {
-    this.dh = level[WORD.dh]!;
-    this.dl = level[WORD.dl]!;
-    this.dp = level[WORD.dp]! & 0xff;
-    this.dpUnknown = unknown[WORD.dp]! & 0xff;
-    const unknownDh = unknown[WORD.dh]!;
-    const unknownDl = unknown[WORD.dl]!;
-    this.unknownLanes = (unknownDh | unknownDl) === 0 ? 0 : lanesOf(unknownDh) | (lanesOf(unknownDl) << 4);
+  capture({ dh, dl, dp }: BusWires): void {
+    this.dh = dh.level;
+    this.dl = dl.level;
+    this.dp = dp.level & 0xff;
+    this.dpUnknown = dp.unknown & 0xff;
+    this.unknownLanes = (dh.unknown | dl.unknown) === 0 ? 0 : lanesOf(dh.unknown) | (lanesOf(dl.unknown) << 4);
   }
 }
 

@@ -1,16 +1,4 @@
-import {
-  AACK,
-  ABB,
-  ARTRY,
-  DBB,
-  DRTRY,
-  HRESET,
-  MASTER_SHIFT,
-  TA,
-  TEA,
-  TS,
-  WORD,
-} from '../../../model/signals/bus-signals.js';
+import { AACK, ABB, ARTRY, DBB, DRTRY, HRESET, MASTER_SHIFT, TA, TEA, TS } from '../../../model/signals/bus-signals.js';
 import type { Contention } from '../sample.js';
 import { CONTROL_PINS, NEVER } from './edge.js';
 import type { Monitor } from './monitor.js';
@@ -48,8 +36,8 @@ export class Clarity {
   get beforePower(): boolean {
     if (!this.#poweringUp) return false;
     const { edge, inReset } = this.#bus;
-    const { level, unknown } = edge.wires;
-    return (level[WORD.control]! & unknown[WORD.control]! & HRESET) !== 0 && (edge.first || inReset) && !edge.has(TS);
+    const { level, unknown } = edge.wires.control;
+    return (level & unknown & HRESET) !== 0 && (edge.first || inReset) && !edge.has(TS);
   }
 
   leaveReset(wasAsserted: boolean): void {
@@ -59,10 +47,10 @@ export class Clarity {
 
   clock(contention: readonly Contention[]): void {
     const { edge } = this.#bus;
-    const { level, unknown } = edge.wires;
+    const { control, arbitration } = edge.wires;
     if (contention.length > 0 || this.#contended.length > 0) this.#followContention(contention);
-    const controls = level[WORD.control]! & unknown[WORD.control]! & CONTROL_PINS;
-    const grants = level[WORD.arbitration]! & unknown[WORD.arbitration]! & this.#grantPins;
+    const controls = control.level & control.unknown & CONTROL_PINS;
+    const grants = arbitration.level & arbitration.unknown & this.#grantPins;
     if (this.#poweringUp) this.#powerUp();
     if ((controls | grants) !== 0)
       this.#followUnknowns(controls & ~this.#unknownControls, grants & ~this.#unknownGrants);

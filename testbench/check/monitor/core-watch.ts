@@ -1,7 +1,6 @@
 import { clockRatio } from '../../../model/protocol/mode.js';
-import { CORE, CORE_WORD, CORE_WORDS, newCoreWires } from '../../../model/signals/core-signals.js';
+import { CORE, CORE_WORD, CoreWires } from '../../../model/signals/core-signals.js';
 import type { PinName } from '../../../model/signals/pin-table.js';
-import type { Wires } from '../../../model/signals/wires.js';
 import type { Sample } from '../sample.js';
 import type { MasterSet } from './cast.js';
 import { NEVER } from './edge.js';
@@ -33,20 +32,23 @@ const BUSY_PINS: readonly PinName[] = [
   'core_tdo',
   'core_tms',
 ];
-const FIRST_SIDEBAND_WORD = CORE_WORD.sidebandIn;
-const WORDS = CORE_WORDS;
-const WATCHED = Int32Array.from({ length: CORE_WORDS }, (_, word) =>
-  BUSY_PINS.reduce((mask, pin) => (CORE[pin].word === word ? mask & ~CORE[pin].mask : mask), -1),
-);
+
+function watchedIn(word: number): number {
+  return BUSY_PINS.reduce((mask, pin) => (CORE[pin].word === word ? mask & ~CORE[pin].mask : mask), -1);
+}
+
+const WATCHED_INPUTS = watchedIn(CORE_WORD.sidebandIn);
+const WATCHED_STATICS = watchedIn(CORE_WORD.staticIn);
+const WATCHED_OUTPUTS = watchedIn(CORE_WORD.sidebandOut);
 
 /** Follows the pins of one core that are not on the bus. */
 export class CoreWatch {
   readonly master: MasterSet;
   readonly pins: ReadonlySet<PinName>;
   readonly enables: EnableWatch;
-  wires: Wires = newCoreWires();
+  wires: CoreWires = new CoreWires();
   /** Its sideband pins as they were in the cycle before. */
-  readonly before: Wires = newCoreWires();
+  readonly before: CoreWires = new CoreWires();
   /** This is the first cycle out of hard reset, or the first of the samples. */
   justReset = false;
   justSeen = false;
@@ -102,8 +104,7 @@ export class CoreWatch {
   /** Whether a sideband pin differs from the cycle before. */
   moved(pin: PinName): boolean {
     const { word, mask } = CORE[pin];
-    const { wires, before } = this;
-    return (((wires.level[word]! ^ before.level[word]!) | (wires.unknown[word]! ^ before.unknown[word]!)) & mask) !== 0;
+    return (this.wires.words[word]!.changesFrom(this.before.words[word]!) & mask) !== 0;
   }
 
   released(pin: PinName): boolean {
@@ -150,7 +151,8 @@ export class CoreWatch {
   }
 
   #see(sample: Sample): void {
-    this.wires = sample.cores[this.#index] ?? this.wires;
+    const wires = sample.cores[this.#index];
+    if (wires && wires !== this.wires) this.wires = wires;
     this.justSeen = !this.#seen;
     if (this.#seen) return;
     this.#seen = true;
@@ -167,12 +169,12 @@ export class CoreWatch {
   }
 
   #sidebandMoved(): boolean {
-    const { level, unknown } = this.wires;
-    const { level: oldLevel, unknown: oldUnknown } = this.before;
-    let moved = 0;
-    for (let word = FIRST_SIDEBAND_WORD; word < WORDS; word++) {
-      moved |= ((level[word]! ^ oldLevel[word]!) | (unknown[word]! ^ oldUnknown[word]!)) & WATCHED[word]!;
-    }
+    const { wires, before } = this;
+    const moved =
+      (wires.sidebandIn.changesFrom(before.sidebandIn) & WATCHED_INPUTS) |
+      (wires.staticIn.changesFrom(before.staticIn) & WATCHED_STATICS) |
+      wires.svr.changesFrom(before.svr) |
+      (wires.sidebandOut.changesFrom(before.sidebandOut) & WATCHED_OUTPUTS);
     return moved !== 0;
   }
 

@@ -1,5 +1,4 @@
-import { BUS, MASTER_SHIFT, newBusWires, WORD } from '../../../model/signals/bus-signals.js';
-import type { Wires } from '../../../model/signals/wires.js';
+import { BUS, BusWires, MASTER_SHIFT, WORD } from '../../../model/signals/bus-signals.js';
 import type { Sample } from '../sample.js';
 import type { MasterSet } from './cast.js';
 
@@ -10,39 +9,56 @@ export const CONTROL_PINS: number = Object.values(BUS)
   .filter(({ word }) => word === WORD.control)
   .reduce((mask, signal) => mask | signal.mask, 0);
 
-// V8 folds a module's own constants into the code, but loads imported ones each time.
-const { br: BR, bg: BG, dbg: DBG, dbwo: DBWO, ts: OWN_TS, abb: OWN_ABB, dbb: OWN_DBB, artry: OWN_ARTRY } = MASTER_SHIFT;
-const { control: CONTROL, arbitration: ARBITRATION, own: OWN } = WORD;
-
 /** What is asserted in one cycle. Neither x nor z is. */
 export class Asserted {
   /** Test it with `TS`, `AACK` and the other masks. */
   control = 0;
-  br: MasterSet = 0;
-  bg: MasterSet = 0;
-  dbg: MasterSet = 0;
-  dbwo: MasterSet = 0;
-  /** The masters' own shares of the wires. */
-  ts: MasterSet = 0;
-  abb: MasterSet = 0;
-  dbb: MasterSet = 0;
-  artry: MasterSet = 0;
+  /** The asserted bits of the words of those names. */
+  arbitration = 0;
+  own = 0;
+
+  get br(): MasterSet {
+    return (this.arbitration >>> MASTER_SHIFT.br) & 0xff;
+  }
+
+  get bg(): MasterSet {
+    return (this.arbitration >>> MASTER_SHIFT.bg) & 0xff;
+  }
+
+  get dbg(): MasterSet {
+    return (this.arbitration >>> MASTER_SHIFT.dbg) & 0xff;
+  }
+
+  get dbwo(): MasterSet {
+    return (this.arbitration >>> MASTER_SHIFT.dbwo) & 0xff;
+  }
+
+  /** Each master's own share of a wire. */
+  get ts(): MasterSet {
+    return (this.own >>> MASTER_SHIFT.ts) & 0xff;
+  }
+
+  get abb(): MasterSet {
+    return (this.own >>> MASTER_SHIFT.abb) & 0xff;
+  }
+
+  get dbb(): MasterSet {
+    return (this.own >>> MASTER_SHIFT.dbb) & 0xff;
+  }
+
+  get artry(): MasterSet {
+    return (this.own >>> MASTER_SHIFT.artry) & 0xff;
+  }
 
   take(control: number, arbitration: number, own: number): void {
     this.control = control;
-    this.br = (arbitration >>> BR) & 0xff;
-    this.bg = (arbitration >>> BG) & 0xff;
-    this.dbg = (arbitration >>> DBG) & 0xff;
-    this.dbwo = (arbitration >>> DBWO) & 0xff;
-    this.ts = (own >>> OWN_TS) & 0xff;
-    this.abb = (own >>> OWN_ABB) & 0xff;
-    this.dbb = (own >>> OWN_DBB) & 0xff;
-    this.artry = (own >>> OWN_ARTRY) & 0xff;
+    this.arbitration = arbitration;
+    this.own = own;
   }
 
   /** Keeps only the requests and grants. */
   clearBus(): void {
-    this.control = this.ts = this.abb = this.dbb = this.artry = 0;
+    this.control = this.own = 0;
   }
 }
 
@@ -52,9 +68,9 @@ export class Edge {
   time = 0;
   /** Nothing is known of the cycle before this one. */
   first = false;
-  wires: Wires = newBusWires();
-  now = new Asserted();
-  before = new Asserted();
+  wires: BusWires = new BusWires();
+  readonly now = new Asserted();
+  readonly before = new Asserted();
 
   #blank = true;
 
@@ -64,20 +80,14 @@ export class Edge {
   }
 
   advance({ cycle, time, bus }: Sample): void {
-    const now = this.before;
-    const { level, unknown } = bus;
+    const { now, before } = this;
     this.first = this.#blank;
     this.#blank = false;
     this.cycle = cycle;
     this.time = time;
-    this.wires = bus;
-    this.before = this.now;
-    this.now = now;
-    now.take(
-      ~(level[CONTROL]! | unknown[CONTROL]!) & CONTROL_PINS,
-      ~(level[ARBITRATION]! | unknown[ARBITRATION]!),
-      ~(level[OWN]! | unknown[OWN]!),
-    );
+    if (bus !== this.wires) this.wires = bus;
+    before.take(now.control, now.arbitration, now.own);
+    now.take(bus.control.low & CONTROL_PINS, bus.arbitration.low, bus.own.low);
   }
 
   has(pins: number): boolean {

@@ -1,7 +1,6 @@
 import { DBDIS } from '../../../model/signals/bus-signals.js';
-import { CORE, CORE_WORD, ENABLES } from '../../../model/signals/core-signals.js';
+import { CORE, CORE_WORD, type CoreWires, ENABLES } from '../../../model/signals/core-signals.js';
 import type { PinName } from '../../../model/signals/pin-table.js';
-import type { Wires } from '../../../model/signals/wires.js';
 import type { CoreWatch } from './core-watch.js';
 import { NEVER } from './edge.js';
 import type { Monitor } from './monitor.js';
@@ -14,9 +13,6 @@ const ARTRY_OE = CORE.core_artry_oe.mask;
 const ABB_OUT = CORE.core_abb_out.mask;
 const DBB_OUT = CORE.core_dbb_out.mask;
 const ARTRY_OUT = CORE.core_artry_out.mask;
-const A_OUT = CORE.core_a_out.word;
-const DH_OUT = CORE.core_dh_out.word;
-const { outputs: OUTPUTS, enables: ENABLE_WORD, staticIn: STRAP_WORD } = CORE_WORD;
 /** Each enable, and an output that stands for all that it covers. */
 const WATCHED: readonly (readonly [oe: PinName, output: PinName])[] = [
   ['core_a_oe', 'core_a_out'],
@@ -58,9 +54,9 @@ export class EnableWatch {
     return WATCHED.find(([oe]) => CORE[oe].mask & this.freshlyFloating)?.[1];
   }
 
-  clock(wires: Wires): void {
+  clock(wires: CoreWires): void {
     if (this.#present === 0) return;
-    const enables = wires.level[ENABLE_WORD]! & ~wires.unknown[ENABLE_WORD]! & this.#present;
+    const enables = wires.enables.level & ~wires.enables.unknown & this.#present;
     const wrong = this.#wrongEnables(wires, enables);
     const floating = this.#wronglyFloating(wires, enables);
     this.freshlyWrong = wrong & ~this.#wrong;
@@ -71,7 +67,7 @@ export class EnableWatch {
       this.#bus.events.enables.emit(this.#core);
   }
 
-  #wrongEnables(wires: Wires, enables: number): number {
+  #wrongEnables(wires: CoreWires, enables: number): number {
     const { edge, address, data } = this.#bus;
     const { master } = this.#core;
     const { tenure, ownedBusAt } = data.transfer;
@@ -83,33 +79,33 @@ export class EnableWatch {
       else due |= tenure.isWrite && !edge.had(DBDIS) ? DBB_OE | D_OE : DBB_OE;
     }
     if (enables & ARTRY_OE) {
-      if ((wires.level[OUTPUTS]! & ARTRY_OUT) === 0) this.#artryAt = edge.cycle;
+      if ((wires.outputs.control.level & ARTRY_OUT) === 0) this.#artryAt = edge.cycle;
       if (edge.cycle <= this.#artryAt + 2) free |= ARTRY_OE;
     }
     return (enables ^ due) & ~free & this.#present;
   }
 
-  #wronglyFloating({ level, unknown }: Wires, enables: number): number {
-    if (level[STRAP_WORD] !== this.#straps) this.#readStraps();
+  #wronglyFloating({ staticIn, outputs }: CoreWires, enables: number): number {
+    if (staticIn.level !== this.#straps) this.#readStraps();
     const driven = (enables | this.#alwaysDriven) & this.#withOutput;
     if (driven === 0) return 0;
-    const controls = unknown[OUTPUTS]! & ~level[OUTPUTS]!;
+    const controls = outputs.control.floating;
     const floating =
       (controls & ABB_OUT ? ABB_OE : 0) |
       (controls & DBB_OUT ? DBB_OE : 0) |
       (controls & ARTRY_OUT ? ARTRY_OE : 0) |
-      (unknown[A_OUT]! & ~level[A_OUT]! ? A_OE : 0) |
-      (unknown[DH_OUT]! & ~level[DH_OUT]! ? D_OE : 0);
+      (outputs.a.floating ? A_OE : 0) |
+      (outputs.dh.floating ? D_OE : 0);
     return floating & driven;
   }
 
   #readStraps(): void {
     const { wires } = this.#core;
-    this.#straps = wires.level[STRAP_WORD]!;
+    this.#straps = wires.staticIn.level;
     this.#alwaysDriven = 0;
     for (const { oe, tre } of ENABLES) {
       const negated = tre && (wires.get(CORE[tre]) | wires.unknownBits(CORE[tre])) === 0;
-      if (negated && CORE[oe].word === ENABLE_WORD) this.#alwaysDriven |= CORE[oe].mask;
+      if (negated && CORE[oe].word === CORE_WORD.enables) this.#alwaysDriven |= CORE[oe].mask;
     }
   }
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { BUS, newBusWires } from '../../../model/signals/bus-signals.js';
+import { BUS, BusWires } from '../../../model/signals/bus-signals.js';
 import { play } from '../test-support/play.js';
 import { legalTraffic, setupFor } from '../test-support/traffic.js';
 import { checkWaveform } from '../test-support/waveform.js';
@@ -93,7 +93,7 @@ describe('a trace that starts with no reset', () => {
     }
     // And then a wrong address bit, long after the start, is caught.
     const { start: at } = truth.findLast(({ start, size }) => start < 900 && size > 0);
-    const wrong = newBusWires();
+    const wrong = new BusWires();
     wrong.copyFrom(frames[at + 1]);
     wrong.set(BUS.a, wrong.get(BUS.a) ^ 0x800);
     expect(play(setup, frames.with(at + 1, wrong).slice(300)).found).toEqual([`address-changed@${at + 1 - 300}`]);

@@ -1,13 +1,12 @@
-import { BUS_WORDS, newBusWires } from '../../../model/signals/bus-signals.js';
-import type { Field, Wires } from '../../../model/signals/wires.js';
+import { BusWires } from '../../../model/signals/bus-signals.js';
+import type { Field } from '../../../model/signals/wires.js';
 import type { Sample } from '../sample.js';
 
 const DEPTH = 16;
-const WORDS = BUS_WORDS;
 
 /** The bus in the last few cycles. */
 export class History {
-  readonly #words = new Int32Array(2 * WORDS * DEPTH);
+  readonly #cycles = Array.from({ length: DEPTH }, () => new BusWires());
   #count = 0;
 
   /** How many cycles can be recalled, the present one included. */
@@ -15,13 +14,8 @@ export class History {
     return Math.min(this.#count, DEPTH);
   }
 
-  record({ bus: { level, unknown } }: Sample): void {
-    const words = this.#words;
-    const start = 2 * WORDS * (this.#count++ & (DEPTH - 1));
-    for (let word = 0; word < WORDS; word++) {
-      words[start + word] = level[word]!;
-      words[start + WORDS + word] = unknown[word]!;
-    }
+  record({ bus }: Sample): void {
+    this.#cycles[this.#count++ & (DEPTH - 1)]!.copyBus(bus);
   }
 
   forget(): void {
@@ -37,11 +31,9 @@ export class History {
   }
 
   /** A copy of the bus as it was some cycles ago. */
-  recall(cyclesAgo: number): Wires {
-    const start = 2 * WORDS * ((this.#count - 1 - cyclesAgo) & (DEPTH - 1));
-    const wires = newBusWires();
-    wires.level.set(this.#words.subarray(start, start + WORDS));
-    wires.unknown.set(this.#words.subarray(start + WORDS, start + 2 * WORDS));
+  recall(cyclesAgo: number): BusWires {
+    const wires = new BusWires();
+    wires.copyBus(this.#cycles[(this.#count - 1 - cyclesAgo) & (DEPTH - 1)]!);
     return wires;
   }
 }

@@ -3,8 +3,8 @@ import { byteMask, LINE_BYTES, type Line, WHOLE_LINE } from '../../../model/prot
 import type { BusWidth } from '../../../model/protocol/mode.js';
 import { BURST_TSIZ, beatCount, transferSize } from '../../../model/protocol/size.js';
 import { type TransferType, TT, transferType } from '../../../model/protocol/transfer-type.js';
-import { BUS, WORD } from '../../../model/signals/bus-signals.js';
-import type { Field, Wires } from '../../../model/signals/wires.js';
+import { BUS, type BusWires } from '../../../model/signals/bus-signals.js';
+import type { Field } from '../../../model/signals/wires.js';
 import type { Outcome } from '../results.js';
 import type { Cast, MasterSet } from './cast.js';
 import { NEVER } from './edge.js';
@@ -143,14 +143,13 @@ export class Tenure {
   }
 
   /** Latches the address and attributes. `pulledUp` are the pins that the source has and that may float. */
-  latch(wires: Wires, pulledUp: number, bus: BusWidth): void {
-    const level = wires.level[WORD.attributes]!;
-    const unknown = wires.unknown[WORD.attributes]!;
+  latch(wires: BusWires, pulledUp: number, bus: BusWidth): void {
+    const { level, unknown } = wires.attributes;
     const floating = unknown & ~level & pulledUp;
     this.attributes = level | floating;
     this.attributesUnknown = unknown & ~floating;
-    this.address = wires.level[WORD.a]!;
-    this.addressUnknown = wires.unknown[WORD.a]!;
+    this.address = wires.a.level;
+    this.addressUnknown = wires.a.unknown;
     if (!this.knows(BUS.tt)) return;
     this.type = transferType(this.value(BUS.tt));
     this.isRead = this.type.data === 'read';

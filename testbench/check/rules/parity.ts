@@ -1,5 +1,5 @@
 import { dataParity, wordParity } from '../../../model/protocol/parity.js';
-import { APE, BUS, DPE, WORD } from '../../../model/signals/bus-signals.js';
+import { APE, BUS, DPE } from '../../../model/signals/bus-signals.js';
 import { reverseBits } from '../../../model/signals/wires.js';
 import { Beat } from '../monitor/beats.js';
 import type { Monitor } from '../monitor/monitor.js';
@@ -41,7 +41,7 @@ function dataErrorDue({ history, setup, data, edge }: Monitor): boolean {
   if (tenure?.isWrite && !tenure.guessed) return false;
   const beat = new Beat();
   beat.capture(then);
-  const unknown = beat.unknownLanes | lanesOf(then.unknown[WORD.dp]! & 0xff);
+  const unknown = beat.unknownLanes | lanesOf(then.dp.unknown & 0xff);
   return ((lanesOf(dataParity(beat.dh, beat.dl) ^ beat.dp) | unknown) & (setup.mode.bus === 64 ? 0xff : 0x0f)) !== 0;
 }
 

@@ -1,4 +1,4 @@
-import { BUS, MASTERS, newBusWires, WORD } from '../../../model/signals/bus-signals.js';
+import { BUS, BusWires, MASTERS, WORD } from '../../../model/signals/bus-signals.js';
 
 const CONTROLS = Object.values(BUS).filter(({ word }) => word === WORD.control);
 
@@ -12,7 +12,7 @@ export function* flipsOf(setup, frames) {
   for (let cycle = 0; cycle < frames.length; cycle++) {
     const flip = (stem, master, signals) => {
       const asserts = !frames[cycle].asserted(signals[0]);
-      const frame = newBusWires();
+      const frame = new BusWires();
       frame.copyFrom(frames[cycle]);
       for (const signal of signals) frame.setAsserted(signal, asserts);
       return { stem, master, cycle, asserts, frames: frames.with(cycle, frame) };

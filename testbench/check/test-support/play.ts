@@ -1,4 +1,4 @@
-import { BUS_SIGNALS, newBusWires } from '../../../model/signals/bus-signals.js';
+import { BUS_SIGNALS, BusWires } from '../../../model/signals/bus-signals.js';
 import { Checker } from '../checker.js';
 
 /** Checks frames of the bus as a source with this setup would show them: the signals that it lacks float. */
@@ -8,7 +8,7 @@ export function play(setup, frames, options = {}, coreFrames = []) {
   const absent = [...BUS_SIGNALS.values()].filter(({ name }) => !setup.signals.has(name));
   const masks = new Int32Array(8);
   for (const { word, mask } of absent) masks[word] |= mask;
-  const sample = { cycle: 0, time: 0, bus: newBusWires(), cores: [], contention: [] };
+  const sample = { cycle: 0, time: 0, bus: new BusWires(), cores: [], contention: [] };
   frames.forEach((frame, cycle) => {
     sample.bus.copyFrom(frame);
     for (let word = 0; word < masks.length; word++) sample.bus.setWord(word, masks[word], 0, -1);

@@ -1,7 +1,7 @@
 import { byteMask, getByte, newLine, setByte } from '../../../model/protocol/line.js';
 import { dataParity, wordParity } from '../../../model/protocol/parity.js';
 import { TRANSFER_TYPES } from '../../../model/protocol/transfer-type.js';
-import { BUS, BUS_SIGNALS, MASTERS, newBusWires, WORD } from '../../../model/signals/bus-signals.js';
+import { BUS, BUS_SIGNALS, BusWires, MASTERS, WORD } from '../../../model/signals/bus-signals.js';
 
 /**
  * Random legal traffic that takes every freedom the manual gives, with a record of what really happened. It shares
@@ -71,7 +71,7 @@ class World {
   }
 
   step(quiet) {
-    const wires = newBusWires();
+    const wires = new BusWires();
     const set = (signal, asserted = true) => wires.setAsserted(signal, asserted);
     for (const word of [WORD.control, WORD.arbitration, WORD.own]) wires.setWord(word, -1, -1, 0);
     this.driveAddress(wires, set);

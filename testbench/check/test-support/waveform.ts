@@ -1,5 +1,5 @@
 import { TT } from '../../../model/protocol/transfer-type.js';
-import { BUS, BUS_SIGNALS, newBusWires } from '../../../model/signals/bus-signals.js';
+import { BUS, BUS_SIGNALS, BusWires } from '../../../model/signals/bus-signals.js';
 import { play } from './play.js';
 
 /**
@@ -11,7 +11,7 @@ export function waveform(text, transfers = {}) {
     .trim()
     .split('\n')
     .map((row) => row.trim().split(/\s+/));
-  const frames = Array.from({ length: Math.max(...rows.map(([, wave]) => wave.length)) }, newBusWires);
+  const frames = Array.from({ length: Math.max(...rows.map(([, wave]) => wave.length)) }, BusWires);
   const signals = new Set(['hreset_n', 'ts_n', 'aack_n', 'artry_n', 'ta_n', 'drtry_n', 'tea_n']);
   const put = (frame, signal, value) => {
     signals.add(signal.name);

@@ -1,5 +1,5 @@
 import { TT, transferType } from '../../../model/protocol/transfer-type.js';
-import { BUS, BUS_SIGNALS, newBusWires } from '../../../model/signals/bus-signals.js';
+import { BUS, BUS_SIGNALS, BusWires } from '../../../model/signals/bus-signals.js';
 import type { Excerpt, Report, Transaction, Violation } from '../../check/results.js';
 import type { BusSetup } from '../../check/sample.js';
 import type { Findings } from '../findings.js';
@@ -64,7 +64,7 @@ export function violation(cycle: number, changes: Partial<Violation> = {}): Viol
 /** A read's address tenure, then TA at the violation. */
 function excerptOf({ cycle }: Violation): Excerpt {
   const cycles = [0, 1, 2, 3].map((n) => {
-    const wires = newBusWires();
+    const wires = new BusWires();
     for (const signal of BUS_SIGNALS.values()) if (signal.width === 1) wires.set(signal, 1);
     wires.setAsserted(BUS.ts_n, n === 0);
     wires.setAsserted(BUS.aack_n, n === 1);

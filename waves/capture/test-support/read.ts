@@ -1,5 +1,5 @@
 import { Readable } from 'node:stream';
-import { Wires } from '../../../model/signals/wires.js';
+import { newWords, Wires } from '../../../model/signals/wires.js';
 import { PipeSource } from '../byte-source.js';
 import type { Capture, Tap } from '../capture.js';
 import type { WidthGuess } from '../csv-columns.js';
@@ -27,7 +27,7 @@ export async function readSamples(capture: Capture, clock?: string): Promise<{ s
       }
       return { name, own: taps.slice(first) };
     });
-  const state = new Wires(taps.length);
+  const state = new Wires(newWords(taps.length));
   const bitsOf = ({ word, width }: Tap) =>
     state.bits({ name: '', width, active: 'value', word, shift: 0, mask: -1 >>> (32 - width) });
   const samples: string[] = [];

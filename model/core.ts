@@ -1,4 +1,4 @@
-import { BusDrivers } from './bus/bus-drivers.js';
+import { BusDrivers, showFirstHalf } from './bus/bus-drivers.js';
 import { type RawDone, RawQueue, type TransactionRequest, type TransactionResult, transact } from './bus/raw-queue.js';
 import type { BusTransaction } from './bus/transaction.js';
 import type { LineState } from './cache/cache-array.js';
@@ -14,7 +14,7 @@ import { checkRegister, type RegisterName, type Variant } from './program/regist
 import { lineNumber } from './protocol/line.js';
 import type { BusMode } from './protocol/mode.js';
 import { MANUAL_CLOCK, type Scheduler } from './scheduler.js';
-import { clockOutBefore, clockOutRate } from './sideband/clock-out.js';
+import { clockOutBefore, clockOutBeforeEdge } from './sideband/clock-out.js';
 import type { CoreEvents, PowerMode } from './sideband/events.js';
 import { CKSTP_OE, CKSTP_OUT, driveStatus } from './sideband/status-drivers.js';
 import { Tap } from './sideband/tap.js';
@@ -51,8 +51,6 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
   /** @internal */
   readonly settings: CoreSettings;
   /** @internal */
-  readonly drivers: BusDrivers;
-  /** @internal */
   machine: Machine;
   /** @internal Operations and raw transactions that have been issued, and that have ended. */
   issued = 0;
@@ -61,6 +59,7 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
   /** @internal Whether the end of hard reset leads to a fetch. */
   boots = true;
 
+  readonly #drivers: BusDrivers;
   readonly #around: Surroundings;
   readonly #scheduler: Scheduler;
   #state: CoreState = 'running';
@@ -80,7 +79,7 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
     const raw = new RawQueue(true, host?.observer);
     const events = new Emitter<CoreEvents>('exception', 'checkstop', 'power', 'watchpoint', 'misuse');
     this.wires = wires;
-    this.drivers = new BusDrivers(wires);
+    this.#drivers = new BusDrivers(wires);
     this.name = host?.name ?? 'core';
     this.settings = settings;
     this.variant = settings.variant;
@@ -91,7 +90,7 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
     this.pins = createPins(wires, settings.polarity, readOnly, (name) => this.#inputChanged(name));
     setIdleInputs(wires, settings);
     this.tap = new Tap(wires, settings.tlmInstruction);
-    this.drivers.readStraps();
+    this.#drivers.readStraps();
     this.machine = this.#leaveReset();
     this.#drive();
   }
@@ -115,7 +114,7 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
       const wires = new CoreWires();
       this.#firstHalf = { wires, pins: createPins(wires, this.settings.polarity, () => 'use pins, not firstHalf') };
     }
-    this.showFirstHalf(this.#firstHalf.wires);
+    this.#showFirstHalf(this.#firstHalf.wires);
     return this.#firstHalf.pins;
   }
 
@@ -202,14 +201,17 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
 
   /** @internal Periods of `core_clk_out` in a bus clock. */
   get clockOutRate(): number {
-    return clockOutRate(this.machine.registers.HID0, this.machine.ratio);
+    return this.machine.clockOutRate;
+  }
+
+  /** @internal The enables that stand otherwise in the first half of this cycle. */
+  get halfCycleEnables(): number {
+    return this.#drivers.halfCycleEnables;
   }
 
   /** @internal */
-  showFirstHalf(copy: CoreWires): void {
-    copy.copyFrom(this.wires);
-    this.drivers.showFirstHalf(copy);
-    copy.set(CORE.core_clk_out, clockOutBefore(this.clockOutRate, this.#cycle + 1 / 32));
+  get polarity(): CoreSettings['polarity'] {
+    return this.settings.polarity;
   }
 
   /** @internal */
@@ -223,6 +225,12 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
       },
       this,
     );
+  }
+
+  #showFirstHalf(copy: CoreWires): void {
+    copy.copyFrom(this.wires);
+    showFirstHalf(this.wires, this.halfCycleEnables, copy);
+    copy.set(CORE.core_clk_out, clockOutBefore(this.clockOutRate, this.#cycle + 1 / 32));
   }
 
   #enterReset(): void {
@@ -262,15 +270,15 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
 
   #drive(): void {
     const running = this.#state === 'running';
-    if (running) this.drivers.drive(this.machine.bus);
-    else this.drivers.driveIdle();
+    if (running) this.#drivers.drive(this.machine.bus);
+    else this.#drivers.driveIdle();
     const status = running ? this.machine.status : this.#state === 'checkstop' ? CKSTP_OUT | CKSTP_OE : 0;
     if (status !== this.#status) driveStatus(this.wires, status);
     this.#status = status;
-    const clockOut = clockOutBefore(this.clockOutRate, this.#cycle + 1);
+    const clockOut = clockOutBeforeEdge(this.machine.clockOutRate, this.#cycle + 1);
     if (clockOut !== this.#clockOut) this.wires.set(CORE.core_clk_out, clockOut);
     this.#clockOut = clockOut;
-    if (this.#firstHalf) this.showFirstHalf(this.#firstHalf.wires);
+    if (this.#firstHalf) this.#showFirstHalf(this.#firstHalf.wires);
   }
 
   /** The inputs that act without waiting for `tick()`. */
@@ -278,7 +286,7 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
     if (name === 'core_tck' || name === 'core_trst') {
       this.tap.evaluate();
     } else if (name.endsWith('_tre')) {
-      this.drivers.readStraps();
+      this.#drivers.readStraps();
       this.#status = -1;
       this.#drive();
     } else if (name === 'core_sysclk') {

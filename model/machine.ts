@@ -15,6 +15,7 @@ import type { Operation } from './program/operation.js';
 import { checkRegisterWrite, HID0, HID2, MSR, type RegisterName, Registers } from './program/registers.js';
 import { NO_LINE } from './protocol/line.js';
 import { clockRatio, modeFromStraps, snoopLatency } from './protocol/mode.js';
+import { clockOutRate } from './sideband/clock-out.js';
 import { DelayLine } from './sideband/delay-line.js';
 import type { CoreEvents } from './sideband/events.js';
 import { Exceptions } from './sideband/exceptions.js';
@@ -56,6 +57,8 @@ export class Machine implements DispatchTargets {
   readonly dispatcher: Dispatcher;
   /** Core clocks for each bus clock. */
   ratio = 0;
+  /** Periods of `core_clk_out` in a bus clock. */
+  clockOutRate = 0;
   /** The asserted status outputs, for `driveStatus`. */
   status: number;
 
@@ -153,6 +156,7 @@ export class Machine implements DispatchTargets {
     }
     if (name !== 'HID0') return;
     const { snoop, data, mode } = this.bus;
+    this.clockOutRate = clockOutRate(value, this.ratio);
     snoop.checksParity = (value & HID0.EBA) !== 0 && mode.bus !== 'reduced';
     data.checksParity = (value & HID0.EBD) !== 0 && mode.bus !== 'reduced';
     snoop.precharges = (value & HID0.PAR) === 0;
@@ -200,6 +204,7 @@ export class Machine implements DispatchTargets {
   #latchClockRatio(): void {
     const pllCfg = this.#around.wires.get(CORE.core_pll_cfg);
     this.ratio = clockRatio(pllCfg);
+    this.clockOutRate = clockOutRate(this.registers.HID0, this.ratio);
     this.registers.HID1 = pllCfg << HID1_PLL_SHIFT;
     this.bus.snoop.slow = snoopLatency(this.ratio) > 2;
   }

@@ -27,15 +27,31 @@ export function enabledControls(enables: number): number {
 }
 
 const CONTROL_OUTPUTS = enabledControls(-1);
-const FLOAT_STRAPS = [
-  [CORE.core_a_tre, A_OE],
-  [CORE.core_d_tre, D_OE],
-  [CORE.core_abb_tre, ABB_OE],
-  [CORE.core_dbb_tre, DBB_OE],
-  [CORE.core_artry_tre, ARTRY_OE],
-  [CORE.core_ape_tre, APE_OE],
-  [CORE.core_dpe_tre, DPE_OE],
-] as const;
+
+/** The enables whose `_tre` is asserted. */
+function floatingEnables({ staticIn }: CoreWires): number {
+  const straps = staticIn.level & ~staticIn.unknown;
+  return (
+    (straps & CORE.core_a_tre.mask ? A_OE : 0) |
+    (straps & CORE.core_d_tre.mask ? D_OE : 0) |
+    (straps & CORE.core_abb_tre.mask ? ABB_OE : 0) |
+    (straps & CORE.core_dbb_tre.mask ? DBB_OE : 0) |
+    (straps & CORE.core_artry_tre.mask ? ARTRY_OE : 0) |
+    (straps & CORE.core_ape_tre.mask ? APE_OE : 0) |
+    (straps & CORE.core_dpe_tre.mask ? DPE_OE : 0)
+  );
+}
+
+function driveControls(wires: CoreWires, enables: number, asserted: number, floating: number): void {
+  wires.enables.set(enables, 0);
+  wires.outputs.control.set(CONTROL_OUTPUTS & ~asserted & ~floating, floating | ~CONTROL_OUTPUTS);
+}
+
+/** Sets the two words of `firstHalf` that can differ from the closing edge: the enables and the control outputs. */
+export function showFirstHalf(wires: CoreWires, halfCycleEnables: number, firstHalf: CoreWires): void {
+  const enables = wires.enables.level ^ halfCycleEnables;
+  driveControls(firstHalf, enables, wires.outputs.control.low, enabledControls(floatingEnables(wires) & ~enables));
+}
 
 /**
  * Puts a bus interface's state on its output pins, as it stands at the cycle's closing edge (8.2.2). An output floats
@@ -46,7 +62,6 @@ export class BusDrivers {
   halfCycleEnables = 0;
 
   readonly #wires: CoreWires;
-  /** The enables whose `_tre` is asserted. */
   #mayFloat = 0;
   #floatingControls = 0;
   /** What the address pins show; `null` before they show anything. */
@@ -59,10 +74,7 @@ export class BusDrivers {
 
   /** Call when a `_tre` pin may have changed. */
   readStraps(): void {
-    this.#mayFloat = FLOAT_STRAPS.reduce(
-      (enables, [tre, oe]) => (this.#wires.asserted(tre) ? enables | oe : enables),
-      0,
-    );
+    this.#mayFloat = floatingEnables(this.#wires);
     this.#floatingControls = enabledControls(this.#mayFloat);
     this.#address = null;
     this.#dataIdle = false;
@@ -100,7 +112,7 @@ export class BusDrivers {
     if (data.receiving) enables |= receiverEnables(bus);
 
     this.halfCycleEnables = half;
-    this.#driveControls(this.#wires, enables, asserted, driven | asserted);
+    driveControls(this.#wires, enables, asserted, this.#floatingControls & ~(driven | asserted));
     const shown = abb ? address.own : undefined;
     if (!shown) this.#releaseAddress();
     else if (shown !== this.#address) this.#driveAddress(shown, bus);
@@ -111,21 +123,9 @@ export class BusDrivers {
   /** For hard reset and checkstop. */
   driveIdle(): void {
     this.halfCycleEnables = 0;
-    this.#driveControls(this.#wires, BR, 0, 0);
+    driveControls(this.#wires, BR, 0, this.#floatingControls);
     this.#releaseAddress();
     this.#releaseData();
-  }
-
-  /** Turns a copy of the pins into the first half of the cycle. */
-  showFirstHalf(copy: CoreWires): void {
-    const enables = copy.enables.level ^ this.halfCycleEnables;
-    this.#driveControls(copy, enables, copy.outputs.control.low, enabledControls(enables));
-  }
-
-  #driveControls(wires: CoreWires, enables: number, asserted: number, driven: number): void {
-    const floating = this.#floatingControls & ~driven;
-    wires.enables.set(enables, 0);
-    wires.outputs.control.set(CONTROL_OUTPUTS & ~asserted & ~floating, floating | ~CONTROL_OUTPUTS);
   }
 
   #releaseAddress(): void {

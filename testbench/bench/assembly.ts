@@ -4,7 +4,6 @@ import { type BusMode, describeMode } from '../../model/protocol/mode.js';
 import type { Scheduler } from '../../model/scheduler.js';
 import { BUS, type BusWires, MASTERS } from '../../model/signals/bus-signals.js';
 import { PINS } from '../../model/signals/pin-table.js';
-import { Checker } from '../check/checker.js';
 import type { Transaction, Violation } from '../check/results.js';
 import type { BusSetup, MasterSetup, Sample } from '../check/sample.js';
 import { Arbiter } from '../system/arbiter.js';
@@ -15,8 +14,9 @@ import { Memory, type MemoryOptions } from '../system/memory.js';
 import type { Port } from '../system/part.js';
 import { Traffic } from '../system/traffic.js';
 import { CoherenceScoreboard } from './coherence.js';
+import type { Observer } from './observer.js';
 import { type BenchSettings, coreOptionsOf, isPart } from './options.js';
-import { edgeTime, Recorder } from './recorder.js';
+import { edgeTime } from './recorder.js';
 
 interface Listeners {
   transaction(transaction: Transaction): void;
@@ -57,9 +57,8 @@ export class Assembly {
   readonly memory: Memory | undefined;
   /** The test's own drivers, hard reset among them. */
   readonly board: Port;
-  readonly checker: Checker;
+  readonly observer: Observer;
   readonly coherence: CoherenceScoreboard;
-  readonly recorder: Recorder | undefined;
   tamperer: Tamperer | undefined = undefined;
 
   readonly #sockets: MasterSocket[] = [];
@@ -80,22 +79,12 @@ export class Assembly {
     this.memory = memory && !isPart(memory) ? this.#referenceMemory(settings, memory, mode) : undefined;
     this.arbiter = arbiter && !isPart(arbiter) ? new Arbiter(this.traffic, seed, masters.length, arbiter) : undefined;
     const ram = settings.ram ?? this.memory?.regions ?? [{ base: 0, size: ADDRESS_SPACE }];
-    this.checker = new Checker(setup, {
-      grades: settings.grades,
-      limits: settings.limits,
-      memory: ram,
-      onTransaction: (transaction) => {
-        if (this.#isOutside(transaction.master)) this.coherence.outsideEnded(transaction);
-        listeners.transaction(transaction);
-      },
-      onViolation: listeners.violation,
-    });
     this.coherence = new CoherenceScoreboard({
       names: masters.map(({ name }) => name),
       cores: this.cores,
       ram,
       memory: this.memory,
-      raise: (rule, message) => this.checker.raise(rule, message),
+      raise: (rule, message) => this.observer.raise(rule, message),
     });
 
     for (let index = 0; index < settings.cores; index++) this.#addCore(settings, index, scheduler);
@@ -109,13 +98,38 @@ export class Assembly {
     this.board = this.backplane.portFor({ name: 'the test' });
     const cores = masters.map((_, index) => this.cores[index]?.wires);
     this.#sample = { cycle: 0, time: 0, bus: this.backplane.wires, cores, contention: [] };
-    this.recorder = settings.vcd === undefined ? undefined : new Recorder(settings.vcd, setup, this.cores);
+    const options = {
+      grades: settings.grades,
+      limits: settings.limits,
+      memory: ram,
+      onTransaction: (transaction: Transaction): void => {
+        if (this.#isOutside(transaction.master)) this.coherence.outsideEnded(transaction);
+        listeners.transaction(transaction);
+      },
+      onViolation: listeners.violation,
+    };
+    this.observer = new settings.observer({
+      setup,
+      options,
+      vcd: settings.vcd,
+      sample: this.#sample,
+      cores: this.cores,
+    });
   }
 
   /** No master has work, and no tenure is open. */
   get idle(): boolean {
+    return this.#partsIdle && this.observer.isIdle();
+  }
+
+  /** As `idle`. Our own masters know when their tenures are over, so the observer, which may lag, is asked only of others. */
+  get drained(): boolean {
+    return this.#sockets.length < this.setup.masters.length ? this.idle : this.#partsIdle;
+  }
+
+  get #partsIdle(): boolean {
     if (this.tamperer?.busy) return false;
-    return this.traffic.idle && this.checker.idle && this.cores.every((core) => core.idle) && (this.dma?.idle ?? true);
+    return this.traffic.idle && this.cores.every((core) => core.idle) && (this.dma?.idle ?? true);
   }
 
   /** Grows as operations end, so that a long queue is not taken for a hang. */
@@ -144,8 +158,7 @@ export class Assembly {
     sample.cycle = cycle;
     sample.time = edgeTime(cycle);
     if (sample.contention !== backplane.contention) sample.contention = backplane.contention;
-    this.recorder?.record(sample);
-    this.checker.check(sample);
+    this.observer.observe();
     const wasInReset = traffic.inReset;
     traffic.clock(this.#heard);
     if (traffic.started && this.#isOutside(traffic.started.master)) this.coherence.outsideStarted(traffic.started);
@@ -240,7 +253,7 @@ export class Assembly {
 
   /** Memory has changed behind the bus's back. `known` says that the reference memory holds the new contents. */
   forget(address: number, length: number, known: boolean): void {
-    this.checker.forget(address, length);
+    this.observer.forget(address, length);
     this.coherence.backdoorWrite(address, length, known && this.traffic.idle);
   }
 }

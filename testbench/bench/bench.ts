@@ -15,6 +15,7 @@ import { Assembly } from './assembly.js';
 import { Clock, TimeoutError } from './clock.js';
 import { type BenchOptions, type BenchSettings, benchSettings } from './options.js';
 import { ProtocolError } from './protocol-error.js';
+import { waveformOf } from './recorder.js';
 
 /** Time for APE, DPE and the release of ARTRY to show after the last tenure. */
 const TRAILING_CYCLES = 3;
@@ -77,7 +78,7 @@ export class Bench {
     const settings = benchSettings(options);
     const clocked = {
       step: () => this.assembly.step(this.clock.cycle),
-      rest: () => this.assembly.recorder?.flush(),
+      rest: () => this.assembly.observer.flush(),
       stalls: () => this.#stalls(),
     };
     this.settings = settings;
@@ -127,7 +128,7 @@ export class Bench {
 
   /** The violations so far; of one rule, the first few. */
   get violations(): readonly Violation[] {
-    return this.assembly.checker.violations;
+    return this.assembly.observer.violations();
   }
 
   /** Calls `listener` at every such event, and returns a function that ends that. */
@@ -226,14 +227,14 @@ export class Bench {
   /** Stops now, without draining, closes the files and returns the report. */
   close(): Report {
     if (this.#report) return this.#report;
-    const { checker, recorder, backplane } = this.assembly;
+    const { observer, backplane } = this.assembly;
     this.#injector?.finish();
-    const report = checker.finish();
+    const report = observer.finish();
     this.#report = report;
     unclosed.delete(this);
     this.clock.stop(new Error('The bench has finished'), true);
     try {
-      recorder?.close(report);
+      observer.close();
     } finally {
       for (const part of backplane.parts) part.close?.();
     }
@@ -242,14 +243,15 @@ export class Bench {
 
   /** @internal A hang must fail the run even when no tenure is open, as with a request that is never made. */
   blameTimeout(error: TimeoutError): void {
-    const { checker } = this.assembly;
-    if (!checker.violations.some(({ severity }) => severity === 'error'))
-      checker.raise('expected-value', error.message);
+    const { observer } = this.assembly;
+    if (!observer.violations().some(({ severity }) => severity === 'error'))
+      observer.raise('expected-value', error.message);
   }
 
   /** @internal What the reports are made from. It closes the bench. */
   findings(title: string): Findings {
-    const { setup, checker, recorder, coherence } = this.assembly;
+    const { setup, observer, coherence } = this.assembly;
+    const { vcd, seed } = this.settings;
     const lines = coherence.incoherentLines;
     const notes =
       lines > 0
@@ -261,10 +263,10 @@ export class Bench {
       title,
       report: this.close(),
       setup,
-      excerptOf: (violation) => checker.excerptOf(violation),
-      waveform: recorder?.waveform,
+      excerptOf: (violation) => observer.excerptOf(violation),
+      waveform: vcd === undefined ? undefined : waveformOf(vcd),
       notes: [...notes, ...(this.#injector?.notes ?? [])],
-      extra: { seed: this.settings.seed, checkedLoads: coherence.checkedLoads, injected: this.#injector?.injections },
+      extra: { seed, checkedLoads: coherence.checkedLoads, injected: this.#injector?.injections },
     };
   }
 
@@ -288,12 +290,12 @@ export class Bench {
   }
 
   #stalls(): string[] {
-    const { cores, dma, checker } = this.assembly;
+    const { cores, dma, observer } = this.assembly;
     const stalls = [...cores, ...(dma ? [dma] : [])].flatMap((master) => {
       const pin = master.waitingFor();
       return pin ? [`${master.name} waits for ${pin}`] : [];
     });
-    return stalls.length > 0 ? stalls : checker.openWork();
+    return stalls.length > 0 ? stalls : observer.openWork();
   }
 }
 

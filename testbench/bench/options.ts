@@ -9,6 +9,7 @@ import type { Grade, Transaction, Violation } from '../check/results.js';
 import type { ArbiterOptions } from '../system/arbiter.js';
 import type { MemoryOptions } from '../system/memory.js';
 import type { Part } from '../system/part.js';
+import { LocalObserver, type ObserverClass } from './observer.js';
 
 export const MAX_CORES = 4;
 export const DEFAULT_TIMEOUT = 10_000;
@@ -62,12 +63,14 @@ export interface BenchSettings {
   readonly onTransaction: ((transaction: Transaction) => void) | undefined;
   /** A `'violation'` listener that is there from the first cycle. */
   readonly onViolation: ((violation: Violation) => void) | undefined;
+  /** @internal */
+  readonly observer: ObserverClass;
 }
 
 /** The system that a bench builds, and how it is checked. Every field has a default. */
 export type BenchOptions = Optional<BenchSettings>;
 
-const DEFAULTS: BenchSettings = {
+const DEFAULTS: Omit<BenchSettings, 'observer'> = {
   bus: 64,
   drtry: true,
   seed: 1,
@@ -78,7 +81,6 @@ const DEFAULTS: BenchSettings = {
   extraMasters: [],
   arbiter: {},
   memory: {},
-  /** Further parts on the bus. */
   parts: [],
   ram: undefined,
   absent: [],
@@ -89,13 +91,11 @@ const DEFAULTS: BenchSettings = {
   resetCycles: 4,
   boot: false,
   history: 100_000,
-  /** A `'transaction'` listener that is there from the first cycle. */
   onTransaction: undefined,
-  /** A `'violation'` listener that is there from the first cycle. */
   onViolation: undefined,
 };
 
-export function benchSettings(options: BenchOptions): BenchSettings {
+export function benchSettings({ observer = LocalObserver, ...options }: BenchOptions): BenchSettings {
   const settings = withDefaults('Bench', DEFAULTS, options);
   const { cores, core, dma, extraMasters, timeout } = settings;
   checkChoice('bus', settings.bus, BUS_WIDTHS);
@@ -116,7 +116,7 @@ export function benchSettings(options: BenchOptions): BenchSettings {
   for (const { base, size } of settings.ram ?? []) checkRange('A range of RAM', base, size);
   const stranger = settings.absent.find((name) => !BUS_SIGNALS.has(name));
   if (stranger) throw new RangeError(`absent names bus signals such as dp or artry_n, and "${stranger}" is none`);
-  return settings;
+  return { ...settings, observer };
 }
 
 /** One core's options, with what boot code would have done before a test begins. */

@@ -1,9 +1,10 @@
+import { showFirstHalf } from '../../model/bus/bus-drivers.js';
 import type { G2Core } from '../../model/core.js';
 import { BUS_SIGNALS, WORD } from '../../model/signals/bus-signals.js';
 import { invertedPins } from '../../model/signals/core-pins.js';
-import { CORE, CoreWires } from '../../model/signals/core-signals.js';
+import { CORE, CORE_WORD, CoreWires } from '../../model/signals/core-signals.js';
 import { PINS } from '../../model/signals/pin-table.js';
-import type { Field } from '../../model/signals/wires.js';
+import { type Field, Word } from '../../model/signals/wires.js';
 import { VcdWriter } from '../../waves/vcd/writer.js';
 import type { Report } from '../check/results.js';
 import type { BusSetup, Sample } from '../check/sample.js';
@@ -21,13 +22,23 @@ export function edgeTime(cycle: number): number {
   return cycle * PERIOD + HALF;
 }
 
-type LiveCore = Omit<G2Core, 'pins'>;
+export function waveformOf(file: string): Waveform {
+  return { file, timescale: TIMESCALE, period: PERIOD };
+}
+
+/** What a core of our own can tell beyond its pins at the closing edge. */
+export type LiveCore = Pick<G2Core, 'wires' | 'polarity' | 'halfCycleEnables' | 'clockOutRate'>;
+
+/** The words of a core that can change in the middle of a cycle. */
+const HALF_CYCLE_WORDS = [CORE_WORD.outputs + WORD.control, CORE_WORD.enables];
 
 /** One core's scope. */
 interface CoreTrack {
   readonly master: number;
   readonly scope: ScopeRecorder;
   readonly live: LiveCore | undefined;
+  /** A live core's own words, but for `HALF_CYCLE_WORDS`. */
+  readonly firstHalf: CoreWires;
   readonly clockOutVariable: number;
   /** The next edge of `core_clk_out`, counted from the start, and its time. */
   edge: number;
@@ -37,14 +48,12 @@ interface CoreTrack {
 
 /** Writes samples as a VCD with the scopes `bus`, `core0` and so on, and a GTKWave save file beside it. */
 export class Recorder {
-  readonly waveform: Waveform;
-
+  readonly #waveform: Waveform;
   readonly #setup: BusSetup;
   readonly #writer: VcdWriter;
   readonly #bus: ScopeRecorder;
   readonly #cores: CoreTrack[] = [];
   readonly #clocks: number[] = [0];
-  readonly #firstHalf = new CoreWires();
 
   /** With the live cores, the half-cycle releases and `core_clk_out` are drawn too. */
   constructor(file: string, setup: BusSetup, cores: readonly (LiveCore | undefined)[] = []) {
@@ -58,7 +67,7 @@ export class Recorder {
       { name: 'bus', variables: [{ name: 'sysclk', width: 1 }, ...busFields] },
       ...coreFields.map((variables, master) => ({ name: `core${master}`, variables })),
     ].filter(({ variables }) => variables.length > 0);
-    this.waveform = { file, timescale: TIMESCALE, period: PERIOD };
+    this.#waveform = waveformOf(file);
     this.#setup = setup;
     this.#writer = new VcdWriter(file, { timescale: TIMESCALE, scopes });
     this.#bus = new ScopeRecorder(this.#writer, 1, busFields, [], []);
@@ -78,14 +87,14 @@ export class Recorder {
     writer.at(Math.max(0, edgeTime(cycle - 1)));
     this.#bus.record(sample.bus);
     for (const core of cores) {
-      const split = cycle > 0 && core.live !== undefined && core.live.drivers.halfCycleEnables !== 0;
-      if (split) core.live!.showFirstHalf(this.#firstHalf);
-      core.scope.record(split ? this.#firstHalf : sample.cores[core.master]!);
+      const half = cycle > 0 && core.live ? core.live.halfCycleEnables : 0;
+      if (half !== 0) showFirstHalf(core.live!.wires, half, core.firstHalf);
+      core.scope.record(half !== 0 ? core.firstHalf : sample.cores[core.master]!);
       if (core.live) this.#seekClockOut(core, Math.floor(2 * core.live.clockOutRate * cycle));
     }
     this.#drawClockOutBefore(cycle * PERIOD);
     this.#drawClock(cycle * PERIOD, 0);
-    for (const core of cores) if (core.live?.drivers.halfCycleEnables) core.scope.record(sample.cores[core.master]!);
+    for (const core of cores) if (core.live?.halfCycleEnables) core.scope.record(sample.cores[core.master]!);
     this.#drawClockOutBefore(edgeTime(cycle));
     this.#drawClock(edgeTime(cycle), 1);
   }
@@ -103,7 +112,7 @@ export class Recorder {
 
   #addCore(master: number, fields: readonly Field[], first: number, live: LiveCore | undefined): void {
     const drawnApart = live ? [CORE.core_sysclk, CORE.core_clk_out] : [CORE.core_sysclk];
-    const inverted = invertedPins(live?.settings.polarity ?? {}).map((name) => CORE[name]);
+    const inverted = invertedPins(live?.polarity ?? {}).map((name) => CORE[name]);
     const scope = new ScopeRecorder(this.#writer, first, fields, drawnApart, inverted);
     if (fields.includes(CORE.core_sysclk)) this.#clocks.push(first + fields.indexOf(CORE.core_sysclk));
     const clockOutVariable = fields.includes(CORE.core_clk_out) ? first + fields.indexOf(CORE.core_clk_out) : -1;
@@ -111,6 +120,7 @@ export class Recorder {
       master,
       scope,
       live,
+      firstHalf: new CoreWires(live?.wires.words.map((word, n) => (HALF_CYCLE_WORDS.includes(n) ? new Word() : word))),
       clockOutVariable,
       edge: 0,
       edgeAt: Number.POSITIVE_INFINITY,
@@ -145,6 +155,6 @@ export class Recorder {
   }
 
   #writeSaveFile(report: Pick<Report, 'violations' | 'tallies'>): void {
-    writeBusSaveFile(saveFileBeside(this.waveform.file), { waveform: this.waveform, setup: this.#setup, report });
+    writeBusSaveFile(saveFileBeside(this.#waveform.file), { waveform: this.#waveform, setup: this.#setup, report });
   }
 }

@@ -21,7 +21,7 @@ export interface RunJob {
   readonly options: Pick<BenchOptions, 'bus' | 'drtry' | 'cores' | 'grades' | 'limits' | 'vcd'>;
 }
 
-interface RunHooks extends Pick<BenchOptions, 'onTransaction' | 'onViolation'> {
+interface RunHooks extends Pick<BenchOptions, 'onTransaction' | 'onViolation' | 'observer'> {
   started?(bench: Bench): void;
   /** Called for each random step. */
   stepped?(): void;
@@ -41,7 +41,7 @@ export async function runSeed(job: RunJob, seed: number | undefined, hooks: RunH
   const scenario = await scenarioOf(job);
   const { bus, drtry, cores, grades, limits, vcd } = job.options;
   const system: BenchOptions = scenario?.options ?? { ...BUSY_SYSTEM, bus, drtry, cores, boot: true };
-  const { onTransaction, onViolation, started, stepped } = hooks;
+  const { onTransaction, onViolation, observer, started, stepped } = hooks;
   const core = job.pllCfg === undefined ? system.core : { ...system.core, pllCfg: job.pllCfg };
   const bench = new Bench({
     ...system,
@@ -53,6 +53,7 @@ export async function runSeed(job: RunJob, seed: number | undefined, hooks: RunH
     history: 0,
     onTransaction,
     onViolation,
+    observer,
   });
   started?.(bench);
   // Random stimulus makes such mistakes on purpose, so only the scenario's are told.

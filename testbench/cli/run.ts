@@ -2,6 +2,7 @@ import { clockRatio } from '../../model/protocol/mode.js';
 import { InputError } from '../../waves/files/input-error.js';
 import { builtModule, packagePath } from '../../waves/files/package-path.js';
 import type { Bench } from '../bench/bench.js';
+import { suitsThread, ThreadObserver } from '../bench/thread/thread-observer.js';
 import type { Findings } from '../report/findings.js';
 import { saveFileBeside } from '../report/gtkw.js';
 import { transactionWriter } from '../report/transactions.js';
@@ -75,10 +76,12 @@ async function runOnce(job: RunJob, options: RunCommandOptions, reporter: Report
   const timer =
     job.random !== undefined && !lists ? setInterval(() => void progress.update(operations), PROGRESS_MS) : undefined;
   const started = lists ? listTransactions : undefined;
+  const listens = lists || onTransaction !== undefined;
   try {
     const findings = await runSeed(job, options.seed, {
       onTransaction,
       onViolation,
+      observer: !listens && suitsThread(job.random) ? ThreadObserver : undefined,
       started,
       stepped: () => operations++,
     });

@@ -121,7 +121,7 @@ export class Injector implements Tamperer {
     if (!unstruck) return;
     const { rule, awaits = 'more traffic' } = unstruck.fault;
     unstruck.injection.cycle = undefined;
-    assembly.checker.raise(
+    assembly.observer.raise(
       'expected-value',
       `The run ended before ${rule} could be injected; it needs ${awaits}.`,
       'system',

@@ -128,7 +128,7 @@ export const MEMORY_DATA_FAULTS: readonly Fault[] = [
     errands: [write(), read(LATE_DATA)],
     ready: errandHasTa,
     *play(scene) {
-      const forget = (): void => scene.assembly.checker.forget(scene.spareLine, LINE_BYTES);
+      const forget = (): void => scene.assembly.observer.forget(scene.spareLine, LINE_BYTES);
       forget();
       corrupt(scene);
       yield* untilFinal(scene);

@@ -87,7 +87,7 @@ export class BenchSteps {
         return { timed: true, over: () => bench.cycle >= end };
       }
       case 'drain':
-        return { timed: false, over: () => bench.assembly.idle };
+        return { timed: false, over: () => bench.assembly.drained };
       case 'reset':
         for (const counts of this.#events) counts.clear();
         return {

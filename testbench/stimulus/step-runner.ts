@@ -156,7 +156,7 @@ class StepRunner {
   }
 
   #fail(index: number, message: string): void {
-    this.#bench.assembly.checker.raise('expected-value', `At ${this.#placeOf(index)}: ${message}.`);
+    this.#bench.assembly.observer.raise('expected-value', `At ${this.#placeOf(index)}: ${message}.`);
   }
 }
 

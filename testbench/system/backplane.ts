@@ -2,10 +2,8 @@ import type { BusMode } from '../../model/protocol/mode.js';
 import { BusWires, WORD } from '../../model/signals/bus-signals.js';
 import type { Word } from '../../model/signals/wires.js';
 import type { Contention } from '../check/sample.js';
-import { type Driver, showContention } from './contention.js';
+import { type Driver, NO_CONTENTION, showContention } from './contention.js';
 import { type Part, Port } from './part.js';
-
-const NO_CONTENTION: readonly Contention[] = [];
 
 interface Attached {
   readonly part: Part;
@@ -69,7 +67,7 @@ export class Backplane {
 
   /** A part that had let go of the bus only adds to it, which spares going over the others again. */
   #settle({ part, port }: Attached): void {
-    const onlyAdds = port.activeWords === 0 && this.contention.length === 0;
+    const onlyAdds = port.activeWords === 0 && this.contention === NO_CONTENTION;
     part.settle!(port);
     if (!onlyAdds) this.#resolve();
     else if (this.#add(port) !== 0) this.#judgeOverlap();

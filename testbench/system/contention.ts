@@ -5,6 +5,8 @@ import type { Part, Port } from './part.js';
 /** Several parts may drive these at once, if they agree. */
 const WIRED_OR = ARTRY | APE | DPE;
 
+export const NO_CONTENTION: readonly Contention[] = [];
+
 /** What has a port on the bus, as a report of contention knows it. */
 export type Driver = Pick<Part, 'name' | 'sideOf'>;
 
@@ -29,9 +31,13 @@ function clashesIn(word: number, ports: readonly Port[]): number {
 }
 
 /** Puts x on each wire that several ports drive against the rules, and says who did. `drivers` owns `ports`, in order. */
-export function showContention(bus: BusWires, ports: readonly Port[], drivers: readonly Driver[]): Contention[] {
+export function showContention(
+  bus: BusWires,
+  ports: readonly Port[],
+  drivers: readonly Driver[],
+): readonly Contention[] {
   const clashes = bus.words.map((_, word) => clashesIn(word, ports));
-  if (clashes.every((bits) => bits === 0)) return [];
+  if (clashes.every((bits) => bits === 0)) return NO_CONTENTION;
   for (const [word, bits] of clashes.entries()) bus.setWord(word, bits, -1, -1);
   return [...BUS_SIGNALS.values()]
     .filter(({ word, mask }) => clashes[word]! & mask)

@@ -52,8 +52,8 @@ function describe(violations: readonly Violation[], subject: Bench | Report): st
       )
       .join('');
   }
-  const { setup, checker } = subject.assembly;
-  const evidence = { setup, excerptOf: (violation: Violation) => checker.excerptOf(violation) };
+  const { setup, observer } = subject.assembly;
+  const evidence = { setup, excerptOf: (violation: Violation) => observer.excerptOf(violation) };
   return ['', ...foldRepeats({ violations, tallies: [] }).flatMap((fold) => foldLines(fold, evidence, PLAIN))].join(
     '\n',
   );

@@ -12,6 +12,7 @@ await build({
     'bundle/run-job': './testbench/cli/run-job.ts',
     'bundle/cosim-job': './testbench/cli/cosim-job.ts',
     'bundle/seed-worker': './testbench/cli/seeds/worker.ts',
+    'bundle/observer-worker': './testbench/bench/thread/worker.ts',
     'bundle/scan-worker': './waves/capture/scan-worker.ts',
   },
   platform: 'node',

@@ -15,7 +15,7 @@ const ENGINE = [
   /^model\/(core|machine|fifo|signals\/(wires|bus-signals|core-signals)|sideband\/(?!tap).*)\.ts/,
   /^testbench\/check\/(monitor\/|memory\/|coverage\/|rules\/|checker|transaction|violation-log)/,
   /^testbench\/system\/(?!jtag)/,
-  /^testbench\/bench\/(assembly|clock|coherence|.*recorder)/,
+  /^testbench\/bench\/(assembly|clock|coherence|observer|.*recorder|thread\/)/,
   /^testbench\/stimulus\/(random-accesses|step-runner)/,
   /^testbench\/cosim\/(bus-exchange|rtl-part|simulators\/verilator-simulation)/,
   /^waves\/(vcd\/(writer|scanner|code-table)|capture\/sample)/,

@@ -1,0 +1,89 @@
+import { Checker } from '../check/checker.js';
+import type { CheckOptions } from '../check/options.js';
+import type { Excerpt, Report, Side, Violation } from '../check/results.js';
+import type { BusSetup, Sample } from '../check/sample.js';
+import { type LiveCore, Recorder } from './recorder.js';
+
+/** What an observer is to watch. */
+export interface Observation {
+  readonly setup: BusSetup;
+  readonly options: CheckOptions;
+  readonly vcd: string | undefined;
+  /** The one sample that the bench fills again in each cycle, and its cores. */
+  readonly sample: Sample;
+  readonly cores: readonly LiveCore[];
+}
+
+/** The parts of a bench that only look at the bus: the checker and the recorder. Nothing on the bus depends on them. */
+export interface Observer {
+  /** Takes the cycle that the sample now holds. */
+  observe(): void;
+  raise(ruleId: string, message: string, side?: Side): void;
+  forget(address: number, size: number): void;
+  isIdle(): boolean;
+  violations(): readonly Violation[];
+  openWork(): string[];
+  /** Leaves a whole waveform on disk. */
+  flush(): void;
+  /** Gives the verdict. */
+  finish(): Report;
+  /** Closes the waveform. Call it after `finish`. */
+  close(): void;
+  excerptOf(violation: Violation): Excerpt | undefined;
+}
+
+export type ObserverClass = new (observation: Observation) => Observer;
+
+/** Judges each cycle before the bench goes on to the next. */
+export class LocalObserver implements Observer {
+  readonly #sample: Sample;
+  readonly #checker: Checker;
+  readonly #recorder: Recorder | undefined;
+
+  constructor({ setup, options, vcd, sample, cores }: Observation) {
+    this.#sample = sample;
+    this.#checker = new Checker(setup, options);
+    this.#recorder = vcd === undefined ? undefined : new Recorder(vcd, setup, cores);
+  }
+
+  observe(): void {
+    if (this.#recorder) this.#recorder.record(this.#sample);
+    this.#checker.check(this.#sample);
+  }
+
+  raise(ruleId: string, message: string, side?: Side): void {
+    this.#checker.raise(ruleId, message, side);
+  }
+
+  forget(address: number, size: number): void {
+    this.#checker.forget(address, size);
+  }
+
+  isIdle(): boolean {
+    return this.#checker.idle;
+  }
+
+  violations(): readonly Violation[] {
+    return this.#checker.violations;
+  }
+
+  openWork(): string[] {
+    return this.#checker.openWork();
+  }
+
+  flush(): void {
+    this.#recorder?.flush();
+  }
+
+  finish(): Report {
+    return this.#checker.finish();
+  }
+
+  close(): void {
+    this.#recorder?.close(this.finish());
+  }
+
+  excerptOf(violation: Violation): Excerpt | undefined {
+    return this.#checker.excerptOf(violation);
+  }
+}

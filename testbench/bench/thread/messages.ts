@@ -1,0 +1,53 @@
+import type { MessagePort } from 'node:worker_threads';
+import { Wires, Word } from '../../../model/signals/wires.js';
+import type { CheckOptions } from '../../check/options.js';
+import type { Excerpt, Violation } from '../../check/results.js';
+import type { BusSetup, Contention } from '../../check/sample.js';
+import type { Observer } from '../observer.js';
+import type { LiveCore } from '../recorder.js';
+
+/** What the observing thread is given. */
+export interface ObserverJob {
+  readonly setup: BusSetup;
+  readonly options: Pick<CheckOptions, 'grades' | 'limits' | 'memory'>;
+  readonly vcd: string | undefined;
+  readonly polarities: readonly LiveCore['polarity'][];
+  readonly memory: SharedArrayBuffer;
+  readonly port: MessagePort;
+  /** Counts the replies, so that the bench can sleep until one comes. */
+  readonly bell: Int32Array;
+}
+
+/** What the bench can ask, and wait for. */
+export interface Questions extends Omit<Observer, 'observe' | 'excerptOf'> {
+  /** In the order of the violations. */
+  excerpts(): (Excerpt | undefined)[];
+}
+
+/** The next batch of the ring is ready. Its question is answered when its cycles have been judged. */
+export interface Batch {
+  readonly firstCycle: number;
+  readonly cycles: number;
+  /** The same in all its cycles. */
+  readonly contention: readonly Contention[];
+  readonly question: readonly [name: keyof Questions, ...args: unknown[]] | undefined;
+}
+
+/** Each batch has one. A `refusal` is the text of an `InputError`, which would lose its class on the way. */
+export type Reply =
+  | { readonly found: readonly Violation[]; readonly answer: unknown }
+  | { readonly refusal: string }
+  | { readonly fault: unknown };
+
+function revived({ words }: Wires): Wires {
+  return new Wires(words.map((word) => Object.assign(new Word(), word)));
+}
+
+/** Gives an excerpt's wires back the methods that they lost between the threads. */
+export function revivedExcerpt({ firstCycle, cycles, cores = [] }: Excerpt): Excerpt {
+  return {
+    firstCycle,
+    cycles: cycles.map(revived),
+    cores: cores.map((masters) => masters.map((wires) => wires && revived(wires))),
+  };
+}

@@ -1,0 +1,77 @@
+// The thread that a `ThreadObserver` starts.
+import { workerData } from 'node:worker_threads';
+import { BusWires } from '../../../model/signals/bus-signals.js';
+import { CoreWires } from '../../../model/signals/core-signals.js';
+import { InputError } from '../../../waves/files/input-error.js';
+import type { Excerpt } from '../../check/results.js';
+import type { Sample } from '../../check/sample.js';
+import { LocalObserver } from '../observer.js';
+import { edgeTime } from '../recorder.js';
+import { type CoreCopy, CycleRing } from './cycle-ring.js';
+import type { Batch, ObserverJob, Questions, Reply } from './messages.js';
+
+/** Plays the ring's cycles to an ordinary observer. */
+class Replay {
+  readonly #ring: CycleRing;
+  readonly #sample: Sample;
+  readonly #cores: readonly CoreCopy[];
+  readonly #observer: LocalObserver;
+  #violationsTold = 0;
+
+  constructor({ setup, options, vcd, polarities, memory }: ObserverJob) {
+    const bus = new BusWires();
+    const cores = polarities.map((polarity) => ({
+      wires: CoreWires.on(bus),
+      polarity,
+      halfCycleEnables: 0,
+      clockOutRate: 0,
+    }));
+    const sample = { cycle: 0, time: 0, bus, cores: setup.masters.map((_, n) => cores[n]?.wires), contention: [] };
+    this.#ring = new CycleRing(memory);
+    this.#sample = sample;
+    this.#cores = cores;
+    this.#observer = new LocalObserver({ setup, options, vcd, sample, cores });
+  }
+
+  play({ firstCycle, cycles, contention, question }: Batch): Reply {
+    this.#sample.contention = contention;
+    for (let cycle = firstCycle; cycle < firstCycle + cycles; cycle++) this.#playCycle(cycle);
+    this.#ring.nextBatch();
+    const answer = question && this.#answer(...question);
+    const found = this.#observer.violations().slice(this.#violationsTold);
+    this.#violationsTold += found.length;
+    return { found, answer };
+  }
+
+  #playCycle(cycle: number): void {
+    const sample = this.#sample;
+    const cores = this.#cores;
+    sample.cycle = cycle;
+    sample.time = edgeTime(cycle);
+    this.#ring.takeBus(sample.bus);
+    for (let index = 0; index < cores.length; index++) this.#ring.takeCore(cores[index]!);
+    this.#observer.observe();
+  }
+
+  #answer(name: keyof Questions, ...args: unknown[]): unknown {
+    return name === 'excerpts' ? this.#excerpts() : Reflect.apply(this.#observer[name], this.#observer, args);
+  }
+
+  #excerpts(): (Excerpt | undefined)[] {
+    return this.#observer.violations().map((violation) => this.#observer.excerptOf(violation));
+  }
+}
+
+const job = workerData as ObserverJob;
+let replay: Replay | undefined;
+
+job.port.on('message', (batch: Batch) => {
+  try {
+    replay ??= new Replay(job);
+    job.port.postMessage(replay.play(batch));
+  } catch (error) {
+    job.port.postMessage((error instanceof InputError ? { refusal: error.message } : { fault: error }) satisfies Reply);
+  }
+  Atomics.add(job.bell, 0, 1);
+  Atomics.notify(job.bell, 0);
+});

@@ -33,7 +33,7 @@ export class Fifo<Item> {
 
 /** Takes an item out of a short list, in place and without the array that `splice` makes. */
 export function remove<Item>(list: Item[], item: Item): void {
-  const index = list.indexOf(item);
+  const index = list.length > 0 && list[0] === item ? 0 : list.indexOf(item);
   if (index < 0) return;
   for (let next = index + 1; next < list.length; next++) list[next - 1] = list[next]!;
   list.pop();

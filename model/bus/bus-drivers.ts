@@ -64,8 +64,8 @@ export class BusDrivers {
   readonly #wires: CoreWires;
   #mayFloat = 0;
   #floatingControls = 0;
-  /** What the address pins show; `null` before they show anything. */
-  #address: BusTransaction | undefined | null = null;
+  #addressDriven = false;
+  #addressIdle = false;
   #dataIdle = false;
 
   constructor(wires: CoreWires) {
@@ -76,8 +76,7 @@ export class BusDrivers {
   readStraps(): void {
     this.#mayFloat = floatingEnables(this.#wires);
     this.#floatingControls = enabledControls(this.#mayFloat);
-    this.#address = null;
-    this.#dataIdle = false;
+    this.#addressDriven = this.#addressIdle = this.#dataIdle = false;
   }
 
   drive(bus: BusInterface): void {
@@ -113,9 +112,8 @@ export class BusDrivers {
 
     this.halfCycleEnables = half;
     driveControls(this.#wires, enables, asserted, this.#floatingControls & ~(driven | asserted));
-    const shown = abb ? address.own : undefined;
-    if (!shown) this.#releaseAddress();
-    else if (shown !== this.#address) this.#driveAddress(shown, bus);
+    if (!abb) this.#releaseAddress();
+    else if (!this.#addressDriven) this.#driveAddress(address.own!, bus);
     if (data.drivesData) this.#driveData(data.current!, bus);
     else this.#releaseData();
   }
@@ -129,10 +127,11 @@ export class BusDrivers {
   }
 
   #releaseAddress(): void {
-    if (this.#address === undefined) return;
+    if (this.#addressIdle) return;
     const { a, attributes } = this.#wires.outputs;
     const floating = this.#mayFloat & A_OE ? -1 : 0;
-    this.#address = undefined;
+    this.#addressIdle = true;
+    this.#addressDriven = false;
     a.set(0, floating);
     attributes.set(IDLE_ATTRIBUTES & ~floating, floating);
   }
@@ -140,7 +139,8 @@ export class BusDrivers {
   #driveAddress(transaction: BusTransaction, { mode }: BusInterface): void {
     const { a, attributes } = this.#wires.outputs;
     const parity = mode.bus === 'reduced' ? 0 : wordParity(transaction.address);
-    this.#address = transaction;
+    this.#addressDriven = true;
+    this.#addressIdle = false;
     a.set(transaction.address, 0);
     attributes.set(transaction.attributeLevels() | (parity << BUS.ap.shift), 0);
   }

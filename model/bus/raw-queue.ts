@@ -74,7 +74,7 @@ function typeOf({ type }: TransactionRequest): TransferType {
 function sizeOf(request: TransactionRequest, type: TransferType, g2: boolean): number {
   const form = g2 ? type.g2Form : type.form;
   if (!form) throw new RangeError(`The G2 never issues ${type.name}; the DMA master can`);
-  const implied = { none: 0, word: 4, burst: LINE_BYTES, single: undefined, either: undefined }[form];
+  const implied = form === 'none' ? 0 : form === 'word' ? 4 : form === 'burst' ? LINE_BYTES : undefined;
   const size = request.size ?? request.data?.length ?? implied;
   if (size === undefined) throw new RangeError(`${type.name} needs a size`);
   if (implied !== undefined) {
@@ -115,7 +115,7 @@ export class RawQueue implements Requester {
   /** The one behind a started transaction keeps BR asserted; by the next grant the first is accepted or queued again. */
   get next(): BusTransaction | undefined {
     const first = this.#waiting.at(0);
-    return first?.state === 'started' ? this.#waiting.at(1) : first;
+    return first && first.state === 'started' ? this.#waiting.at(1) : first;
   }
 
   /** Throws a RangeError for a request that the bus cannot carry. */

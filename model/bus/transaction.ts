@@ -1,6 +1,6 @@
 import { TransferError } from '../errors.js';
 import { hex } from '../protocol/hex.js';
-import { LINE_BYTES, type Line } from '../protocol/line.js';
+import { LINE_BYTES, type Line, newLine } from '../protocol/line.js';
 import { tsizOf } from '../protocol/size.js';
 import { TC, type TransferType } from '../protocol/transfer-type.js';
 import { WIMG } from '../protocol/wimg.js';
@@ -20,7 +20,7 @@ export interface Requester {
 const FILLER = 0xbdbdbdbd | 0;
 
 export function fillerLine(): Line {
-  return [FILLER, FILLER, FILLER, FILLER, FILLER, FILLER, FILLER, FILLER];
+  return newLine(FILLER);
 }
 
 /** One address tenure and its data tenure, as its master sees them. */

@@ -143,7 +143,7 @@ export class LoadStoreUnit {
     if (hit) cache.array.use(hit);
     if (operation.kind === 'stwcx') return this.#writeSingle(operation, operation.wimg);
     if (operation.wimg & WIMG.W) {
-      if (hit?.state === 'M' && !this.#wroteBack && cache.castOut(hit)) {
+      if (hit && hit.state === 'M' && !this.#wroteBack && cache.castOut(hit)) {
         this.#wroteBack = true;
         this.#events.emit('misuse', { what: 'a write-through store hit a modified line' });
       }
@@ -166,7 +166,7 @@ export class LoadStoreUnit {
 
   /** A caching-inhibited access that hits anyway invalidates the line, after writing it back if it is modified. */
   #makeUncached(line: number, hit: CacheEntry | undefined): boolean {
-    if (hit?.state === 'M' && !this.#cache.castOut(hit)) return false;
+    if (hit && hit.state === 'M' && !this.#cache.castOut(hit)) return false;
     if (hit) {
       hit.state = 'I';
       this.#events.emit('misuse', { what: 'a caching-inhibited access hit in the data cache' });

@@ -17,7 +17,8 @@ export class StoreBuffer implements Requester {
 
   /** A stwcx. that has not been accepted holds back what follows it. */
   get conditional(): boolean {
-    return this.#cache.queues.store?.type.code === TT['write-with-flush-atomic'];
+    const { store } = this.#cache.queues;
+    return store !== undefined && store.type.code === TT['write-with-flush-atomic'];
   }
 
   write(operation: Operation, piece: Piece, wimg: number): void {

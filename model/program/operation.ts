@@ -18,6 +18,8 @@ export type OperationKind =
 /** Write-back and coherent. */
 const DEFAULT_WIMG: number = WIMG.M;
 
+const VALUE_OF_SIZE = Array.from({ length: 8 }, (_, size) => `A value of ${bytes(size)}`);
+
 /** One thing that a program does, as far as the pins can tell: the narrow interface between a program and the core. */
 export class Operation {
   readonly kind: OperationKind;
@@ -50,7 +52,7 @@ export class Operation {
   /** Throws a RangeError if the value is wider than the operand. */
   withValue(value: number | bigint): this {
     if (typeof value === 'number' && this.size < 8) {
-      this.low = checkUnsigned(`A value of ${bytes(this.size)}`, value, 8 * this.size) | 0;
+      this.low = checkUnsigned(VALUE_OF_SIZE[this.size]!, value, 8 * this.size) | 0;
       return this;
     }
     if (typeof value !== 'bigint' && !Number.isSafeInteger(value)) {

@@ -9,8 +9,8 @@ export type Line = number[];
 
 export const WHOLE_LINE = -1;
 
-export function newLine(): Line {
-  return [0, 0, 0, 0, 0, 0, 0, 0];
+export function newLine(word = 0): Line {
+  return [word, word, word, word, word, word, word, word];
 }
 
 export const NO_LINE = -1;

@@ -12,6 +12,7 @@ const VECTOR_OFFSETS: Readonly<Record<ExceptionKind, number>> = {
   'instruction-breakpoint': 0x1300,
   'system-management': 0x1400,
 };
+const ALL_OFFSETS = Object.values(VECTOR_OFFSETS);
 const HIGH_VECTORS = 0xfff00000;
 /** MSR[5-9, 16-31]. */
 const SAVED_BITS = 0x07c0ffff;
@@ -19,7 +20,7 @@ const CRITICAL_SAVED_BITS = 0x0000ffff;
 
 export function isVector(address: number): boolean {
   const offset = address >= HIGH_VECTORS ? address - HIGH_VECTORS : address;
-  return Object.values(VECTOR_OFFSETS).includes(offset & ~7);
+  return ALL_OFFSETS.includes(offset & ~7);
 }
 
 /** Saves the machine's state and changes MSR as chapter 5 says. `causes` are the exception's own bits of SRR1. */

@@ -16,7 +16,7 @@ import { Traffic } from '../system/traffic.js';
 import { CoherenceScoreboard } from './coherence.js';
 import type { Observer } from './observer.js';
 import { type BenchSettings, coreOptionsOf, isPart } from './options.js';
-import { edgeTime } from './recorder.js';
+import { edgeTime } from './timing.js';
 
 interface Listeners {
   transaction(transaction: Transaction): void;
@@ -238,7 +238,7 @@ export class Assembly {
   #referenceMemory(settings: BenchSettings, options: MemoryOptions, mode: BusMode): Memory {
     const { cores } = this;
     const snoopers = {
-      get ratio(): number {
+      ratio(): number {
         let lowest = Number.POSITIVE_INFINITY;
         for (const core of cores) lowest = Math.min(lowest, core.machine.ratio);
         return lowest;

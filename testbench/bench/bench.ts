@@ -15,7 +15,7 @@ import { Assembly } from './assembly.js';
 import { Clock, TimeoutError } from './clock.js';
 import { type BenchOptions, type BenchSettings, benchSettings } from './options.js';
 import { ProtocolError } from './protocol-error.js';
-import { waveformOf } from './recorder.js';
+import { waveformOf } from './timing.js';
 
 /** Time for APE, DPE and the release of ARTRY to show after the last tenure. */
 const TRAILING_CYCLES = 3;

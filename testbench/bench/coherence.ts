@@ -89,19 +89,20 @@ export class CoherenceScoreboard {
 
   /** Call when every master has had its edge. */
   endOfCycle(): void {
-    while (this.#taken.length > 0) {
-      const address = this.#taken.pop()!;
-      let owners = 0;
-      for (const core of this.#setup.cores) if (core.machine.cache.owns(lineNumber(address))) owners++;
-      if (owners < 2 || this.#latest(address).incoherent) continue;
-      const names = this.#setup.cores
-        .filter((core) => core.machine.cache.owns(lineNumber(address)))
-        .map(({ name }) => name);
-      this.#setup.raise(
-        'line-in-two-caches',
-        `The line at ${hex(lineBase(address))} is valid in ${names.join(' and ')} at once; a snoop should have left it in one.`,
-      );
-    }
+    while (this.#taken.length > 0) this.#checkOwners(this.#taken.pop()!);
+  }
+
+  #checkOwners(address: number): void {
+    let owners = 0;
+    for (const core of this.#setup.cores) if (core.machine.cache.owns(lineNumber(address))) owners++;
+    if (owners < 2 || this.#latest(address).incoherent) return;
+    const names = this.#setup.cores
+      .filter((core) => core.machine.cache.owns(lineNumber(address)))
+      .map(({ name }) => name);
+    this.#setup.raise(
+      'line-in-two-caches',
+      `The line at ${hex(lineBase(address))} is valid in ${names.join(' and ')} at once; a snoop should have left it in one.`,
+    );
   }
 
   /** Hard reset empties the caches, so memory holds the truth again. */

@@ -1,64 +1,65 @@
-import type { Field, Wires } from '../../model/signals/wires.js';
-import type { VcdWriter } from '../../waves/vcd/writer.js';
+import { type Field, lowestBit, type Wires, Word } from '../../model/signals/wires.js';
+import type { VcdVariable, VcdWriter } from '../../waves/vcd/writer.js';
+
+/** Where a variable's bits lie in their word. */
+interface Place {
+  readonly variable: VcdVariable;
+  readonly mask: number;
+  readonly shift: number;
+}
+
+/** What is recorded of one word. */
+class Track {
+  recorded = 0;
+  /** The bits that are shown inverted. */
+  inverted = 0;
+  /** The bits that have never been written. */
+  unwritten = -1;
+  readonly written = new Word();
+  /** By bit. */
+  readonly places: Place[] = [];
+}
 
 /** Writes the changes of one `Wires` to the variables of one scope. It compares whole words, so a quiet one costs little. */
 export class ScopeRecorder {
   readonly #writer: VcdWriter;
-  /** By word: the bits that are recorded, those that are shown inverted, and what was last written. */
-  readonly #recorded: Int32Array;
-  readonly #inverted: Int32Array;
-  readonly #level: Int32Array;
-  readonly #unknown: Int32Array;
-  /** By word and bit: the variable that holds the bit, and that variable's mask and shift. */
-  readonly #variables: Int32Array;
-  readonly #masks: Int32Array;
-  readonly #shifts: Uint8Array;
-  #first = -1;
+  readonly #tracks: Track[] = [];
+  /** A bit for each word with something to record. */
+  #words = 0;
 
-  /** `fields` are the variables from number `firstVariable` on. */
-  constructor(
-    writer: VcdWriter,
-    firstVariable: number,
-    fields: readonly Field[],
-    leftOut: readonly Field[],
-    inverted: readonly Field[],
-  ) {
-    const words = Math.max(-1, ...fields.map(({ word }) => word)) + 1;
+  constructor(writer: VcdWriter) {
     this.#writer = writer;
-    this.#recorded = new Int32Array(words);
-    this.#inverted = new Int32Array(words);
-    this.#level = new Int32Array(words);
-    this.#unknown = new Int32Array(words);
-    this.#variables = new Int32Array(32 * words);
-    this.#masks = new Int32Array(32 * words);
-    this.#shifts = new Uint8Array(32 * words);
-    for (const [index, field] of fields.entries()) {
-      if (leftOut.includes(field)) continue;
-      const from = 32 * field.word + field.shift;
-      this.#recorded[field.word]! |= field.mask;
-      if (inverted.includes(field)) this.#inverted[field.word]! |= field.mask;
-      this.#variables.fill(firstVariable + index, from, from + field.width);
-      this.#masks.fill(field.mask, from, from + field.width);
-      this.#shifts.fill(field.shift, from, from + field.width);
+  }
+
+  add({ word, mask, shift, width }: Field, variable: VcdVariable, inverted: boolean): void {
+    while (this.#tracks.length <= word) this.#tracks.push(new Track());
+    const track = this.#tracks[word]!;
+    this.#words |= 1 << word;
+    track.recorded |= mask;
+    if (inverted) track.inverted |= mask;
+    for (let bit = shift; bit < shift + width; bit++) track.places[bit] = { variable, mask, shift };
+  }
+
+  /** `words` has a bit for each word that may have changed. */
+  record(wires: Wires, words: number): void {
+    for (let left = words & this.#words; left !== 0; left &= left - 1) {
+      const index = lowestBit(left);
+      const track = this.#tracks[index]!;
+      const word = wires.words[index]!;
+      const changed = (word.changesFrom(track.written) | track.unwritten) & track.recorded;
+      if (changed !== 0) this.#write(track, word, changed);
     }
   }
 
-  record(wires: Wires): void {
-    const recorded = this.#recorded;
-    for (let word = 0; word < recorded.length; word++) {
-      const { level, unknown } = wires.words[word]!;
-      let changed = ((level ^ this.#level[word]!) | (unknown ^ this.#unknown[word]!) | this.#first) & recorded[word]!;
-      if (changed === 0) continue;
-      this.#level[word] = level;
-      this.#unknown[word] = unknown;
-      const shown = level ^ (this.#inverted[word]! & ~unknown);
-      do {
-        const bit = 32 * word + 31 - Math.clz32(changed);
-        const shift = this.#shifts[bit]!;
-        this.#writer.change(this.#variables[bit]!, shown >> shift, unknown >> shift);
-        changed &= ~this.#masks[bit]!;
-      } while (changed !== 0);
+  #write(track: Track, word: Word, changed: number): void {
+    const { unknown } = word;
+    const shown = word.level ^ (track.inverted & ~unknown);
+    track.written.copyFrom(word);
+    track.unwritten = 0;
+    for (let left = changed; left !== 0; ) {
+      const { variable, mask, shift } = track.places[31 - Math.clz32(left)]!;
+      this.#writer.change(variable, shown >> shift, unknown >> shift);
+      left &= ~mask;
     }
-    this.#first = 0;
   }
 }

@@ -1,6 +1,8 @@
 import type { AddressRange } from '../../model/protocol/address-space.js';
 import { InputError } from '../../waves/files/input-error.js';
 import type { BenchOptions } from '../bench/options.js';
+import { suitsThread } from '../bench/thread/thread-observer.js';
+import { runSuiteQuickly } from '../compliance/quick-suite.js';
 import { runSuite, type SuiteHooks } from '../compliance/suite.js';
 import { Trial } from '../compliance/trial.js';
 import { compileRtl, type Rtl } from '../cosim/rtl.js';
@@ -102,7 +104,10 @@ export async function runJob(
   const shared = { ...listeners, grades, limits, vcd };
   if (!scenario) {
     const suite = { ...shared, ram: memory, seed, timeout, unmapped, skip, bail, random, tests: testsOf(options) };
-    return runSuite(rtl, suite, hooks);
+    const alone = options.seeds === undefined && listeners.onTransaction === undefined;
+    // Icarus keeps a second processor busy itself, and the scoreboard must hear at once what an RTL master did.
+    const quick = alone && options.sim === 'verilator' && !rtl.plan.ownMaster && suitsThread(random);
+    return quick ? runSuiteQuickly(rtl, suite, hooks, printError) : runSuite(rtl, suite, hooks);
   }
   const own = scenario.options;
   const ram = rtl.roles.slave ? memory : undefined;

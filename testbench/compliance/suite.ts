@@ -36,6 +36,10 @@ export interface SuiteOptions
   readonly random?: number | undefined;
   /** Stop at the first test that fails. */
   readonly bail?: boolean | undefined;
+  /** @internal */
+  readonly observer?: BenchOptions['observer'];
+  /** @internal Takes what the design prints until the first failure. */
+  readonly onOutput?: ((text: string) => void) | undefined;
 }
 
 /** How a failure can be seen again. */
@@ -155,12 +159,13 @@ class Suite {
       return this.#shared;
     }
     const first = this.#runs.length === 0;
-    const { vcd, onViolation } = this.#options;
+    const { vcd, onViolation, observer, onOutput } = this.#options;
     const onTransaction = (transaction: Transaction): void => {
       if (transaction.master === rtl.plan.ownMaster?.number) this.#ownTransactions++;
       if (first) this.#options.onTransaction?.(transaction);
     };
-    const trial = new Trial(rtl, { ...this.#system, onTransaction, ...(first ? { vcd, onViolation } : {}) });
+    const system = { ...this.#system, onTransaction };
+    const trial = first ? new Trial(rtl, { ...system, vcd, onViolation, observer }, onOutput) : new Trial(rtl, system);
     if (first) this.#shared = trial;
     return trial;
   }

@@ -1,5 +1,5 @@
-import { WORD } from '../../model/signals/bus-signals.js';
-import { newWords, Wires } from '../../model/signals/wires.js';
+import { type BusWires, WORD } from '../../model/signals/bus-signals.js';
+import { newWords, Wires, type Word } from '../../model/signals/wires.js';
 import type { Simulation } from './simulators/simulator.js';
 import { EXCHANGED_BUS_WORDS, type Wiring } from './wiring.js';
 
@@ -36,39 +36,46 @@ export class BusExchange {
   }
 
   /** Of the arbitration word, the RTL sees the bits of `tied` asserted and those of `hidden` negated. */
-  run(others: Wires, driven: Wires, tied: number, hidden: number): void {
+  run(others: BusWires, driven: BusWires, tied: number, hidden: number): void {
     const { inputs, outputs } = this.#simulation;
-    this.#send(others, inputs);
+    const drivenWords = this.#driven;
+    this.#sendBus(others, inputs);
     inputs[2 * WORD.arbitration] = (inputs[2 * WORD.arbitration]! & ~tied) | hidden;
+    for (let word = EXCHANGED_BUS_WORDS; word < this.#words; word++) send(inputs, word, this.looseIn.words[word]!, 0);
     this.#simulation.step();
-    for (let index = 0; index < this.#driven.length; index++)
-      ownDrive(this.#driven[index]!, this.#simulation, others, driven);
+    for (let index = 0; index < drivenWords.length; index++) {
+      const masks = drivenWords[index]!;
+      ownDrive(masks, inputs, outputs, others.words[masks.word]!, driven.words[masks.word]!);
+    }
     for (let word = EXCHANGED_BUS_WORDS; word < this.#words; word++) {
       this.looseOut.words[word]!.set(outputs[2 * word]!, outputs[2 * word + 1]!);
     }
   }
 
-  #send({ words }: Wires, inputs: Int32Array): void {
+  #sendBus(bus: BusWires, inputs: Int32Array): void {
     const pulledUp = this.#pulledUp;
-    for (let word = 0; word < EXCHANGED_BUS_WORDS; word++) {
-      const { level: high, unknown: open } = words[word]!;
-      const pulled = open & ~high & pulledUp[word]!;
-      inputs[2 * word] = high | pulled;
-      inputs[2 * word + 1] = open & ~pulled;
-    }
-    for (let word = EXCHANGED_BUS_WORDS; word < this.#words; word++) {
-      inputs[2 * word] = this.looseIn.words[word]!.level;
-      inputs[2 * word + 1] = this.looseIn.words[word]!.unknown;
-    }
+    send(inputs, WORD.control, bus.control, pulledUp[WORD.control]!);
+    send(inputs, WORD.attributes, bus.attributes, pulledUp[WORD.attributes]!);
+    send(inputs, WORD.a, bus.a, pulledUp[WORD.a]!);
+    send(inputs, WORD.dh, bus.dh, pulledUp[WORD.dh]!);
+    send(inputs, WORD.dl, bus.dl, pulledUp[WORD.dl]!);
+    send(inputs, WORD.dp, bus.dp, pulledUp[WORD.dp]!);
+    send(inputs, WORD.arbitration, bus.arbitration, pulledUp[WORD.arbitration]!);
   }
 }
 
+function send(inputs: Int32Array, word: number, { level, unknown }: Word, pulledUp: number): void {
+  const pulled = unknown & ~level & pulledUp;
+  inputs[2 * word] = level | pulled;
+  inputs[2 * word + 1] = unknown ^ pulled;
+}
+
 /** Works out which of the bits that were read back the RTL itself drives. */
-function ownDrive(masks: DrivenWord, { inputs, outputs }: Simulation, others: Wires, driven: Wires): void {
+function ownDrive(masks: DrivenWord, inputs: Int32Array, outputs: Int32Array, others: Word, driven: Word): void {
   const { word, sourced, echoed, yielding } = masks;
   const level = outputs[2 * word]!;
   const unknown = outputs[2 * word + 1]!;
-  const othersDrive = ~others.words[word]!.floating;
+  const othersDrive = ~others.floating;
   let released = ~sourced | (yielding & othersDrive);
   if (echoed !== 0) {
     const sentLevel = inputs[2 * word]!;
@@ -77,6 +84,6 @@ function ownDrive(masks: DrivenWord, { inputs, outputs }: Simulation, others: Wi
     released |= echoed & (~((level ^ sentLevel) | (unknown ^ sentUnknown)) | (sentLevel & sentUnknown));
   }
   // Control lines count as open drain: the RTL only clashes by pulling low a line that another part drives high.
-  if (word === WORD.control) released |= others.words[word]!.low | (level & ~unknown);
-  driven.words[word]!.set(level & ~released, unknown | released);
+  if (word === WORD.control) released |= others.low | (level & ~unknown);
+  driven.set(level & ~released, unknown | released);
 }

@@ -3,7 +3,7 @@ import { CORE, CoreWires, ENABLES } from '../../model/signals/core-signals.js';
 import { PINS, type PinInfo, type PinName } from '../../model/signals/pin-table.js';
 import type { Bits } from '../../vectors/bits.js';
 import { type Vector, wireOf } from '../../vectors/vector.js';
-import { edgeTime } from '../bench/recorder.js';
+import { edgeTime } from '../bench/timing.js';
 import type { BusSetup, Contention, Sample } from '../check/sample.js';
 
 /** What the checker is given for a vector. Each sample has wires of its own, which the caller may change. */

@@ -7,6 +7,7 @@ import { TimeoutError } from '../bench/clock.js';
 import { BenchSteps, type Pause } from './bench-steps.js';
 import type { Step, StepOf } from './step-schema.js';
 import {
+  type BenchStep,
   type InstructionStep,
   isBenchStep,
   isError,
@@ -19,6 +20,8 @@ import {
 
 /** Steps that do not wait run this far ahead of their master: enough to fill its pipeline. */
 const STEPS_AHEAD = 4;
+
+type CheckedStep = StepOf<'load' | 'fetch' | 'eciwx' | 'stwcx' | 'mfspr'>;
 
 /** Gives the next step, or nothing at the end. */
 export type StepSource = () => Step | undefined;
@@ -70,16 +73,27 @@ class StepRunner {
       if (this.#blockedOn >= 0) {
         if (this.#open[this.#blockedOn]! >= STEPS_AHEAD) return false;
         this.#issue(this.#step as InstructionStep | StepOf<'transact'>, this.#blockedOn);
-        continue;
+      } else if (this.#pause && !this.#pauseOver(this.#pause)) {
+        return false;
+      } else if (!this.#takeStep()) {
+        return this.#open.every((count) => count === 0);
       }
-      if (this.#pause && !this.#pauseOver(this.#pause)) return false;
-      const step = this.#source();
-      this.#step = step;
-      if (!step) return this.#open.every((count) => count === 0);
-      const index = ++this.#index;
-      if (isBenchStep(step)) this.#pause = this.#benchSteps.run(step, (message) => this.#fail(index, message));
-      else this.#blockedOn = this.#masterOf(step);
     }
+  }
+
+  /** Returns false at the end. */
+  #takeStep(): boolean {
+    const step = this.#source();
+    this.#step = step;
+    if (!step) return false;
+    this.#index++;
+    if (isBenchStep(step)) this.#runOnBench(step, this.#index);
+    else this.#blockedOn = this.#masterOf(step);
+    return true;
+  }
+
+  #runOnBench(step: BenchStep, index: number): void {
+    this.#pause = this.#benchSteps.run(step, (message) => this.#fail(index, message));
   }
 
   #pauseOver(pause: Pause): boolean {
@@ -92,21 +106,20 @@ class StepRunner {
   #masterOf(step: InstructionStep | StepOf<'transact'>): number {
     const { length } = this.#bench.cores;
     const master = (step.op === 'transact' ? step.master : step.core) ?? 0;
-    if (master === 'dma') return length;
+    if (typeof master !== 'number') return length;
     if (master >= length) throw new RangeError(`There is no core ${master}: the bench has ${length}`);
     return master;
   }
 
   #issue(step: InstructionStep | StepOf<'transact'>, master: number): void {
     const index = this.#index;
-    const core = this.#bench.cores[master];
+    const core = this.#bench.cores.at(master);
     this.#blockedOn = -1;
     this.#open[master]!++;
     if (step.wait !== false) this.#awaited = index;
     if (step.op !== 'transact') {
       core!.execute(operationOf(step, core!.variant), (operation) => {
-        if (this.#ended(step, index, master, operation.error) && 'expect' in step)
-          this.#checkResult(step, index, operation);
+        if (this.#ended(step, index, master, operation.error)) this.#checkResult(step as CheckedStep, index, operation);
       });
       return;
     }
@@ -137,11 +150,7 @@ class StepRunner {
     return !error;
   }
 
-  #checkResult(
-    step: StepOf<'load' | 'fetch' | 'eciwx' | 'stwcx' | 'mfspr'>,
-    index: number,
-    operation: Operation,
-  ): void {
+  #checkResult(step: CheckedStep, index: number, operation: Operation): void {
     if (step.expect === undefined) return;
     if (step.op === 'stwcx') {
       if (step.expect !== (operation.low === 1))

@@ -66,6 +66,8 @@ export class Arbiter {
   readonly #traffic: Traffic;
   readonly #settings: typeof DEFAULTS;
   readonly #chances: ArbiterChances;
+  readonly #parksData: boolean;
+  readonly #alwaysEnvelops: boolean;
   readonly #random: Random;
   readonly #script = new Fifo<DataGrant>();
   /** The master that has BG, or will have it once `#grantWait` has run down. */
@@ -93,6 +95,8 @@ export class Arbiter {
     this.#settings = settings;
     this.#chances = withDefaults("The arbiter's chances", NO_CHANCES, settings.chances);
     checkChances('chances', this.#chances);
+    this.#parksData = Boolean(settings.parkData) && settings.dataGrantDelay === 0;
+    this.#alwaysEnvelops = Boolean(settings.dbwo);
     this.#random = new Random(seed, 'arbiter');
   }
 
@@ -154,19 +158,20 @@ export class Arbiter {
 
   /** Returns the asserted DBG and DBWO bits. DBG may come early, since a master waits for DBB to negate. */
   #grantData(addressOwner: number): number {
-    const head = this.#traffic.owed[0];
-    if (!head) {
-      const prompt = this.#settings.parkData && this.#settings.dataGrantDelay === 0 && this.#script.length === 0;
+    const { owed } = this.#traffic;
+    if (owed.length === 0) {
+      const prompt = this.#parksData && this.#script.length === 0;
       const parks = prompt && addressOwner !== NOBODY && !this.#random.chance(this.#chances.dataGrantDelay);
       return parks ? 1 << (MASTER_SHIFT.dbg + addressOwner) : 0;
     }
+    const head = owed[0]!;
     if (head !== this.#head) this.#planData(head);
     if (this.#dataWait > 0) {
       this.#dataWait--;
       return 0;
     }
     const dbg = 1 << (MASTER_SHIFT.dbg + head.master);
-    if (head.type.data !== 'read' || (this.#envelopWait === 0 && !this.#settings.dbwo)) return dbg;
+    if (head.type.data !== 'read' || (this.#envelopWait === 0 && !this.#alwaysEnvelops)) return dbg;
     if (this.#canEnvelop(head)) {
       this.#envelopWait = Math.min(this.#envelopWait, 1);
       return dbg | (1 << (MASTER_SHIFT.dbwo + head.master));
@@ -189,8 +194,8 @@ export class Arbiter {
   #canEnvelop({ master }: Tenure): boolean {
     const { owed } = this.#traffic;
     const index = owed.findIndex((tenure) => tenure.master === master && tenure.type.data === 'write');
-    const write = owed[index];
-    if (!write?.accepted) return false;
-    return owed.findIndex((tenure) => lineNumber(tenure.address) === lineNumber(write.address)) === index;
+    if (index < 0 || !owed[index]!.accepted) return false;
+    const line = lineNumber(owed[index]!.address);
+    return owed.findIndex((tenure) => lineNumber(tenure.address) === line) === index;
   }
 }

@@ -70,7 +70,7 @@ export class Backplane {
     const onlyAdds = port.activeWords === 0 && this.contention === NO_CONTENTION;
     part.settle!(port);
     if (!onlyAdds) this.#resolve();
-    else if (this.#add(port) !== 0) this.#judgeOverlap();
+    else if (port.activeWords !== 0 && this.#add(port) !== 0) this.#judgeOverlap();
   }
 
   #resolve(): void {

@@ -25,6 +25,10 @@ const D_OE = CORE.core_d_oe.mask;
 const ADDRESS_WORDS = (1 << WORD.a) | (1 << WORD.attributes);
 const CONTROL_WORDS = (1 << WORD.control) | (1 << WORD.own);
 
+// Tables, since a branch for each pin would often be mispredicted.
+const ENABLED_CONTROLS = tableOf(CORE_WORD.enables, enabledControls);
+const OWN_BITS = tableOf(CORE_WORD.outputs + WORD.control, ownBits);
+
 /** The pads that join a master's split pins to the bus: an output reaches it only while its enable is asserted. */
 export class MasterSocket {
   readonly #pins: CoreWires;
@@ -52,7 +56,7 @@ export class MasterSocket {
   #driveEnabled(enables: number): number {
     const { outputs } = this.#pins;
     const { driven } = this.#port;
-    const controls = enabledControls(enables);
+    const controls = ENABLED_CONTROLS[enables]!;
     let words = 0;
     if ((enables & BR) === 0) {
       words = 1 << WORD.arbitration;
@@ -62,7 +66,7 @@ export class MasterSocket {
       const asserted = controls & ~outputs.control.level;
       words |= CONTROL_WORDS;
       driven.control.set(controls & ~asserted, ~controls);
-      driven.own.unknown = ~(ownBits(asserted) << this.#number);
+      driven.own.unknown = ~(OWN_BITS[asserted]! << this.#number);
     }
     if (enables & A_OE) {
       words |= ADDRESS_WORDS;
@@ -77,6 +81,12 @@ export class MasterSocket {
     }
     return words;
   }
+}
+
+/** What `of` gives for each value of a word of a core's pins. */
+function tableOf(word: number, of: (bits: number) => number): Int32Array {
+  const pins = Object.values(CORE).reduce((mask, pin) => (pin.word === word ? mask | pin.mask : mask), 0);
+  return Int32Array.from({ length: pins + 1 }, (_, bits) => of(bits));
 }
 
 /** Master 0's bits of the `own` word. */

@@ -33,7 +33,7 @@ export const NO_CHANCES: MemoryChances = {
 /** What the memory must know of the masters to leave room for their ARTRY. */
 export interface Snoopers {
   /** The lowest clock ratio among the cores. */
-  readonly ratio: number;
+  ratio(): number;
   /** A bit for each master that snoops. */
   readonly masters: number;
   /** Some part may answer as late as the cycle after AACK. */
@@ -147,11 +147,13 @@ export class Responder {
   }
 
   #schedule(plan: Plan, { start, global, master, type, beatCount }: Tenure): void {
-    const { ratio, masters, late } = this.#snoopers;
+    const { masters, late } = this.#snoopers;
+    const ratio = this.#snoopers.ratio();
+    const early = plan.artry !== false && plan.artry === 'early';
     const latency = snoopLatency(ratio);
-    const soonestAack = plan.artry === 'early' ? 2 : latency - 1;
+    const soonestAack = early ? 2 : latency - 1;
     plan.aackAt = start + Math.max(1 + plan.aackDelay, soonestAack);
-    plan.artryAt = plan.artry === 'early' ? start + 2 : plan.aackAt + 1;
+    plan.artryAt = early ? start + 2 : plan.aackAt + 1;
 
     // The latest cycle in which ARTRY may first appear bounds the first TA (9.3.3), and TEA is kept clear of it.
     let lastRetry = plan.artry ? plan.artryAt : 0;

@@ -26,12 +26,13 @@ describe('the VCD writer', () => {
   it('writes the standard form, making the folder', () => {
     const path = join(scratchFolder(), 'new', 'a.vcd');
     const writer = new VcdWriter(path, layout);
+    const [clk, tt] = writer.variables;
     writer.at(0);
-    writer.change(0, 0, 1);
-    writer.change(1, 0b01011, 0b00110);
+    writer.change(clk, 0, 1);
+    writer.change(tt, 0b01011, 0b00110);
     writer.at(0);
-    for (const time of [9, 10, 9999, 10_000, 100_000_001, 2 ** 53 - 1]) writer.at(time);
-    writer.change(0, 1, 0);
+    for (const time of [9, 10, 9999, 10_000, 19_999, 20_000, 100_000_001, 2 ** 53 - 1]) writer.at(time);
+    writer.change(clk, 1, 0);
     writer.close();
     writer.close();
     expect(readFileSync(path, 'utf8')).toBe(`$version g2bus $end
@@ -48,6 +49,8 @@ b01zx1 "
 #10
 #9999
 #10000
+#19999
+#20000
 #100000001
 #9007199254740991
 1!

@@ -2,7 +2,7 @@ import { closeSync, mkdirSync, openSync, writeSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { fileError } from '../files/text-file.js';
 
-interface VcdVariable {
+interface Declaration {
   readonly name: string;
   /** From 1 to 32. */
   readonly width: number;
@@ -11,23 +11,31 @@ interface VcdVariable {
 interface VcdLayout {
   /** Such as `100ps`. */
   readonly timescale: string;
-  readonly scopes: readonly { readonly name: string; readonly variables: readonly VcdVariable[] }[];
+  readonly scopes: readonly { readonly name: string; readonly variables: readonly Declaration[] }[];
+}
+
+/** A declared variable, as the writer needs it for a change. */
+export interface VcdVariable {
+  readonly width: number;
+  /** What ends its line, its identifier and a newline, as one little-endian word. */
+  readonly tail: number;
+  readonly tailLength: number;
 }
 
 const BUFFER_BYTES = 1 << 18;
-/** More than the longest line, with the bytes that a four-byte store spills past its end. */
+/** More than the longest line, with the bytes that a wide store spills past its end. */
 const LINE_ROOM = 64;
 const FIRST_CODE = 33;
 const CODES = 94;
 
-/** The four characters of a nibble as one little-endian word, by its level and, four bits up, its unknown bits. */
-const NIBBLES = Int32Array.from({ length: 256 }, (_, index) => {
-  let word = 0;
-  for (let bit = 0; bit < 4; bit++) {
-    word = (word << 8) | '01zx'.charCodeAt(((index >> bit) & 1) | ((index >> (bit + 3)) & 2));
-  }
-  return word;
-});
+/** Eight characters as one number, so that one store writes them. ASCII never spells a NaN, which a store might alter. */
+function eightCharacters(text: string): number {
+  return Buffer.from(text.padEnd(8)).readDoubleLE();
+}
+
+const KNOWN_BYTES = Float64Array.from({ length: 256 }, (_, byte) => eightCharacters(byte.toString(2).padStart(8, '0')));
+const FLOATING_BYTE = eightCharacters('zzzzzzzz');
+const BIT_CHARACTERS = Buffer.from('01zx').readInt32LE();
 const FOUR_DIGITS = Int32Array.from({ length: 10_000 }, (_, n) => {
   const digit = (place: number) => 0x30 + (Math.floor(n / place) % 10);
   return digit(1000) | (digit(100) << 8) | (digit(10) << 16) | (digit(1) << 24);
@@ -52,29 +60,54 @@ function header({ timescale, scopes }: VcdLayout): string {
   return `${lines.join('\n')}\n$enddefinitions $end\n`;
 }
 
-/** Writes a value change dump. Variables are numbered in order of declaration, across the scopes. */
+/** Of the lowest bit. */
+function characterOf(level: number, unknown: number): number {
+  return BIT_CHARACTERS >> (((level & 1) << 3) | ((unknown & 1) << 4));
+}
+
+/** The value stands in the top bits of `level` and `unknown`. Returns the offset after its blank. */
+function writeVector(view: DataView, start: number, width: number, level: number, unknown: number): number {
+  const end = start + 1 + width;
+  view.setUint8(start, 0x62);
+  if (unknown === 0) {
+    for (let at = start + 1, rest = level; at < end; at += 8, rest <<= 8)
+      view.setFloat64(at, KNOWN_BYTES[rest >>> 24]!, true);
+  } else if (level === 0 && unknown === -1 << (32 - width)) {
+    for (let at = start + 1; at < end; at += 8) view.setFloat64(at, FLOATING_BYTE, true);
+  } else {
+    for (let at = start + 1, bit = 31; at < end; at++, bit--)
+      view.setUint8(at, characterOf(level >> bit, unknown >> bit));
+  }
+  view.setUint8(end, 0x20);
+  return end + 1;
+}
+
+/** Writes a value change dump. */
 export class VcdWriter {
+  /** In order of declaration, across the scopes. */
+  readonly variables: readonly VcdVariable[];
+
   readonly #path: string;
   readonly #bytes = new Uint8Array(BUFFER_BYTES + LINE_ROOM);
   readonly #view = new DataView(this.#bytes.buffer);
-  readonly #widths: Uint8Array;
-  /** What ends each variable's line, its identifier and a newline, as one little-endian word. */
-  readonly #tails: Int32Array;
-  readonly #tailLengths: Uint8Array;
   #file: number | undefined;
   #used = 0;
   #time = -1;
+  /** The times from `#base` on that differ in their last four digits alone, and the text that they start with. */
+  #base = Number.NEGATIVE_INFINITY;
+  readonly #lead = new Float64Array(2);
+  #leadLength = 0;
 
   constructor(path: string, layout: VcdLayout) {
     const variables = layout.scopes.flatMap((scope) => scope.variables);
     const unfit = variables.find(({ width }) => !(width >= 1 && width <= 32));
     if (unfit) throw new RangeError(`${unfit.name} is ${unfit.width} bits wide; the writer takes 1 to 32`);
     if (variables.length > CODES ** 3) throw new RangeError(`The writer takes ${CODES ** 3} variables at most`);
-    const tails = variables.map((_, index) => `${identifier(index)}\n`);
     this.#path = path;
-    this.#widths = Uint8Array.from(variables, ({ width }) => width);
-    this.#tails = Int32Array.from(tails, (tail) => Buffer.from(tail.padEnd(4)).readInt32LE());
-    this.#tailLengths = Uint8Array.from(tails, (tail) => tail.length);
+    this.variables = variables.map(({ width }, index) => {
+      const tail = `${identifier(index)}\n`;
+      return { width, tail: Buffer.from(tail.padEnd(4)).readInt32LE(), tailLength: tail.length };
+    });
     try {
       mkdirSync(dirname(path), { recursive: true });
       this.#file = openSync(path, 'w');
@@ -90,31 +123,25 @@ export class VcdWriter {
     if (!(time > this.#time)) throw new RangeError(`Time cannot go from ${this.#time} to ${time}`);
     this.#time = time;
     if (this.#used >= BUFFER_BYTES) this.flush();
-    this.#bytes[this.#used] = 0x23;
-    const end = this.#writeNumber(this.#used + 1, time);
-    this.#bytes[end] = 0x0a;
-    this.#used = end + 1;
+    if (time - this.#base >= 10_000 && !this.#rebase(time)) return;
+    const view = this.#view;
+    const digits = this.#used + this.#leadLength;
+    view.setFloat64(this.#used, this.#lead[0]!, true);
+    view.setFloat64(this.#used + 8, this.#lead[1]!, true);
+    view.setInt32(digits, FOUR_DIGITS[(time - this.#base) | 0]!, true);
+    view.setUint8(digits + 4, 0x0a);
+    this.#used = digits + 5;
   }
 
   /** A bit is (level, unknown): 0 is (0,0), 1 is (1,0), z is (0,1) and x is (1,1). Bits past the width are ignored. */
-  change(index: number, level: number, unknown: number): void {
+  change({ width, tail, tailLength }: VcdVariable, level: number, unknown: number): void {
     if (this.#used >= BUFFER_BYTES) this.flush();
     const view = this.#view;
-    const width = this.#widths[index]!;
     let at = this.#used;
-    if (width === 1) {
-      view.setUint8(at++, NIBBLES[(level & 1) | ((unknown & 1) << 4)]! >> 24);
-    } else {
-      view.setUint8(at++, 0x62);
-      const end = at + width;
-      for (let l = level << (32 - width), u = unknown << (32 - width); at < end; at += 4, l <<= 4, u <<= 4) {
-        view.setInt32(at, NIBBLES[(l >>> 28) | ((u >>> 28) << 4)]!, true);
-      }
-      view.setUint8(end, 0x20);
-      at = end + 1;
-    }
-    view.setInt32(at, this.#tails[index]!, true);
-    this.#used = at + this.#tailLengths[index]!;
+    if (width === 1) view.setUint8(at++, characterOf(level, unknown));
+    else at = writeVector(view, at, width, level << (32 - width), unknown << (32 - width));
+    view.setInt32(at, tail, true);
+    this.#used = at + tailLength;
   }
 
   /** Leaves a whole file on disk, up to the last change. */
@@ -135,17 +162,17 @@ export class VcdWriter {
     }
   }
 
-  /** Returns the offset after the digits. */
-  #writeNumber(at: number, value: number): number {
-    if (value < 10_000) {
-      const digits = value < 10 ? 1 : value < 100 ? 2 : value < 1000 ? 3 : 4;
-      this.#view.setInt32(at, FOUR_DIGITS[value]! >> (8 * (4 - digits)), true);
-      return at + digits;
+  /** A time of four digits or fewer has no lead. It is written here, and the result is false. */
+  #rebase(time: number): boolean {
+    if (time < 10_000) {
+      this.#used += Buffer.from(this.#bytes.buffer).write(`#${time}\n`, this.#used);
+      return false;
     }
-    const high = Math.floor(value / 10_000);
-    const next = this.#writeNumber(at, high);
-    this.#view.setInt32(next, FOUR_DIGITS[(value - high * 10_000) | 0]!, true);
-    return next + 4;
+    this.#base = time - (time % 10_000);
+    const lead = `#${this.#base / 10_000}`;
+    this.#lead.set([lead.slice(0, 8), lead.slice(8)].map(eightCharacters));
+    this.#leadLength = lead.length;
+    return true;
   }
 
   #write(bytes: Uint8Array): void {

@@ -6,7 +6,7 @@ import { InputError } from '../../../waves/files/input-error.js';
 import type { Excerpt } from '../../check/results.js';
 import type { Sample } from '../../check/sample.js';
 import { LocalObserver } from '../observer.js';
-import { edgeTime } from '../recorder.js';
+import { edgeTime } from '../timing.js';
 import { type CoreCopy, CycleRing } from './cycle-ring.js';
 import type { Batch, ObserverJob, Questions, Reply } from './messages.js';
 

@@ -204,7 +204,7 @@ export class AddressBus {
     tenure.latch(edge.wires, this.attributePins & PULLED_UP, setup.mode.bus);
     tenure.dataOpen = tenure.type.data !== 'none' && this.#hasTa;
     if (tenure.type === UNKNOWN_TYPE) footing.lose(owners);
-    if (this.previous?.aackAt === edge.cycle - 2) tenure.marks |= MARK.addressBackToBack;
+    if (this.previous && this.previous.aackAt === edge.cycle - 2) tenure.marks |= MARK.addressBackToBack;
     if (this.previous && (this.previous.owners & owners) === 0) tenure.marks |= MARK.handover;
     this.current = tenure;
     ledger.add(tenure);

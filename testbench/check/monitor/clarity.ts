@@ -34,7 +34,10 @@ export class Clarity {
 
   /** Whether reset itself has not been driven yet. */
   get beforePower(): boolean {
-    if (!this.#poweringUp) return false;
+    return this.#poweringUp && this.#resetUndriven();
+  }
+
+  #resetUndriven(): boolean {
     const { edge, inReset } = this.#bus;
     const { level, unknown } = edge.wires.control;
     return (level & unknown & HRESET) !== 0 && (edge.first || inReset) && !edge.has(TS);

@@ -270,7 +270,7 @@ export class DataBus {
 
   #begin(tenure: Tenure, seesDbb: boolean): void {
     const { edge } = this.#bus;
-    if (this.previous?.dataEndAt === edge.cycle - 2) tenure.marks |= MARK.dataBackToBack;
+    if (this.previous && this.previous.dataEndAt === edge.cycle - 2) tenure.marks |= MARK.dataBackToBack;
     if (!seesDbb && edge.cycle > this.#faultAt + 1) this.#shakenUntil = NEVER;
     this.#state = State.Transfer;
     this.transfer.begin(tenure, seesDbb, false);

@@ -71,8 +71,9 @@ export class EnableWatch {
     const { edge, address, data } = this.#bus;
     const { master } = this.#core;
     const { tenure, ownedBusAt } = data.transfer;
-    let due = address.owner?.owners === master ? A_OE | ABB_OE : 0;
-    let free = address.closing?.owners === master ? ABB_OE : 0;
+    const { owner, closing } = address;
+    let due = owner && owner.owners === master ? A_OE | ABB_OE : 0;
+    let free = closing && closing.owners === master ? ABB_OE : 0;
     if (tenure.owners & master && ownedBusAt >= edge.cycle - 1) {
       if (tenure.owners !== master || !data.transfer.certain) free |= DBB_OE | D_OE;
       else if (ownedBusAt < edge.cycle) free |= DBB_OE;

@@ -11,7 +11,7 @@ export function waveform(text, transfers = {}) {
     .trim()
     .split('\n')
     .map((row) => row.trim().split(/\s+/));
-  const frames = Array.from({ length: Math.max(...rows.map(([, wave]) => wave.length)) }, BusWires);
+  const frames = Array.from({ length: Math.max(...rows.map(([, wave]) => wave.length)) }, () => new BusWires());
   const signals = new Set(['hreset_n', 'ts_n', 'aack_n', 'artry_n', 'ta_n', 'drtry_n', 'tea_n']);
   const put = (frame, signal, value) => {
     signals.add(signal.name);

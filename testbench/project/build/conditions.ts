@@ -40,9 +40,13 @@ function conditionsIn(file: SourceFile): Condition[] {
 }
 
 function comparisonFor(type: Type, kept: boolean): string | undefined {
-  const flags = (type.isUnionType() ? type.getTypes() : [type]).map((member) => member.flags);
-  if (flags.every((flag) => flag & TypeFlags.BooleanLiteral)) return '=== true';
-  return !kept && flags.every((flag) => flag & (TypeFlags.Object | TypeFlags.Undefined)) ? '!== undefined' : undefined;
+  const members = type.isUnionType() ? type.getTypes() : [type];
+  if (members.every(({ flags }) => flags & TypeFlags.BooleanLiteral)) return '=== true';
+  const onlyUndefinedIsFalse = members.every(
+    (member) =>
+      member.flags & (TypeFlags.Object | TypeFlags.Undefined) || (member.isStringLiteralType() && member.value),
+  );
+  return onlyUndefinedIsFalse && !kept ? '!== undefined' : undefined;
 }
 
 /**

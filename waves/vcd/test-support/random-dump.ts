@@ -19,7 +19,7 @@ export function writeRandomDump(path: string, seed: number, count: number, chang
     const level = next();
     const unknown = n % 3 === 0 ? next() : 0;
     writer.at(time);
-    writer.change(index, level, unknown);
+    writer.change(writer.variables[index]!, level, unknown);
     const { width, changes: list } = written[index]!;
     const bit = (at: number) => '01zx'[((level >>> at) & 1) + 2 * ((unknown >>> at) & 1)];
     list.push([time, Array.from({ length: width }, (_, k) => bit(width - 1 - k)).join('')]);

@@ -141,7 +141,7 @@ export class Assembly {
   startReset(clock: { readonly cycle: number }, cycles: number, boot: boolean): () => boolean {
     const lastCycle = clock.cycle + cycles;
     const { hreset_n } = this.board.drive;
-    for (const core of this.cores) core.boots = boot;
+    for (const core of this.cores) core.boots = Boolean(boot);
     hreset_n.assert();
     return () => {
       if (clock.cycle === lastCycle) hreset_n.release();

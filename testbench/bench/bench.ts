@@ -157,7 +157,8 @@ export class Bench {
 
   /** Runs until the condition holds. It is looked at now, and after every edge. */
   until(condition: () => boolean, { timeout, what }: WaitOptions = {}): Promise<void> {
-    return this.clock.until(() => what ?? `the condition ${condition}`, condition, undefined, timeout);
+    const holds = (): boolean => Boolean(condition());
+    return this.clock.until(() => what ?? `the condition ${condition}`, holds, undefined, timeout);
   }
 
   /** Runs until no master has work and the bus is quiet. */
@@ -228,17 +229,16 @@ export class Bench {
   close(): Report {
     if (this.#report) return this.#report;
     const { observer, backplane } = this.assembly;
-    this.#injector?.finish();
-    const report = observer.finish();
-    this.#report = report;
     unclosed.delete(this);
-    this.clock.stop(new Error('The bench has finished'), true);
     try {
+      this.#injector?.finish();
+      this.#report = observer.finish();
+      this.clock.stop(new Error('The bench has finished'), true);
       observer.close();
+      return this.#report;
     } finally {
       for (const part of backplane.parts) part.close?.();
     }
-    return report;
   }
 
   /** @internal A hang must fail the run even when no tenure is open, as with a request that is never made. */

@@ -95,7 +95,8 @@ const DEFAULTS: Omit<BenchSettings, 'observer'> = {
   onViolation: undefined,
 };
 
-export function benchSettings({ observer = LocalObserver, ...options }: BenchOptions): BenchSettings {
+export function benchSettings(given: BenchOptions): BenchSettings {
+  const { observer = LocalObserver, ...options } = given;
   const settings = withDefaults('Bench', DEFAULTS, options);
   const { cores, core, dma, extraMasters, timeout } = settings;
   checkChoice('bus', settings.bus, BUS_WIDTHS);
@@ -116,7 +117,7 @@ export function benchSettings({ observer = LocalObserver, ...options }: BenchOpt
   for (const { base, size } of settings.ram ?? []) checkRange('A range of RAM', base, size);
   const stranger = settings.absent.find((name) => !BUS_SIGNALS.has(name));
   if (stranger) throw new RangeError(`absent names bus signals such as dp or artry_n, and "${stranger}" is none`);
-  return { ...settings, observer };
+  return { ...settings, dma: Boolean(dma), observer };
 }
 
 /** One core's options, with what boot code would have done before a test begins. */

@@ -1,5 +1,5 @@
 import { showFirstHalf } from '../../model/bus/bus-drivers.js';
-import type { G2Core } from '../../model/core.js';
+import type { CoreSettings } from '../../model/options.js';
 import { BUS_SIGNALS, WORD } from '../../model/signals/bus-signals.js';
 import { invertedPins } from '../../model/signals/core-pins.js';
 import { CORE, CORE_WORD, CoreWires } from '../../model/signals/core-signals.js';
@@ -15,7 +15,13 @@ import { ScopeRecorder } from './scope-recorder.js';
 import { edgeTime, PERIOD, TIMESCALE, waveformOf } from './timing.js';
 
 /** What a core of our own can tell beyond its pins at the closing edge. */
-export type LiveCore = Pick<G2Core, 'wires' | 'polarity' | 'halfCycleEnables' | 'clockOutRate'>;
+export interface LiveCore {
+  readonly wires: CoreWires;
+  readonly polarity: CoreSettings['polarity'];
+  /** The enables that stand otherwise in the first half of this cycle. */
+  readonly halfCycleEnables: number;
+  readonly clockOutRate: number;
+}
 
 /** The words of a core that can change in the middle of a cycle. */
 const HALF_CYCLE_WORDS = (1 << (CORE_WORD.outputs + WORD.control)) | (1 << CORE_WORD.enables);

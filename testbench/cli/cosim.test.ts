@@ -74,6 +74,13 @@ describe.skipIf(NO_ICARUS)('g2bus cosim', () => {
     expect(g2bus([...example(), scenario], place).status).toBe(0);
   });
 
+  it.skipIf(NO_VERILATOR)('reports a long run alike on one thread and on two', SLOW, () => {
+    const place = workplace();
+    const run = [...example(), '--sim', 'verilator', '--random', '20000', '--json'];
+    const [two, one] = [run, [...run, '--html', 'a.html']].map((args) => JSON.parse(g2bus(args, place).stdout));
+    expect(two).toEqual({ ...one, ok: true });
+  });
+
   it.each(SIMULATORS.filter(({ missing }) => !missing))(
     'runs seeds on worker threads with $sim',
     SLOW,

@@ -1,7 +1,7 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { copyFileSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, it } from 'vitest';
@@ -81,8 +81,7 @@ describe('the command', { timeout: 60_000 }, () => {
   it('gives no verdict when its installation is damaged', () => {
     const folder = scratchFolder();
     writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
-    const kept = readdirSync(dirname(MAIN)).filter((name) => /^(main|exit-status)/.test(name));
-    for (const name of kept) copyFileSync(join(dirname(MAIN), name), join(folder, name));
+    copyFileSync(MAIN, join(folder, 'main.js'));
     expect(spawnSync(process.execPath, [join(folder, 'main.js')]).status).toBe(3);
   });
 

@@ -80,6 +80,12 @@ describe('g2bus run', () => {
     expect(json(['run', '--random', '500', '--seeds', '1..3', '--jobs', '1'])).toEqual(together);
   });
 
+  it.each([[[]], [['--inject', 'dbb-held']]])('reports a long run alike on one thread and on two (%j)', (flags) => {
+    const [run, cwd] = [['run', '--random', '20000', ...flags], scratchFolder()];
+    // A page needs the transactions, which keeps the checker on the first thread.
+    expect(json(run, cwd)).toEqual(json([...run, '--html', 'a.html'], cwd));
+  });
+
   it('lists the seeds that fail, each with a command that fails the same way', () => {
     const cwd = scratchFolder();
     writeFileSync(

@@ -113,7 +113,8 @@ class StepRunner {
 
   #issue(step: InstructionStep | StepOf<'transact'>, master: number): void {
     const index = this.#index;
-    const core = this.#bench.cores.at(master);
+    const { cores } = this.#bench;
+    const core = master < cores.length ? cores[master] : undefined;
     this.#blockedOn = -1;
     this.#open[master]!++;
     if (step.wait !== false) this.#awaited = index;

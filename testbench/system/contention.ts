@@ -8,7 +8,7 @@ const WIRED_OR = ARTRY | APE | DPE;
 export const NO_CONTENTION: readonly Contention[] = [];
 
 /** What has a port on the bus, as a report of contention knows it. */
-export type Driver = Pick<Part, 'name' | 'sideOf'>;
+export type Driver = Omit<Part, 'clock'>;
 
 function drivenBits({ driven, activeWords }: Port, word: number): number {
   return activeWords & (1 << word) ? ~driven.words[word]!.floating : 0;

@@ -149,7 +149,7 @@ export class Responder {
   #schedule(plan: Plan, { start, global, master, type, beatCount }: Tenure): void {
     const { masters, late } = this.#snoopers;
     const ratio = this.#snoopers.ratio();
-    const early = plan.artry !== false && plan.artry === 'early';
+    const early = plan.artry === 'early';
     const latency = snoopLatency(ratio);
     const soonestAack = early ? 2 : latency - 1;
     plan.aackAt = start + Math.max(1 + plan.aackDelay, soonestAack);

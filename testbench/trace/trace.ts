@@ -158,7 +158,7 @@ function settle(
       signals: map.signals,
       masters: masters.map(({ name, profile }, n) => ({ ...map.masters?.[n], name, profile })),
     },
-    setup: { mode, masters, signals, hiddenMasters, partial: true, startsIdle: opening.idle },
+    setup: { mode, masters, signals, hiddenMasters: Boolean(hiddenMasters), partial: true, startsIdle: opening.idle },
     opening,
     notes: [
       ...(map.clock === null ? ['No column is a running clock, so each row is taken as one bus clock.'] : []),

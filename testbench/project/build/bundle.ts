@@ -1,4 +1,4 @@
-// The last step of `npm run build`. Loading the command's modules one by one would add 100 ms to every start.
+// The last step of `npm run build`: what the package runs. `tsc` has made the declarations and the project's tools.
 import { rmSync } from 'node:fs';
 import { build } from 'rolldown';
 import { tuning } from './tuning.js';

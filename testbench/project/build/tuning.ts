@@ -16,7 +16,7 @@ const ENGINE = [
   /^testbench\/check\/(monitor\/|memory\/|coverage\/|rules\/|checker|transaction|violation-log)/,
   /^testbench\/system\/(?!jtag)/,
   /^testbench\/bench\/(assembly|clock|coherence|observer|.*recorder|thread\/)/,
-  /^testbench\/stimulus\/(random-accesses|step-runner)/,
+  /^testbench\/stimulus\/step-runner/,
   /^testbench\/cosim\/(bus-exchange|rtl-part|simulators\/verilator-simulation)/,
   /^waves\/(vcd\/(writer|scanner|code-table)|capture\/sample)/,
 ];
@@ -36,19 +36,18 @@ export function tuning(): Plugin {
   const api = new API({ cwd: packagePath() });
   const [project] = api.createSnapshot({ openProjects: [packagePath('tsconfig.json')] }).getProjects();
   const { program, checker } = project!;
-  const X = process.env.X ?? 'kfcs';
   return {
     name: 'tuning',
     async load(id) {
       if (!isEngine(id)) return undefined;
       const file = program.getSourceFile(id)!;
       const text = new MagicString(file.text);
-      if (X.includes('k')) await inlineConstants(file, load, text);
-      if (X.includes('f')) plainFields(file, text);
-      if (X.includes('c')) spellOutConditions(file, checker, text);
+      await inlineConstants(file, load, text);
+      plainFields(file, text);
+      spellOutConditions(file, checker, text);
       return text.toString();
     },
-    renderChunk: (code, { moduleIds }) => (X.includes('s') && moduleIds.some(isEngine) ? inOwnScope(code) : undefined),
+    renderChunk: (code, { moduleIds }) => (moduleIds.some(isEngine) ? inOwnScope(code) : undefined),
     closeBundle: () => api.close(),
   };
 }

@@ -2,10 +2,10 @@ import { showFirstHalf } from '../../model/bus/bus-drivers.js';
 import type { CoreSettings } from '../../model/options.js';
 import { BUS_SIGNALS, WORD } from '../../model/signals/bus-signals.js';
 import { invertedPins } from '../../model/signals/core-pins.js';
-import { CORE, CORE_WORD, CoreWires } from '../../model/signals/core-signals.js';
-import { PINS } from '../../model/signals/pin-table.js';
+import { CORE, CORE_WORD, CoreWires, sharedSignalOf } from '../../model/signals/core-signals.js';
+import { PINS, type PinName } from '../../model/signals/pin-table.js';
 import { type Field, Word } from '../../model/signals/wires.js';
-import { type VcdVariable, VcdWriter } from '../../waves/vcd/writer.js';
+import { type Declaration, type VcdVariable, VcdWriter } from '../../waves/vcd/writer.js';
 import type { Report } from '../check/results.js';
 import type { BusSetup, Sample } from '../check/sample.js';
 import type { Waveform } from '../report/findings.js';
@@ -27,6 +27,24 @@ export interface LiveCore {
 const HALF_CYCLE_WORDS = (1 << (CORE_WORD.outputs + WORD.control)) | (1 << CORE_WORD.enables);
 const ALL_WORDS = -1;
 
+const SYSCLK: Declaration = { name: 'sysclk', width: 1 };
+
+interface Pin extends Declaration {
+  readonly field: Field;
+  readonly inverted: boolean;
+}
+
+/** A live core's shared inputs are the bus's own wires, and are declared so, as a simulator declares a port. */
+function pinsOf(present: ReadonlySet<PinName>, busFields: readonly Field[], live: LiveCore | undefined): Pin[] {
+  const invertedNames = invertedPins(live?.polarity ?? {});
+  return PINS.filter(({ name }) => present.has(name)).map(({ name, width, direction }) => {
+    const inverted = invertedNames.includes(name);
+    const wire = live && direction === 'in' && !inverted ? sharedSignalOf(name) : undefined;
+    const sameAs = name === 'core_sysclk' ? SYSCLK : busFields.find((field) => field === wire);
+    return { name, width, sameAs, field: CORE[name], inverted };
+  });
+}
+
 /** One core's scope. */
 interface CoreTrack {
   readonly master: number;
@@ -43,7 +61,7 @@ export class Recorder {
   readonly #writer: VcdWriter;
   readonly #bus: ScopeRecorder;
   readonly #cores: CoreTrack[] = [];
-  readonly #clocks: VcdVariable[] = [];
+  readonly #clock: VcdVariable;
   readonly #clockOuts: ClockOutRecorder;
 
   /** With the live cores, the half-cycle releases and `core_clk_out` are drawn too. */
@@ -51,12 +69,10 @@ export class Recorder {
     const busFields = [...BUS_SIGNALS.values()].filter(
       ({ name, word }) => setup.signals.has(name) && word !== WORD.own,
     );
-    const coreFields = setup.masters.map(({ pins }): Field[] =>
-      PINS.filter(({ name }) => pins.has(name)).map(({ name }) => CORE[name]),
-    );
+    const corePins = setup.masters.map(({ pins }, master) => pinsOf(pins, busFields, cores[master]));
     const scopes = [
-      { name: 'bus', variables: [{ name: 'sysclk', width: 1 }, ...busFields] },
-      ...coreFields.map((variables, master) => ({ name: `core${master}`, variables })),
+      { name: 'bus', variables: [SYSCLK, ...busFields] },
+      ...corePins.map((variables, master) => ({ name: `core${master}`, variables })),
     ].filter(({ variables }) => variables.length > 0);
     this.#waveform = waveformOf(file);
     this.#setup = setup;
@@ -64,10 +80,10 @@ export class Recorder {
     this.#bus = new ScopeRecorder(this.#writer);
     this.#clockOuts = new ClockOutRecorder(this.#writer);
     const variables = [...this.#writer.variables];
-    this.#clocks.push(variables.shift()!);
+    this.#clock = variables.shift()!;
     for (const field of busFields) this.#bus.add(field, variables.shift()!, false);
-    for (const [master, fields] of coreFields.entries()) {
-      if (fields.length > 0) this.#addCore(master, fields, variables.splice(0, fields.length), cores[master]);
+    for (const [master, pins] of corePins.entries()) {
+      if (pins.length > 0) this.#addCore(master, pins, variables.splice(0, pins.length), cores[master]);
     }
     this.#writeSaveFile({ violations: [], tallies: [] });
   }
@@ -105,14 +121,11 @@ export class Recorder {
     this.#writeSaveFile(report);
   }
 
-  #addCore(master: number, fields: readonly Field[], variables: VcdVariable[], live: LiveCore | undefined): void {
-    const inverted = invertedPins(live?.polarity ?? {}).map((name) => CORE[name]);
+  #addCore(master: number, pins: readonly Pin[], variables: VcdVariable[], live: LiveCore | undefined): void {
     const scope = new ScopeRecorder(this.#writer);
-    for (const [index, field] of fields.entries()) {
-      const variable = variables[index]!;
-      if (field === CORE.core_sysclk) this.#clocks.push(variable);
-      else if (field === CORE.core_clk_out && live) this.#clockOuts.add(live, variable);
-      else scope.add(field, variable, inverted.includes(field));
+    for (const [index, { field, inverted, sameAs }] of pins.entries()) {
+      if (field === CORE.core_clk_out && live) this.#clockOuts.add(live, variables[index]!);
+      else if (!sameAs) scope.add(field, variables[index]!, inverted);
     }
     const firstHalf = new CoreWires(
       live?.wires.words.map((word, n) => (HALF_CYCLE_WORDS & (1 << n) ? new Word() : word)),
@@ -121,9 +134,8 @@ export class Recorder {
   }
 
   #drawClock(time: number, level: number): void {
-    const clocks = this.#clocks;
     this.#writer.at(time);
-    for (let index = 0; index < clocks.length; index++) this.#writer.change(clocks[index]!, level, 0);
+    this.#writer.change(this.#clock, level, 0);
   }
 
   #writeSaveFile(report: Pick<Report, 'violations' | 'tallies'>): void {

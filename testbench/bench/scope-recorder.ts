@@ -17,7 +17,7 @@ class Track {
   unwritten = -1;
   readonly written = new Word();
   /** By bit. */
-  readonly places: Place[] = [];
+  readonly places = new Array<Place>(32);
 }
 
 /** Writes the changes of one `Wires` to the variables of one scope. It compares whole words, so a quiet one costs little. */

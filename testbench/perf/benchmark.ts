@@ -98,11 +98,13 @@ const BENCHMARKS: Readonly<Record<string, () => void>> = {
     }
   },
   vcd() {
-    const ours = g2bus('run', '--random', 400_000, '--vcd', 'ours.vcd', '--json');
-    clocks('`run --random --vcd`', ours, 'yardstick, Verilator, dumping', [verilatorYardstick(), '+vcd=peer.vcd']);
+    for (const operations of [100_000, 1_000_000]) {
+      const ours = g2bus('run', '--random', operations, '--vcd', 'ours.vcd', '--json');
+      clocks('`run --random --vcd`', ours, 'yardstick, Verilator, dumping', [verilatorYardstick(), '+vcd=peer.vcd']);
+    }
   },
   check() {
-    runOnce(g2bus('run', '--random', 82_000, '--vcd', 'dense.vcd'), folder);
+    runOnce(g2bus('run', '--random', 115_000, '--vcd', 'dense.vcd'), folder);
     reading('`check`, our own dump', 'dense.vcd');
   },
   crowded() {
@@ -111,7 +113,9 @@ const BENCHMARKS: Readonly<Record<string, () => void>> = {
     reading('`check`, bus is 2% of the dump', 'crowded.vcd');
   },
   verilator() {
-    clocks('`cosim`, Verilator', cosim('verilator', 500_000), 'yardstick, Verilator', [verilatorYardstick()]);
+    for (const operations of [150_000, 1_500_000]) {
+      clocks('`cosim`, Verilator', cosim('verilator', operations), 'yardstick, Verilator', [verilatorYardstick()]);
+    }
   },
   icarus() {
     runOnce(['iverilog', '-s', 'yardstick', '-o', 'yardstick.vvp', ...yardstick], folder);

@@ -1,4 +1,5 @@
-import JSON5 from 'json5';
+import { createRequire } from 'node:module';
+import type JSON5 from 'json5';
 import { InputError } from './input-error.js';
 
 /** The keys and indexes that lead to a value. */
@@ -13,8 +14,16 @@ export function formatPath(path: Path): string {
   return parts.join('').replace(/^\./, '');
 }
 
+let json5: typeof JSON5 | undefined;
+
+/** The parser is loaded when it is first needed, since most commands read no such file. */
+function parse(text: string): unknown {
+  json5 ??= createRequire(import.meta.url)('json5') as typeof JSON5;
+  return json5.parse(text);
+}
+
 const idOf = (path: Path): string => JSON.stringify(path);
-const keyOf = (token: string): string => Object.keys(JSON5.parse(`{${token}:0}`))[0]!;
+const keyOf = (token: string): string => Object.keys(parse(`{${token}:0}`) as object)[0]!;
 
 /** A parsed JSON5 text that remembers where each value stands, so that an error can point at it. */
 export class Json5Source {
@@ -50,7 +59,7 @@ export class Json5Source {
   #parse(): unknown {
     if (this.#text.trim() === '') throw new InputError(`${this.#name}: the file is empty; it should hold JSON5`);
     try {
-      return JSON5.parse(this.#text);
+      return parse(this.#text);
     } catch (error) {
       const { message, lineNumber, columnNumber } = error as SyntaxError & { lineNumber: number; columnNumber: number };
       const cause = message.replace(/^JSON5: | at \d+:\d+$/g, '');

@@ -57,6 +57,15 @@ b01zx1 "
 `);
   });
 
+  it('declares two names of one net with one identifier', () => {
+    const path = join(scratchFolder(), 'a.vcd');
+    const port = { name: 'tt_in', width: 5, sameAs: layout.scopes[0].variables[1] };
+    const writer = new VcdWriter(path, { ...layout, scopes: [...layout.scopes, { name: 'core', variables: [port] }] });
+    writer.change(writer.variables[2], 3, 0);
+    writer.close();
+    expect(readFileSync(path, 'utf8')).toMatch(/5 " tt \[[\s\S]*5 " tt_in \[[\s\S]*\nb00011 "\n$/);
+  });
+
   it('gives vcd-stream every value that it was given', async () => {
     const path = join(scratchFolder(), 'a.vcd');
     await fc.assert(

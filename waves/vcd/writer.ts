@@ -2,10 +2,12 @@ import { closeSync, mkdirSync, openSync, writeSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { fileError } from '../files/text-file.js';
 
-interface Declaration {
+export interface Declaration {
   readonly name: string;
   /** From 1 to 32. */
   readonly width: number;
+  /** An earlier declaration of the same net. The two share one identifier, and a change is written once for both. */
+  readonly sameAs?: Declaration | undefined;
 }
 
 interface VcdLayout {
@@ -47,13 +49,13 @@ export function identifier(index: number): string {
   return index < CODES ? last : identifier(Math.floor(index / CODES) - 1) + last;
 }
 
-function header({ timescale, scopes }: VcdLayout): string {
+function header({ timescale, scopes }: VcdLayout, identifiers: readonly string[]): string {
   const lines = ['$version g2bus $end', `$timescale ${timescale} $end`];
   let index = 0;
   for (const scope of scopes) {
     lines.push(`$scope module ${scope.name} $end`);
     for (const { name, width } of scope.variables) {
-      lines.push(`$var wire ${width} ${identifier(index++)} ${name}${width > 1 ? ` [0:${width - 1}]` : ''} $end`);
+      lines.push(`$var wire ${width} ${identifiers[index++]} ${name}${width > 1 ? ` [0:${width - 1}]` : ''} $end`);
     }
     lines.push('$upscope $end');
   }
@@ -103,9 +105,10 @@ export class VcdWriter {
     const unfit = variables.find(({ width }) => !(width >= 1 && width <= 32));
     if (unfit) throw new RangeError(`${unfit.name} is ${unfit.width} bits wide; the writer takes 1 to 32`);
     if (variables.length > CODES ** 3) throw new RangeError(`The writer takes ${CODES ** 3} variables at most`);
+    const identifiers = variables.map(({ sameAs }, index) => identifier(sameAs ? variables.indexOf(sameAs) : index));
     this.#path = path;
     this.variables = variables.map(({ width }, index) => {
-      const tail = `${identifier(index)}\n`;
+      const tail = `${identifiers[index]}\n`;
       return { width, tail: Buffer.from(tail.padEnd(4)).readInt32LE(), tailLength: tail.length };
     });
     try {
@@ -114,7 +117,7 @@ export class VcdWriter {
     } catch (error) {
       throw fileError('write', this.#path, error);
     }
-    this.#write(Buffer.from(header(layout)));
+    this.#write(Buffer.from(header(layout, identifiers)));
   }
 
   /** Moves on to a whole-numbered time. The changes that follow happen then. */

@@ -14,6 +14,8 @@ const LEAST_OPERATIONS = 20_000;
 /** A thread that has died cannot say so to one that sleeps. */
 const PATIENCE_SECONDS = 120;
 
+const THREAD_OPTIONS = { execArgv: [], resourceLimits: { maxYoungGenerationSizeMb: 12 } };
+
 /** Whether a second thread would pay for so many random operations. */
 export function suitsThread(operations = 0): boolean {
   return operations >= LEAST_OPERATIONS && availableParallelism() > 1;
@@ -47,7 +49,7 @@ export class ThreadObserver implements Observer {
     const options = { grades, limits, memory: ram };
     const polarities = cores.map(({ polarity }) => polarity);
     const job: ObserverJob = { setup, options, vcd, polarities, memory, port, bell: this.#bell };
-    new Worker(builtModule('observer-worker'), { workerData: job, transferList: [port], execArgv: [] }).unref();
+    new Worker(builtModule('observer-worker'), { ...THREAD_OPTIONS, workerData: job, transferList: [port] }).unref();
     this.#sample = sample;
     this.#cores = cores;
     this.#onViolation = onViolation;

@@ -18,5 +18,18 @@ await build({
   platform: 'node',
   external: /^[a-z](?!:)/,
   plugins: [tuning()],
-  output: { dir: 'dist', chunkFileNames: 'bundle/[name]-[hash].js' },
+  output: {
+    dir: 'dist',
+    chunkFileNames: 'bundle/[name]-[hash].js',
+    // Each chunk takes a millisecond to load, so what is nearly always loaded together is joined.
+    codeSplitting: {
+      groups: [
+        {
+          name: 'base',
+          test: /\b(model.(arguments|protocol)|waves.(text|files.(input-error|package-path|suggest|text-file)))/,
+        },
+        { name: 'checker', test: /\b(model.signals|testbench.check.(?!coverage.merge))/ },
+      ],
+    },
+  },
 });

@@ -2,7 +2,7 @@ import { G2Core } from '../../model/core.js';
 import { ADDRESS_SPACE } from '../../model/protocol/address-space.js';
 import { type BusMode, describeMode } from '../../model/protocol/mode.js';
 import type { Scheduler } from '../../model/scheduler.js';
-import { BUS, type BusWires, MASTERS } from '../../model/signals/bus-signals.js';
+import { BUS, BusWires, MASTERS } from '../../model/signals/bus-signals.js';
 import { PINS } from '../../model/signals/pin-table.js';
 import type { Transaction, Violation } from '../check/results.js';
 import type { BusSetup, MasterSetup, Sample } from '../check/sample.js';
@@ -65,6 +65,8 @@ export class Assembly {
   readonly #arbiterPort: Port | undefined;
   readonly #memoryPort: Port | undefined;
   readonly #sample: Sample;
+  /** The masters' inputs: the bus itself, unless a part settles and must meanwhile find the old cycle on them. */
+  readonly #inputs: BusWires;
   /** The bus as the reference parts read it. */
   #heard: BusWires;
 
@@ -75,6 +77,8 @@ export class Assembly {
     this.setup = setup;
     this.backplane = new Backplane(mode, masters.length);
     this.#heard = this.backplane.wires;
+    const settles = [arbiter, memory, ...settings.parts].some((part) => isPart(part) && part.settle);
+    this.#inputs = settles ? new BusWires() : this.backplane.wires;
     this.traffic = new Traffic(mode);
     this.memory = memory && !isPart(memory) ? this.#referenceMemory(settings, memory, mode) : undefined;
     this.arbiter = arbiter && !isPart(arbiter) ? new Arbiter(this.traffic, seed, masters.length, arbiter) : undefined;
@@ -89,7 +93,7 @@ export class Assembly {
 
     for (let index = 0; index < settings.cores; index++) this.#addCore(settings, index, scheduler);
     this.dma = settings.dma
-      ? new DmaMaster(this.backplane.wires, mode, settings.dmaDepth, scheduler, this.coherence.observer(settings.cores))
+      ? new DmaMaster(this.#inputs, mode, settings.dmaDepth, scheduler, this.coherence.observer(settings.cores))
       : undefined;
     if (this.dma) this.#plugIn(this.dma);
     this.#arbiterPort = this.#seat(this.arbiter, arbiter);
@@ -175,6 +179,7 @@ export class Assembly {
     const { backplane } = this;
     const sockets = this.#sockets;
     backplane.commit();
+    if (this.#inputs !== backplane.wires) this.#inputs.copyBus(backplane.wires);
     for (let index = 0; index < sockets.length; index++) sockets[index]!.connect(backplane.wires.arbitration);
   }
 
@@ -220,7 +225,7 @@ export class Assembly {
   #addCore(settings: BenchSettings, index: number, scheduler: Scheduler): void {
     const host = {
       name: `core${index}`,
-      bus: this.backplane.wires,
+      bus: this.#inputs,
       scheduler,
       observer: this.coherence.observer(index),
       connects: isBusInput,

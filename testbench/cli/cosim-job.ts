@@ -104,7 +104,7 @@ export async function runJob(
   const shared = { ...listeners, grades, limits, vcd };
   if (!scenario) {
     const suite = { ...shared, ram: memory, seed, timeout, unmapped, skip, bail, random, tests: testsOf(options) };
-    const alone = options.seeds === undefined && listeners.onTransaction === undefined;
+    const alone = options.seeds === undefined && listeners.onTransaction === undefined && vcd === undefined;
     // Icarus keeps a second processor busy itself, and the scoreboard must hear at once what an RTL master did.
     const quick = alone && options.sim === 'verilator' && !rtl.plan.ownMaster && suitsThread(random);
     return quick ? runSuiteQuickly(rtl, suite, hooks, printError) : runSuite(rtl, suite, hooks);

@@ -1,9 +1,10 @@
+import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, vi } from 'vitest';
 import { scratchFolder } from '../../waves/test-support/environment.js';
-import { g2bus, startG2bus } from './test-support/command.js';
+import { g2bus, MAIN, startG2bus } from './test-support/command.js';
 
 const json = (args, cwd) => JSON.parse(g2bus([...args, '--json'], { cwd }).stdout);
 
@@ -84,6 +85,11 @@ describe('g2bus run', () => {
     const [run, cwd] = [['run', '--random', '20000', ...flags], scratchFolder()];
     // A page needs the transactions, which keeps the checker on the first thread.
     expect(json(run, cwd)).toEqual(json([...run, '--html', 'a.html'], cwd));
+  });
+
+  it.skipIf(process.platform !== 'linux')('keeps to one thread where address space is short', () => {
+    const limited = ['-c', 'ulimit -v 1500000 && exec "$@"', 'sh', process.execPath, MAIN, 'run', '--random', '20000'];
+    expect(execFileSync('sh', limited, { encoding: 'utf8' })).toContain('PASS');
   });
 
   it('lists the seeds that fail, each with a command that fails the same way', () => {

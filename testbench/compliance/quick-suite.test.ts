@@ -31,13 +31,13 @@ describe.skipIf(NO_ICARUS)('runSuiteQuickly', { timeout: 240_000 }, () => {
     expect(await quickly(rtl)).toMatchObject({ report, tests, notes, printed: 'Powered up\n' });
   });
 
-  it('reports the error, though the design stops before the thread has found it', async () => {
+  it('reports the error and no more, though the design prints and stops before the thread has found it', async () => {
     const rtl = await exampleWith('wire faulty = 1;');
     const { report } = await runSuite(rtl, OPTIONS, { investigate: false });
     const stopping = await exampleWith(
-      `wire faulty = 1; integer clocks = 0; always @(posedge clk) if (clocks == ${report.cycles + 1000}) $finish; else clocks++;`,
+      `wire faulty = 1; integer clocks = 0; always @(posedge clk) if (clocks == ${report.cycles + 1000}) begin $display("Late"); $finish; end else clocks++;`,
     );
-    expect((await quickly(stopping)).report).toEqual(report);
+    expect(await quickly(stopping)).toMatchObject({ report, printed: '' });
   });
 
   it('passes on the stop of a design that has made no error', async () => {

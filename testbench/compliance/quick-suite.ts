@@ -1,3 +1,4 @@
+import type { Observation } from '../bench/observer.js';
 import { ThreadObserver } from '../bench/thread/thread-observer.js';
 import type { Violation } from '../check/results.js';
 import type { Rtl } from '../cosim/rtl.js';
@@ -9,7 +10,8 @@ const UNREPEATABLE = 'Warning: a second run with the same seed passed, so the de
 /**
  * As `runSuite`, with the checker on a second thread. That checker cannot stop the run at the first error, so a run
  * that fails is made again in the ordinary way, and gives the report that it would have given anyway. `print` is told
- * once of what the design prints. The design must be no master, and nobody may listen for transactions.
+ * once of what the design prints in that run. The design must be no master, and nobody may listen for transactions or
+ * want a waveform, which the second run would replace.
  */
 export async function runSuiteQuickly(
   rtl: Rtl,
@@ -19,14 +21,23 @@ export async function runSuiteQuickly(
 ): Promise<Findings> {
   let printed = 0;
   let failed = false;
+  let observer: ThreadObserver | undefined;
   const quick: SuiteOptions = {
     ...options,
-    observer: ThreadObserver,
+    observer: class extends ThreadObserver {
+      constructor(observation: Observation) {
+        super(observation);
+        observer = this;
+      }
+    },
     bail: true,
     onViolation: ({ severity }: Violation) => {
       failed ||= severity === 'error';
     },
     onOutput: (text) => {
+      // Asking makes the thread catch up. After an error the ordinary run may never come this far.
+      observer?.violations();
+      if (failed) return;
       printed += text.length;
       print(text);
     },

@@ -1,8 +1,8 @@
 import { on } from 'node:events';
 import { existsSync } from 'node:fs';
-import { availableParallelism } from 'node:os';
 import { InputError } from '../files/input-error.js';
 import { builtModule } from '../files/package-path.js';
+import { hasRoomForThread, SECOND_THREAD } from '../files/second-thread.js';
 import type { Capture, ScanOptions, Watch } from './capture.js';
 import { SampleRing, type ScanJob, type ScanMessage } from './sample-ring.js';
 
@@ -14,7 +14,7 @@ const MOST_VARIABLES = 5000;
 
 /** Whether a second thread would pay. It needs a file that it can open again, and compiled code to run. */
 export function suitsThread({ size = 0, variables }: Capture): boolean {
-  return size >= LEAST_BYTES && variables.length <= MOST_VARIABLES && availableParallelism() > 1 && existsSync(WORKER);
+  return size >= LEAST_BYTES && variables.length <= MOST_VARIABLES && hasRoomForThread() && existsSync(WORKER);
 }
 
 /** Scans a VCD file on another thread, while this one takes the samples. */
@@ -23,7 +23,7 @@ export async function scanOnThread(path: string, watch: Watch, { onProgress }: S
   const { taps, clockWord, state } = watch;
   const ring = new SampleRing(state);
   const job: ScanJob = { path, taps, clockWord, words: state.words, memory: ring.memory };
-  const worker = new Worker(WORKER, { workerData: job, execArgv: [], resourceLimits: { maxYoungGenerationSizeMb: 8 } });
+  const worker = new Worker(WORKER, { workerData: job, ...SECOND_THREAD });
   try {
     for await (const [message] of on(worker, 'message') as AsyncIterable<[ScanMessage]>) {
       if ('refusal' in message) throw new InputError(message.refusal);

@@ -1,7 +1,7 @@
-import { availableParallelism } from 'node:os';
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
 import { InputError } from '../../../waves/files/input-error.js';
 import { builtModule } from '../../../waves/files/package-path.js';
+import { hasRoomForThread, SECOND_THREAD } from '../../../waves/files/second-thread.js';
 import type { Excerpt, Report, Side, Violation } from '../../check/results.js';
 import type { Contention, Sample } from '../../check/sample.js';
 import type { Observation, Observer } from '../observer.js';
@@ -11,14 +11,12 @@ import { type Batch, type ObserverJob, type Questions, type Reply, revivedExcerp
 
 /** Below this, starting a thread costs more than it saves. */
 const LEAST_OPERATIONS = 20_000;
-/** A thread that has died cannot say so to one that sleeps. */
-const PATIENCE_SECONDS = 120;
-
-const THREAD_OPTIONS = { execArgv: [], resourceLimits: { maxYoungGenerationSizeMb: 12 } };
+/** A thread that has died cannot say so to one that sleeps. One that writes a waveform may be waiting for its reader. */
+const PATIENCE_SECONDS = { checking: 120, writing: 3600 };
 
 /** Whether a second thread would pay for so many random operations. */
 export function suitsThread(operations = 0): boolean {
-  return operations >= LEAST_OPERATIONS && availableParallelism() > 1;
+  return operations >= LEAST_OPERATIONS && hasRoomForThread();
 }
 
 /**
@@ -32,6 +30,7 @@ export class ThreadObserver implements Observer {
   readonly #ring: CycleRing;
   readonly #port: MessagePort;
   readonly #bell: Int32Array = new Int32Array(new SharedArrayBuffer(4));
+  readonly #patience: number;
   readonly #violations: Violation[] = [];
   #excerpts: (Excerpt | undefined)[] = [];
   #report: Report | undefined;
@@ -49,12 +48,13 @@ export class ThreadObserver implements Observer {
     const options = { grades, limits, memory: ram };
     const polarities = cores.map(({ polarity }) => polarity);
     const job: ObserverJob = { setup, options, vcd, polarities, memory, port, bell: this.#bell };
-    new Worker(builtModule('observer-worker'), { ...THREAD_OPTIONS, workerData: job, transferList: [port] }).unref();
+    new Worker(builtModule('observer-worker'), { ...SECOND_THREAD, workerData: job, transferList: [port] }).unref();
     this.#sample = sample;
     this.#cores = cores;
     this.#onViolation = onViolation;
     this.#ring = new CycleRing(memory);
     this.#port = port1;
+    this.#patience = vcd === undefined ? PATIENCE_SECONDS.checking : PATIENCE_SECONDS.writing;
     this.#contention = sample.contention;
   }
 
@@ -145,12 +145,12 @@ export class ThreadObserver implements Observer {
   }
 
   #reply(): Reply {
-    for (let seconds = 0; seconds < PATIENCE_SECONDS; ) {
+    for (let seconds = 0; seconds < this.#patience; ) {
       const rung = Atomics.load(this.#bell, 0);
       const received = receiveMessageOnPort(this.#port);
       if (received) return received.message as Reply;
       if (Atomics.wait(this.#bell, 0, rung, 1000) === 'timed-out') seconds++;
     }
-    return { fault: new Error(`The checker's thread has not answered for ${PATIENCE_SECONDS} s`) };
+    return { fault: new Error(`The checker's thread has not answered for ${this.#patience} s`) };
   }
 }

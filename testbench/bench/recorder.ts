@@ -4,7 +4,7 @@ import { BUS_SIGNALS, WORD } from '../../model/signals/bus-signals.js';
 import { invertedPins } from '../../model/signals/core-pins.js';
 import { CORE, CORE_WORD, CoreWires, sharedSignalOf } from '../../model/signals/core-signals.js';
 import { PINS, type PinName } from '../../model/signals/pin-table.js';
-import { type Field, Word } from '../../model/signals/wires.js';
+import type { Field } from '../../model/signals/wires.js';
 import { type Declaration, type VcdVariable, VcdWriter } from '../../waves/vcd/writer.js';
 import type { Report } from '../check/results.js';
 import type { BusSetup, Sample } from '../check/sample.js';
@@ -25,7 +25,6 @@ export interface LiveCore {
 
 /** The words of a core that can change in the middle of a cycle. */
 const HALF_CYCLE_WORDS = (1 << (CORE_WORD.outputs + WORD.control)) | (1 << CORE_WORD.enables);
-const ALL_WORDS = -1;
 
 const SYSCLK: Declaration = { name: 'sysclk', width: 1 };
 
@@ -48,10 +47,19 @@ function pinsOf(present: ReadonlySet<PinName>, busFields: readonly Field[], live
 /** One core's scope. */
 interface CoreTrack {
   readonly master: number;
-  readonly scope: ScopeRecorder;
+  /** The pins in `HALF_CYCLE_WORDS`, and the others. */
+  readonly controls: ScopeRecorder;
+  readonly others: ScopeRecorder;
   readonly live: LiveCore | undefined;
-  /** A live core's own words, but for `HALF_CYCLE_WORDS`. */
-  readonly firstHalf: CoreWires;
+  /** What `controls` is to show now. */
+  readonly shown: CoreWires;
+}
+
+function drawControls({ controls, shown }: CoreTrack, wires: CoreWires, halfCycleEnables: number): void {
+  shown.enables.copyFrom(wires.enables);
+  shown.outputs.control.copyFrom(wires.outputs.control);
+  if (halfCycleEnables !== 0) showFirstHalf(wires, halfCycleEnables, shown);
+  controls.record(shown);
 }
 
 /** Writes samples as a VCD with the scopes `bus`, `core0` and so on, and a GTKWave save file beside it. */
@@ -93,18 +101,18 @@ export class Recorder {
     const { cycle } = sample;
     const cores = this.#cores;
     this.#writer.at(Math.max(0, edgeTime(cycle - 1)));
-    this.#bus.record(sample.bus, ALL_WORDS);
+    this.#bus.record(sample.bus);
     for (let index = 0; index < cores.length; index++) {
-      const { master, scope, live, firstHalf } = cores[index]!;
-      const half = cycle > 0 && live ? live.halfCycleEnables : 0;
-      if (half !== 0) showFirstHalf(live!.wires, half, firstHalf);
-      scope.record(half !== 0 ? firstHalf : sample.cores[master]!, ALL_WORDS);
+      const core = cores[index]!;
+      const wires = sample.cores[core.master]!;
+      core.others.record(wires);
+      drawControls(core, wires, cycle > 0 && core.live ? core.live.halfCycleEnables : 0);
     }
     this.#clockOuts.drawFirstHalf(cycle);
     this.#drawClock(cycle * PERIOD, 0);
     for (let index = 0; index < cores.length; index++) {
-      const { scope, live } = cores[index]!;
-      if (live && live.halfCycleEnables !== 0) scope.record(live.wires, HALF_CYCLE_WORDS);
+      const core = cores[index]!;
+      if (core.live && core.live.halfCycleEnables !== 0) drawControls(core, core.live.wires, 0);
     }
     this.#clockOuts.drawSecondHalf(cycle);
     this.#drawClock(edgeTime(cycle), 1);
@@ -122,15 +130,13 @@ export class Recorder {
   }
 
   #addCore(master: number, pins: readonly Pin[], variables: VcdVariable[], live: LiveCore | undefined): void {
-    const scope = new ScopeRecorder(this.#writer);
+    const [controls, others] = [new ScopeRecorder(this.#writer), new ScopeRecorder(this.#writer)];
     for (const [index, { field, inverted, sameAs }] of pins.entries()) {
+      const scope = HALF_CYCLE_WORDS & (1 << field.word) ? controls : others;
       if (field === CORE.core_clk_out && live) this.#clockOuts.add(live, variables[index]!);
       else if (!sameAs) scope.add(field, variables[index]!, inverted);
     }
-    const firstHalf = new CoreWires(
-      live?.wires.words.map((word, n) => (HALF_CYCLE_WORDS & (1 << n) ? new Word() : word)),
-    );
-    this.#cores.push({ master, scope, live, firstHalf });
+    this.#cores.push({ master, controls, others, live, shown: new CoreWires() });
   }
 
   #drawClock(time: number, level: number): void {

@@ -108,7 +108,7 @@ const BENCHMARKS: Readonly<Record<string, () => void>> = {
     reading('`check`, our own dump', 'dense.vcd');
   },
   crowded() {
-    runOnce(g2bus('run', '--random', 3000, '--vcd', 'small.vcd'), folder);
+    runOnce(g2bus('run', '--random', 4100, '--vcd', 'small.vcd'), folder);
     writeCrowdedDump(join(folder, 'small.vcd'), join(folder, 'crowded.vcd'));
     reading('`check`, bus is 2% of the dump', 'crowded.vcd');
   },

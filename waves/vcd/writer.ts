@@ -24,9 +24,15 @@ export interface VcdVariable {
   readonly tailLength: number;
 }
 
+/** A variable that is some bits of a word. */
+export interface PackedVariable extends VcdVariable {
+  readonly mask: number;
+  readonly shift: number;
+}
+
 const BUFFER_BYTES = 1 << 18;
-/** More than the longest line, with the bytes that a wide store spills past its end. */
-const LINE_ROOM = 64;
+/** More than the lines of one word, with the bytes that a wide store spills past its end. */
+const LINE_ROOM = 256;
 const FIRST_CODE = 33;
 const CODES = 94;
 
@@ -84,6 +90,16 @@ function writeVector(view: DataView, start: number, width: number, level: number
   return end + 1;
 }
 
+/** Returns the offset after the line. */
+function writeChange(view: DataView, start: number, variable: VcdVariable, level: number, unknown: number): number {
+  const { width } = variable;
+  let at = start;
+  if (width === 1) view.setUint8(at++, characterOf(level, unknown));
+  else at = writeVector(view, at, width, level << (32 - width), unknown << (32 - width));
+  view.setInt32(at, variable.tail, true);
+  return at + variable.tailLength;
+}
+
 /** Writes a value change dump. */
 export class VcdWriter {
   /** In order of declaration, across the scopes. */
@@ -137,14 +153,21 @@ export class VcdWriter {
   }
 
   /** A bit is (level, unknown): 0 is (0,0), 1 is (1,0), z is (0,1) and x is (1,1). Bits past the width are ignored. */
-  change({ width, tail, tailLength }: VcdVariable, level: number, unknown: number): void {
+  change(variable: VcdVariable, level: number, unknown: number): void {
     if (this.#used >= BUFFER_BYTES) this.flush();
-    const view = this.#view;
+    this.#used = writeChange(this.#view, this.#used, variable, level, unknown);
+  }
+
+  /** Changes each variable of a word that has a bit in `changed`. `variables` is by bit. */
+  changeWord(variables: readonly PackedVariable[], changed: number, level: number, unknown: number): void {
+    if (this.#used >= BUFFER_BYTES) this.flush();
     let at = this.#used;
-    if (width === 1) view.setUint8(at++, characterOf(level, unknown));
-    else at = writeVector(view, at, width, level << (32 - width), unknown << (32 - width));
-    view.setInt32(at, tail, true);
-    this.#used = at + tailLength;
+    for (let left = changed; left !== 0; ) {
+      const variable = variables[31 - Math.clz32(left)]!;
+      at = writeChange(this.#view, at, variable, level >> variable.shift, unknown >> variable.shift);
+      left &= ~variable.mask;
+    }
+    this.#used = at;
   }
 
   /** Leaves a whole file on disk, up to the last change. */

@@ -61,6 +61,14 @@ describe('the bundle', () => {
     }
   });
 
+  it('keeps private fields out of JSON', async () => {
+    await expectAlike(async ({ Bench }) => {
+      const bench = new Bench();
+      await bench.core.store(0, 4, 1);
+      return JSON.parse(JSON.stringify([bench, bench.memory, bench.arbiter]));
+    });
+  });
+
   it('takes any true value for true, as plain JavaScript may give it', async () => {
     const run = async (yes) => {
       const bench = new bundle.Bench({ dma: yes, boot: yes, arbiter: { parkData: yes, dbwo: yes } });

@@ -158,8 +158,7 @@ export class LegalSystem {
     if (direction === 'read' && drtry) state.offer = move & BAD ? 'bad' : 'good';
     else state.good++;
     if (move & BAD) state.voids = count(state.voids, this.#bound.voids);
-    // The checker lets either go first after so early a DBWO, so it cannot tell whether a DRTRY voids the beat.
-    state.afterWriteBeat = direction === 'write' && drtry && !state.passedEarly;
+    state.afterWriteBeat = direction === 'write' && drtry;
     if (state.dataOf !== state.addressOf || state.retryTime !== 'open') return;
     if (++state.tas === (bus !== 64 && beats.length > 1 ? 2 : 1)) state.retryTime = drtry ? 'last' : 'over';
   }
@@ -168,7 +167,6 @@ export class LegalSystem {
     state.jobs[state.dataOf]!.data = outcome;
     state.dataOf = NONE;
     state.offer = 'none';
-    state.passedEarly = false;
     state.good = state.reached = state.voids = state.taDelay = 0;
   }
 
@@ -181,7 +179,6 @@ export class LegalSystem {
     const owed = [0, 1].filter((index) => state.jobs[index]!.data === 'owed');
     const write = move & DBWO ? owed.find((index) => this.#pair[index]!.direction === 'write') : undefined;
     state.dataOf = write ?? owed[0]!;
-    state.passedEarly = state.dataOf !== owed[0] && state.dataOf === state.addressOf;
     state.jobs[state.dataOf]!.data = 'running';
     state.dataGrantDelay = 0;
   }

@@ -63,8 +63,6 @@ export class SystemState {
   voids = 0;
   /** The read beat that the cycle before offered, or a voided one that is still to be offered again. */
   offer: 'none' | 'good' | 'bad' | 'voided' = 'none';
-  /** DBWO put it ahead of a read while its own address tenure was still open. */
-  passedEarly = false;
   afterWriteBeat = false;
   afterTea = false;
 

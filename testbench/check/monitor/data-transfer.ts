@@ -126,7 +126,7 @@ export class DataTransfer {
       if (!dbb) this.#dbbGone = true;
       return true;
     }
-    const fits = !dbb && (this.reached === this.tenure.beats || this.tenure.beats === OPEN_ENDED);
+    const fits = !dbb && this.#hasHadItsBeats();
     if (this.#pairing.inDoubt && !this.#dbbGone && !fits)
       this.#serve(this.#pairing.afterDbb(this.tenure, dbb, this.reached));
     if (dbb && !this.wantsDbb) {
@@ -148,6 +148,12 @@ export class DataTransfer {
       return this.#offered || this.stretched;
     }
     return true;
+  }
+
+  /** In a write every TA counts, though DRTRY was taken to void some while it might have been a read. */
+  #hasHadItsBeats(): boolean {
+    const { beats, isWrite } = this.tenure;
+    return this.reached === beats || beats === OPEN_ENDED || (isWrite && this.#tas === beats);
   }
 
   #intrude(intruders: number): void {

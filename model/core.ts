@@ -14,7 +14,7 @@ import { checkRegister, type RegisterName, type Variant } from './program/regist
 import { lineNumber } from './protocol/line.js';
 import type { BusMode } from './protocol/mode.js';
 import { MANUAL_CLOCK, type Scheduler } from './scheduler.js';
-import { clockOutBefore, clockOutBeforeEdge } from './sideband/clock-out.js';
+import { clockOutBefore } from './sideband/clock-out.js';
 import type { CoreEvents, PowerMode } from './sideband/events.js';
 import { CKSTP_OE, CKSTP_OUT, driveStatus } from './sideband/status-drivers.js';
 import { Tap } from './sideband/tap.js';
@@ -275,7 +275,7 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
     const status = running ? this.machine.status : this.#state === 'checkstop' ? CKSTP_OUT | CKSTP_OE : 0;
     if (status !== this.#status) driveStatus(this.wires, status);
     this.#status = status;
-    const clockOut = clockOutBeforeEdge(this.machine.clockOutRate, this.#cycle + 1);
+    const clockOut = clockOutBefore(this.machine.clockOutRate, this.#cycle + 1);
     if (clockOut !== this.#clockOut) this.wires.set(CORE.core_clk_out, clockOut);
     this.#clockOut = clockOut;
     if (this.#firstHalf) this.#showFirstHalf(this.#firstHalf.wires);

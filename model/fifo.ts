@@ -31,10 +31,11 @@ export class Fifo<Item> {
   }
 }
 
-/** Takes an item out of a short list, in place and without the array that `splice` makes. */
-export function remove<Item>(list: Item[], item: Item): void {
+/** Takes an item out of a short list, in place and without the array that `splice` makes. False if it was not there. */
+export function remove<Item>(list: Item[], item: Item): boolean {
   const index = list.length > 0 && list[0] === item ? 0 : list.indexOf(item);
-  if (index < 0) return;
+  if (index < 0) return false;
   for (let next = index + 1; next < list.length; next++) list[next - 1] = list[next]!;
   list.pop();
+  return true;
 }

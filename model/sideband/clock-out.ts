@@ -10,8 +10,3 @@ export function clockOutRate(hid0: number, ratio: number): number {
 export function clockOutBefore(rate: number, time: number): number {
   return Math.ceil(2 * rate * time) & 1;
 }
-
-/** The same for a whole number of bus clocks. Every rate is a multiple of a quarter, so four clocks repeat. */
-export function clockOutBeforeEdge(rate: number, edge: number): number {
-  return ((((4 * rate) | 0) * (edge & 3) + 1) >> 1) & 1;
-}

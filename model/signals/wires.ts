@@ -155,3 +155,10 @@ export class Wires {
     for (let word = 0; word < words.length; word++) this.words[word]!.copyFrom(words[word]!);
   }
 }
+
+/** Wires with words of their own. It also takes wires that lost their methods on the way to another thread. */
+export function copyOfWires({ words }: { readonly words: readonly Pick<Word, 'level' | 'unknown'>[] }): Wires {
+  const copy = new Wires(newWords(words.length));
+  for (const [word, { level, unknown }] of words.entries()) copy.words[word]!.set(level, unknown);
+  return copy;
+}

@@ -31,8 +31,11 @@ export class ScopeRecorder {
   }
 
   add({ word, mask, shift, width }: Field, { tail, tailLength }: VcdVariable, inverted: boolean): void {
-    if (!this.#tracks.some(({ index }) => index === word)) this.#tracks.push(new Track(word));
-    const track = this.#tracks.find(({ index }) => index === word)!;
+    let track = this.#tracks.find(({ index }) => index === word);
+    if (!track) {
+      track = new Track(word);
+      this.#tracks.push(track);
+    }
     track.recorded |= mask;
     if (inverted) track.inverted |= mask;
     track.variables.fill({ width, tail, tailLength, mask, shift }, shift, shift + width);

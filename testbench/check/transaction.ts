@@ -1,6 +1,7 @@
 import { newLine } from '../../model/protocol/line.js';
 import { BUS } from '../../model/signals/bus-signals.js';
-import { firstOf, isOneMaster } from './monitor/cast.js';
+import { lowestBit } from '../../model/signals/wires.js';
+import { isOneMaster } from './monitor/cast.js';
 import { NEVER } from './monitor/edge.js';
 import { MARK, type Tenure } from './monitor/tenure.js';
 import type { Transaction } from './results.js';
@@ -13,7 +14,7 @@ export function transactionOf(tenure: Tenure, now: number): Transaction {
   const addressEnd = aackAt === NEVER ? now : outcome === 'retried' ? Math.min(aackAt + 1, now) : aackAt;
   return {
     id: tenure.id,
-    master: isOneMaster(tenure.owners) ? firstOf(tenure.owners) : undefined,
+    master: isOneMaster(tenure.owners) ? lowestBit(tenure.owners) : undefined,
     type: tenure.type,
     address: tenure.addressUnknown === 0 ? tenure.address >>> 0 : undefined,
     size: tenure.size,

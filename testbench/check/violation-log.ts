@@ -1,4 +1,4 @@
-import { newWords, Wires } from '../../model/signals/wires.js';
+import { copyOfWires, type Wires } from '../../model/signals/wires.js';
 import type { History } from './monitor/history.js';
 import type { Excerpt, Grade, RuleTally, Violation } from './results.js';
 import type { Sample } from './sample.js';
@@ -11,12 +11,6 @@ const CYCLES_AFTER = 3;
 interface GrowingExcerpt extends Excerpt {
   readonly cycles: Wires[];
   readonly cores: (Wires | undefined)[][];
-}
-
-function copyOf(wires: Wires): Wires {
-  const copy = new Wires(newWords(wires.words.length));
-  copy.copyFrom(wires);
-  return copy;
 }
 
 /** Counts all violations, and keeps the first few of each rule with the cycles around them. */
@@ -66,7 +60,7 @@ export class ViolationLog {
   extendExcerpts(sample: Sample): void {
     this.#sample = sample;
     if (this.#growing.length === 0) return;
-    const [bus, cores] = [copyOf(sample.bus), this.#copyCores()];
+    const [bus, cores] = [copyOfWires(sample.bus), this.#copyCores()];
     for (const growing of this.#growing) {
       growing.excerpt.cycles.push(bus);
       growing.excerpt.cores.push(cores);
@@ -84,6 +78,6 @@ export class ViolationLog {
   }
 
   #copyCores(): (Wires | undefined)[] {
-    return this.#sample?.cores.map((wires) => wires && copyOf(wires)) ?? [];
+    return this.#sample?.cores.map((wires) => wires && copyOfWires(wires)) ?? [];
   }
 }

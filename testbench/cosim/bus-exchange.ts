@@ -38,13 +38,12 @@ export class BusExchange {
   /** Of the arbitration word, the RTL sees the bits of `tied` asserted and those of `hidden` negated. */
   run(others: BusWires, driven: BusWires, tied: number, hidden: number): void {
     const { inputs, outputs } = this.#simulation;
-    const drivenWords = this.#driven;
     this.#sendBus(others, inputs);
     inputs[2 * WORD.arbitration] = (inputs[2 * WORD.arbitration]! & ~tied) | hidden;
     for (let word = EXCHANGED_BUS_WORDS; word < this.#words; word++) send(inputs, word, this.looseIn.words[word]!, 0);
     this.#simulation.step();
-    for (let index = 0; index < drivenWords.length; index++) {
-      const masks = drivenWords[index]!;
+    for (let index = 0; index < this.#driven.length; index++) {
+      const masks = this.#driven[index]!;
       ownDrive(masks, inputs, outputs, others.words[masks.word]!, driven.words[masks.word]!);
     }
     for (let word = EXCHANGED_BUS_WORDS; word < this.#words; word++) {

@@ -3,14 +3,12 @@ const EXACT_BITS = 8;
 /** Counts whole numbers in bounded memory: exactly below 256, and to within 1% above. */
 export class Histogram {
   count = 0;
-
   min: number = Number.POSITIVE_INFINITY;
   max = 0;
   readonly #counts = new Map<number, number>();
 
   add(value: number): void {
     this.count++;
-
     if (value < this.min) this.min = value;
     if (value > this.max) this.max = value;
     const key =

@@ -36,7 +36,6 @@ export const DEFAULT_CONSTRAINTS: RandomConstraints = {
   caches: true,
   sharing: true,
   dma: true,
-  /** eciwx and ecowx. */
   externalControl: true,
   parity: true,
   sideband: true,

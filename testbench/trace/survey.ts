@@ -16,8 +16,7 @@ import {
   TS,
 } from '../../model/signals/bus-signals.js';
 import { CORE, CoreWires } from '../../model/signals/core-signals.js';
-import type { Field, Wires } from '../../model/signals/wires.js';
-import { lowestBit, reverseBits } from '../../model/signals/wires.js';
+import { type Field, lowestBit, reverseBits, type Wires } from '../../model/signals/wires.js';
 import type { Sample } from '../check/sample.js';
 import type { SampleListener } from './wiring.js';
 
@@ -70,7 +69,6 @@ export class Survey implements SampleListener {
   lowHalfUsed = false;
   drtryInReset = false;
   beganInReset = false;
-
   period: number | undefined;
   /** The time of the first sample, and whether a master wanted the bus in it. */
   readonly opening = { time: 0, requested: false };

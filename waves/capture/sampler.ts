@@ -1,4 +1,4 @@
-import { newWords, Wires } from '../../model/signals/wires.js';
+import { copyOfWires, type Wires } from '../../model/signals/wires.js';
 import type { Tap, Watch } from './capture.js';
 
 const LEVEL = 1;
@@ -58,8 +58,7 @@ export class Sampler {
     for (const tap of taps) watch.state.setWord(tap.word, maskOf(tap), -1, -1);
     this.#watch = watch;
     this.#clockWord = watch.clockWord ?? -1;
-    this.#pending = new Wires(newWords(watch.state.words.length));
-    this.#pending.copyFrom(watch.state);
+    this.#pending = copyOfWires(watch.state);
   }
 
   watches(signal: number): boolean {

@@ -1,6 +1,6 @@
 // The thread that `scanOnThread` starts.
 import { parentPort, workerData } from 'node:worker_threads';
-import { newWords, Wires } from '../../model/signals/wires.js';
+import { copyOfWires } from '../../model/signals/wires.js';
 import { InputError } from '../files/input-error.js';
 import { openVcd } from '../vcd/reader.js';
 import { type ByteSource, openBytes } from './byte-source.js';
@@ -12,8 +12,7 @@ function tell(message: ScanMessage): void {
 }
 
 async function scan(bytes: ByteSource, { taps, clockWord, words, memory }: ScanJob): Promise<string[]> {
-  const state = new Wires(newWords(words.length));
-  for (const [word, { level, unknown }] of words.entries()) state.setWord(word, -1, level, unknown);
+  const state = copyOfWires({ words });
   const ring = new SampleRing(state, memory);
   const announce = (samples: number) => tell({ samples, position: bytes.position });
   const onSample = (time: number): boolean => {

@@ -1,5 +1,5 @@
 import { BUS_WORDS, type BusWires, SHARED_WORDS, type SharedWires } from '../../../model/signals/bus-signals.js';
-import { CORE_WORDS, type CoreWires } from '../../../model/signals/core-signals.js';
+import { CORE_WORDS } from '../../../model/signals/core-signals.js';
 import type { Word } from '../../../model/signals/wires.js';
 import type { LiveCore } from '../recorder.js';
 
@@ -14,7 +14,10 @@ const RATE_STEPS = 4;
 /** The far end's stand-in for a core. */
 export type CoreCopy = { -readonly [Key in keyof LiveCore]: LiveCore[Key] };
 
-/** Carries a bench's cycles to another thread in fixed memory. Each end has its own `CycleRing` on that memory. */
+/**
+ * Carries a bench's cycles to another thread in fixed memory. Each end has its own `CycleRing` on that memory.
+ * Each `put` and its `take` list the same words in the same order, without a loop because they run every clock.
+ */
 export class CycleRing {
   readonly #ints: Int32Array;
   readonly #batchInts: number;
@@ -67,7 +70,7 @@ export class CycleRing {
 
   takeCore(core: CoreCopy): void {
     const ints = this.#ints;
-    const wires: CoreWires = core.wires;
+    const { wires } = core;
     const at = takeShared(ints, this.#at, wires.outputs);
     take(ints, at, wires.grants);
     take(ints, at + 2, wires.enables);

@@ -1,5 +1,5 @@
 import type { MessagePort } from 'node:worker_threads';
-import { Wires, Word } from '../../../model/signals/wires.js';
+import { copyOfWires } from '../../../model/signals/wires.js';
 import type { CheckOptions } from '../../check/options.js';
 import type { Excerpt, Violation } from '../../check/results.js';
 import type { BusSetup, Contention } from '../../check/sample.js';
@@ -39,15 +39,11 @@ export type Reply =
   | { readonly refusal: string }
   | { readonly fault: unknown };
 
-function revived({ words }: Wires): Wires {
-  return new Wires(words.map((word) => Object.assign(new Word(), word)));
-}
-
 /** Gives an excerpt's wires back the methods that they lost between the threads. */
 export function revivedExcerpt({ firstCycle, cycles, cores = [] }: Excerpt): Excerpt {
   return {
     firstCycle,
-    cycles: cycles.map(revived),
-    cores: cores.map((masters) => masters.map((wires) => wires && revived(wires))),
+    cycles: cycles.map(copyOfWires),
+    cores: cores.map((masters) => masters.map((wires) => wires && copyOfWires(wires))),
   };
 }

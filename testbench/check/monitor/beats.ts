@@ -1,5 +1,5 @@
 import { newLine } from '../../../model/protocol/line.js';
-import { dataParity } from '../../../model/protocol/parity.js';
+import { dataParity, dataParityPins } from '../../../model/protocol/parity.js';
 import { beatWord } from '../../../model/protocol/size.js';
 import { type BusWires, DBDIS } from '../../../model/signals/bus-signals.js';
 import type { Monitor } from './monitor.js';
@@ -127,8 +127,9 @@ export class Beats {
   #isOdd({ dh, dl, dp, dpUnknown, unknownLanes, lanes, tenure }: Beat): boolean {
     const { bus } = this.#bus.setup.mode;
     if (unknownLanes & lanes) return true;
-    const due = bus === 'reduced' ? 0 : dataParity(dh, dl) & (bus === 64 ? 0xff : 0xf0);
-    const judged = bus === 64 || tenure.isWrite ? 0xff : bus === 32 ? 0xf0 : 0;
+    const pins = dataParityPins(bus);
+    const due = dataParity(dh, dl) & pins;
+    const judged = tenure.isWrite ? 0xff : pins;
     if (bus !== 64 && tenure.isWrite && dl !== 0) return true;
     return this.#hasDp && (((dp ^ due) | dpUnknown) & judged) !== 0;
   }

@@ -11,10 +11,6 @@ export function isOneMaster(set: MasterSet): boolean {
   return set !== 0 && set < HIDDEN && (set & (set - 1)) === 0;
 }
 
-export function firstOf(set: MasterSet): number {
-  return 31 - Math.clz32(set & -set);
-}
-
 /** Who is on the bus, and which of their own wires can be seen. */
 export class Cast {
   readonly all: MasterSet;

@@ -1,5 +1,6 @@
 import { MAX_MASTERS } from '../../../model/signals/bus-signals.js';
-import { type Cast, firstOf, isOneMaster, type MasterSet } from './cast.js';
+import { lowestBit } from '../../../model/signals/wires.js';
+import { type Cast, isOneMaster, type MasterSet } from './cast.js';
 import { OPEN_ENDED, type Tenure } from './tenure.js';
 
 const NONE_UNSEEN = 0b1;
@@ -58,7 +59,7 @@ export class Footing {
 
   /** A G2 has two slots, so what it is seen to have outstanding bounds what is unseen. */
   boundBy(master: MasterSet, outstanding: number): void {
-    const n = firstOf(master);
+    const n = lowestBit(master);
     this.#set(n, this.#counts[n]! & (UP_TO_TWO >> outstanding));
   }
 
@@ -68,7 +69,7 @@ export class Footing {
     if ((candidates & this.shaken) === 0) this.unseenTenures++;
     this.#notIdle();
     if (!isOneMaster(candidates)) return;
-    const n = firstOf(candidates);
+    const n = lowestBit(candidates);
     // Until one of its own is paired, a master other than the G2 may have had any number outstanding.
     if (this.#paired & candidates || (this.#cast.g2 | this.shaken) & candidates) this.#set(n, this.#counts[n]! >> 1);
   }
@@ -130,6 +131,6 @@ export class Footing {
   }
 
   #each(masters: MasterSet, action: (n: number) => void): void {
-    for (let left = masters; left !== 0; left &= left - 1) action(firstOf(left));
+    for (let left = masters; left !== 0; left &= left - 1) action(lowestBit(left));
   }
 }

@@ -1,3 +1,4 @@
+import { remove } from '../../../model/fifo.js';
 import { BUS } from '../../../model/signals/bus-signals.js';
 import type { Outcome } from '../results.js';
 import type { MasterSet } from './cast.js';
@@ -65,11 +66,7 @@ export class Ledger {
   }
 
   #close(tenure: Tenure, outcome: Outcome): void {
-    const { open } = this;
-    const place = open[0] === tenure ? 0 : open.indexOf(tenure);
-    if (place < 0) return;
-    for (let index = place + 1; index < open.length; index++) open[index - 1] = open[index]!;
-    open.pop();
+    if (!remove(this.open, tenure)) return;
     tenure.outcome = outcome;
     tenure.dataOpen = false;
     this.#closed(tenure);

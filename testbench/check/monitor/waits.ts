@@ -1,5 +1,6 @@
 import { MAX_MASTERS } from '../../../model/signals/bus-signals.js';
-import { firstOf, HIDDEN, type MasterSet } from './cast.js';
+import { lowestBit } from '../../../model/signals/wires.js';
+import { HIDDEN, type MasterSet } from './cast.js';
 import { NEVER } from './edge.js';
 import type { Monitor } from './monitor.js';
 import type { Tenure } from './tenure.js';
@@ -37,7 +38,8 @@ export class Waits {
   clock(): void {
     const { edge, cast } = this.#bus;
     const asking = edge.now.br & ~edge.now.bg & cast.shows.bg;
-    for (let left = asking & ~this.#asking; left !== 0; left &= left - 1) this.#askingSince[firstOf(left)] = edge.cycle;
+    for (let left = asking & ~this.#asking; left !== 0; left &= left - 1)
+      this.#askingSince[lowestBit(left)] = edge.cycle;
     this.#asking = asking;
     if (edge.cycle >= this.#nextLook) this.#look();
   }
@@ -66,7 +68,7 @@ export class Waits {
       if (passed || !running) add('DBG', owed, since, limits.dataGrant);
     }
     for (let left = this.#asking; left !== 0; left &= left - 1) {
-      const since = this.#askingSince[firstOf(left)]!;
+      const since = this.#askingSince[lowestBit(left)]!;
       waits.push({ pin: 'BG', masters: left & -left, tenure: undefined, since, limit: limits.busGrant });
     }
     return waits;

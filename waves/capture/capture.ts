@@ -77,6 +77,11 @@ export interface Capture {
   readonly writer?: string;
   /** Its steps are evenly spaced rows, and so may be one clock each. */
   readonly evenRows: boolean;
+  /**
+   * Why each step is known to be one bus clock, such as "it comes from a Vivado ILA". A scan with no clock then gives
+   * one sample for each clock, those that the file leaves out as unchanged included.
+   */
+  readonly clockedBy?: string | undefined;
   /** Reads the values from the start. Returns what the reader should be told about the file. */
   scan(watch: Watch, options?: ScanOptions): Promise<string[]>;
   close(): void;

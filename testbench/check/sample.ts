@@ -28,6 +28,8 @@ export interface BusSetup {
   readonly partial: boolean;
   /** Though partial, they start with no tenure under way and no data owed. */
   readonly startsIdle?: boolean;
+  /** The design under test and the sides that it plays. All other sides are reference parts. */
+  readonly design?: { readonly name: string; readonly sides: readonly Side[] } | undefined;
 }
 
 /** Two parts that drove one wire. */

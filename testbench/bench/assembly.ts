@@ -33,7 +33,7 @@ export interface Tamperer {
   restore(bus: BusWires): BusWires;
 }
 
-function busSetup({ bus, drtry, cores, dma, extraMasters, absent }: BenchSettings): BusSetup {
+function busSetup({ bus, drtry, cores, dma, extraMasters, absent, design }: BenchSettings): BusSetup {
   const pins = new Set(PINS.map(({ name }) => name));
   const others = [...(dma ? ['dma'] : []), ...extraMasters];
   const masters: MasterSetup[] = [
@@ -43,7 +43,7 @@ function busSetup({ bus, drtry, cores, dma, extraMasters, absent }: BenchSetting
   const perMaster = MASTERS.slice(0, masters.length).flatMap((signals) => Object.values(signals));
   const names = [...Object.values(BUS), ...perMaster].map(({ name }) => name);
   const signals = new Set(names.filter((name) => !absent.includes(name)));
-  return { mode: { bus, drtry }, masters, signals, hiddenMasters: false, partial: false };
+  return { mode: { bus, drtry }, masters, signals, hiddenMasters: false, partial: false, design };
 }
 
 /** Everything on and around a bench's bus, and the order in which a cycle visits it. */

@@ -6,6 +6,7 @@ import { BUS_WIDTHS, type BusWidth } from '../../model/protocol/mode.js';
 import { BUS_SIGNALS, MAX_MASTERS } from '../../model/signals/bus-signals.js';
 import type { Limits } from '../check/options.js';
 import type { Grade, Transaction, Violation } from '../check/results.js';
+import type { BusSetup } from '../check/sample.js';
 import type { ArbiterOptions } from '../system/arbiter.js';
 import type { MemoryOptions } from '../system/memory.js';
 import type { Part } from '../system/part.js';
@@ -65,12 +66,14 @@ export interface BenchSettings {
   readonly onViolation: ((violation: Violation) => void) | undefined;
   /** @internal */
   readonly observer: ObserverClass;
+  /** @internal The design under test, so that findings can name it. */
+  readonly design: BusSetup['design'];
 }
 
 /** The system that a bench builds, and how it is checked. Every field has a default. */
 export type BenchOptions = Optional<BenchSettings>;
 
-const DEFAULTS: Omit<BenchSettings, 'observer'> = {
+const DEFAULTS: Omit<BenchSettings, 'observer' | 'design'> = {
   bus: 64,
   drtry: true,
   seed: 1,
@@ -96,7 +99,7 @@ const DEFAULTS: Omit<BenchSettings, 'observer'> = {
 };
 
 export function benchSettings(given: BenchOptions): BenchSettings {
-  const { observer = LocalObserver, ...options } = given;
+  const { observer = LocalObserver, design, ...options } = given;
   const settings = withDefaults('Bench', DEFAULTS, options);
   const { cores, core, dma, extraMasters, timeout } = settings;
   checkChoice('bus', settings.bus, BUS_WIDTHS);
@@ -117,7 +120,7 @@ export function benchSettings(given: BenchOptions): BenchSettings {
   for (const { base, size } of settings.ram ?? []) checkRange('A range of RAM', base, size);
   const stranger = settings.absent.find((name) => !BUS_SIGNALS.has(name));
   if (stranger) throw new RangeError(`absent names bus signals such as dp or artry_n, and "${stranger}" is none`);
-  return { ...settings, dma: Boolean(dma), observer };
+  return { ...settings, dma: Boolean(dma), observer, design };
 }
 
 /** One core's options, with what boot code would have done before a test begins. */

@@ -35,6 +35,7 @@ export async function findClock(
   home: Home,
   starts: readonly Bit[],
 ): Promise<string | null> {
+  if (capture.clockedBy !== undefined) return null;
   const find = (among: Net[]) => findClocks(among, home.pattern);
   let clocks = nearest(nets, home, find);
   if (clocks.length === 0) {

@@ -136,6 +136,12 @@ function matchedIn({ scope, clock, signals, masters = [] }: PinMap): Record<stri
   ]);
 }
 
+function rowClockNote({ clockedBy }: Capture): string {
+  return clockedBy === undefined
+    ? 'No column is a running clock, so each row is taken as one bus clock.'
+    : `Since ${clockedBy}, each row is taken as one bus clock.`;
+}
+
 function settle(
   capture: Capture,
   path: string,
@@ -161,7 +167,7 @@ function settle(
     setup: { mode, masters, signals, hiddenMasters: Boolean(hiddenMasters), partial: true, startsIdle: opening.idle },
     opening,
     notes: [
-      ...(map.clock === null ? ['No column is a running clock, so each row is taken as one bus clock.'] : []),
+      ...(map.clock === null ? [rowClockNote(capture)] : []),
       ...notes,
       ...modeNotes,
       ...mapWarnings(survey, { ...map, hiddenMasters }, mode),

@@ -1,11 +1,12 @@
-import { checkUnsigned, withDefaults } from '../../model/arguments.js';
 import { Fifo } from '../../model/fifo.js';
 import { lineNumber } from '../../model/protocol/line.js';
 import { MASTER_SHIFT, WORD } from '../../model/signals/bus-signals.js';
 import { lowestBit } from '../../model/signals/wires.js';
 import { checkChances } from './chances.js';
+import { checkCount, checkSwitch, settingsOf, shown } from './option-checks.js';
 import type { Port } from './part.js';
 import { Random } from './random.js';
+import { scriptText } from './response.js';
 import type { Tenure, Traffic } from './traffic.js';
 
 /** Probabilities, drawn from the bench's seed. */
@@ -82,28 +83,40 @@ export class Arbiter {
 
   /** @internal */
   constructor(traffic: Traffic, seed: number, masters: number, options: ArbiterOptions) {
-    const settings = withDefaults('The arbiter', DEFAULTS, options);
-    const { park } = settings;
+    const settings = settingsOf('The arbiter', DEFAULTS, options);
+    const { park, pipelineDepth } = settings;
     if (park !== 'none' && park !== 'last' && !(Number.isInteger(park) && park >= 0 && park < masters)) {
-      throw new RangeError(`park is 'none', 'last' or a master from 0 to ${masters - 1}, not ${park}`);
+      throw new RangeError(`park is 'none', 'last' or a master from 0 to ${masters - 1}, not ${shown(park)}`);
     }
-    if (!(settings.pipelineDepth >= 1))
-      throw new RangeError(`pipelineDepth is 1 or more, not ${settings.pipelineDepth}`);
-    checkUnsigned('grantDelay', settings.grantDelay, 32);
-    checkUnsigned('dataGrantDelay', settings.dataGrantDelay, 32);
+    if (!(pipelineDepth >= 1 && Math.floor(pipelineDepth) === pipelineDepth)) {
+      throw new RangeError(`pipelineDepth is 1 or more, and a whole number, not ${shown(pipelineDepth)}`);
+    }
+    checkCount('grantDelay', settings.grantDelay);
+    checkCount('dataGrantDelay', settings.dataGrantDelay);
     this.#traffic = traffic;
     this.#settings = settings;
-    this.#chances = withDefaults("The arbiter's chances", NO_CHANCES, settings.chances);
+    this.#chances = settingsOf("The arbiter's chances", NO_CHANCES, settings.chances);
     checkChances('chances', this.#chances);
-    this.#parksData = Boolean(settings.parkData) && settings.dataGrantDelay === 0;
-    this.#alwaysEnvelops = Boolean(settings.dbwo);
+    this.#parksData = checkSwitch('parkData', settings.parkData) && settings.dataGrantDelay === 0;
+    this.#alwaysEnvelops = checkSwitch('dbwo', settings.dbwo);
     this.#random = new Random(seed, 'arbiter');
   }
 
   /** Scripts the data grants of the next transactions that have data, one each. */
   next(...grants: DataGrant[]): void {
-    for (const grant of grants)
-      this.#script.push(withDefaults<DataGrant>('A data grant', { delay: 0, envelop: false }, grant));
+    for (const grant of grants) {
+      const { delay, envelop } = settingsOf('A data grant', { delay: 0, envelop: false }, grant);
+      this.#script.push({ delay: checkCount('delay', delay), envelop: checkSwitch('envelop', envelop) });
+    }
+  }
+
+  /** @internal A phrase for each scripted data grant that no transaction has met. */
+  get unusedScript(): string[] {
+    const script = this.#script;
+    return Array.from({ length: script.length }, (_, index) => {
+      const { delay, envelop } = script.at(index)!;
+      return `the arbiter's data grant ${scriptText({ delay: delay || undefined, envelop: envelop || undefined })}`;
+    });
   }
 
   /** @internal */

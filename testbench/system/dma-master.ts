@@ -10,15 +10,21 @@ import {
 import type { BusTransaction } from '../../model/bus/transaction.js';
 import { HardResetError } from '../../model/errors.js';
 import type { MemoryObserver } from '../../model/memory-observer.js';
+import { checkRange } from '../../model/protocol/address-space.js';
 import { LINE_BYTES } from '../../model/protocol/line.js';
 import type { BusMode } from '../../model/protocol/mode.js';
 import type { Scheduler } from '../../model/scheduler.js';
 import { HRESET, type SharedWires } from '../../model/signals/bus-signals.js';
 import { CoreWires } from '../../model/signals/core-signals.js';
+import { checkBytes, checkSwitch, settingsOf } from './option-checks.js';
 
 interface DmaOptions {
   /** GBL, so that the cores snoop. Default true. */
   readonly global?: boolean | undefined;
+}
+
+function isGlobal(what: string, options: DmaOptions): boolean {
+  return checkSwitch('global', settingsOf(what, { global: true }, options).global);
 }
 
 /** A 60x master with no cache. It issues any transfer type, and moves 1 to 8 bytes inside a double word, or a line. */
@@ -57,7 +63,9 @@ export class DmaMaster {
   }
 
   /** Reads any range, in bursts where whole lines allow. */
-  async read(address: number, length: number, { global = true }: DmaOptions = {}): Promise<Uint8Array> {
+  async read(address: number, length: number, options: DmaOptions = {}): Promise<Uint8Array> {
+    const global = isGlobal('A DMA read', options);
+    checkRange('a DMA read', address, length);
     const bytes = new Uint8Array(length);
     const reads = this.#split(address, length).map(async ([offset, size]) => {
       bytes.set((await this.transact({ type: 'read', address: address + offset, size, global })).data, offset);
@@ -67,8 +75,10 @@ export class DmaMaster {
   }
 
   /** Writes any range: write-with-kill for whole lines, and write-with-flush for the rest. */
-  async write(address: number, data: ArrayLike<number>, { global = true }: DmaOptions = {}): Promise<void> {
-    const bytes = Array.from(data);
+  async write(address: number, data: ArrayLike<number>, options: DmaOptions = {}): Promise<void> {
+    const global = isGlobal('A DMA write', options);
+    const bytes = checkBytes('A DMA write', data);
+    checkRange('a DMA write', address, bytes.length);
     const writes = this.#split(address, bytes.length).map(([offset, size]) => {
       const type = size === LINE_BYTES ? 'write-with-kill' : 'write-with-flush';
       return this.transact({ type, address: address + offset, data: bytes.slice(offset, offset + size), global });

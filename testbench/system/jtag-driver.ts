@@ -1,6 +1,7 @@
 import { checkUnsigned } from '../../model/arguments.js';
 import { INSTRUCTION_BITS } from '../../model/sideband/tap.js';
 import type { CorePins } from '../../model/signals/core-pins.js';
+import { shown } from './option-checks.js';
 
 type JtagPins = Pick<CorePins, 'core_tck' | 'core_tdi' | 'core_tms' | 'core_tdo'>;
 /** Work on the pins that yields once for each half period of TCK. */
@@ -23,8 +24,8 @@ function reset(pins: JtagPins): PinWork<void> {
 
 /** From Run-Test/Idle through one register and back. */
 function* shift(pins: JtagPins, register: 'IR' | 'DR', bits: number, value: bigint): PinWork<bigint> {
-  if (!(bits >= 1) || BigInt.asUintN(bits, value) !== value)
-    throw new RangeError(`${value} does not fit in ${bits} bits`);
+  if (!(Number.isInteger(bits) && bits >= 1)) throw new RangeError(`A scan has 1 or more bits, not ${shown(bits)}`);
+  if (BigInt.asUintN(bits, value) !== value) throw new RangeError(`${value} does not fit in ${bits} bits`);
   yield* register === 'IR' ? walk(pins, 1, 1, 0, 0) : walk(pins, 1, 0, 0);
   let out = 0n;
   for (let bit = 0; bit < bits; bit++) {
@@ -50,6 +51,10 @@ export class JtagDriver {
 
   /** With a bench, TCK runs at half the bus clock and shows in the waveform; without one, no bus time passes. */
   constructor(core: { readonly pins: JtagPins }, bench?: { cycles(count: number): Promise<void> }) {
+    if (!core?.pins?.core_tck) throw new RangeError('JtagDriver takes a core first, such as bench.core');
+    if (bench !== undefined && typeof bench?.cycles !== 'function') {
+      throw new RangeError(`JtagDriver takes a bench or nothing after the core, not ${shown(bench)}`);
+    }
     this.#pins = core.pins;
     this.#bench = bench;
   }
@@ -67,6 +72,9 @@ export class JtagDriver {
 
   /** Shifts bits through the selected data register, least significant first, and returns what came out. */
   async data(bits: number, value: bigint | number = 0n): Promise<bigint> {
+    if (typeof value !== 'bigint' && !Number.isSafeInteger(value)) {
+      throw new RangeError(`A scan takes a bigint, or a whole number below 2 ** 53, not ${shown(value)}`);
+    }
     return this.#play(shift(this.#pins, 'DR', bits, BigInt(value)));
   }
 

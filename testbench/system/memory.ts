@@ -1,4 +1,4 @@
-import { checkChoice, checkUnsigned, withDefaults } from '../../model/arguments.js';
+import { checkChoice, checkUnsigned } from '../../model/arguments.js';
 import { ADDRESS_SPACE, type AddressRange, checkRange } from '../../model/protocol/address-space.js';
 import { byteMask } from '../../model/protocol/line.js';
 import type { BusMode } from '../../model/protocol/mode.js';
@@ -6,6 +6,7 @@ import { beatWord } from '../../model/protocol/size.js';
 import { AACK, ARTRY, DATA_WORDS, WORD } from '../../model/signals/bus-signals.js';
 import { checkChances } from './chances.js';
 import { DataSlave } from './data-slave.js';
+import { checkBoolean, checkBytes, checkCount, settingsOf, shown } from './option-checks.js';
 import type { Port } from './part.js';
 import type { Plan } from './plan.js';
 import { Random } from './random.js';
@@ -45,6 +46,29 @@ const DEFAULTS = {
   chances: {} as Partial<MemoryChances>,
 };
 
+const REGION_KEYS = { base: undefined, size: undefined, waitStates: undefined, readOnly: undefined };
+
+function checkRegions(regions: readonly MemoryRegion[]): void {
+  if (!Array.isArray(regions)) throw new RangeError(`regions is a list of { base, size }, not ${shown(regions)}`);
+  for (const [index, region] of regions.entries()) {
+    const what = `regions[${index}]`;
+    const { waitStates = 0, readOnly = false } = settingsOf(what, REGION_KEYS, region);
+    if (typeof region.base !== 'number' || typeof region.size !== 'number') {
+      throw new RangeError(`${what} needs numbers for base and size, and is ${shown(region)}`);
+    }
+    checkRange('a region', region.base, region.size);
+    checkCount(`${what}.waitStates`, waitStates);
+    checkBoolean(`${what}.readOnly`, readOnly);
+  }
+}
+
+function checkFill(fill: Fill): void {
+  if (typeof fill === 'number') checkUnsigned('fill', fill, 8);
+  else if (typeof fill !== 'function') {
+    throw new RangeError(`fill is a byte, or a function from an address to a byte, not ${shown(fill)}`);
+  }
+}
+
 /** The reference slave: sparse RAM that answers as fast as the protocol allows, unless a script or chance says otherwise. */
 export class Memory {
   readonly name: string = 'memory';
@@ -64,15 +88,15 @@ export class Memory {
 
   /** @internal */
   constructor(traffic: Traffic, seed: number, mode: BusMode, snoopers: Snoopers, options: MemoryOptions) {
-    const settings = withDefaults('The memory', DEFAULTS, options);
-    const chances = withDefaults("The memory's chances", NO_CHANCES, settings.chances);
+    const settings = settingsOf('The memory', DEFAULTS, options);
+    const chances = settingsOf("The memory's chances", NO_CHANCES, settings.chances);
     const random = new Random(seed, 'memory');
     checkChances('chances', chances);
     checkChoice('unmapped', settings.unmapped, ['tea', 'ignore']);
-    checkUnsigned('aackDelay', settings.aackDelay, 32);
-    checkUnsigned('waitStates', settings.waitStates, 32);
-    if (typeof settings.fill !== 'function') checkUnsigned('fill', settings.fill, 8);
-    for (const { base, size } of settings.regions) checkRange('a region', base, size);
+    checkCount('aackDelay', settings.aackDelay);
+    checkCount('waitStates', settings.waitStates);
+    checkFill(settings.fill);
+    checkRegions(settings.regions);
     this.regions = settings.regions;
     this.storage = new Storage(settings.fill);
     this.#traffic = traffic;
@@ -88,6 +112,11 @@ export class Memory {
     for (const response of responses) this.#responder.script(response);
   }
 
+  /** @internal A phrase for each scripted response that no transaction has met. */
+  get unusedScript(): string[] {
+    return this.#responder.unusedScript;
+  }
+
   /** Reads through the back door: no bus cycle, and no look into the caches. */
   read(address: number, length: number): Uint8Array {
     checkRange('A backdoor read', address, length);
@@ -96,8 +125,8 @@ export class Memory {
 
   /** Writes through the back door. */
   write(address: number, bytes: ArrayLike<number>): void {
-    checkRange('A backdoor write', address, bytes.length);
-    const checked = Array.from(bytes, (byte) => checkUnsigned('A byte', byte, 8));
+    const checked = checkBytes('A backdoor write', bytes);
+    checkRange('A backdoor write', address, checked.length);
     for (const [offset, byte] of checked.entries()) this.storage.writeByte(address + offset, byte);
     this.onBackdoorWrite?.(address, bytes.length);
   }
@@ -113,6 +142,7 @@ export class Memory {
 
   /** Writes a big-endian value through the back door. */
   poke(address: number, size: number, value: number | bigint): void {
+    checkCount('The size', size);
     const wide = typeof value === 'bigint' || Number.isSafeInteger(value) ? BigInt(value) : -1n;
     if (BigInt.asUintN(8 * size, wide) !== wide || wide < 0n)
       throw new RangeError(`${value} does not fit in ${size} unsigned bytes`);

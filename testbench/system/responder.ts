@@ -4,7 +4,7 @@ import { TC } from '../../model/protocol/transfer-type.js';
 import { isVector } from '../../model/sideband/exception-entry.js';
 import { Plan } from './plan.js';
 import type { Random } from './random.js';
-import { checkResponse, type MemoryResponse, TEA_PLACES } from './response.js';
+import { checkResponse, type MemoryResponse, scriptText, TEA_PLACES } from './response.js';
 import type { Tenure } from './traffic.js';
 
 /** Probabilities, drawn from the bench's seed for transactions that no script covers. */
@@ -60,6 +60,14 @@ export class Responder {
   script(response: MemoryResponse): void {
     checkResponse(response, this.#mode.drtry);
     if (response.times !== 0) this.#script.push({ response, left: response.times ?? 1 });
+  }
+
+  /** A response that has answered once counts as used, since a large `times` is the way to say "from now on". */
+  get unusedScript(): string[] {
+    const unused = this.#script.filter(({ response, left }) => left === (response.times ?? 1));
+    const phrases = unused.map(({ response }) => `the memory's response ${scriptText(response)}`);
+    if (this.#keptDrtry) phrases.push("the DRTRY of a memory's response that met a write, with no read after it");
+    return phrases;
   }
 
   /** `refused` transactions end in TEA whatever else is asked. */

@@ -1,4 +1,6 @@
-import { checkChoice, checkUnsigned, withDefaults } from '../../model/arguments.js';
+import { checkChoice } from '../../model/arguments.js';
+import { hex } from '../../model/protocol/hex.js';
+import { checkCount, settingsOf, shown } from './option-checks.js';
 
 export const TEA_PLACES = ['beat', 'after-ta', 'in-drtry'] as const;
 /** In place of a beat's TA; in the cycle after its TA; or while DRTRY has voided it. The last two need a read. */
@@ -18,15 +20,17 @@ export interface MemoryResponse {
   readonly waitStates?: number | readonly number[] | undefined;
   /** How often DRTRY voids a read beat. On a write, it is kept for the next read. */
   readonly drtry?: number | undefined;
+  /** The beat that DRTRY voids, counted from 0. Default 0. */
   readonly drtryBeat?: number | undefined;
   /** Cycles that DRTRY is held before the beat is offered again. */
   readonly drtryHold?: number | undefined;
   /** End the data tenure with TEA; true is `'beat'`. */
   readonly tea?: boolean | TeaPlace | undefined;
+  /** The beat at which TEA comes, counted from 0. Default 0. */
   readonly teaBeat?: number | undefined;
   /** Cycles of DBDIS at the start of a write. */
   readonly dbdis?: number | undefined;
-  /** The read beat that gets wrong parity. */
+  /** The read beat that gets wrong parity, counted from 0. */
   readonly badParityBeat?: number | undefined;
 }
 
@@ -43,12 +47,20 @@ const COUNTS = [
 ] as const;
 const KEYS = Object.fromEntries([...COUNTS, 'artry', 'waitStates', 'tea'].map((key) => [key, undefined]));
 
+/** A response or a data grant, as it was scripted. */
+export function scriptText(entry: object): string {
+  const fields = Object.entries(entry)
+    .filter(([, value]) => value !== undefined)
+    .map(([key, value]) => `${key}: ${key === 'address' ? hex(value) : shown(value)}`);
+  return fields.length > 0 ? `{ ${fields.join(', ')} }` : '{}';
+}
+
 export function checkResponse(response: MemoryResponse, drtryMode: boolean): void {
-  withDefaults<MemoryResponse>('A response', KEYS, response);
-  for (const key of COUNTS) checkUnsigned(key, response[key] ?? 0, 32);
-  for (const cycles of [response.waitStates ?? 0].flat()) checkUnsigned('waitStates', cycles, 32);
-  checkChoice('artry', response.artry ?? false, [false, true, 'early']);
-  checkChoice('tea', response.tea ?? false, [false, true, ...TEA_PLACES]);
+  const { waitStates = 0, artry = false, tea = false } = settingsOf<MemoryResponse>('A response', KEYS, response);
+  for (const key of COUNTS) if (response[key] !== undefined) checkCount(key, response[key]);
+  for (const cycles of [waitStates].flat()) checkCount('waitStates', cycles);
+  checkChoice('artry', artry, [false, true, 'early']);
+  checkChoice('tea', tea, [false, true, ...TEA_PLACES]);
   if (!drtryMode && (response.drtry || response.tea === 'in-drtry')) {
     throw new RangeError('The bus is in no-DRTRY mode, so a response cannot use DRTRY');
   }

@@ -3,10 +3,9 @@ import type { G2Core } from '../../model/core.js';
 import { remove } from '../../model/fifo.js';
 import type { MemoryObserver } from '../../model/memory-observer.js';
 import type { AddressRange } from '../../model/protocol/address-space.js';
-import { hex, hexBytes } from '../../model/protocol/hex.js';
+import { hex } from '../../model/protocol/hex.js';
 import {
   byteMask,
-  bytesOf,
   differingBytes,
   LINE_BYTES,
   type Line,
@@ -17,7 +16,8 @@ import {
   WHOLE_LINE,
 } from '../../model/protocol/line.js';
 import { WIMG } from '../../model/protocol/wimg.js';
-import type { Transaction } from '../check/results.js';
+import { lineMismatch } from '../check/memory/mismatch.js';
+import type { DataMismatch, Transaction } from '../check/results.js';
 import type { Memory } from '../system/memory.js';
 import type { Tenure } from '../system/traffic.js';
 
@@ -49,7 +49,7 @@ interface CoherenceSetup {
   readonly ram: readonly AddressRange[];
   /** Gives the contents of a line that nobody has stored to. Without it they are unknown. */
   readonly memory: Pick<Memory, 'storage' | 'regionOf'> | undefined;
-  raise(rule: 'coherent-load' | 'line-in-two-caches', message: string): void;
+  raise(rule: 'coherent-load' | 'line-in-two-caches', message: string, data?: DataMismatch): void;
 }
 
 /** Knows coherent memory: a load returns the latest store from any master, and no line is valid in two caches. */
@@ -252,9 +252,10 @@ export class CoherenceScoreboard {
     if (differingBytes(line, due.data, bytes & due.known) === 0) return;
     const expected = line.slice();
     mergeLine(expected, due.data, due.known);
-    const what = `${this.#setup.names[master]} read ${hexBytes(bytesOf(line, bytes))} from ${hex(size === LINE_BYTES ? lineBase(address) : address)}`;
+    const data = lineMismatch(address, bytes, line, expected);
+    const what = `${this.#setup.names[master]} read ${data.seen} from ${hex(data.address)}`;
     // One fault, one report: the line is in doubt until it is stored to again.
     this.#lose(address, WHOLE_LINE);
-    this.#setup.raise('coherent-load', `${what}, but the latest value there is ${hexBytes(bytesOf(expected, bytes))}.`);
+    this.#setup.raise('coherent-load', `${what}, but the latest value there is ${data.due}.`, data);
   }
 }

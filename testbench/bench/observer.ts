@@ -1,6 +1,6 @@
 import { Checker } from '../check/checker.js';
 import type { CheckOptions } from '../check/options.js';
-import type { Excerpt, Report, Side, Violation } from '../check/results.js';
+import type { Excerpt, Report, Violation } from '../check/results.js';
 import type { BusSetup, Sample } from '../check/sample.js';
 import { type LiveCore, Recorder } from './recorder.js';
 
@@ -18,7 +18,7 @@ export interface Observation {
 export interface Observer {
   /** Takes the cycle that the sample now holds. */
   observe(): void;
-  raise(ruleId: string, message: string, side?: Side): void;
+  raise(...finding: Parameters<Checker['raise']>): void;
   forget(address: number, size: number): void;
   isIdle(): boolean;
   violations(): readonly Violation[];
@@ -51,8 +51,8 @@ export class LocalObserver implements Observer {
     this.#checker.check(this.#sample);
   }
 
-  raise(ruleId: string, message: string, side?: Side): void {
-    this.#checker.raise(ruleId, message, side);
+  raise(...finding: Parameters<Checker['raise']>): void {
+    this.#checker.raise(...finding);
   }
 
   forget(address: number, size: number): void {

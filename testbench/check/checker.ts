@@ -1,11 +1,15 @@
-import { AACK, ARTRY, DRTRY, TA, TEA, TS } from '../../model/signals/bus-signals.js';
+import { lineNumber } from '../../model/protocol/line.js';
+import { AACK, ARTRY, DRTRY, HRESET, TA, TEA, TS } from '../../model/signals/bus-signals.js';
+import { blame } from './blame.js';
 import { Coverage } from './coverage/coverage.js';
+import { withUntestedRanges } from './evidence.js';
+import { differenceSentence, firstWrongAddress } from './memory/mismatch.js';
 import { MemoryScoreboard } from './memory/scoreboard.js';
 import { type Channel, type EventName, Found } from './monitor/events.js';
 import { Monitor } from './monitor/monitor.js';
 import { MARK, type Tenure } from './monitor/tenure.js';
 import { type CheckOptions, checkGrades, limitsFrom } from './options.js';
-import type { Excerpt, Report, Side, Violation } from './results.js';
+import type { DataMismatch, Evidence, Excerpt, Report, Side, Violation } from './results.js';
 import { applies, whySkipped } from './rules/applicability.js';
 import { RULES, ruleNamed } from './rules/catalogue.js';
 import type { Finding, Rule } from './rules/rule.js';
@@ -14,6 +18,16 @@ import { transactionOf } from './transaction.js';
 import { ViolationLog } from './violation-log.js';
 
 const NEED_PROVEN_DATA = ['artry-after-data', 'read-data-unknown', 'write-data-unknown', 'write-data-changed'];
+
+const WRONG_LINES_KEPT = 256;
+
+/** A rule's finding, or the bench's. `address` is that of a read whose data is not sound. */
+interface Breach {
+  readonly text: string;
+  readonly side?: Side | undefined;
+  readonly address?: number | undefined;
+  readonly data?: DataMismatch | undefined;
+}
 
 /** A message may begin with a master's name, which keeps its case. */
 function asSentence(text: string): string {
@@ -32,6 +46,9 @@ export class Checker {
   readonly #skipped: { rule: string; why: string }[] = [];
   readonly #counts = { ts: 0, aack: 0, artry: 0, ta: 0, drtry: 0, tea: 0 };
   readonly #transactions = { total: 0, ok: 0, retried: 0, error: 0, reset: 0, open: 0, pushes: 0, envelopedPushes: 0 };
+  readonly #leftOut = { reset: 0, unknown: 0, gaps: 0 };
+  /** The latest lines that were read wrong, each with the rule that said so first. */
+  readonly #wrongLines = new Map<number, Rule>();
   #cycles = 0;
   #guesses = 0;
   #report: Report | undefined = undefined;
@@ -66,7 +83,10 @@ export class Checker {
     this.#log.extendExcerpts(sample);
     this.#monitor.clock(sample);
     this.#cycles++;
-    const { control } = this.#monitor.edge.now;
+    const { edge, inReset, clarity } = this.#monitor;
+    const { control } = edge.now;
+    if (control & HRESET) this.#leftOut.reset++;
+    else if (inReset || edge.cycle <= clarity.muddledUntil) this.#leftOut.unknown++;
     if (control === 0) return;
     const counts = this.#counts;
     if (control & TS) counts.ts++;
@@ -78,15 +98,16 @@ export class Checker {
   }
 
   /** Samples have been lost here. What is open is closed without blame, and the next sample is like a trace's first. */
-  gap(): void {
+  gap(cyclesLost = 0): void {
+    this.#leftOut.gaps += cyclesLost;
     this.#log.endExcerpts();
     this.#monitor.gap();
   }
 
   /** Reports, in the latest cycle, a fault that the pins do not show. */
-  raise(ruleId: string, message: string, side?: Side): void {
+  raise(ruleId: string, message: string, side?: Side, data?: DataMismatch): void {
     const rule = ruleNamed(ruleId);
-    this.#found(rule, { text: /[.!?]$/.test(message) ? message : `${message}.`, side: side ?? rule.side });
+    this.#found(rule, { text: /[.!?]$/.test(message) ? message : `${message}.`, side, data });
   }
 
   /** Memory has been changed from outside the bus. */
@@ -109,19 +130,28 @@ export class Checker {
   finish(): Report {
     if (this.#report) return this.#report;
     const log = this.#log;
+    const { setup, memory } = this.#monitor;
     this.#monitor.finish();
+    const evidence: Evidence = {
+      completed: this.#transactions.ok + this.#transactions.error,
+      memory: memory.evidence,
+      cyclesLeftOut: { ...this.#leftOut },
+    };
+    const skipped = [...this.#skipped, ...this.#partlySkipped()];
     this.#report = {
       format: 1,
       ok: log.total('error') === 0,
       cycles: this.#cycles,
       counts: { ...this.#counts },
       transactions: { ...this.#transactions },
+      evidence,
       errors: log.total('error'),
       warnings: log.total('warning'),
       waived: log.total('off'),
       violations: [...log.kept],
       tallies: log.tallies,
-      skipped: [...this.#skipped, ...this.#partlySkipped()],
+      // The reference memory is not on trial, so a test need not read it.
+      skipped: setup.partial || setup.design?.sides.includes('slave') ? withUntestedRanges(skipped, evidence) : skipped,
       coverage: this.#coverage.summary(this.#monitor),
     };
     return this.#report;
@@ -137,20 +167,36 @@ export class Checker {
     }
   }
 
-  #found(rule: Rule, finding: Finding): Found {
-    const { edge } = this.#monitor;
+  #found(rule: Rule, finding: Breach | string): Found {
+    const { edge, setup } = this.#monitor;
     const severity = this.#options.grades?.[rule.id] ?? rule.severity;
     if (rule.severity === 'error' && rule.scope !== 'bench') this.#monitor.lastFaultAt = edge.cycle;
     if (severity === 'off') {
       this.#log.count(rule.id, severity);
       return Found.Lesser;
     }
-    const { text, side } = typeof finding === 'string' ? { text: finding, side: rule.side } : finding;
-    const message = `${asSentence(text)} The ${side} is at fault.`;
-    const violation = { rule: rule.id, severity, side, cycle: Math.max(edge.cycle, 0), time: edge.time, message };
+    const breach = typeof finding === 'string' ? { text: finding } : finding;
+    const { text, data, address = data && firstWrongAddress(data) } = breach;
+    if (severity === 'error' && address !== undefined && this.#toldByAnother(rule, address)) return Found.Error;
+    const { side, sentence } = blame(breach.side ?? rule.side, setup);
+    const message = [asSentence(text), data && differenceSentence(data), sentence].filter(Boolean).join(' ');
+    const cycle = Math.max(edge.cycle, 0);
+    const violation = { rule: rule.id, severity, side, cycle, time: edge.time, message, ...(data && { data }) };
     this.#log.add(violation);
     this.#options.onViolation?.(violation);
     return severity === 'error' ? Found.Error : Found.Lesser;
+  }
+
+  /** Wrong data shows on the pins, in the load that takes it and in a step's expectation, and is still one fault. */
+  #toldByAnother(rule: Rule, address: number): boolean {
+    const lines = this.#wrongLines;
+    const first = lines.get(lineNumber(address));
+    if (first) return first !== rule;
+    // The expectation itself may be what is wrong, so it explains nothing that comes later.
+    if (rule.id === 'expected-value') return false;
+    if (lines.size === WRONG_LINES_KEPT) lines.delete(lines.keys().next().value!);
+    lines.set(lineNumber(address), rule);
+    return false;
   }
 
   #close(tenure: Tenure): void {

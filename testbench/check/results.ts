@@ -1,3 +1,4 @@
+import type { AddressRange } from '../../model/protocol/address-space.js';
 import type { TransferType } from '../../model/protocol/transfer-type.js';
 import type { Wires } from '../../model/signals/wires.js';
 
@@ -46,6 +47,14 @@ export interface Transaction {
   readonly outcome: Outcome;
 }
 
+/** Bytes that were read, beside those that were due. Both are hex digits, lowest address first. */
+export interface DataMismatch {
+  /** Of the first byte. */
+  readonly address: number;
+  readonly seen: string;
+  readonly due: string;
+}
+
 /** One breach of one rule. */
 export interface Violation {
   readonly rule: string;
@@ -56,6 +65,8 @@ export interface Violation {
   readonly time: number;
   /** What was seen, what was due, in which transaction, and whose fault it is. */
   readonly message: string;
+  /** Only where a read returned wrong data. */
+  readonly data?: DataMismatch;
 }
 
 /** The bus in the cycles around a violation. */
@@ -81,6 +92,20 @@ export interface CoverageSummary {
   readonly bins: Readonly<Record<string, number>>;
 }
 
+/** A range of RAM, and how many bytes read from it were compared with a known value. A byte counts at each read. */
+export interface RangeEvidence extends AddressRange {
+  readonly bytesCompared: number;
+}
+
+/** How much a verdict rests on. */
+export interface Evidence {
+  /** Transactions that ran to their end, with or without TEA. */
+  readonly completed: number;
+  readonly memory: readonly RangeEvidence[];
+  /** Cycles whose traffic was not judged: in hard reset, spoilt by x or contention, or missing from a recording. */
+  readonly cyclesLeftOut: Readonly<Record<'reset' | 'unknown' | 'gaps', number>>;
+}
+
 /** The verdict on a run or a trace. It is plain data: `--json` prints it. */
 export interface Report {
   readonly format: 1;
@@ -90,6 +115,7 @@ export interface Report {
   /** Cycles sampled asserted. */
   readonly counts: Readonly<Record<'ts' | 'aack' | 'artry' | 'ta' | 'drtry' | 'tea', number>>;
   readonly transactions: Readonly<Record<'total' | Outcome | 'pushes' | 'envelopedPushes', number>>;
+  readonly evidence: Evidence;
   readonly errors: number;
   readonly warnings: number;
   readonly waived: number;

@@ -13,6 +13,7 @@ export interface BusOptions {
 
 export interface ReportOptions {
   readonly json?: boolean;
+  readonly listSkipped?: boolean;
   readonly junit?: string;
   readonly html?: string;
   readonly gtkw?: string;
@@ -65,6 +66,7 @@ export function addMemoryOption(command: Command, help = 'RAM, whose reads must 
 export function addReportOptions(command: Command): Command {
   return command
     .option('--json', 'print the report as JSON')
+    .option('--list-skipped', 'name every rule that was skipped, with the reason')
     .option('--junit <file>', 'write a JUnit XML report', parsePath)
     .option('--html <file>', 'write the report as one offline page', parsePath)
     .option('--gtkw <file>', 'write a GTKWave save file with markers on the violations', parsePath)

@@ -58,7 +58,10 @@ export class Reporter {
     } finally {
       // A full disk must not cost the verdict of a long run.
       if (this.#options.json) printJson(jsonReport(findings));
-      else print(terminalReport(findings, { colors, width: outputWidth() }, written));
+      else
+        print(
+          terminalReport(findings, { colors, width: outputWidth(), listSkipped: this.#options.listSkipped }, written),
+        );
     }
   }
 

@@ -6,16 +6,19 @@ import { suitsThread, ThreadObserver } from '../bench/thread/thread-observer.js'
 import type { Findings } from '../report/findings.js';
 import { saveFileBeside } from '../report/gtkw.js';
 import { transactionWriter } from '../report/transactions.js';
+import { EXIT } from './exit-status.js';
 import type { BusOptions, ReportOptions } from './options.js';
 import { Progress } from './progress.js';
 import { Reporter } from './reporter.js';
 import { type RunJob, runSeed, scenarioOf, titleOf } from './run-job.js';
 import type { SeedsOptions } from './seeds/options.js';
 import { shellCommand, verdictFlags } from './shell.js';
-import { print } from './streams.js';
+import { outputClosed, print } from './streams.js';
 
 const DEMO_VCD = 'out/demo.vcd';
 const PROGRESS_MS = 100;
+/** A run with no more operations left than this reaches its verdict in a moment, even if nobody reads its list. */
+const SHORT_REST = 10_000;
 
 export interface RunCommandOptions extends BusOptions, ReportOptions, SeedsOptions {
   readonly random?: number;
@@ -75,7 +78,9 @@ async function runOnce(job: RunJob, options: RunCommandOptions, reporter: Report
   let operations = 0;
   const timer =
     job.random !== undefined && !lists ? setInterval(() => void progress.update(operations), PROGRESS_MS) : undefined;
-  const started = lists ? listTransactions : undefined;
+  const wantsFiles = [options.vcd, options.junit, options.html, options.coverage].some(Boolean);
+  const mayStop = (): boolean => !wantsFiles && (job.random ?? 0) - operations > SHORT_REST;
+  const started = lists ? (bench: Bench) => listTransactions(bench, mayStop) : undefined;
   const listens = lists || onTransaction !== undefined;
   try {
     const findings = await runSeed(job, options.seed, {
@@ -98,8 +103,12 @@ async function runOnce(job: RunJob, options: RunCommandOptions, reporter: Report
   }
 }
 
-function listTransactions(bench: Bench): void {
+function listTransactions(bench: Bench, mayStop: () => boolean): void {
   const writer = transactionWriter('text', bench.assembly.setup);
   print(writer.header);
-  bench.on('transaction', (transaction) => print(writer.line(transaction)));
+  bench.on('transaction', (transaction) => {
+    if (!outputClosed()) print(writer.line(transaction));
+    else if (mayStop())
+      process.exit(bench.violations.some(({ severity }) => severity === 'error') ? EXIT.failed : EXIT.pipeClosed);
+  });
 }

@@ -2,7 +2,7 @@ import { applies } from '../check/rules/applicability.js';
 import { RULES } from '../check/rules/catalogue.js';
 import type { Findings, TestResult } from './findings.js';
 import { type Markup, markup } from './markup.js';
-import { coverageSentence, type Fold, foldRepeats, trafficSentence, waivedSentence } from './summary.js';
+import { coverageSentence, evidenceLines, type Fold, foldRepeats, waivedSentence } from './summary.js';
 import { foldLines, PLAIN } from './terminal.js';
 
 interface Case {
@@ -64,7 +64,7 @@ export function junitReport(findings: Findings): string {
   const folds = new Map(foldRepeats(report).map((fold) => [fold.first.rule, fold]));
   const rules = rulesInForce(findings).map((id) => ruleCase(id, folds.get(id), findings));
   const named = tests.map(testCase);
-  const summary = [...notes, `Checked: ${trafficSentence(report)}`, `Coverage: ${coverageSentence(report.coverage)}`];
+  const summary = [...notes, ...evidenceLines(report), `Coverage: ${coverageSentence(report.coverage)}`];
   return markup`<?xml version="1.0" encoding="UTF-8"?>
 <testsuites name="g2bus" ${totals([...rules, ...named])}>
 ${suiteElement(`${title}: rules`, rules, summary)}${named.length > 0 && suiteElement(`${title}: tests`, named, [])}</testsuites>

@@ -1,4 +1,5 @@
 import { mergeCoverage } from '../check/coverage/merge.js';
+import { mergeEvidence, withUntestedRanges } from '../check/evidence.js';
 import type { Report, RuleTally } from '../check/results.js';
 
 const KEPT_OF_A_RULE = 20;
@@ -21,18 +22,21 @@ export function mergeReports(a: Report, b: Report): Report {
     kept.set(rule, (kept.get(rule) ?? 0) + 1);
     return kept.get(rule)! <= KEPT_OF_A_RULE;
   });
+  const evidence = mergeEvidence(a.evidence, b.evidence);
+  const skipped = [...new Map([...a.skipped, ...b.skipped].map((entry) => [entry.rule, entry])).values()];
   return {
     format: 1,
     ok: a.ok && b.ok,
     cycles: a.cycles + b.cycles,
     counts: sum(a.counts, b.counts),
     transactions: sum(a.transactions, b.transactions),
+    evidence,
     errors: a.errors + b.errors,
     warnings: a.warnings + b.warnings,
     waived: a.waived + b.waived,
     violations,
     tallies: [...tallies.values()],
-    skipped: [...new Map([...a.skipped, ...b.skipped].map((entry) => [entry.rule, entry])).values()],
+    skipped: skipped.some(({ rule }) => rule === 'memory-data') ? withUntestedRanges(skipped, evidence) : skipped,
     coverage: mergeCoverage([a.coverage, b.coverage]),
   };
 }

@@ -1,5 +1,7 @@
-import { counted } from '../../waves/text/layout.js';
-import type { CoverageSummary, Report, RuleTally, Violation } from '../check/results.js';
+import { hex } from '../../model/protocol/hex.js';
+import { counted, figure } from '../../waves/text/layout.js';
+import { untestedRanges } from '../check/evidence.js';
+import type { CoverageSummary, Evidence, RangeEvidence, Report, RuleTally, Violation } from '../check/results.js';
 import type { Findings, TestResult } from './findings.js';
 
 /** The violations of one rule. */
@@ -19,21 +21,6 @@ export function foldRepeats({ violations, tallies }: Pick<Report, 'violations' |
     return { first: first!, repeats, count: Math.max(count, repeats.length + 1) };
   });
   return folds.sort((a, b) => Number(b.first.severity === 'error') - Number(a.first.severity === 'error'));
-}
-
-/** One sufficient reason, so that sixty rules make a dozen lines. */
-function mainReason(why: string): string {
-  if (why.includes('core_')) return 'their core_* pins are absent';
-  return why.startsWith('no ') ? why.split(', no ')[0]! : why;
-}
-
-/** The rules that could not be checked, by reason. */
-export function skippedByReason({ skipped }: Report): [why: string, rules: string[]][] {
-  const reasons = [...new Set(skipped.map(({ why }) => mainReason(why)))];
-  return reasons.map((reason) => [
-    reason,
-    skipped.filter(({ why }) => mainReason(why) === reason).map(({ rule }) => rule),
-  ]);
 }
 
 function withStatus(tests: readonly TestResult[], status: TestResult['status']): TestResult[] {
@@ -76,24 +63,47 @@ export function coverageSentence(coverage: Pick<CoverageSummary, 'hit' | 'total'
   return `${coverage.hit} of ${counted(coverage.total, 'bin')} (${coveragePercent(coverage)}%)`;
 }
 
-/** `2,001 cycles, 144 transactions (3 retried)`. */
-export function trafficSentence({ cycles, transactions }: Report): string {
+/** `2,001 cycles, 144 transactions (141 completed, 3 retried)`. */
+export function trafficSentence({ cycles, transactions, evidence }: Report): string {
   const { total, retried, error, reset, open, pushes, envelopedPushes } = transactions;
   const kinds = [
     [retried, 'retried'],
-    [error, 'ended by TEA'],
     [reset, 'cut by reset'],
     [open, 'open at the end'],
     [pushes, 'snoop push', 'snoop pushes'],
     [envelopedPushes, 'enveloped'],
   ] as const;
   const seen = kinds.flatMap(([count, one, many = one]) => (count > 0 ? [counted(count, one, many)] : []));
-  return `${counted(cycles, 'cycle')}, ${counted(total, 'transaction')}${seen.length > 0 ? ` (${seen.join(', ')})` : ''}`;
+  const completed = `${figure(evidence.completed)} completed${error > 0 ? `, ${figure(error)} of them ended by TEA` : ''}`;
+  return `${counted(cycles, 'cycle')}, ${counted(total, 'transaction')} (${[completed, ...seen].join(', ')})`;
+}
+
+function rangeSentence({ base, size, bytesCompared }: RangeEvidence): string {
+  const range = `Memory ${hex(base)} to ${hex(base + size - 1)}`;
+  if (bytesCompared > 0) return `${range}: ${counted(bytesCompared, 'byte')} compared`;
+  return `${range}: NOT TESTED, as no read returned a byte whose value was known`;
+}
+
+function leftOutSentence({ cyclesLeftOut: { reset, unknown, gaps } }: Evidence): string {
+  const kinds = [
+    [reset, 'in reset'],
+    [unknown, 'with x or contention on control pins'],
+    [gaps, 'missing from the recording'],
+  ] as const;
+  const parts = kinds.flatMap(([count, why]) => (count > 0 ? [`${counted(count, 'cycle')} ${why}`] : []));
+  return `Left out: ${parts.join(', ') || 'no cycles'}`;
+}
+
+/** What the verdict rests on, a line each. */
+export function evidenceLines(report: Report): string[] {
+  const { evidence } = report;
+  return [`Checked: ${trafficSentence(report)}`, ...evidence.memory.map(rangeSentence), leftOutSentence(evidence)];
 }
 
 /** What follows PASS or FAIL. It owns up to all that was not checked. */
 export function verdictSentence({ report, tests = [] }: Findings): string {
-  const { errors, warnings, waived, skipped, transactions } = report;
+  const { errors, warnings, waived, skipped, transactions, evidence } = report;
+  const untested = skipped.some(({ rule }) => rule === 'memory-data') ? untestedRanges(evidence).length : 0;
   const failed = withStatus(tests, 'failed').length;
   const parts = [
     failed > 0 && `${failed} of ${counted(tests.length, 'test')} failed`,
@@ -101,6 +111,7 @@ export function verdictSentence({ report, tests = [] }: Findings): string {
     warnings > 0 && counted(warnings, 'warning'),
     waived > 0 && counted(waived, 'waived', 'waived'),
     skipped.length > 0 && `${counted(skipped.length, 'rule')} skipped`,
+    untested > 0 && `${counted(untested, 'memory range')} not tested`,
     transactions.total === 0 && 'no transaction seen',
   ];
   return parts.filter(Boolean).join(', ');

@@ -4,15 +4,16 @@ import { counted, wrap } from '../../waves/text/layout.js';
 import { printable } from '../../waves/text/printable.js';
 import { drawWaveform } from '../../waves/text/waveform.js';
 import type { Report, Violation } from '../check/results.js';
+import { mismatchLines } from './data-rows.js';
 import { excerptRows } from './excerpt-rows.js';
 import { type Findings, passed, type TestResult } from './findings.js';
+import { skippedByReason, skippedInShort } from './skipped.js';
 import {
   coverageSentence,
+  evidenceLines,
   type Fold,
   foldRepeats,
-  skippedByReason,
   testsSentence,
-  trafficSentence,
   verdictSentence,
   waivedSentence,
 } from './summary.js';
@@ -20,12 +21,14 @@ import {
 interface TerminalStyle {
   readonly colors: ReturnType<typeof picocolors.createColors>;
   readonly width: number;
+  /** Name every skipped rule. */
+  readonly listSkipped?: boolean | undefined;
 }
 
 /** For files and the messages of errors. */
 export const PLAIN: TerminalStyle = { colors: picocolors.createColors(false), width: 120 };
 
-type Evidence = Pick<Findings, 'setup' | 'excerptOf'>;
+type Source = Pick<Findings, 'setup' | 'excerptOf'>;
 
 const INDENT = '  ';
 const REPEATS_NAMED = 8;
@@ -39,7 +42,7 @@ function paragraph(text: string, width: number, indent = ''): string[] {
   });
 }
 
-function waveformLines(violation: Violation, { setup, excerptOf }: Evidence, style: TerminalStyle): string[] {
+function waveformLines(violation: Violation, { setup, excerptOf }: Source, style: TerminalStyle): string[] {
   const excerpt = excerptOf(violation);
   const rows = excerpt ? excerptRows(violation, excerpt, setup) : [];
   if (rows.length === 0) return [];
@@ -56,14 +59,15 @@ function repeatsSentence({ repeats, count }: Fold): string {
 }
 
 /** A rule's first violation with its waveform, and a line for the repeats. */
-export function foldLines(fold: Fold, evidence: Evidence, style: TerminalStyle): string[] {
+export function foldLines(fold: Fold, source: Source, style: TerminalStyle): string[] {
   const { bold, dim, red, yellow } = style.colors;
-  const { severity, rule, side, cycle, time, message } = fold.first;
+  const { severity, rule, side, cycle, time, message, data } = fold.first;
   const label = (severity === 'error' ? red : yellow)(severity);
   return [
     `${bold(`${label} ${rule}`)} at cycle ${cycle}, time ${time} ${dim(`(${side})`)}`,
     ...paragraph(message, style.width, INDENT),
-    ...waveformLines(fold.first, evidence, style),
+    ...(data ? ['', ...mismatchLines(data).map((line) => line && INDENT + line)] : []),
+    ...waveformLines(fold.first, source, style),
     ...(fold.count > 1 ? wrap(repeatsSentence(fold), style.width, INDENT) : []),
   ];
 }
@@ -96,14 +100,14 @@ function headLines({ title, setup, notes = [], matched = {} }: Findings, { color
   ];
 }
 
-function uncheckedLines(report: Report, width: number): string[] {
+function uncheckedLines(report: Report, { width, listSkipped }: TerminalStyle): string[] {
   const waived = report.tallies.filter(({ severity }) => severity === 'waived');
   const hanging = (text: string): string[] =>
     wrap(printable(text), width - INDENT.length).map((line, n) => (n === 0 ? line : INDENT + line));
-  return [
-    ...skippedByReason(report).flatMap(([why, rules]) => hanging(`Skipped (${why}): ${rules.join(', ')}`)),
-    ...waived.map(waivedSentence),
-  ];
+  const skipped = listSkipped
+    ? skippedByReason(report).map(([why, rules]) => `Skipped (${why}): ${rules.join(', ')}`)
+    : skippedInShort(report);
+  return [...skipped.flatMap(hanging), ...waived.map(waivedSentence)];
 }
 
 function closingLines(findings: Findings, { colors }: TerminalStyle, written: readonly string[]): string[] {
@@ -111,7 +115,7 @@ function closingLines(findings: Findings, { colors }: TerminalStyle, written: re
   const verdict = passed(findings) ? colors.green('PASS') : colors.red('FAIL');
   const files = [...(waveform && !waveform.signals ? [waveform.file] : []), ...written];
   return [
-    `Checked: ${trafficSentence(report)}`,
+    ...evidenceLines(report),
     `Coverage: ${coverageSentence(report.coverage)}`,
     ...(files.length > 0 ? [`Wrote: ${files.map(printable).join(', ')}`] : []),
     colors.bold(`${verdict}: ${verdictSentence(findings)}`),
@@ -124,7 +128,7 @@ export function terminalReport(findings: Findings, style: TerminalStyle, written
     headLines(findings, style),
     ...foldRepeats(findings.report).map((fold) => foldLines(fold, findings, style)),
     suiteLines(findings.tests ?? [], style),
-    uncheckedLines(findings.report, style.width),
+    uncheckedLines(findings.report, style),
     closingLines(findings, style, written),
   ];
   return sections

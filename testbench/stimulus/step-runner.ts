@@ -1,9 +1,13 @@
 import { resultOf } from '../../model/bus/raw-queue.js';
 import type { OperationError } from '../../model/errors.js';
 import type { Operation } from '../../model/program/operation.js';
+import { MSR } from '../../model/program/registers.js';
 import { hexBytes } from '../../model/protocol/hex.js';
+import { LINE_BYTES, lineBase } from '../../model/protocol/line.js';
 import type { Bench } from '../bench/bench.js';
 import { TimeoutError } from '../bench/clock.js';
+import type { DataMismatch } from '../check/results.js';
+import type { BenchCore } from '../system/master-socket.js';
 import { BenchSteps, type Pause } from './bench-steps.js';
 import type { Step, StepOf } from './step-schema.js';
 import {
@@ -120,7 +124,8 @@ class StepRunner {
     if (step.wait !== false) this.#awaited = index;
     if (step.op !== 'transact') {
       core!.execute(operationOf(step, core!.variant), (operation) => {
-        if (this.#ended(step, index, master, operation.error)) this.#checkResult(step as CheckedStep, index, operation);
+        if (this.#ended(step, index, master, operation.error))
+          this.#checkResult(step as CheckedStep, index, operation, core!);
       });
       return;
     }
@@ -128,7 +133,8 @@ class StepRunner {
       if (!this.#ended(step, index, master, error) || step.expect === undefined) return;
       const seen = hexBytes(resultOf(transaction).data);
       const due = hexBytes(Uint8Array.from(stepBytes(step.expect)));
-      if (seen !== due) this.#fail(index, `the ${transaction} gave ${seen}, not ${due}`);
+      const address = transaction.size === LINE_BYTES ? lineBase(transaction.address) : transaction.address;
+      if (seen !== due) this.#fail(index, `the ${transaction} gave ${seen}, not ${due}`, { address, seen, due });
     });
   }
 
@@ -151,22 +157,28 @@ class StepRunner {
     return !error;
   }
 
-  #checkResult(step: CheckedStep, index: number, operation: Operation): void {
+  #checkResult(step: CheckedStep, index: number, operation: Operation, core: BenchCore): void {
     if (step.expect === undefined) return;
     if (step.op === 'stwcx') {
       if (step.expect !== (operation.low === 1))
         this.#fail(index, `the ${operation} ${step.expect ? 'failed' : 'succeeded'}, against expectation`);
       return;
     }
-    const due = step.op === 'mfspr' ? BigInt(registerValue(step.register, step.expect)) : wideValue(step.expect);
-    const shown = (value: bigint | number): string =>
-      `0x${value.toString(16).padStart(2 * (operation.size || 4), '0')}`;
-    if (BigInt(operation.value) !== due)
-      this.#fail(index, `the ${operation} gave ${shown(operation.value)}, not ${shown(due)}`);
+    const expected = step.op === 'mfspr' ? BigInt(registerValue(step.register, step.expect)) : wideValue(step.expect);
+    if (BigInt(operation.value) === expected) return;
+    const digits = (value: bigint | number): string => value.toString(16).padStart(2 * (operation.size || 4), '0');
+    const [seen, due] = [digits(operation.value), digits(expected)];
+    const inMemory = (value: string): string =>
+      step.op !== 'fetch' && core.register('MSR') & MSR.LE ? value.match(/../g)!.reverse().join('') : value;
+    const data =
+      step.op === 'mfspr' || due.length > seen.length
+        ? undefined
+        : { address: step.address, seen: inMemory(seen), due: inMemory(due) };
+    this.#fail(index, `the ${operation} gave 0x${seen}, not 0x${due}`, data);
   }
 
-  #fail(index: number, message: string): void {
-    this.#bench.assembly.observer.raise('expected-value', `At ${this.#placeOf(index)}: ${message}.`);
+  #fail(index: number, message: string, data?: DataMismatch): void {
+    this.#bench.assembly.observer.raise('expected-value', `At ${this.#placeOf(index)}: ${message}.`, undefined, data);
   }
 }
 

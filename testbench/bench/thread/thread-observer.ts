@@ -2,7 +2,7 @@ import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from '
 import { InputError } from '../../../waves/files/input-error.js';
 import { builtModule } from '../../../waves/files/package-path.js';
 import { hasRoomForThread, SECOND_THREAD } from '../../../waves/files/second-thread.js';
-import type { Excerpt, Report, Side, Violation } from '../../check/results.js';
+import type { Excerpt, Report, Violation } from '../../check/results.js';
 import type { Contention, Sample } from '../../check/sample.js';
 import type { Observation, Observer } from '../observer.js';
 import type { LiveCore } from '../recorder.js';
@@ -70,8 +70,8 @@ export class ThreadObserver implements Observer {
     this.#cycles++;
   }
 
-  raise(ruleId: string, message: string, side?: Side): void {
-    this.#ask('raise', ruleId, message, side);
+  raise(...finding: Parameters<Observer['raise']>): void {
+    this.#ask('raise', ...finding);
   }
 
   forget(address: number, size: number): void {

@@ -3,7 +3,14 @@ import { differingBytes, type Line, lineBase, mergeLine, newLine } from '../../.
 import type { Beat } from '../monitor/beats.js';
 import { NEVER } from '../monitor/edge.js';
 import { type Tenure, UNKNOWN_TYPE } from '../monitor/tenure.js';
+import type { RangeEvidence } from '../results.js';
 import { bytesInRange, Shadow } from './shadow.js';
+
+function countOf(bytes: number): number {
+  let count = 0;
+  for (let left = bytes; left !== 0; left &= left - 1) count++;
+  return count;
+}
 
 /**
  * What RAM must hold, going by the pins alone. A byte is unknown until it is first written or read, and again after
@@ -15,6 +22,8 @@ export class MemoryScoreboard {
   /** Reads of RAM that were not compared, because the pins did not prove whose data they were. */
   unproven = 0;
   readonly #regions: readonly AddressRange[];
+  /** By region. */
+  readonly #compared: Float64Array;
   readonly #shadow = new Shadow();
   /** The read whose line `expected` holds, and its bytes that are in RAM and known. */
   #read: Tenure | undefined = undefined;
@@ -22,6 +31,11 @@ export class MemoryScoreboard {
 
   constructor(regions: readonly AddressRange[]) {
     this.#regions = regions;
+    this.#compared = new Float64Array(regions.length);
+  }
+
+  get evidence(): RangeEvidence[] {
+    return this.#regions.map(({ base, size }, index) => ({ base, size, bytesCompared: this.#compared[index]! }));
   }
 
   get inUse(): boolean {
@@ -53,7 +67,9 @@ export class MemoryScoreboard {
   wrongBytes(beat: Beat, open: readonly Tenure[]): number {
     const read = beat.tenure;
     if (!read.line || read.guessed) return 0;
-    let wrong = differingBytes(read.line, this.expected, beat.knownBytes & this.#lookUp(read));
+    const compared = beat.knownBytes & this.#lookUp(read);
+    this.#count(lineBase(read.address), compared & ~read.overtakenUnknown);
+    let wrong = differingBytes(read.line, this.expected, compared);
     if (wrong === 0) return 0;
     // Where a write and a read cross, memory may serve them in the order of their addresses or of their data.
     wrong &= ~read.overtakenUnknown;
@@ -70,6 +86,14 @@ export class MemoryScoreboard {
     if (tenure.type === UNKNOWN_TYPE || (tenure.isWrite && tenure.addressUnknown !== 0)) this.forgetAll();
     else if (tenure.isWrite) this.#write(tenure, open);
     else if (tenure.isRead) this.#learn(tenure, open);
+  }
+
+  #count(line: number, bytes: number): void {
+    const regions = this.#regions;
+    for (let index = 0; index < regions.length; index++) {
+      const { base, size } = regions[index]!;
+      this.#compared[index]! += countOf(bytes & bytesInRange(line, base, base + size));
+    }
   }
 
   #write(write: Tenure, open: readonly Tenure[]): void {

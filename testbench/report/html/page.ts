@@ -3,14 +3,14 @@ import { describeMode } from '../../../model/protocol/mode.js';
 import { counted, figure } from '../../../waves/text/layout.js';
 import { type Findings, passed, type TestResult } from '../findings.js';
 import { type Content, Markup, markup } from '../markup.js';
+import { skippedByReason } from '../skipped.js';
 import {
   type CoverageGroup,
   coverageGroups,
   coveragePercent,
   coverageSentence,
-  skippedByReason,
+  evidenceLines,
   testsSentence,
-  trafficSentence,
   verdictSentence,
 } from '../summary.js';
 import { performanceSection } from './charts.js';
@@ -41,8 +41,9 @@ function summary(findings: Findings): Markup {
     tile('Retried', figure(transactions.retried)),
     tile('Coverage', `${coveragePercent(coverage)}%`),
   ]}</dl>
-<p class="quiet">${describeMode(setup.mode)} · ${trafficSentence(report)} · cycles asserted: ${asserted.join(', ')}\
+<p class="quiet">${describeMode(setup.mode)} · cycles asserted: ${asserted.join(', ')}\
 ${waveform && markup` · waveform: <code>${waveform.file}</code>`}</p>
+<p class="quiet" id="evidence">${evidenceLines(report).map((line) => markup`${line}<br>`)}</p>
 ${notes.map((note) => markup`<p class="note ${note.startsWith('Warning:') ? 'warn' : 'quiet'}">${note}</p>`)}
 </header>`;
 }

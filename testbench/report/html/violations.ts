@@ -4,6 +4,7 @@ import { counted, figure } from '../../../waves/text/layout.js';
 import type { TextRow } from '../../../waves/text/waveform.js';
 import type { Violation } from '../../check/results.js';
 import { RULES } from '../../check/rules/catalogue.js';
+import { mismatchLines } from '../data-rows.js';
 import { excerptRows } from '../excerpt-rows.js';
 import type { Findings } from '../findings.js';
 import { type Content, Markup, markup } from '../markup.js';
@@ -56,7 +57,7 @@ function place({ cycle, time }: Violation): string {
 function evidence(violation: Violation, findings: Findings): Markup {
   const link = markup`<p><a href="#transactions" data-cycle="${violation.cycle}">Transactions around this cycle</a></p>`;
   return markup`<p class="message">${violation.message}</p>
-${diagram(violation, findings)}${loggedRun(findings)?.violations.includes(violation) && link}`;
+${violation.data && markup`<pre>${mismatchLines(violation.data).join('\n')}</pre>`}${diagram(violation, findings)}${loggedRun(findings)?.violations.includes(violation) && link}`;
 }
 
 function card({ first, repeats, count }: Fold, findings: Findings): Markup {

@@ -95,6 +95,7 @@ export function findingsWith(
       cycles: 2001,
       counts: { ts: 144, aack: 144, artry: 0, ta: 323, drtry: 0, tea: 0 },
       transactions: { total: 144, ok: 144, retried: 0, error: 0, reset: 0, open: 0, pushes: 0, envelopedPushes: 0 },
+      evidence: { completed: 144, memory: [], cyclesLeftOut: { reset: 4, unknown: 0, gaps: 0 } },
       errors,
       warnings: violations.length - errors,
       waived: 0,

@@ -1,0 +1,51 @@
+import { counted } from '../../waves/text/layout.js';
+import type { Report } from '../check/results.js';
+
+const NO_CORE_PINS = 'their core_* pins are absent';
+
+/** One sufficient reason, so that sixty rules make a dozen lines. */
+function mainReason(why: string): string {
+  if (why.includes('core_')) return NO_CORE_PINS;
+  return why.startsWith('no ') ? why.split(', no ')[0]! : why;
+}
+
+/** The rules that could not be checked, by reason. */
+export function skippedByReason({ skipped }: Report): [why: string, rules: string[]][] {
+  const reasons = [...new Set(skipped.map(({ why }) => mainReason(why)))];
+  return reasons.map((reason) => [
+    reason,
+    skipped.filter(({ why }) => mainReason(why) === reason).map(({ rule }) => rule),
+  ]);
+}
+
+/** What a source would have to add, given one of a rule's reasons, such as `no ARTRY pin`. */
+function cureFor(reason: string): string {
+  const need = reason.replace(/^no /, '').split(' or ')[0]!;
+  if (need.includes('core_')) return "the core's own pins";
+  if (need === 'memory region') return '--memory';
+  if (need === 'master with the g2 profile') return '--profile g2';
+  return need.replace(/^(\w+) pin of a single master$/, "each master's $1").replace(/ pins?$/, '');
+}
+
+/**
+ * The skipped rules in short: what to add, with what most rules need first. A rule that was applied only in part keeps
+ * a sentence of its own, since no pin would mend that.
+ */
+export function skippedInShort(report: Report): string[] {
+  const lacking = report.skipped.filter(({ why }) => why.startsWith('no '));
+  const wanted = new Map<string, number>();
+  for (const cure of lacking.flatMap(({ why }) => why.split(/, (?=no )/).map(cureFor))) {
+    wanted.set(cure, (wanted.get(cure) ?? 0) + 1);
+  }
+  const isPin = (cure: string): number => Number(/^[A-Z]+$/.test(cure));
+  const cures = [...wanted].sort(([a, m], [b, n]) => isPin(b) - isPin(a) || n - m).map(([cure]) => cure);
+  const inPart = skippedByReason({ ...report, skipped: report.skipped.filter((entry) => !lacking.includes(entry)) });
+  return [
+    ...(lacking.length > 0
+      ? [
+          `Skipped ${counted(lacking.length, 'rule')} (--list-skipped names them). To check them, add ${cures.join(', ')}.`,
+        ]
+      : []),
+    ...inPart.map(([why, rules]) => `Skipped (${why}): ${rules.join(', ')}`),
+  ];
+}

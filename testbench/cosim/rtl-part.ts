@@ -51,6 +51,7 @@ export class RtlPart implements Part {
   readonly #master: OwnMaster | undefined;
   readonly #tiedGrants: number;
   readonly #activeWords: number;
+  #inFirstReset = true;
 
   constructor(simulation: Simulation, wiring: Wiring, { name, roles, master, tiedGrants }: RtlPartOptions) {
     const exchange = new BusExchange(simulation, wiring);
@@ -86,6 +87,10 @@ export class RtlPart implements Part {
     const master = this.#master;
     const tied = this.#tiedGrants;
     if (master) driven.setWord(WORD.attributes, -1, 0, -1);
+    if (this.#inFirstReset && (resolved.control.low & HRESET) === 0) {
+      this.#inFirstReset = false;
+      this.#simulation.resetEnded();
+    }
     this.hooks?.before();
     this.#exchange.run(resolved, driven, tied, master ? this.#hiddenGrants(resolved, master) : 0);
     this.hooks?.after();

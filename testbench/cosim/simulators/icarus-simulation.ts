@@ -4,7 +4,9 @@ import { constants, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { StringDecoder } from 'node:string_decoder';
 import { InputError } from '../../../waves/files/input-error.js';
-import { type Simulation, type SimulationOptions, SimulationStopped, type StopCause } from './simulator.js';
+import { Assertions } from './assertions.js';
+import { IcarusLog } from './icarus-log.js';
+import { type Harness, type Simulation, type SimulationOptions, SimulationStopped, type StopCause } from './simulator.js';
 import { Watchdog } from './watchdog.js';
 
 export const REPLY_FD = 3;
@@ -25,8 +27,11 @@ wait $simulator; status=$?
 kill $guard; wait
 printf %s $status >&${REPLY_FD}`;
 
-/** What `$error` and `$fatal` print. After `$error` Icarus would go on, and the run might pass. */
-const RTL_ERROR = /^(?:ERROR|FATAL): (.*:\d+: .*)\n\s+Time: /m;
+/** The clock period in the program's finest unit of time, in which its messages give the time. */
+function periodIn(program: Buffer, periodNs: number): number {
+  const exponent = /^:vpi_time_precision - (\d+);/m.exec(program.toString('latin1', 0, 4096))?.[1] ?? 12;
+  return periodNs * 10 ** (Number(exponent) - 9);
+}
 
 type Descriptors = Readonly<Record<'requests' | 'replies' | 'lifeline' | 'log', number>>;
 
@@ -71,17 +76,20 @@ export class IcarusSimulation implements Simulation {
   readonly #watchdog: Watchdog;
   readonly #decoder = new StringDecoder();
   readonly #chunk = Buffer.alloc(1 << 16);
+  readonly #assertions: Assertions;
+  readonly #log: IcarusLog;
   #logPosition = 0;
   #logTail = '';
-  #rtlError: string | undefined;
   #clocks = 0;
   #stopped: Error | undefined;
 
-  constructor(top: string, program: Uint8Array, words: number, options: SimulationOptions) {
+  constructor(top: string, program: Buffer, { words, periodNs }: Harness, options: SimulationOptions) {
     this.inputs = new Int32Array(2 * words);
     this.outputs = new Int32Array(2 * words);
     this.#top = top;
     this.#options = options;
+    this.#assertions = new Assertions(top);
+    this.#log = new IcarusLog(this.#assertions, periodIn(program, periodNs));
     this.#fds = launch(program);
     this.#watchdog = new Watchdog(this.#fds.lifeline, options.hangSeconds);
   }
@@ -94,14 +102,18 @@ export class IcarusSimulation implements Simulation {
     this.#watchdog.waitFor(0);
     if (received < this.outputs.byteLength) throw this.#stop(Buffer.from(this.outputs.buffer, 0, received).toString());
     if (this.#clocks % CLOCKS_BETWEEN_LOG_READS !== 0) return;
-    this.#readLog();
-    if (this.#rtlError !== undefined) throw this.#stop('0');
+    this.#readLog(false);
+    if (this.#assertions.failed) throw this.#stop('0');
+  }
+
+  resetEnded(): void {
+    this.#assertions.resetEnded(this.#clocks);
   }
 
   close(): void {
     if (this.#stopped) return;
     const error = this.#stop('0');
-    if (this.#rtlError !== undefined) throw error;
+    if (this.#assertions.failed) throw error;
     this.#stopped = new Error(`The simulation of ${this.#top} is closed`);
   }
 
@@ -129,16 +141,16 @@ export class IcarusSimulation implements Simulation {
     return received;
   }
 
-  #readLog(): void {
+  #readLog(last: boolean): void {
     for (;;) {
       const count = readSync(this.#fds.log, this.#chunk, 0, this.#chunk.length, this.#logPosition);
-      if (count === 0) return;
       this.#logPosition += count;
-      const text = this.#decoder.write(this.#chunk.subarray(0, count));
-      const recent = this.#logTail + text;
-      this.#rtlError ??= RTL_ERROR.exec(recent)?.[1];
-      this.#logTail = recent.slice(-1024);
-      this.#options.onOutput(text);
+      const text = this.#log.read(this.#decoder.write(this.#chunk.subarray(0, count)), last && count === 0);
+      if (text) {
+        this.#logTail = (this.#logTail + text).slice(-1024);
+        this.#options.onOutput(text);
+      }
+      if (count === 0) return;
     }
   }
 
@@ -148,7 +160,7 @@ export class IcarusSimulation implements Simulation {
     this.#watchdog.waitFor(this.#clocks + 1);
     this.#receive(this.#chunk);
     this.#watchdog.stop();
-    this.#readLog();
+    this.#readLog(true);
     for (const fd of [this.#fds.replies, this.#fds.lifeline, this.#fds.log]) closeSync(fd);
     this.#stopped = this.#explain(status === '' ? undefined : Number(status));
     return this.#stopped;
@@ -157,7 +169,7 @@ export class IcarusSimulation implements Simulation {
   #explain(status: number | undefined): Error {
     const stopped = (cause: StopCause, detail: string): Error =>
       new SimulationStopped(this.#top, cause, this.#clocks, detail);
-    if (this.#rtlError !== undefined) return stopped('error', this.#rtlError);
+    if (this.#assertions.failed) return this.#assertions.error!;
     if (this.#watchdog.fired) return stopped('hang', `one clock took over ${this.#options.hangSeconds} s`);
     if (status === 0) return stopped('finish', '');
     if (status === NOT_FOUND) return new InputError('vvp, which runs what iverilog compiles, is not on the PATH');

@@ -13,11 +13,16 @@ export function icarus(design: Design): Promise<Elaboration> {
     const { ok, text, language } = await chooseLanguage(['-g2012'], ['-g2005', '-gno-xtypes'], (flags) =>
       compile(shop, design, [...flags, '-s', design.top, ...parameters]),
     );
-    if (!ok) throw compileError('Icarus Verilog', design, text);
+    if (!ok) throw compileError('Icarus Verilog', design, withAdvice(text));
     const scope = topScope(readFileSync(shop.path('design.vvp'), 'utf8'));
     checkParameters(design, scope, text);
     return { ports: portsOf(scope), build: (harness) => build(design, harness, language) };
   });
+}
+
+function withAdvice(text: string): string {
+  if (!/sorry: concurrent_assertion/.test(text)) return text;
+  return `Icarus cannot check concurrent assertions. Use --sim verilator, which does.\n${text}`;
 }
 
 function compile(shop: Workshop, design: Design, args: readonly string[]): Promise<ToolResult> {
@@ -62,7 +67,7 @@ function build(design: Design, harness: Harness, language: readonly string[]): P
     const { ok, text } = await compile(shop, design, [...language, '-s', HARNESS_MODULE, shop.path('harness.v')]);
     if (!ok) throw compileError('Icarus Verilog', design, text);
     const program = readFileSync(shop.path('design.vvp'));
-    return (options) => new IcarusSimulation(design.top, program, harness.words, options);
+    return (options) => new IcarusSimulation(design.top, program, harness, options);
   });
 }
 

@@ -1,3 +1,4 @@
+import { HARD_RESET_CYCLES } from '../../../model/protocol/reset.js';
 import { InputError } from '../../../waves/files/input-error.js';
 
 /** What to compile. */
@@ -69,7 +70,9 @@ export interface Simulation {
   readonly outputs: Int32Array;
   /** One cycle: applies `inputs`, runs the falling edge, fills `outputs`, and runs the rising edge. */
   step(): void;
-  /** Idempotent. */
+  /** The first reset is over, so the design's assertions count from the next step on. */
+  resetEnded(): void;
+  /** Idempotent. Throws if an assertion has failed that no step has reported. */
   close(): void;
 }
 
@@ -92,7 +95,7 @@ const STOPS: Readonly<Record<StopCause, readonly [what: string, cure: string]>> 
     'the RTL ended the simulation with $finish or $stop',
     'g2bus decides when a run ends: leave testbench code out of the files, or guard it with `ifdef',
   ],
-  error: ['the RTL stopped on an error', 'Mend what it reports'],
+  error: ['the RTL stopped on an error or a failed assertion of its own', 'Mend what it reports'],
   hang: [
     'the simulation hangs',
     'Look for an endless loop or for logic that oscillates; if the design is only slow, raise --hang-seconds',
@@ -102,8 +105,15 @@ const STOPS: Readonly<Record<StopCause, readonly [what: string, cure: string]>> 
 
 /** The simulation cannot go on. */
 export class SimulationStopped extends InputError {
+  /** As the bench and its waveform count. It is negative in the reset that comes before the bench starts. */
+  readonly cycle: number;
+
+  /** `clock` counts from 1 at power-up. */
   constructor(top: string, cause: StopCause, clock: number, detail: string) {
     const [what, cure] = STOPS[cause];
-    super(`${top}: ${what}, ${clock} clocks after power-up${detail ? ` (${detail.trim()})` : ''}. ${cure}.`);
+    const cycle = clock - 1 - HARD_RESET_CYCLES;
+    const when = cycle < 0 ? `in clock ${clock} of the power-up reset` : `in cycle ${cycle}`;
+    super(`${top}: ${what}, ${when}${detail ? ` (${detail.trim()})` : ''}. ${cure}.`);
+    this.cycle = cycle;
   }
 }

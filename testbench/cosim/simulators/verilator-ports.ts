@@ -1,89 +1,37 @@
 import { InputError } from '../../../waves/files/input-error.js';
 import type { RtlPort } from './simulator.js';
 
-/** An element of Verilator's XML, which has no text nodes. */
-interface Element {
-  readonly tag: string;
-  readonly attributes: Readonly<Record<string, string>>;
-  readonly children: Element[];
+/** What Verilator's description of a design gives, whether it is XML or JSON. */
+export interface Description {
+  readonly ports: RtlPort[];
+  /** Every file that went into the design. */
+  readonly sources: string[];
 }
 
-const ENTITIES: Readonly<Record<string, string>> = { lt: '<', gt: '>', amp: '&', quot: '"', apos: "'" };
-
-function unescapeXml(text: string): string {
-  return text.replace(/&(?:#(\d+)|(\w+));/g, (all, code, name) =>
-    code ? String.fromCharCode(Number(code)) : (ENTITIES[name] ?? all),
-  );
-}
-
-/** Every element, in document order. */
-function parseXml(xml: string): Element[] {
-  const all: Element[] = [];
-  const open: Element[] = [];
-  for (const [, closing, tag, rest] of xml.matchAll(/<(\/?)(\w+)([^>]*)>/g)) {
-    if (closing) {
-      open.pop();
-      continue;
-    }
-    const pairs = Array.from(rest!.matchAll(/(\w+)="([^"]*)"/g), ([, key, value]) => [key, unescapeXml(value!)]);
-    const element: Element = { tag: tag!, attributes: Object.fromEntries(pairs), children: [] };
-    open.at(-1)?.children.push(element);
-    all.push(element);
-    if (!rest!.endsWith('/')) open.push(element);
-  }
-  return all;
-}
-
-function spanOf(left: number, right: number): number {
+export function spanOf(left: number, right: number): number {
   return Math.abs(left - right) + 1;
 }
 
-/** The bits of a packed type; NaN for any other. */
-function widthOf(types: ReadonlyMap<string, Element>, type: Element | undefined): number {
-  if (!type) return Number.NaN;
-  const inner = (of: Element): number => widthOf(types, types.get(of.attributes.sub_dtype_id ?? ''));
-  switch (type.tag) {
-    case 'basicdtype':
-      if (type.attributes.name === 'real' || type.attributes.name === 'string') return Number.NaN;
-      return spanOf(Number(type.attributes.left ?? 0), Number(type.attributes.right ?? 0));
-    case 'packarraydtype': {
-      const bounds = type.children[0]!.children.map((bound) =>
-        Number.parseInt(bound.attributes.name!.split('h')[1]!, 16),
-      );
-      return spanOf(bounds[0]! | 0, bounds[1]! | 0) * inner(type);
-    }
-    case 'structdtype':
-      return type.children.reduce((sum, member) => sum + inner(member), 0);
-    case 'uniondtype':
-      return Math.max(...type.children.map(inner));
-    case 'refdtype':
-    case 'enumdtype':
-      return inner(type);
-    default:
-      return Number.NaN;
+/** `width` is NaN for a type that is not packed. A type with no range of its own counts down to 0. */
+export function portOf(
+  top: string,
+  name: string,
+  direction: string | undefined,
+  width: number,
+  [left, right]: readonly [number, number] = [width - 1, 0],
+): RtlPort {
+  if (!Number.isNaN(width) && (direction === 'input' || direction === 'output' || direction === 'inout')) {
+    return { name, direction, width, left, right };
   }
+  throw new InputError(`${top}: port ${name} is not a packed vector. Wrap the design in a module with plain ports.`);
 }
 
-/** Reads what `verilator --xml-only` wrote: the top module's ports, and every file that went into the design. */
-export function readElaboration(xml: string): { ports: RtlPort[]; sources: string[] } {
-  const elements = parseXml(xml);
-  const types = new Map(elements.filter(({ tag }) => tag.endsWith('dtype')).map((type) => [type.attributes.id!, type]));
-  const top = elements.find(({ tag, attributes }) => tag === 'module' && attributes.topModule === '1');
-  const variables = (top?.children ?? []).filter(({ tag, attributes }) => tag === 'var' && attributes.pinIndex);
-  variables.sort((a, b) => Number(a.attributes.pinIndex) - Number(b.attributes.pinIndex));
-  const ports = variables.map(({ attributes: { name, dir, dtype_id } }): RtlPort => {
-    const type = types.get(dtype_id!);
-    const width = widthOf(types, type);
-    if (Number.isNaN(width) || (dir !== 'input' && dir !== 'output' && dir !== 'inout')) {
-      throw new InputError(
-        `${top!.attributes.name}: port ${name} is not a packed vector. Wrap the design in a module with plain ports.`,
-      );
-    }
-    const { left = width - 1, right = 0 } = type!.attributes;
-    return { name: name!, direction: dir, width, left: Number(left), right: Number(right) };
-  });
-  // Verilator writes each byte of a path as a character.
-  const files = elements.filter(({ tag }) => tag === 'file').map(({ attributes }) => attributes.filename!);
-  const sources = files.filter((file) => !file.startsWith('<')).map((file) => Buffer.from(file, 'latin1').toString());
-  return { ports, sources: [...new Set(sources)] };
+/** Verilator writes each byte of a path as a character. */
+function fromBytes(text: string): string {
+  return Buffer.from(text, 'latin1').toString();
+}
+
+/** Leaves out Verilator's own, such as `<built-in>`. */
+export function sourcesOf(files: readonly string[]): string[] {
+  return [...new Set(files.filter((file) => !file.startsWith('<')).map(fromBytes))];
 }

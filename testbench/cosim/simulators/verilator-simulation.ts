@@ -1,3 +1,4 @@
+import { Assertions } from './assertions.js';
 import {
   FIRST_CLOCK_PATIENCE,
   type Harness,
@@ -25,6 +26,10 @@ interface Instance {
 /** The status has bit 0 set when there is output, and the index of one of these above it. */
 const CAUSES: readonly (StopCause | undefined)[] = [undefined, 'finish', 'error', 'hang', 'crash'];
 
+/** In the output, the place of each failure stands between two of these, after what Verilator says of it. */
+const STOP_MARK = '\0stop\0';
+const LAST_MESSAGE = /(?:\[\d+\] )?%(?:Error|Fatal): [^\n]*?:\d+: ((?:(?!%Error|%Fatal)[\s\S])*)$/;
+
 export class VerilatorSimulation implements Simulation {
   readonly inputs: Int32Array;
   readonly outputs: Int32Array;
@@ -33,6 +38,7 @@ export class VerilatorSimulation implements Simulation {
   readonly #step: () => void;
   readonly #top: string;
   readonly #options: SimulationOptions;
+  readonly #assertions: Assertions;
   #clocks = 0;
   #stopped: Error | undefined;
 
@@ -47,6 +53,7 @@ export class VerilatorSimulation implements Simulation {
     this.#step = this.#instance.step;
     this.#top = top;
     this.#options = options;
+    this.#assertions = new Assertions(top);
     memory.fill(0);
   }
 
@@ -57,16 +64,22 @@ export class VerilatorSimulation implements Simulation {
     if (this.#status[0] !== 0) this.#attend();
   }
 
+  resetEnded(): void {
+    this.#assertions.resetEnded(this.#clocks);
+  }
+
   close(): void {
-    if (!this.#stopped) this.#stop(new Error(`The simulation of ${this.#top} is closed`));
+    if (this.#stopped) return;
+    this.#stop(new Error(`The simulation of ${this.#top} is closed`));
+    // A `final` block has run.
+    if (this.#assertions.failed) throw this.#assertions.error;
   }
 
   #attend(): void {
     const cause = CAUSES[this.#status[0]! >> 1];
-    if (!cause) {
-      this.#options.onOutput(this.#instance.output());
-      return;
-    }
+    this.#readOutput();
+    if (this.#assertions.failed) throw this.#stop(this.#assertions.error!);
+    if (!cause) return;
     const detail = cause === 'hang' ? `one clock took over ${this.#options.hangSeconds} s` : this.#instance.detail();
     throw this.#stop(new SimulationStopped(this.#top, cause, this.#clocks, detail));
   }
@@ -74,8 +87,22 @@ export class VerilatorSimulation implements Simulation {
   #stop(error: Error): Error {
     this.#stopped = error;
     this.#instance.close();
-    const text = this.#instance.output();
-    if (text) this.#options.onOutput(text);
+    this.#readOutput();
     return error;
+  }
+
+  /** Passes it on, less the failures that do not count. */
+  #readOutput(): void {
+    const pieces = this.#instance.output().split(STOP_MARK);
+    let shown = '';
+    for (let index = 0; index + 1 < pieces.length; index += 2) {
+      const printed = pieces[index]!;
+      const message = LAST_MESSAGE.exec(printed);
+      const [, file = '', line] = /^(.*):(\d+)$/s.exec(pieces[index + 1]!) ?? [];
+      const failure = { file, line: Number(line), text: message?.[1] ?? '$stop', clock: this.#clocks };
+      shown += this.#assertions.note(failure) ? printed : printed.slice(0, message?.index);
+    }
+    shown += pieces.at(-1);
+    if (shown) this.#options.onOutput(shown);
   }
 }

@@ -7,13 +7,16 @@ import { cached } from './build-cache.js';
 import { HARNESS_MODULE, harnessText } from './harness.js';
 import type { Build, Design, Elaboration, Harness } from './simulator.js';
 import { chooseLanguage, compileError, type ToolResult, Workshop } from './tools.js';
-import { readElaboration } from './verilator-ports.js';
+import { readJson } from './verilator-json.js';
+import { readXml } from './verilator-xml.js';
 import { type Addon, VerilatorSimulation } from './verilator-simulation.js';
 
 const SUPPORT = packagePath('testbench', 'cosim', 'simulators', 'native');
 // Lint is not our business, delays have no meaning between two edges, and a seed must fix a run.
-const VERILATOR_FLAGS =
+const PLAIN_FLAGS =
   '-Wno-fatal -Wno-lint -Wno-style -Wno-BLKANDNBLK --no-timing --timescale 1ns/1ps --x-assign 0 --x-initial 0';
+// Older versions leave assertions out unless asked, and all take an $error during elaboration for a warning.
+const VERILATOR_FLAGS = `${PLAIN_FLAGS} --assert -Werror-USERERROR -Werror-USERFATAL`;
 const CXX_FLAGS = '-std=gnu++17 -fPIC -fvisibility=hidden -w -pthread';
 // Signal handlers point into the library, so it must stay when the worker thread that loaded it ends.
 const LINK_FLAGS =
@@ -23,11 +26,19 @@ const LINK_FLAGS =
 export function verilator(design: Design): Promise<Elaboration> {
   return Workshop.use(async (shop) => {
     const parameters = Object.entries(design.parameters).map(([name, value]) => `-G${name}=${value}`);
-    const { ok, text, language } = await chooseLanguage([], ['+1364-2005ext+v'], (flags) =>
-      verilate(shop, design, [...flags, '--xml-only', '--top-module', design.top, ...parameters]),
-    );
+    const describe = (format: string): ReturnType<typeof chooseLanguage> =>
+      chooseLanguage([], ['+1364-2005ext+v'], (flags) =>
+        verilate(shop, design, [...flags, format, '--top-module', design.top, ...parameters]),
+      );
+    // XML went in 5.046, and JSON came in 5.022 and has changed since. So each version is asked for XML first.
+    const xml = await describe('--xml-only');
+    const hasXml = !/Invalid option: --xml-only/.test(xml.text);
+    const { ok, text, language } = hasXml ? xml : await describe('--json-only');
     if (!ok) throw compileError('Verilator', design, errorsOnly(text));
-    const { ports, sources } = readElaboration(readFileSync(shop.path('model', 'Vharness.xml'), 'latin1'));
+    const read = (extension: string): string => readFileSync(shop.path('model', `Vharness.${extension}`), 'latin1');
+    const { ports, sources } = hasXml
+      ? readXml(read('xml'))
+      : readJson(design.top, read('tree.json'), read('tree.meta.json'));
     return { ports, build: (harness) => build(design, harness, language, sources) };
   });
 }
@@ -70,8 +81,9 @@ async function findCompiler(shop: Workshop): Promise<Compiler> {
   const folders = [include, join(include, 'vltstd'), shop.path('model')];
   const flags = [...CXX_FLAGS.split(' '), '-include', join(SUPPORT, 'hooks.h'), ...folders.map((path) => `-I${path}`)];
   const support = readdirSync(SUPPORT).map((name) => readFileSync(join(SUPPORT, name), 'utf8'));
+  const tools = [version.text, include, cxxVersion.text];
   return {
-    identity: [process.platform, process.arch, version.text, cxxVersion.text, CXX_FLAGS, LINK_FLAGS, ...support].join(),
+    identity: [process.platform, process.arch, ...tools, CXX_FLAGS, LINK_FLAGS, ...support].join(),
     async compile(args, output) {
       const { ok, text } = await shop.run(cxx, [...flags, ...args, '-o', shop.path(output)], 'g++');
       if (!ok) throw new InputError(`${cxx} cannot build the Verilator model:\n${text.trim().slice(0, 2000)}`);

@@ -30,6 +30,8 @@ enum Cause { RUNNING, FINISH, ERROR, HANG, CRASH };
 constexpr int TICK_MS = 100;
 constexpr int WAKE_SIGNAL = SIGURG;
 constexpr size_t MOST_OUTPUT_A_CLOCK = 1 << 20;
+constexpr int MOST_STOPS_A_CLOCK = 100000;
+const std::string STOP_MARK("\0stop\0", 6);
 
 struct Instance {
   int32_t* pins;
@@ -39,7 +41,7 @@ struct Instance {
   Model* model = nullptr;
   uint64_t halfPeriod = 0;
   Cause cause = RUNNING;
-  int signal = 0;
+  int signal = 0, stops = 0;
   bool printed = false;
   std::string output, detail;
   sigjmp_buf escape;
@@ -144,6 +146,7 @@ napi_value step(napi_env env, napi_info info) {
 napi_value output(napi_env env, napi_info info) {
   Instance* self = instanceOf(env, info);
   self->printed = false;
+  self->stops = 0;
   return take(env, self->output);
 }
 
@@ -221,7 +224,11 @@ void vl_finish(const char* file, int line, const char*) {
   running->cause = FINISH;
 }
 
+// A failed assertion, $error, $fatal or $stop. It is marked in the output, whose reader knows whether it counts.
 void vl_stop(const char* file, int line, const char*) {
+  running->output += STOP_MARK + place(file, line) + STOP_MARK;
+  running->printed = true;
+  if (++running->stops < MOST_STOPS_A_CLOCK) return;
   running->detail = "$stop, $error or $fatal at " + place(file, line);
   abandon(ERROR);
 }

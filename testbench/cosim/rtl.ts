@@ -1,14 +1,16 @@
+import type { BusMode } from '../../model/protocol/mode.js';
 import { ARBITRATION_STEMS, BUS } from '../../model/signals/bus-signals.js';
+import type { PinName } from '../../model/signals/pin-table.js';
 import { InputError } from '../../waves/files/input-error.js';
 import type { BenchOptions } from '../bench/options.js';
 import { type CoreLink, coreLinks, isCoreEnable, strapTies } from './core-links.js';
 import { CosimBench } from './cosim-bench.js';
 import { parseInteger, type RtlOptions, type RtlSettings, rtlSettings } from './options.js';
-import { idlesHigh, type Match, matchPorts, namesOf } from './port-match.js';
+import { corePinNamed, idlesHigh, type Match, matchPorts, namesOf } from './port-match.js';
 import { Roles } from './roles.js';
 import { RtlPart } from './rtl-part.js';
 import { icarus } from './simulators/icarus.js';
-import type { Build, SimulationOptions, Simulator } from './simulators/simulator.js';
+import type { Build, RtlPort, SimulationOptions, Simulator } from './simulators/simulator.js';
 import { verilator } from './simulators/verilator.js';
 import { SystemPlan } from './system-plan.js';
 import { type Wiring, wire } from './wiring.js';
@@ -27,6 +29,8 @@ interface Compiled {
   readonly plan: SystemPlan;
   readonly wiring: Wiring;
   readonly build: Build;
+  /** The inputs that follow the mode. None, once the user has tied or mapped any strap. */
+  readonly straps: readonly RtlPort[];
 }
 
 export async function compileRtl(options: RtlOptions, system: SystemOptions): Promise<Rtl> {
@@ -50,7 +54,9 @@ export async function compileRtl(options: RtlOptions, system: SystemOptions): Pr
   const wiring = wire({ top, matches, unmatched, roles, ownMaster: plan.ownMaster?.number ?? 0, periodNs });
   const build = await elaboration.build(wiring.harness);
   const ties = { ...strapTies(strangers, mode), ...tie };
-  return new Rtl({ settings: { ...settings, tie: ties }, system, matches, links, roles, plan, wiring, build });
+  const allStraps = ports.filter((port) => Object.hasOwn(strapTies([port], mode), port.name));
+  const straps = allStraps.every((port) => strangers.includes(port)) ? allStraps : [];
+  return new Rtl({ settings: { ...settings, tie: ties }, system, matches, links, roles, plan, wiring, build, straps });
 }
 
 /** A design that is compiled and wired, and can be powered up any number of times. */
@@ -67,6 +73,22 @@ export class Rtl {
     this.plan = compiled.plan;
     this.system = compiled.system;
     this.#compiled = compiled;
+  }
+
+  get sim(): RtlSettings['sim'] {
+    return this.#compiled.settings.sim;
+  }
+
+  /** The core's mode straps that the design shares, unless the user has tied or mapped one of them. */
+  get straps(): PinName[] {
+    return this.#compiled.straps.map(({ name }) => corePinNamed(name)!);
+  }
+
+  /** The same build, strapped for another mode. */
+  inMode(mode: BusMode): Rtl {
+    const { settings, system, straps } = this.#compiled;
+    const tie = { ...settings.tie, ...strapTies(straps, mode) };
+    return new Rtl({ ...this.#compiled, system: { ...system, ...mode }, settings: { ...settings, tie } });
   }
 
   /** The port for each pin. */

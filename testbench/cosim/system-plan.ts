@@ -3,8 +3,13 @@ import { MASTERS } from '../../model/signals/bus-signals.js';
 import { InputError } from '../../waves/files/input-error.js';
 import { counted } from '../../waves/text/layout.js';
 import { type BenchOptions, isPart, MAX_CORES } from '../bench/options.js';
+import type { Side } from '../check/results.js';
 import type { Roles } from './roles.js';
 import type { OwnMaster } from './rtl-part.js';
+
+function hasOwnParts({ parts = [], arbiter, memory }: BenchOptions): boolean {
+  return parts.length > 0 || [arbiter, memory].some((choice) => typeof choice === 'object' && isPart(choice));
+}
 
 /** Which reference parts go around the RTL. They do nothing that its ports give it no way to notice. */
 export class SystemPlan {
@@ -61,7 +66,19 @@ export class SystemPlan {
       arbiter: this.#arbiter(given.arbiter),
       memory: slave ? false : given.memory,
       absent: [...this.#absent(), ...(given.absent ?? [])],
+      design: { name: this.#top, sides: hasOwnParts(given) ? [] : this.#sides() },
     };
+  }
+
+  #sides(): Side[] {
+    const roles = this.#roles;
+    const plays = {
+      slave: roles.slave,
+      arbiter: roles.arbiter,
+      master: roles.master,
+      snooper: roles.drives('artry'),
+    };
+    return (['slave', 'arbiter', 'master', 'snooper'] as const).filter((side) => plays[side]);
   }
 
   #arbiter(given: BenchOptions['arbiter'] = {}): BenchOptions['arbiter'] {

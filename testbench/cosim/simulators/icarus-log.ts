@@ -2,7 +2,10 @@ import type { Assertions } from './assertions.js';
 
 const HEAD = '(?:INFO|WARNING|ERROR|FATAL): ';
 /** What the severity tasks print. After `$error` or a failed assertion Icarus would go on, and the run might pass. */
-const MESSAGE = new RegExp(`(${HEAD})([^\\n]*?):(\\d+): ((?:(?!\\n${HEAD})[^]){0,4000}?)\\n +Time: (\\d+) +Scope: .*\\n`, 'g');
+const MESSAGE = new RegExp(
+  `(${HEAD})([^\\n]*?):(\\d+): ((?:(?!\\n${HEAD})[^]){0,4000}?)\\n +Time: (\\d+) +Scope: .*\\n`,
+  'g',
+);
 /** A head with a place, or a last line that may yet become one. */
 const OPEN_MESSAGE = new RegExp(`${HEAD}[^\\n]*?:\\d+: |[^\\n]+$`);
 const LONGEST_MESSAGE = 8192;

@@ -6,7 +6,13 @@ import { StringDecoder } from 'node:string_decoder';
 import { InputError } from '../../../waves/files/input-error.js';
 import { Assertions } from './assertions.js';
 import { IcarusLog } from './icarus-log.js';
-import { type Harness, type Simulation, type SimulationOptions, SimulationStopped, type StopCause } from './simulator.js';
+import {
+  type Harness,
+  type Simulation,
+  type SimulationOptions,
+  SimulationStopped,
+  type StopCause,
+} from './simulator.js';
 import { Watchdog } from './watchdog.js';
 
 export const REPLY_FD = 3;

@@ -86,7 +86,10 @@ function isPort({ type, name, direction = 'NONE', varType }: TreeNode): boolean 
 /** Reads the two files that `verilator --json-only` wrote. */
 export function readJson(top: string, tree: string, meta: string): Description {
   const types = new Map<string | undefined, TreeNode>();
-  const netlist = parse<TreeNode>(tree, (node) => node?.type?.endsWith('DTYPE') && types.set(node.addr, node as TreeNode));
+  const netlist = parse<TreeNode>(
+    tree,
+    (node) => node?.type?.endsWith('DTYPE') && types.set(node.addr, node as TreeNode),
+  );
   const module = netlist.modulesp?.find(({ type, name }) => type === 'MODULE' && name === top);
   if (!module) throw unreadable(`it has no module ${top}`);
   const ports = (module.stmtsp ?? []).filter(isPort).map(({ name, direction, dtypep }) => {

@@ -8,8 +8,8 @@ import { HARNESS_MODULE, harnessText } from './harness.js';
 import type { Build, Design, Elaboration, Harness } from './simulator.js';
 import { chooseLanguage, compileError, type ToolResult, Workshop } from './tools.js';
 import { readJson } from './verilator-json.js';
-import { readXml } from './verilator-xml.js';
 import { type Addon, VerilatorSimulation } from './verilator-simulation.js';
+import { readXml } from './verilator-xml.js';
 
 const SUPPORT = packagePath('testbench', 'cosim', 'simulators', 'native');
 // Lint is not our business, delays have no meaning between two edges, and a seed must fix a run.

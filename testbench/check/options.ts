@@ -33,6 +33,18 @@ export const DEFAULT_LIMITS: Limits = {
   footing: 100,
 };
 
+/** What each limit bounds, for the rule reference. */
+export const LIMIT_MEANINGS: Readonly<Record<keyof Limits, string>> = {
+  busGrant: 'Clocks from BR to BG',
+  aack: 'Clocks from TS to AACK',
+  dataGrant: 'Clocks for which the data bus stands idle while a data tenure is owed',
+  ta: 'Clocks from the start of a data tenure, or from a good beat, to the next beat',
+  retries: 'Retries in a row of one transaction',
+  checkstop: 'Clocks from `core_ckstp_in` to `core_ckstp_out`',
+  quiesce: "Clocks from QACK, or the core's last work after it, until the core has stopped",
+  footing: 'Idle clocks after which a trace with no reset is taken to owe no data from before its start',
+};
+
 export function limitsFrom(chosen: Partial<Limits> = {}): Limits {
   const limits = { ...DEFAULT_LIMITS };
   for (const [name, value] of Object.entries(chosen)) {

@@ -142,7 +142,7 @@ export class Subject {
       const { level, unknown } = half === 0 ? bus.dh : bus.dl;
       const right = unknown === 0 && level === wordValue(dataOf, first + half, 0);
       if (!right && job.words & (1 << (first + half))) {
-        throw new Misbehaviour(`beat ${state.good + 1} of transaction ${dataOf + 1} has the wrong write data`);
+        throw new Misbehaviour(`beat ${state.good} of transaction ${dataOf + 1} has the wrong write data`);
       }
     }
   }

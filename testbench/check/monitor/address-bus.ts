@@ -209,6 +209,7 @@ export class AddressBus {
     this.current = tenure;
     ledger.add(tenure);
     arbitration.won(tenure);
+    if (!overlaps) this.#bus.fairness.started(tenure);
     // A TS that has no right to the bus may be a glitch, and what it carries is not judged.
     tenure.addressSpoiled = overlaps || (edge.cycle > this.#shakenUntil && events.start.emit(tenure));
     if (!tenure.addressSpoiled && !events.address.emit(tenure)) this.#judgeForm(tenure);

@@ -141,6 +141,7 @@ export class DataBus {
     this.#state = next;
     this.#endedAt = this.#bus.edge.cycle;
     this.previous = tenure;
+    if (tenure.declined && !tenure.beatsSpoiled && tenure.firstTaAt !== NEVER) this.grant.declinesAreSafe = true;
     if (tenure.guessed && this.#bus.footing.lost !== 0) this.#bus.memory.forgetAll();
     tenure.dataOpen = false;
     this.#bus.ledger.settle(tenure);
@@ -209,7 +210,7 @@ export class DataBus {
     const taking = grant.owedOf(passed);
     if (taking !== 0) {
       const tenure = ledger.oldestOwed(taking)!;
-      tenure.declined = true;
+      if (!tenure.declined) tenure.declinedAt = edge.cycle - 1;
       if (!this.shaken && events.dataGrantDeclined.emit(tenure)) {
         this.shake();
         this.giveUp(tenure);
@@ -284,7 +285,11 @@ export class DataBus {
     if (this.orphanedBeats > 0 && stray & TA && !edge.has(DRTRY)) this.orphanedBeats--;
     if (this.sight.adrift && stray & TA) footing.excuseBeat();
     const quiet = this.shaken || (unseenData && !(this.running && this.transfer.seesDbb));
-    if (stray & TEA) {
+    const declined = stray & (TA | TEA) && this.idle && !quiet ? this.grant.declined : undefined;
+    if (declined && events.declinedGrantServed.emit(declined)) {
+      this.shake();
+      this.giveUp(declined);
+    } else if (stray & TEA) {
       if (!quiet) events.strayTea.emit(undefined);
       this.shake();
     } else if (stray & TA) {

@@ -1,6 +1,7 @@
 import { DBB, DRTRY } from '../../../model/signals/bus-signals.js';
 import { isOneMaster, type MasterSet } from './cast.js';
 import { NEVER } from './edge.js';
+import { PASSES } from './fairness.js';
 import type { Monitor } from './monitor.js';
 import { MARK, type Tenure } from './tenure.js';
 
@@ -25,6 +26,8 @@ export class DataGrant implements DataStart {
   readonly rivals: Tenure[] = [];
   /** Where a tenure shows only at its first TA, any DBWO since the last one may have come with its grant. */
   dbwoWhileIdle: MasterSet = 0;
+  /** The slave has been seen to wait for a master that let its grant pass. */
+  declinesAreSafe = false;
   #grantUntold: MasterSet = 0;
   readonly #bus: Monitor;
 
@@ -36,6 +39,11 @@ export class DataGrant implements DataStart {
   get busWasFree(): boolean {
     const { edge, setup } = this.#bus;
     return !edge.had(setup.mode.drtry ? DBB | DRTRY : DBB) && edge.before.dbb === 0;
+  }
+
+  /** The oldest transaction that is still owed data after its master let a qualified grant pass. */
+  get declined(): Tenure | undefined {
+    return this.#bus.ledger.open.find((tenure) => tenure.declined && this.#wasOwed(tenure));
   }
 
   /** Of these masters, those that certainly were owed data in the cycle before. */
@@ -92,6 +100,8 @@ export class DataGrant implements DataStart {
       if (!older.dataOpen || older.dataAt !== NEVER) continue;
       const enveloped = older.owners === tenure.owners && isOneMaster(tenure.owners);
       tenure.marks |= enveloped ? MARK.enveloped : MARK.reordered;
+      if (enveloped || older.guessed || older.declined || !isOneMaster(older.owners)) continue;
+      if (++older.passes === PASSES) this.#bus.events.dataStarved.emit(older);
     }
   }
 

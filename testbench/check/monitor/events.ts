@@ -46,6 +46,14 @@ export interface EventSubjects {
   /** More than one master has a qualified data grant and data to move. */
   dataGrants: MasterSet;
   dataGrantDeclined: Tenure;
+  /** TA or TEA has come with no data tenure, while this transaction's master has let its grant pass. */
+  declinedGrantServed: Tenure;
+  /** This master, or this transaction's data tenure, has been passed over as often as the limit allows. */
+  addressStarved: MasterSet;
+  dataStarved: Tenure;
+  /** A bus that can float has begun to be driven between tenures. */
+  addressDriven: undefined;
+  dataDriven: undefined;
   dataStart: DataStart;
   /** These masters assert DBB during another's data tenure. */
   dbbIntruder: MasterSet;
@@ -147,6 +155,11 @@ export function newEvents(bus: Monitor): Events {
     parityReport: new Channel(bus),
     dataGrants: new Channel(bus),
     dataGrantDeclined: new Channel(bus),
+    declinedGrantServed: new Channel(bus),
+    addressStarved: new Channel(bus),
+    dataStarved: new Channel(bus),
+    addressDriven: new Channel(bus),
+    dataDriven: new Channel(bus),
     dataStart: new Channel(bus),
     dbbIntruder: new Channel(bus),
     dbbDropped: new Channel(bus),

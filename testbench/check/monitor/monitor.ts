@@ -11,9 +11,11 @@ import { CoreWatch } from './core-watch.js';
 import { DataBus } from './data-bus.js';
 import { Edge, NEVER } from './edge.js';
 import { type Events, newEvents } from './events.js';
+import { Fairness } from './fairness.js';
 import { Footing } from './footing.js';
 import { History } from './history.js';
 import { Ledger } from './ledger.js';
+import { ReleaseWatch } from './release-watch.js';
 import type { Tenure } from './tenure.js';
 import { Waits } from './waits.js';
 
@@ -38,6 +40,8 @@ export class Monitor {
   readonly address: AddressBus;
   readonly data: DataBus;
   readonly waits: Waits;
+  readonly fairness: Fairness;
+  readonly release: ReleaseWatch;
   readonly cores: readonly CoreWatch[];
 
   inReset = false;
@@ -62,6 +66,8 @@ export class Monitor {
     this.address = new AddressBus(this);
     this.data = new DataBus(this);
     this.waits = new Waits(this);
+    this.fairness = new Fairness(this);
+    this.release = new ReleaseWatch(this);
     this.cores = setup.masters.flatMap(({ pins }, index) => (pins.size > 0 ? [new CoreWatch(this, index)] : []));
     this.#startsInTheMiddle = setup.partial && !setup.startsIdle;
   }
@@ -88,7 +94,9 @@ export class Monitor {
     if (addressStirs) address.clock();
     data.clock();
     if (addressStirs) address.settle();
-    this.arbitration.clock(address.owner === undefined);
+    const addressBusFree = address.owner === undefined;
+    this.arbitration.clock(addressBusFree);
+    this.release.clock(addressBusFree);
     if (edge.has(APE | DPE)) this.events.parityReport.emit(undefined);
     if (footing.lost !== 0) this.#seekFooting();
     this.waits.clock();
@@ -125,6 +133,10 @@ export class Monitor {
     this.data.finish();
     this.address.finish();
     const hung = this.waits.list().filter(({ since, limit }) => !this.setup.partial || edge.cycle >= since + limit);
+    // A slave whose pipeline is full withholds AACK until the older data tenure has had its grant.
+    const [first, second] = hung;
+    if (first?.pin === 'AACK' && second?.pin === 'DBG' && second.tenure !== first.tenure)
+      hung.splice(0, 2, second, first);
     hung.some((wait) => events.unfinished.emit(wait));
     events.end.emit(undefined);
     this.ledger.abandon(this.cast.all, 'open');
@@ -151,6 +163,7 @@ export class Monitor {
     this.#startsInTheMiddle = false;
     if (edge.rose(HRESET)) this.resetAt = edge.cycle;
     for (const core of this.cores) core.takeInReset(sample);
+    this.release.clockInReset();
     if (edge.has(HRESET) && edge.cycle >= this.resetAt + RESET_RELEASE) this.events.inReset.emit(undefined);
   }
 
@@ -160,6 +173,8 @@ export class Monitor {
     this.arbitration.reset();
     this.data.reset();
     this.waits.reset();
+    this.fairness.reset();
+    this.release.reset();
     this.footing.find(this.cast.all);
     this.memory.forgetAll();
     this.checkstopped = 0;

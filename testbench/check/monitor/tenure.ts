@@ -83,8 +83,10 @@ export class Tenure {
   dataOpen = false;
   retried = false;
   outcome: Outcome = 'open';
-  /** Its master let a qualified data grant pass. */
-  declined = false;
+  /** The cycle of the first qualified data grant that its master let pass. */
+  declinedAt = NEVER;
+  /** Younger data tenures of other masters that have gone ahead of its own. */
+  passes = 0;
   /** A fault in its address tenure has been reported, and the rest of that tenure is not judged. */
   addressSpoiled = false;
   /** The pins do not prove that the data paired with it is its own. */
@@ -120,6 +122,10 @@ export class Tenure {
 
   get isBurst(): boolean {
     return this.size === LINE_BYTES;
+  }
+
+  get declined(): boolean {
+    return this.declinedAt !== NEVER;
   }
 
   get isWriteBack(): boolean {

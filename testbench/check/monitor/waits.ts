@@ -1,4 +1,4 @@
-import { MAX_MASTERS } from '../../../model/signals/bus-signals.js';
+import { ABB, MAX_MASTERS } from '../../../model/signals/bus-signals.js';
 import { lowestBit } from '../../../model/signals/wires.js';
 import { HIDDEN, type MasterSet } from './cast.js';
 import { NEVER } from './edge.js';
@@ -19,6 +19,9 @@ export class Waits {
   /** By master, when it began to ask for the bus, or last had BG. */
   readonly #askingSince: number[] = new Array<number>(MAX_MASTERS).fill(0);
   #asking: MasterSet = 0;
+  /** Masters that have had both BR and BG in every cycle since `#unusedSince`. */
+  #unused: MasterSet = 0;
+  #unusedSince = 0;
   #nextLook = 0;
   #reported = false;
   #lookedAt = NEVER;
@@ -32,7 +35,14 @@ export class Waits {
   }
 
   reset(): void {
-    this.#asking = 0;
+    this.#asking = this.#unused = 0;
+  }
+
+  /** The master that has asked for the bus and had BG since a cycle, with no TS. An arbiter may be waiting for it. */
+  sittingOnGrant(since: number): MasterSet {
+    const { address, edge } = this.#bus;
+    const free = !address.current && !edge.has(ABB) && (address.previous?.aackAt ?? NEVER) <= since;
+    return free && this.#unusedSince <= since ? this.#unused : 0;
   }
 
   clock(): void {
@@ -41,6 +51,9 @@ export class Waits {
     for (let left = asking & ~this.#asking; left !== 0; left &= left - 1)
       this.#askingSince[lowestBit(left)] = edge.cycle;
     this.#asking = asking;
+    const unused = edge.now.br & edge.now.bg;
+    if (unused !== this.#unused) this.#unusedSince = edge.cycle;
+    this.#unused = unused;
     if (edge.cycle >= this.#nextLook) this.#look();
   }
 

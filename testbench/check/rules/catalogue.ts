@@ -8,6 +8,7 @@ import { DATA_ARBITRATION_RULES } from './data-arbitration.js';
 import { FORM_RULES } from './form.js';
 import { PARITY_RULES } from './parity.js';
 import { PROGRESS_RULES } from './progress.js';
+import { RELEASE_RULES } from './release.js';
 import { RESET_RULES } from './reset.js';
 import { RETRY_RULES } from './retry.js';
 import type { Rule } from './rule.js';
@@ -27,6 +28,7 @@ export const RULES: readonly Rule[] = [
   ...PARITY_RULES,
   ...PROGRESS_RULES,
   ...WIRE_RULES,
+  ...RELEASE_RULES,
   ...RESET_RULES,
   ...SIDEBAND_RULES,
   ...BENCH_RULES,

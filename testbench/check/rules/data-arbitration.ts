@@ -1,4 +1,4 @@
-import { DBB, DRTRY } from '../../../model/signals/bus-signals.js';
+import { DBB, DRTRY, TEA } from '../../../model/signals/bus-signals.js';
 import type { DataStart } from '../monitor/data-grant.js';
 import { NEVER } from '../monitor/edge.js';
 import type { Monitor } from '../monitor/monitor.js';
@@ -21,6 +21,15 @@ function whyNoGrant({ tenure }: DataStart, { edge, setup }: Monitor): string {
 
 function wasAborted({ artryAt, teaAt }: Tenure, { edge }: Monitor): boolean {
   return artryAt !== NEVER && artryAt < edge.cycle && teaAt === NEVER;
+}
+
+/** The reference arbiter and memory take every qualified grant for the start of a data tenure. */
+function facesReferenceMemory({ owners }: Tenure, { setup: { design }, cast }: Monitor): boolean {
+  return design !== undefined && !design.sides.includes('slave') && cast.name(owners) === design.name;
+}
+
+function letGoBy(tenure: Tenure, { cast }: Monitor): string {
+  return `${cast.name(tenure.owners)} let a qualified DBG go by in cycle ${tenure.declinedAt}, for ${tenure.describe(cast)}`;
 }
 
 /** DBG and DBB. */
@@ -104,6 +113,23 @@ export const DATA_ARBITRATION_RULES: readonly Rule[] = [
       dataGrantDeclined: (tenure, { cast }) =>
         cast.allG2(tenure.owners) &&
         `${tenure.describe(cast)} had a qualified DBG in the cycle before, but DBB is negated; the G2 always takes a data grant.`,
+    },
+  },
+  {
+    id: 'dbg-not-taken',
+    severity: 'error',
+    side: 'master',
+    section: '9.4.1',
+    basis: 'family',
+    summary:
+      'A master that is owed a data tenure asserts DBB in the cycle after a qualified DBG, if the slave counts on that: it answers with TA or TEA, or it is the reference memory beside a design.',
+    needs: ['dbg', ['dbb_n', 'dbb'], 'tt', 'ta_n'],
+    on: {
+      dataGrantDeclined: (tenure, bus) =>
+        facesReferenceMemory(tenure, bus) &&
+        `${letGoBy(tenure, bus)}; DBB is due in this cycle, in which the memory begins that data tenure.`,
+      declinedGrantServed: (tenure, bus) =>
+        `${letGoBy(tenure, bus)}; DBB was due in the next cycle, and the ${bus.edge.has(TEA) ? 'TEA' : 'TA'} that comes now counts on it.`,
     },
   },
   {

@@ -1,11 +1,12 @@
-import { hex, hexBytes } from '../../../model/protocol/hex.js';
-import { bytesOf, lineBase } from '../../../model/protocol/line.js';
+import { hex } from '../../../model/protocol/hex.js';
 import { BUS } from '../../../model/signals/bus-signals.js';
 import { lowestBit } from '../../../model/signals/wires.js';
+import { lineMismatch } from '../memory/mismatch.js';
 import type { Beat } from '../monitor/beats.js';
 import { NEVER } from '../monitor/edge.js';
 import type { Monitor } from '../monitor/monitor.js';
 import type { Tenure } from '../monitor/tenure.js';
+import type { Side } from '../results.js';
 import { narrow, type Rule } from './rule.js';
 import { binary, describeBeat, lanesText } from './wording.js';
 
@@ -29,6 +30,14 @@ function passedWriteBack(read: Tenure, { ledger }: Monitor): Tenure | undefined 
   );
 }
 
+/** A slave that counted on a grant which was not taken serves the wrong transaction in the next data tenure. */
+function blameDecliner(text: string, { tenure }: Beat, { data, cast }: Monitor): { text: string; side?: Side } {
+  const { declined, declinesAreSafe } = data.grant;
+  if (!declined || declinesAreSafe || declined.declinedAt > tenure.dataAt) return { text };
+  const cause = `${cast.name(declined.owners)} let a qualified DBG go by in cycle ${declined.declinedAt}, and the slave seems to serve its transaction ${declined.id} here.`;
+  return { text: `${cause} ${text[0]!.toUpperCase()}${text.slice(1)}`, side: 'master' };
+}
+
 /** What the data bus carries. */
 export const DATA_RULES: readonly Rule[] = [
   {
@@ -43,10 +52,9 @@ export const DATA_RULES: readonly Rule[] = [
     on: {
       oddBeat(beat, bus) {
         const lanes = beat.tenure.isWrite && !beat.disabled ? unknownLanes(beat, bus) : 0;
-        return (
-          lanes !== 0 &&
-          `There is x or z on ${lanesText(lanes)} in ${describeBeat(beat, bus)}; write data is due with TA.`
-        );
+        if (lanes === 0) return false;
+        const text = `There is x or z on ${lanesText(lanes)} in ${describeBeat(beat, bus)}; write data is due with TA.`;
+        return blameDecliner(text, beat, bus);
       },
     },
   },
@@ -63,10 +71,9 @@ export const DATA_RULES: readonly Rule[] = [
       oddBeat(beat, bus) {
         const unknown = beat.tenure.isRead ? unknownLanes(beat, bus) : 0;
         const lanes = unknown && unknown & ~(bus.memory.unwrittenBytes(beat.tenure) >>> beat.offset);
-        return (
-          lanes !== 0 &&
-          `There is x or z on ${lanesText(lanes)} in ${describeBeat(beat, bus)}; read data is due with TA.`
-        );
+        if (lanes === 0) return false;
+        const text = `There is x or z on ${lanesText(lanes)} in ${describeBeat(beat, bus)}; read data is due with TA.`;
+        return { ...blameDecliner(text, beat, bus), address: beat.tenure.address };
       },
     },
   },
@@ -81,7 +88,7 @@ export const DATA_RULES: readonly Rule[] = [
     needs: ['dh', 'a', 'tt', ['dbb_n', 'dbb']],
     on: {
       writeDataMoved: (tenure, { cast, data: { transfer } }) =>
-        `Write data changes on ${lanesText(transfer.beats.movedLanes(tenure, transfer.good))} in beat ${transfer.good + 1} of ${tenure.describe(cast)}; it must hold until TA.`,
+        `Write data changes on ${lanesText(transfer.beats.movedLanes(tenure, transfer.good))} in beat ${transfer.good} of ${tenure.describe(cast)}; it must hold until TA.`,
     },
   },
   {
@@ -124,8 +131,9 @@ export const DATA_RULES: readonly Rule[] = [
         if (wrong === 0 || !tenure.line) return false;
         const first = lowestBit(wrong);
         const span = (-1 << first) & (-1 >>> Math.clz32(wrong)) & beat.knownBytes;
-        const [seen, due] = [tenure.line, bus.memory.expected].map((line) => hexBytes(bytesOf(line, span)));
-        return `${describeBeat(beat, bus)} returns ${seen} at ${hex(lineBase(tenure.address) + first)}, on ${lanesText(span >>> beat.offset)}; memory holds ${due} there.`;
+        const data = lineMismatch(tenure.address, span, tenure.line, bus.memory.expected);
+        const text = `${describeBeat(beat, bus)} returns ${data.seen} at ${hex(data.address)}, on ${lanesText(span >>> beat.offset)}; memory holds ${data.due} there.`;
+        return { ...blameDecliner(text, beat, bus), data };
       },
     },
   },

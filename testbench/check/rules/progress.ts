@@ -1,12 +1,24 @@
+import { ABB } from '../../../model/signals/bus-signals.js';
+import { NEVER } from '../monitor/edge.js';
+import { PASSES } from '../monitor/fairness.js';
 import type { Monitor } from '../monitor/monitor.js';
 import type { Wait } from '../monitor/waits.js';
 import { DEFAULT_LIMITS } from '../options.js';
 import type { Side } from '../results.js';
+import { blameRetrier } from './retry.js';
 import type { Finding, Rule } from './rule.js';
 
-/** A master that let its data grant pass has only itself to blame. */
-function blameWaiter(text: string, { pin, tenure }: Wait): Finding {
-  return pin === 'DBG' && tenure?.declined ? { text: `${text} It had DBG and did not take it.`, side: 'master' } : text;
+/** The arbiter is not to blame for a wait if a master leaves its grant unused, or keeps the bus with no tenure. */
+function blameWaiter(text: string, { pin, tenure, since }: Wait, bus: Monitor): Finding {
+  const { waits, cast, edge, address } = bus;
+  const master = (cause: string): Finding => ({ text: `${text} ${cause}`, side: 'master' });
+  if (pin === 'DBG' && tenure?.declined) return master('It had DBG and did not take it.');
+  if (pin !== 'BG') return text;
+  const halfway = Math.floor((since + edge.cycle) / 2);
+  const sitter = waits.sittingOnGrant(halfway);
+  if (sitter !== 0) return master(`Meanwhile ${cast.name(sitter)} has BG, and neither asserts TS nor negates BR.`);
+  const bareAbb = edge.has(ABB) && !address.current && (address.previous?.aackAt ?? NEVER) < halfway;
+  return bareAbb ? master('Meanwhile ABB stays asserted with no address tenure.') : text;
 }
 
 function timeout(
@@ -17,8 +29,8 @@ function timeout(
   summary: string,
   needs: Rule['needs'],
 ): Rule {
-  const overdue = (wait: Wait, { waits }: Monitor): Finding | false =>
-    wait.pin === pin && blameWaiter(`${waits.describe(wait)}; the limit is ${wait.limit}.`, wait);
+  const overdue = (wait: Wait, bus: Monitor): Finding | false =>
+    wait.pin === pin && blameWaiter(`${bus.waits.describe(wait)}; the limit is ${wait.limit}.`, wait, bus);
   // The manual sets no bound on any wait, so a long one is only suspect.
   return { id, severity: 'warning', side, section, basis: 'assumed', summary, needs, on: { overdue } };
 }
@@ -31,8 +43,8 @@ function missing(
   promise: string,
   needs: Rule['needs'],
 ): Rule {
-  const unfinished = (wait: Wait, { waits }: Monitor): Finding | false =>
-    wait.pin === pin && blameWaiter(`At the end, ${waits.describe(wait)}; ${promise}.`, wait);
+  const unfinished = (wait: Wait, bus: Monitor): Finding | false =>
+    wait.pin === pin && blameWaiter(`At the end, ${bus.waits.describe(wait)}; ${promise}.`, wait, bus);
   const summary = `By the end of a run, ${promise}. A trace may end in that wait, unless it has passed its limit.`;
   return { id, severity: 'error', side, section, basis: 'family', summary, needs, on: { unfinished } };
 }
@@ -80,9 +92,38 @@ export const PROGRESS_RULES: readonly Rule[] = [
     summary: `One transaction is retried fewer times in a row than the limit retries (${DEFAULT_LIMITS.retries}).`,
     needs: ['a', 'artry_n'],
     on: {
-      artry: (tenure, { limits, cast }) =>
-        tenure.retries + 1 === limits.retries &&
-        `${tenure.describe(cast)} has been retried ${limits.retries} times in a row, which is the limit; it may never get through.`,
+      artry: (tenure, bus) =>
+        tenure.retries + 1 === bus.limits.retries &&
+        blameRetrier(
+          `${tenure.describe(bus.cast)} has been retried ${bus.limits.retries} times in a row, which is the limit; it may never get through.`,
+          bus,
+        ),
+    },
+  },
+  {
+    id: 'bg-starved',
+    severity: 'warning',
+    side: 'arbiter',
+    section: '9.3.1',
+    basis: 'assumed',
+    summary: `While a master keeps BR asserted, others start fewer address tenures than the limit passes (${PASSES}). One that follows a retry does not count.`,
+    needs: ['br', 'bg', 'ts_n'],
+    on: {
+      addressStarved: (master, { cast, fairness }) =>
+        `${cast.name(master)} has kept BR asserted since cycle ${fairness.since(master)} or before, and has been passed over for ${PASSES} address tenures of other masters, which is the limit; it may be starved.`,
+    },
+  },
+  {
+    id: 'dbg-starved',
+    severity: 'warning',
+    side: 'arbiter',
+    section: '9.4.1',
+    basis: 'assumed',
+    summary: `Fewer younger data tenures of other masters than the limit passes (${PASSES}) go ahead of one that is owed.`,
+    needs: ['dbg', 'tt', 'ta_n'],
+    on: {
+      dataStarved: (tenure, { cast }) =>
+        `${tenure.describe(cast)} has been passed over for ${tenure.passes} younger data tenures of other masters, which is the limit; it may be starved.`,
     },
   },
   missing('aack-missing', 'AACK', 'slave', '9.3.3', 'every TS has had its AACK', ['ts_n', 'aack_n']),

@@ -8,7 +8,7 @@ import type { Finding, Rule } from './rule.js';
 import { cycles } from './wording.js';
 
 /** Memory may retry too: it has, if every master's own ARTRY can be seen and none is asserted. */
-function blameRetrier(text: string, { cast, edge }: Monitor): Finding {
+export function blameRetrier(text: string, { cast, edge }: Monitor): Finding {
   const byMemory = (cast.all & ~cast.shows.artry) === 0 && (edge.now.artry | edge.before.artry) === 0;
   return byMemory ? { text, side: 'slave' } : text;
 }

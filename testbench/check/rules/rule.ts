@@ -3,7 +3,7 @@ import type { MasterSignals, SharedSignalName } from '../../../model/signals/bus
 import type { Basis, PinName } from '../../../model/signals/pin-table.js';
 import type { EventName, EventSubjects } from '../monitor/events.js';
 import type { Monitor } from '../monitor/monitor.js';
-import type { Severity, Side } from '../results.js';
+import type { DataMismatch, Severity, Side } from '../results.js';
 
 /**
  * Something that a source must have: a bus signal, one master's own wire of some kind (`bg`, `dbb`), a core's pin,
@@ -18,7 +18,15 @@ export type Need = SharedSignalName | keyof MasterSignals | PinName | 'g2' | 'me
 export type Scope = 'always' | 'trace' | 'request' | 'bench';
 
 /** What was seen and what was due; with a side, where the pins show that it is not the usual one. */
-export type Finding = string | { readonly text: string; readonly side: Side };
+export type Finding =
+  | string
+  | {
+      readonly text: string;
+      readonly side?: Side | undefined;
+      /** Of a read whose data is not sound, so that the scoreboards do not report it again. */
+      readonly address?: number | undefined;
+      readonly data?: DataMismatch | undefined;
+    };
 
 export interface Rule {
   readonly id: string;

@@ -162,7 +162,7 @@ export const TERMINATION_RULES: readonly Rule[] = [
     modes: withDrtry,
     on: {
       drtryDropped: (tenure, { cast, data }) =>
-        `DRTRY is negated though beat ${data.transfer.good + 1} of ${tenure.describe(cast)} has not been offered again; a TA was due in its last cycle.`,
+        `DRTRY is negated though beat ${data.transfer.good} of ${tenure.describe(cast)} has not been offered again; a TA was due in its last cycle.`,
     },
   },
   {

@@ -21,6 +21,7 @@ export function cycles(count: number): string {
   return `${count} ${count === 1 ? 'cycle' : 'cycles'}`;
 }
 
+/** Beats count from 0, as the options of the reference memory do. */
 export function describeBeat({ index, tenure, cycle }: Beat, { cast }: Monitor): string {
-  return `beat ${index + 1} (TA in cycle ${cycle}) of ${tenure.describe(cast)}`;
+  return `beat ${index} (TA in cycle ${cycle}) of ${tenure.describe(cast)}`;
 }

@@ -1,53 +1,17 @@
 import { StringDecoder } from 'node:string_decoder';
 import { type Capture, cutShortWarning, errorAt, LIMITS, quoted, type Variable } from './capture.js';
-import {
-  type CsvLayout,
-  isComment,
-  type Radix,
-  readLayout,
-  splitRow,
-  timeIn,
-  type WidthGuess,
-  withoutPoint,
-} from './csv-columns.js';
+import { type CsvLayout, readLayout, type TableOptions, type WidthGuess } from './csv-columns.js';
+import { type MissingRows, RowSpacer, type RowUse } from './csv-missing-rows.js';
+import { bitsOf, RADIX_WORDS } from './csv-radix.js';
+import { isComment, LINE_END, RowSplitter, withoutPoint } from './csv-rows.js';
+import { stepOf } from './csv-time.js';
 import { Sampler } from './sampler.js';
 import { head, type TextSource } from './text-source.js';
 
-/** How much of a file decides its columns' widths and radixes. */
+/** How much of a file decides its columns' widths and radixes, and the spacing of its rows. */
 const STUDIED_BYTES = 1 << 20;
 const STUDIED_LINES = 2000;
-/** A carriage return at the end of a chunk may be half of a line end. */
-const LINE_END = /\r*\n|\r(?!\r*$)/;
-const RADIX_WORDS = { 2: 'binary', 8: 'octal', 10: 'decimal', 16: 'hexadecimal' } as const;
-
-/** A cell as a character for each bit, or undefined if it is no number of that radix and width. */
-function bitsOf(cell: string, columnRadix: Radix, width: number): string | undefined {
-  let digits = withoutPoint(cell.trim().toLowerCase());
-  let radix = columnRadix;
-  // In a hexadecimal column, 0b is eleven.
-  if (/^0x[\da-fxz]/.test(digits) && !(radix === 2 && digits.length === width && /^[01xz]+$/.test(digits))) {
-    [digits, radix] = [digits.slice(2), 16];
-  } else if (radix !== 16 && digits.startsWith('0b')) [digits, radix] = [digits.slice(2), 2];
-  if (digits === 'x' || digits === 'z') return digits;
-  if (radix === 10) {
-    if (!/^-?\d+$/.test(digits)) return undefined;
-    const value = BigInt(digits);
-    return fitted((value < 0n ? BigInt.asUintN(width, value) : value).toString(2), width);
-  }
-  const each = Math.log2(radix);
-  let bits = '';
-  for (const digit of digits) {
-    const value = Number.parseInt(digit, radix);
-    if (digit === 'x' || digit === 'z') bits += digit.repeat(each);
-    else if (Number.isNaN(value)) return undefined;
-    else bits += value.toString(2).padStart(each, '0');
-  }
-  return fitted(bits, width);
-}
-
-function fitted(bits: string, width: number): string | undefined {
-  return bits === '' || bits.slice(0, -width).includes('1') ? undefined : bits.slice(-width);
-}
+const MEND = 'Mend the row, or export the capture again.';
 
 /** Gives the rows of a CSV to a sampler, each as one step. */
 class RowScanner {
@@ -55,22 +19,37 @@ class RowScanner {
   readonly #file: string;
   readonly #layout: CsvLayout;
   readonly #sampler: Sampler;
+  readonly #use: RowUse;
+  readonly #missingRows: MissingRows | undefined;
+  readonly #splitter: RowSplitter;
+  readonly #spacer: RowSpacer;
   readonly #watched: readonly Variable[];
+  /** The columns in which a guess at the radix has decided a value. */
+  readonly #guessed = new Set<Variable>();
   readonly #decoder = new StringDecoder();
   readonly #bits: Buffer;
   readonly #view: DataView;
   #rest = '';
   #previous: readonly string[] = [];
-  #rows = 0;
-  #time = -Infinity;
+  #inGap = false;
+  /** The latest value of the time column, and what must be added to it since it last went back. */
+  #timeRead: number | undefined;
+  #timeAdded = 0;
+  #time = -1;
 
-  constructor(file: string, layout: CsvLayout, sampler: Sampler) {
+  constructor(file: string, layout: CsvLayout, sampler: Sampler, use: RowUse, { missingRows }: TableOptions) {
     this.#file = file;
     this.#layout = layout;
     this.#sampler = sampler;
+    this.#use = use;
+    this.#missingRows = missingRows;
+    this.#splitter = new RowSplitter(layout.heading.separator, layout.textLengths);
+    this.#spacer = new RowSpacer(layout.spacing, use, missingRows, (text) => this.#fail(text));
     this.#watched = layout.variables.filter(({ signal }) => sampler.watches(signal));
     this.#bits = Buffer.alloc(this.#watched.reduce((most, { width }) => Math.max(most, width), 1));
     this.#view = new DataView(this.#bits.buffer, this.#bits.byteOffset);
+    const refusal = this.#watched.map(({ signal }) => layout.notations.get(signal)!.refusal).find(Boolean);
+    if (refusal) throw errorAt(file, layout.heading.line, refusal);
   }
 
   feed(chunk: Buffer): boolean {
@@ -83,94 +62,166 @@ class RowScanner {
 
   /** False if the last row is not whole. Many tools end a file without a line end. */
   end(): boolean {
-    const last = this.#rest.trimEnd();
-    const cells = splitRow(last, this.#layout.separator);
+    const last = this.#rest.replace(/\r+$/, '');
+    if (isComment(last) && !this.#splitter.unfinished) return true;
+    this.line++;
+    const cells = this.#splitter.cellsOf(last);
+    if (!cells) return !this.#splitter.unfinished;
     const before = this.#previous;
     const whole = cells.length >= before.length && cells.at(-1)!.trim().length >= (before.at(-1)?.trim().length ?? 0);
-    if (whole || isComment(last)) this.#read(last);
-    else this.line++;
-    return whole || isComment(last);
+    if (whole && this.line > this.#layout.heading.leadingLines) this.#take(cells);
+    return whole;
   }
 
-  /** Says which columns were read by a guess. */
-  guesses(): string[] {
-    const names = this.#watched.filter(({ signal }) => !this.#layout.radixes[signal]).map(({ name }) => quoted(name));
-    if (names.length === 0) return [];
-    return [
-      `Warning: read ${names.join(', ')} as decimal. For hexadecimal, write 0x before the values or add a Radix row.`,
-    ];
+  /** Says what was guessed. */
+  notes(): string[] {
+    const guesses = ([10, 16] as const).flatMap((radix) => {
+      const names = [...this.#guessed]
+        .filter(({ signal }) => this.#layout.notations.get(signal)!.radix === radix)
+        .map(({ name }) => quoted(name));
+      const reason =
+        radix === 10
+          ? 'since nothing in the table shows hexadecimal. If that is wrong, give --radix hex.'
+          : "like the table's other columns. If that is wrong, add a Radix row.";
+      return names.length === 0 ? [] : [`Warning: read ${names.join(', ')} as ${RADIX_WORDS[radix]}, ${reason}`];
+    });
+    return [...guesses, ...this.#spacer.notes()];
   }
 
   #read(line: string): void {
-    const { separator, headings, leadingLines, windowColumn } = this.#layout;
     this.line++;
-    if (line.length > LIMITS.token) this.#fail(`the row is longer than the limit of ${LIMITS.token} bytes`);
-    if (this.line <= leadingLines || isComment(line)) return;
-    const cells = splitRow(line, separator);
+    if (line.length > LIMITS.token) this.#fail(`the row is longer than the limit of ${LIMITS.token} bytes. ${MEND}`);
+    const cells = this.line > this.#layout.heading.leadingLines ? this.#splitter.cellsOf(line) : undefined;
+    if (cells) this.#take(cells);
+  }
+
+  #take(cells: readonly string[]): void {
+    const { heading, gaps } = this.#layout;
     if (cells.every((cell) => cell.trim() === '')) return;
-    if (cells.length !== headings.length && !this.#differsByEmptyCells(cells)) {
-      this.#fail(`the row has ${cells.length} cells under ${headings.length} headings`);
+    if (gaps.isBlank(cells)) {
+      this.#pause();
+      if (!this.#layout.time) this.#time++;
+      return;
     }
-    if (windowColumn !== undefined && Number(cells[windowColumn]) <= Number(this.#previous[windowColumn])) {
-      this.#sampler.pause();
-      this.#sampler.resume();
+    if (cells.length !== heading.names.length && !this.#differsByEmptyCells(cells)) {
+      this.#fail(`the row has ${cells.length} cells under ${heading.names.length} headings. ${MEND}`);
     }
+    if (gaps.startsWindow(cells, this.#previous)) this.#pause();
+    if (this.#isSecondHalf(cells)) return;
+    const timed = this.#timeOf(cells);
+    const held = this.#spacer.advance(cells, this.#previous);
+    const time = timed ?? this.#time + this.#spacer.span;
+    if (held === 'gap') this.#sampler.pause();
+    else if (held > 0) this.#hold(held, time);
+    if (held === 'gap' || this.#inGap) this.#sampler.resume();
+    this.#inGap = false;
     for (const variable of this.#watched) {
       if (cells[variable.signal] !== this.#previous[variable.signal]) this.#change(variable, cells[variable.signal]!);
     }
     this.#previous = cells;
-    this.#sampler.endStep(this.#timeOf(cells));
+    this.#time = time;
+    this.#sampler.endStep(time);
+  }
+
+  #pause(): void {
+    this.#sampler.pause();
+    this.#spacer.restart();
+    this.#inGap = true;
+  }
+
+  /** Repeats the row before, in the clocks that the table leaves out. */
+  #hold(clocks: number, until: number): void {
+    const period = (until - this.#time) / this.#spacer.span;
+    for (let n = 1; n <= clocks && !this.#sampler.done; n++)
+      this.#sampler.endStep(this.#shown(this.#time + n * period));
+  }
+
+  /** Where SignalTap shows its own clock, each sample has a second row. */
+  #isSecondHalf(cells: readonly string[]): boolean {
+    const { sampleClock } = this.#layout.spacing;
+    if (!sampleClock || this.#use === 'steps') return false;
+    if (withoutPoint(cells[sampleClock.column]!.trim()) === sampleClock.level) return false;
+    const moved = ({ signal }: Variable) => signal !== sampleClock.column && cells[signal] !== this.#previous[signal];
+    if (this.#previous.length > 0 && !this.#inGap && this.#watched.some(moved)) {
+      const clock = quoted(this.#layout.heading.names[sampleClock.column]!);
+      this.#fail(
+        `the pins move on both edges of ${clock}, which until here seemed to be SignalTap's own clock. Name the bus clock with --clock, or remove that column if each row is a clock.`,
+      );
+    }
+    return true;
   }
 
   #differsByEmptyCells(cells: readonly string[]): boolean {
-    const { headings } = this.#layout;
-    return [...cells.slice(headings.length), ...headings.slice(cells.length)].every((cell) => cell.trim() === '');
+    const { names } = this.#layout.heading;
+    return [...cells.slice(names.length), ...names.slice(cells.length)].every((cell) => cell.trim() === '');
   }
 
-  #change({ name, width, signal }: Variable, cell: string): void {
-    const radix = this.#layout.radixes[signal] ?? 10;
+  #change(variable: Variable, cell: string): void {
+    const { name, width, signal } = variable;
+    const { radix, guessed } = this.#layout.notations.get(signal)!;
     const bits = cell === '0' || cell === '1' ? cell : bitsOf(cell, radix, width);
     if (bits === undefined) {
       const due = width === 1 ? '0, 1, x or z' : `a ${RADIX_WORDS[radix]} value of ${width} bits`;
-      this.#fail(`the column ${quoted(name)} holds ${quoted(cell)}, which is not ${due}`);
+      const cure = guessed ? 'Give the radix with --radix, or mend the row.' : MEND;
+      this.#fail(`the column ${quoted(name)} holds ${quoted(cell)}, which is not ${due}. ${cure}`);
     }
+    if (guessed && /^\s*0*[1-9]\d+(\.0+)?\s*$/.test(cell)) this.#guessed.add(variable);
     for (let at = 0; at < bits.length; at++) this.#bits[at] = bits.charCodeAt(at);
     this.#sampler.change(signal, this.#view, 0, bits.length);
   }
 
-  #timeOf(cells: readonly string[]): number {
+  #timeOf(cells: readonly string[]): number | undefined {
     const { time } = this.#layout;
-    if (!time) return this.#rows++;
-    const value = timeIn(cells[time.column]!);
-    if (!Number.isFinite(value)) this.#fail(`${quoted(cells[time.column]!)} is not a time`);
-    if (value < this.#time) this.#fail(`time goes back from ${this.#time} to ${value}`);
-    this.#time = value;
-    return time.scale === 1 ? value : Math.round(value * time.scale);
+    if (!time) return undefined;
+    const cell = cells[time.column] ?? '';
+    const value = time.read(cell);
+    if (!Number.isFinite(value)) this.#fail(`${quoted(cell)} is not a time. ${MEND}`);
+    const from = this.#timeRead ?? value;
+    if (value < from) {
+      const step = stepOf(time, from, value);
+      if (step < 0 && this.#missingRows !== 'gap' && !this.#inGap) {
+        const move = `from ${quoted(this.#previous[time.column]!.trim())} to ${quoted(cell.trim())}`;
+        this.#fail(`time goes back ${move}. Sort the rows, or give --missing-rows gap if a new recording starts here.`);
+      }
+      if (step < 0) this.#pause();
+      this.#timeAdded += from - value + Math.max(step, 0);
+    }
+    this.#timeRead = value;
+    return this.#shown(value + this.#timeAdded);
   }
 
-  #fail(cause: string): never {
-    throw errorAt(this.#file, this.line, `${cause}. Mend the row, or export the capture again.`);
+  /** Drops the noise that arithmetic leaves in a time. */
+  #shown(time: number): number {
+    return this.#layout.time?.rounded || Number.isInteger(time) ? Math.round(time) : Number(time.toPrecision(15));
+  }
+
+  #fail(text: string): never {
+    throw errorAt(this.#file, this.line, text);
   }
 }
 
 /** Opens a logic analyser's table: a column for each bit or bus, and a row for each sample or change. */
-export async function openCsv(source: TextSource, guessWidth: WidthGuess): Promise<Capture> {
+export async function openCsv(source: TextSource, guessWidth: WidthGuess, table: TableOptions): Promise<Capture> {
   const { name, size } = source.bytes;
   const start = await head(source.read(), STUDIED_BYTES);
   const lines = start.toString('utf8', 0, STUDIED_BYTES).split(LINE_END, STUDIED_LINES);
   // The last line may be a part of one.
-  const layout = readLayout(name, lines.length > 2 ? lines.slice(0, -1) : lines, guessWidth);
+  const layout = readLayout(name, lines.length > 2 ? lines.slice(0, -1) : lines, guessWidth, table);
+  const { evenRows, clockedBy, hasClock } = layout.spacing;
   return {
     name,
     size,
     variables: layout.variables,
     timescale: undefined,
-    evenRows: layout.evenRows,
+    evenRows,
+    clockedBy,
     async scan(watch, options = {}) {
-      const scanner = new RowScanner(name, layout, new Sampler(watch, layout.headings.length));
+      const clocked = watch.clockWord !== undefined || (options.preview && hasClock);
+      const use = clocked ? 'steps' : options.preview ? 'preview' : 'clocks';
+      const scanner = new RowScanner(name, layout, new Sampler(watch, layout.heading.names.length), use, table);
       const ended = await source.pour(0, (chunk) => scanner.feed(chunk), options);
       const whole = !ended || (scanner.end() && !source.cutShort);
-      return [...scanner.guesses(), ...(whole ? [] : [cutShortWarning(scanner.line)])];
+      return [...scanner.notes(), ...(whole ? [] : [cutShortWarning(scanner.line)])];
     },
     close: () => source.bytes.close(),
   };

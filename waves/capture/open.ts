@@ -2,7 +2,7 @@ import { InputError } from '../files/input-error.js';
 import { openVcd } from '../vcd/reader.js';
 import { type ByteSource, FstSource, openBytes } from './byte-source.js';
 import { type Capture, errorAt } from './capture.js';
-import type { WidthGuess } from './csv-columns.js';
+import type { TableOptions, WidthGuess } from './csv-columns.js';
 import { head, TextSource } from './text-source.js';
 
 const SNIFFED_BYTES = 1 << 12;
@@ -23,13 +23,14 @@ const VCD_START = /^\s*\$(date|version|timescale|comment|scope|var|attrbegin|end
 export async function openCapture(
   input: string | ByteSource,
   guessWidth: WidthGuess = () => undefined,
+  table: TableOptions = {},
 ): Promise<Capture> {
   const bytes = typeof input === 'string' ? openBytes(input) : input;
   try {
     const start = (await head(bytes.read(false), 16)).toString('latin1', 0, 16);
     const foreign = FOREIGN.find(([mark]) => start.startsWith(mark));
     if (foreign) throw new InputError(`${bytes.name}: it is ${foreign[1]}.`);
-    if (!FST_STARTS.some((mark) => start.startsWith(mark))) return await openText(bytes, guessWidth);
+    if (!FST_STARTS.some((mark) => start.startsWith(mark))) return await openText(bytes, guessWidth, table);
     if (bytes.size === undefined) throw new InputError(`${bytes.name}: FST cannot be read from a pipe. Name the file.`);
     const capture = await openVcd(await TextSource.open(new FstSource(bytes.name)));
     bytes.close();
@@ -40,13 +41,15 @@ export async function openCapture(
   }
 }
 
-async function openText(bytes: ByteSource, guessWidth: WidthGuess): Promise<Capture> {
+async function openText(bytes: ByteSource, guessWidth: WidthGuess, table: TableOptions): Promise<Capture> {
   const source = await TextSource.open(bytes);
   const start = (await head(source.read(), SNIFFED_BYTES)).toString('utf8', 0, SNIFFED_BYTES);
   if (VCD_START.test(start)) return openVcd(source);
   if (start.trim() === '' && start.length < SNIFFED_BYTES) {
     throw new InputError(`${bytes.name}: it is empty. Check that the simulation ran and closed its dump.`);
   }
-  if (/[,;\t]/.test(start) && !start.includes('\0')) return (await import('./csv.js')).openCsv(source, guessWidth);
+  // An ASCII probe may hold any byte, but a heading does not.
+  const isText = !start.includes('\0') || /^Sample in Buffer/.test(start);
+  if (/[,;\t]/.test(start) && isText) return (await import('./csv.js')).openCsv(source, guessWidth, table);
   throw errorAt(bytes.name, 1, `this is not the start of a waveform. ${FORMATS}; convert it to one of those.`);
 }

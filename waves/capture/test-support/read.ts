@@ -2,13 +2,17 @@ import { Readable } from 'node:stream';
 import { newWords, Wires } from '../../../model/signals/wires.js';
 import { PipeSource } from '../byte-source.js';
 import type { Capture, Tap } from '../capture.js';
-import type { WidthGuess } from '../csv-columns.js';
+import type { TableOptions, WidthGuess } from '../csv-columns.js';
 import { openCapture } from '../open.js';
 
 /** Opens some chunks as if they came down a pipe. */
-export function openChunks(chunks: readonly (string | Uint8Array)[], guessWidth?: WidthGuess): Promise<Capture> {
+export function openChunks(
+  chunks: readonly (string | Uint8Array)[],
+  guessWidth?: WidthGuess,
+  table?: TableOptions,
+): Promise<Capture> {
   const buffers = chunks.map((chunk) => Buffer.from(chunk as string)).filter(({ length }) => length > 0);
-  return openCapture(new PipeSource('in', Readable.from(buffers)), guessWidth);
+  return openCapture(new PipeSource('in', Readable.from(buffers)), guessWidth, table);
 }
 
 /**

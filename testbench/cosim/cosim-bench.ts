@@ -3,8 +3,10 @@ import { Bench } from '../bench/bench.js';
 import type { BenchOptions } from '../bench/options.js';
 import type { Report } from '../check/results.js';
 import { type CoreLink, linkHooks } from './core-links.js';
+import { watchDataOrder } from './data-order.js';
 import type { RtlPart } from './rtl-part.js';
 import type { RtlSignal } from './rtl-signal.js';
+import type { SystemPlan } from './system-plan.js';
 
 /** @internal Time for a reset synchronizer to let go, before the first transaction. */
 export const CYCLES_AFTER_RESET = 16;
@@ -14,8 +16,10 @@ export class CosimBench extends Bench {
   readonly #part: RtlPart;
 
   /** @internal */
-  constructor(options: BenchOptions, part: RtlPart, links: readonly CoreLink[]) {
-    super({ ...options, parts: [...(options.parts ?? []), part] });
+  constructor(given: BenchOptions, plan: SystemPlan, part: RtlPart, links: readonly CoreLink[]) {
+    super({ ...plan.benchOptions(given), parts: [...(given.parts ?? []), part] });
+    if (plan.ordersData(given)) watchDataOrder(this.assembly);
+    this.assembly.traffic.hiddenDataGrants = plan.hiddenDataGrants;
     this.#part = part;
     part.hooks = linkHooks(links, part, this.core);
     try {

@@ -141,7 +141,7 @@ export class Rtl {
       });
       this.#tieOff(part);
       this.#powerUp(part);
-      return new CosimBench(this.plan.benchOptions({ ...options, ...this.system }), part, links);
+      return new CosimBench({ ...options, ...this.system }, this.plan, part, links);
     } catch (error) {
       simulation.close();
       throw error;

@@ -4,6 +4,7 @@ import { InputError } from '../../waves/files/input-error.js';
 import { counted } from '../../waves/text/layout.js';
 import { type BenchOptions, isPart, MAX_CORES } from '../bench/options.js';
 import type { Side } from '../check/results.js';
+import { READ_PASSES_WRITE } from './data-order.js';
 import type { Roles } from './roles.js';
 import type { OwnMaster } from './rtl-part.js';
 
@@ -66,8 +67,19 @@ export class SystemPlan {
       arbiter: this.#arbiter(given.arbiter),
       memory: slave ? false : given.memory,
       absent: [...this.#absent(), ...(given.absent ?? [])],
+      grades: this.ordersData(given) ? { [READ_PASSES_WRITE]: 'error', ...given.grades } : given.grades,
       design: { name: this.#top, sides: hasOwnParts(given) ? [] : this.#sides() },
     };
+  }
+
+  /** The RTL grants the data bus in front of the reference memory, so nothing else can keep a line's data in order. */
+  ordersData({ memory = {} }: BenchOptions): boolean {
+    return this.#roles.arbiter && !this.#roles.slave && memory !== false && !isPart(memory);
+  }
+
+  /** A bit for the RTL's own master, if its DBG never leaves the design. */
+  get hiddenDataGrants(): number {
+    return this.ownMaster && !this.#roles.owns('dbg') ? 1 << this.ownMaster.number : 0;
   }
 
   #sides(): Side[] {

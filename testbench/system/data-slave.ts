@@ -5,8 +5,9 @@ import { type BusWires, DBDIS, DRTRY, TA, TEA } from '../../model/signals/bus-si
 import type { Plan } from './plan.js';
 import type { Random } from './random.js';
 import type { MemoryChances } from './responder.js';
-import { lineIndex, type Storage } from './storage.js';
+import { lineIndex } from './storage.js';
 import type { Tenure } from './traffic.js';
+import type { WriteOrder } from './write-order.js';
 
 /** Plays the slave's side of one data tenure after another, as each one's plan says. */
 export class DataSlave {
@@ -14,7 +15,7 @@ export class DataSlave {
   drivesData = false;
 
   readonly #mode: BusMode;
-  readonly #storage: Storage;
+  readonly #writes: WriteOrder;
   readonly #chances: MemoryChances;
   readonly #random: Random;
   #tenure: Tenure | undefined;
@@ -29,9 +30,9 @@ export class DataSlave {
   #teaDue = false;
   #lastTea = -1;
 
-  constructor(mode: BusMode, storage: Storage, chances: MemoryChances, random: Random) {
+  constructor(mode: BusMode, writes: WriteOrder, chances: MemoryChances, random: Random) {
     this.#mode = mode;
-    this.#storage = storage;
+    this.#writes = writes;
     this.#chances = chances;
     this.#random = random;
   }
@@ -63,7 +64,7 @@ export class DataSlave {
     this.#tenure = tenure;
     this.#page =
       tenure.type.data === 'read' && !(plan.tea === 'beat' && plan.teaBeat === 0)
-        ? this.#storage.page(tenure.address)
+        ? this.#writes.pageFor(tenure)
         : undefined;
     this.#beat = 0;
     this.#wait = this.#waitStates(plan, 0);

@@ -1,8 +1,6 @@
 import { checkChoice, checkUnsigned } from '../../model/arguments.js';
 import { ADDRESS_SPACE, type AddressRange, checkRange } from '../../model/protocol/address-space.js';
-import { byteMask } from '../../model/protocol/line.js';
 import type { BusMode } from '../../model/protocol/mode.js';
-import { beatWord } from '../../model/protocol/size.js';
 import { AACK, ARTRY, DATA_WORDS, WORD } from '../../model/signals/bus-signals.js';
 import { checkChances } from './chances.js';
 import { DataSlave } from './data-slave.js';
@@ -14,6 +12,7 @@ import { type MemoryChances, NO_CHANCES, Responder, type Snoopers } from './resp
 import type { MemoryResponse } from './response.js';
 import { type Fill, Storage } from './storage.js';
 import type { Tenure, Traffic } from './traffic.js';
+import { WriteOrder } from './write-order.js';
 
 /** A range in which the reference memory answers. */
 interface MemoryRegion extends AddressRange {
@@ -81,7 +80,7 @@ export class Memory {
   intercept: ((tenure: Tenure, planFor: (response: MemoryResponse) => Plan) => Plan | undefined) | undefined;
 
   readonly #traffic: Traffic;
-  readonly #mode: BusMode;
+  readonly #writes: WriteOrder;
   readonly #settings: typeof DEFAULTS;
   readonly #responder: Responder;
   readonly #slave: DataSlave;
@@ -100,11 +99,13 @@ export class Memory {
     this.regions = settings.regions;
     this.storage = new Storage(settings.fill);
     this.#traffic = traffic;
-    this.#mode = mode;
+    this.#writes = new WriteOrder(this.storage, mode.bus);
     this.#settings = settings;
     this.#responder = new Responder(mode, snoopers, chances, random);
-    this.#slave = new DataSlave(mode, this.storage, chances, random);
-    traffic.onWritten = (tenure) => this.#store(tenure);
+    this.#slave = new DataSlave(mode, this.#writes, chances, random);
+    traffic.onWritten = (write) => {
+      if (write.plan && write.beats > 0) this.#writes.add(write);
+    };
   }
 
   /** Scripts the answers to the next transactions, one each. The fetch of an exception vector is passed over. */
@@ -158,6 +159,7 @@ export class Memory {
     const slave = this.#slave;
     const next = cycle + 1;
     if (started) this.#plan(started);
+    if (this.#writes.held.length > 0) this.#writes.release(data ? [data, ...this.#traffic.owed] : this.#traffic.owed);
     let asserted = 0;
     if (address?.plan) {
       if (next === address.plan.aackAt) asserted = AACK;
@@ -183,15 +185,5 @@ export class Memory {
   regionOf(address: number): MemoryRegion | undefined {
     for (const region of this.regions) if (address >= region.base && address - region.base < region.size) return region;
     return undefined;
-  }
-
-  /** Of a write that TEA cut short, the acknowledged beats stand. */
-  #store({ plan, address, size, line, beats }: Tenure): void {
-    const { bus } = this.#mode;
-    if (!plan || beats === 0) return;
-    let acknowledged = 0;
-    for (let beat = 0; beat < beats; beat++)
-      acknowledged |= (bus === 64 ? 0xff : 0xf) << (4 * beatWord(address, size, beat, bus));
-    this.storage.writeLine(address, line, byteMask(address, size) & acknowledged);
   }
 }

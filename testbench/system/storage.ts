@@ -26,15 +26,6 @@ export class Storage {
     return Array.from(this.page(address).subarray(first, first + LINE_WORDS));
   }
 
-  writeLine(address: number, line: Readonly<Line>, bytes: number): void {
-    const page = this.page(address);
-    const first = lineIndex(address);
-    for (let word = 0; word < LINE_WORDS; word++) {
-      const mask = wordMask(bytes, word);
-      page[first + word] = (page[first + word]! & ~mask) | (line[word]! & mask);
-    }
-  }
-
   readByte(address: number): number {
     return (this.page(address)[(address >>> 2) & (PAGE_WORDS - 1)]! >>> (24 - 8 * (address & 3))) & 0xff;
   }
@@ -57,6 +48,14 @@ export class Storage {
 /** Where the first word of an address's line lies in its page. */
 export function lineIndex(address: number): number {
   return (address >>> 2) & (PAGE_WORDS - LINE_WORDS);
+}
+
+export function writePageLine(page: Int32Array, address: number, line: Readonly<Line>, bytes: number): void {
+  const first = lineIndex(address);
+  for (let word = 0; word < LINE_WORDS; word++) {
+    const mask = wordMask(bytes, word);
+    page[first + word] = (page[first + word]! & ~mask) | (line[word]! & mask);
+  }
 }
 
 function setPageByte(page: Int32Array, address: number, byte: number): void {

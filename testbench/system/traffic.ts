@@ -40,6 +40,8 @@ export class Tenure {
   retried = false;
   accepted = false;
   failed = false;
+  /** Its data went ahead of an older tenure's. */
+  passed = false;
   /** Beats that are known to be good. */
   beats = 0;
   dataDone = false;
@@ -77,6 +79,10 @@ export class Traffic {
   data: Tenure | undefined;
   /** Told of a write once its data has come and no retry can undo it. */
   onWritten: ((tenure: Tenure) => void) | undefined;
+  /** Told of a tenure whose data is granted while an older one is still in `owed`. */
+  onPassing: ((tenure: Tenure) => void) | undefined;
+  /** A bit for each master whose DBG is not on the bus, as when it shares a design with the arbiter. */
+  hiddenDataGrants = 0;
 
   readonly #mode: BusMode;
   #qualifiedRetry = false;
@@ -107,6 +113,10 @@ export class Traffic {
     if (this.address) this.#followAddress(this.address, control);
     if (control & TS && !this.address) this.#startAddress(bus);
     const drtry = this.#mode.drtry && (control & DRTRY) !== 0;
+    // Such a master's DBB is the first sign of its tenure.
+    if (this.hiddenDataGrants !== 0 && !this.data) {
+      this.#grantData(((bus.own.low >>> MASTER_SHIFT.dbb) & this.hiddenDataGrants) << MASTER_SHIFT.dbg);
+    }
     if (this.data) this.#followData(this.data, control, drtry, bus);
     if (!this.data && !drtry && (control & DBB) === 0 && this.owed.length > 0) this.#grantData(arbitration);
     const grants = (arbitration >>> MASTER_SHIFT.bg) & 0xff;
@@ -148,9 +158,11 @@ export class Traffic {
       if (write || !(arbitration & (1 << (MASTER_SHIFT.dbwo + tenure.master)))) break;
     }
     if (!granted) return;
+    granted.passed = granted !== owed[0];
     remove(owed, granted);
     this.data = granted;
     this.#offered = false;
+    if (granted.passed) this.onPassing?.(granted);
   }
 
   #followData(tenure: Tenure, control: number, drtry: boolean, bus: BusWires): void {

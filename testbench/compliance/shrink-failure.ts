@@ -59,7 +59,10 @@ function excerptsOf(steps: readonly Step[]): Step[][] {
     const first = steps.findIndex(keeps);
     const settings = new RecentSteps(0);
     for (const step of steps.slice(0, first)) settings.add(step);
-    return [...settings.drain(), ...steps.slice(first).filter((step, at) => step.op === 'mtspr' || keeps(step, first + at))];
+    return [
+      ...settings.drain(),
+      ...steps.slice(first).filter((step, at) => step.op === 'mtspr' || keeps(step, first + at)),
+    ];
   };
   const lines = new Set(steps.slice(-LAST_STEPS).map(lineOf).reverse());
   lines.delete(undefined);

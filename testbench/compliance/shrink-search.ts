@@ -149,7 +149,11 @@ export class ShrinkSearch {
     let trial: Trial | undefined;
     try {
       trial = new Trial(this.#target.rtl, options, () => {});
-      await trial.run(stepsOfRun(run), (index) => `step ${index + 1}`, () => taken++);
+      await trial.run(
+        stepsOfRun(run),
+        (index) => `step ${index + 1}`,
+        () => taken++,
+      );
       await trial.end();
     } catch (error) {
       // Other steps may trip one of the design's assertions. That is not the failure in hand.

@@ -4,15 +4,16 @@ import { DEFAULT_TIMEOUT } from '../bench/options.js';
 import type { Violation } from '../check/results.js';
 import type { CosimBench } from '../cosim/cosim-bench.js';
 import type { Rtl } from '../cosim/rtl.js';
+import { SimulationStopped } from '../cosim/simulators/simulator.js';
 import type { Findings } from '../report/findings.js';
 import { runSteps } from '../stimulus/step-runner.js';
 import type { Step } from '../stimulus/step-schema.js';
+import { TIMEOUT_RULES, withoutLaterWaits } from './follow-on.js';
 
 /** The bench gives up this long after the checker has said whose fault the wait is. */
 const GRACE_CYCLES = 200;
 /** No retry takes longer on an idle bus. */
 const CYCLES_A_RETRY = 16;
-const TIMEOUT_RULES = ['bg-timeout', 'aack-timeout', 'dbg-timeout', 'ta-timeout', 'retry-livelock'];
 
 /** The manual bounds no wait, but a run has to: here one that passes the timeout is an error. */
 function bounded({ timeout = DEFAULT_TIMEOUT, grades, limits = {}, ...options }: BenchOptions): BenchOptions {
@@ -57,17 +58,27 @@ export class Trial {
       this.#hung = !(await runSteps(this.bench, source, placeOf));
       if (!this.#hung) await this.bench.idle();
     } catch (error) {
-      if (!(error instanceof TimeoutError)) {
-        this.bench.close();
-        throw error;
-      }
       this.#hung = true;
-      this.bench.blameTimeout(error);
+      if (error instanceof TimeoutError) return this.bench.blameTimeout(error);
+      this.bench.close();
+      this.#throwIfFirst(error);
     }
   }
 
   async end(title = ''): Promise<Findings> {
-    if (!this.#hung) await this.bench.end();
-    return this.bench.findings(title);
+    try {
+      if (this.#hung) this.bench.close();
+      else await this.bench.end();
+    } catch (error) {
+      this.#throwIfFirst(error);
+    }
+    const findings = this.bench.findings(title);
+    return this.#error ? { ...findings, report: withoutLaterWaits(findings.report, this.#error) } : findings;
+  }
+
+  /** An assertion that fails after a violation must not take the violation's place. */
+  #throwIfFirst(error: unknown): void {
+    const stopped = error instanceof Error && error.cause instanceof SimulationStopped ? error.cause : error;
+    if (!(stopped instanceof SimulationStopped && this.#error && this.#error.cycle < stopped.cycle)) throw error;
   }
 }

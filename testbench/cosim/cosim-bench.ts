@@ -2,6 +2,7 @@ import { didYouMean } from '../../waves/files/suggest.js';
 import { Bench } from '../bench/bench.js';
 import type { BenchOptions } from '../bench/options.js';
 import type { Report } from '../check/results.js';
+import type { Injection } from '../faults/injector.js';
 import { type CoreLink, linkHooks } from './core-links.js';
 import { watchDataOrder } from './data-order.js';
 import type { RtlPart } from './rtl-part.js';
@@ -14,10 +15,16 @@ export const CYCLES_AFTER_RESET = 16;
 /** A bench with your RTL on its bus. */
 export class CosimBench extends Bench {
   readonly #part: RtlPart;
+  /** The test has injected a fault, or taken hold of the wires. */
+  #disturbed = false;
 
   /** @internal */
   constructor(given: BenchOptions, plan: SystemPlan, part: RtlPart, links: readonly CoreLink[]) {
-    super({ ...plan.benchOptions(given), parts: [...(given.parts ?? []), part] });
+    let disturbed = (): boolean => false;
+    const design = plan.design(given, () => disturbed());
+    super({ ...plan.benchOptions(given), design, parts: [...(given.parts ?? []), part] });
+    disturbed = () => this.#disturbed || this.assembly.memory?.spoilsParity === true;
+    this.#noteUseOfDrive();
     if (plan.ordersData(given)) watchDataOrder(this.assembly);
     this.assembly.traffic.hiddenDataGrants = plan.hiddenDataGrants;
     this.#part = part;
@@ -58,5 +65,19 @@ export class CosimBench extends Bench {
   override end(): Promise<Report> {
     this.#part.paused = true;
     return super.end();
+  }
+
+  override inject(rule: string): Injection {
+    this.#disturbed = true;
+    return super.inject(rule);
+  }
+
+  #noteUseOfDrive(): void {
+    const { drive } = this;
+    const get = (): typeof drive => {
+      this.#disturbed = true;
+      return drive;
+    };
+    Object.defineProperty(this, 'drive', { get, enumerable: false });
   }
 }

@@ -1,11 +1,23 @@
 import { InputError } from '../../waves/files/input-error.js';
-import type { BenchOptions } from '../bench/options.js';
+import { didYouMean } from '../../waves/files/suggest.js';
+import { type BenchOptions, benchSettings } from '../bench/options.js';
 import type { CosimBench } from './cosim-bench.js';
-import { type RtlOptions, splitOptions } from './options.js';
+import { RTL_OPTION_NAMES, type RtlOptions, splitOptions } from './options.js';
 import { compileRtl } from './rtl.js';
 
 /** The RTL, and the bench around it. */
 export type CosimOptions = RtlOptions & BenchOptions;
+
+/** Before the compiler runs, and before the wiring is built on them. */
+function checkBenchOptions(options: BenchOptions): void {
+  const names = [...RTL_OPTION_NAMES, ...Object.keys(benchSettings({}))];
+  const [stranger] =
+    Object.entries(options).find(([name, value]) => value !== undefined && !names.includes(name)) ?? [];
+  if (stranger) throw new RangeError(`cosim has no option "${stranger}"${didYouMean(stranger, names)}`);
+  // The design's ports may yet decide how many masters there are.
+  const { core, cores = Array.isArray(core) ? core.length : undefined, dma = false } = options;
+  benchSettings({ ...options, cores, dma });
+}
 
 /**
  * Compiles RTL and puts it on the bus of a new bench, already reset. The reference system plays whatever roles the RTL
@@ -13,6 +25,7 @@ export type CosimOptions = RtlOptions & BenchOptions;
  */
 export async function cosim(options: CosimOptions): Promise<CosimBench> {
   const [design, bench] = splitOptions(options);
+  checkBenchOptions(bench);
   const { bus, drtry, cores, dma, memory, arbiter } = bench;
   const rtl = await compileRtl(design, { bus, drtry, cores, dma });
   if (memory && rtl.roles.slave) {

@@ -51,10 +51,15 @@ const rtlOptionsSchema = z.strictObject({
   onOutput: z.custom<(text: string) => void>((given) => typeof given === 'function', 'must be a function').optional(),
 });
 
+export const RTL_OPTION_NAMES: readonly string[] = Object.keys(rtlOptionsSchema.shape);
+
 /** Parts the options of the RTL from the rest. */
 export function splitOptions<Rest>(options: RtlOptions & Rest): [RtlOptions, Rest] {
+  if (typeof options !== 'object' || options === null || Array.isArray(options)) {
+    throw new InputError("Give the design as one object, such as { files: ['ram.v'], top: 'ram' }");
+  }
   const those = (ofRtl: boolean): unknown =>
-    Object.fromEntries(Object.entries(options).filter(([name]) => name in rtlOptionsSchema.shape === ofRtl));
+    Object.fromEntries(Object.entries(options).filter(([name]) => RTL_OPTION_NAMES.includes(name) === ofRtl));
   return [those(true) as RtlOptions, those(false) as Rest];
 }
 

@@ -40,7 +40,7 @@ export class RtlPart implements Part {
   readonly name: string;
   readonly signals: ReadonlyMap<string, RtlSignal>;
   /** Called around each exchange, when the cores' outputs are those of the new cycle. */
-  hooks: { before(): void; after(): void } | undefined;
+  hooks: { before(others: BusWires): void; after(): void } | undefined;
   /** Keeps the RTL's master from starting anything, so that the bus can drain. */
   paused = false;
 
@@ -91,7 +91,7 @@ export class RtlPart implements Part {
       this.#inFirstReset = false;
       this.#simulation.resetEnded();
     }
-    this.hooks?.before();
+    this.hooks?.before(resolved);
     this.#exchange.run(resolved, driven, tied, master ? this.#hiddenGrants(resolved, master) : 0);
     this.hooks?.after();
     if (tied !== 0) driven.setWord(WORD.arbitration, tied, 0, 0);

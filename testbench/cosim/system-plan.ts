@@ -68,7 +68,6 @@ export class SystemPlan {
       memory: slave ? false : given.memory,
       absent: [...this.#absent(), ...(given.absent ?? [])],
       grades: this.ordersData(given) ? { [READ_PASSES_WRITE]: 'error', ...given.grades } : given.grades,
-      design: { name: this.#top, sides: hasOwnParts(given) ? [] : this.#sides() },
     };
   }
 
@@ -80,6 +79,18 @@ export class SystemPlan {
   /** A bit for the RTL's own master, if its DBG never leaves the design. */
   get hiddenDataGrants(): number {
     return this.ownMaster && !this.#roles.owns('dbg') ? 1 << this.ownMaster.number : 0;
+  }
+
+  /** `disturbed` says whether the test has put a fault of its own on the bus, so that not every fault is the RTL's. */
+  design(given: BenchOptions, disturbed: () => boolean): BenchOptions['design'] {
+    const sides = hasOwnParts(given) ? [] : this.#sides();
+    return {
+      name: this.#top,
+      parity: (['ap', 'dp'] as const).filter((pin) => this.#roles.drives(pin)),
+      get sides() {
+        return disturbed() ? [] : sides;
+      },
+    };
   }
 
   #sides(): Side[] {

@@ -74,6 +74,8 @@ export class Memory {
   readonly regions: readonly MemoryRegion[];
   /** @internal */
   readonly storage: Storage;
+  /** @internal A script has asked for wrong parity. */
+  spoilsParity = false;
   /** @internal Told of backdoor writes. */
   onBackdoorWrite: ((address: number, length: number) => void) | undefined;
   /** @internal May answer a transaction ahead of script and chance, as an injected fault does. */
@@ -111,6 +113,7 @@ export class Memory {
   /** Scripts the answers to the next transactions, one each. The fetch of an exception vector is passed over. */
   next(...responses: MemoryResponse[]): void {
     for (const response of responses) this.#responder.script(response);
+    this.spoilsParity ||= responses.some(({ badParityBeat }) => badParityBeat !== undefined);
   }
 
   /** @internal A phrase for each scripted response that no transaction has met. */

@@ -2,9 +2,9 @@ import type { BusSignal } from '../../model/signals/bus-signals.js';
 import { stemOf, WORD } from '../../model/signals/bus-signals.js';
 import { ENABLES } from '../../model/signals/core-signals.js';
 import { PINS, type PinName } from '../../model/signals/pin-table.js';
-import type { CorePlace } from './find-bus.js';
 import { nameFrom } from './nets.js';
 import type { Driver, Source } from './pin-map.js';
+import type { CorePlace } from './places.js';
 
 /** A sample is taken on the clock, so following these would only cost time. */
 const UNSAMPLED: readonly PinName[] = ['core_sysclk', 'core_clk_out'];

@@ -1,13 +1,26 @@
-import { BUS, MASTERS, MAX_MASTERS, type MasterSignals, WORD } from '../../model/signals/bus-signals.js';
+import {
+  ARBITRATION_STEMS,
+  BUS,
+  type BusSignal,
+  MASTERS,
+  MAX_MASTERS,
+  type MasterSignals,
+  stemOf,
+  WORD,
+} from '../../model/signals/bus-signals.js';
 import { InputError } from '../../waves/files/input-error.js';
 import { findResets } from './clock-reset-names.js';
 import { corePins, wireFromCores } from './core-sources.js';
-import { type BusPlace, bitsOf, type CorePlace, type FoundBus } from './find-bus.js';
+import type { FoundBus } from './find-bus.js';
 import { type Home, nearest } from './find-clock.js';
-import { type NetIndex, nameFrom } from './nets.js';
+import { checkMissingPins } from './missing-pins.js';
+import { HANDSHAKE_STEMS } from './near-names.js';
+import { type Net, type NetIndex, nameFrom } from './nets.js';
 import { type Driver, isDriven, type MasterMap, type PinMap, type Source } from './pin-map.js';
-import { isPerMaster } from './pin-names.js';
+import { type BusPin, isPerMaster } from './pin-names.js';
 import { PinSources, UNNUMBERED } from './pin-sources.js';
+import { bitsOf, type CorePlace, spellsLow } from './places.js';
+import { adopt } from './strays.js';
 
 /** Levels that the waveform has shown to be other than a name suggests. */
 interface Flips {
@@ -49,18 +62,30 @@ function isGrantOf(core: CorePlace, { number, wires }: Master, alike: FoundBus['
   return grant !== undefined && other !== undefined && alike(grant, other);
 }
 
+function checkCount(masters: number): void {
+  if (masters <= MAX_MASTERS) return;
+  throw new InputError(`The bus has ${masters} masters, past the limit of ${MAX_MASTERS}. Map those that matter.`);
+}
+
 function findMasters(found: FoundBus, sources: PinSources, plainIsHigh: boolean): Master[] {
   const masters: Master[] = [
     ...sources.masterNumbers().map((number) => ({ name: `master${Math.max(number, 0)}`, number, wires: sources })),
     ...(found.wires?.namedMasters ?? []).map(({ pattern, pins }) => {
-      return { name: pattern.slice(0, -2), number: UNNUMBERED, named: true, wires: new PinSources(pins, plainIsHigh) };
+      return {
+        name: pattern.slice(0, -2),
+        number: UNNUMBERED,
+        named: true,
+        wires: new PinSources(pins, homeOf(found).scope, plainIsHigh),
+      };
     }),
   ];
+  checkCount(Math.max(masters.length, found.cores.length));
   for (const core of found.cores) {
     const master = masters.find((candidate) => !candidate.core && isGrantOf(core, candidate, found.alike));
     if (master) master.core = core;
     else masters.push({ name: coreName(core), number: UNNUMBERED, core });
   }
+  checkCount(masters.length);
   return masters;
 }
 
@@ -98,8 +123,37 @@ function masterMap({ name, core }: Master, taken: Set<string>): MasterMap {
   return { name: unique, profile: 'g2', scope: core.scope, pins: corePins(core, core.scope) };
 }
 
-function spellsLow(wires: BusPlace | undefined): boolean {
-  return wires?.pins.some(({ stem, level }) => stem === 'ts' && level === 'low') ?? false;
+/** The pins of the bus's wires, those of its named masters included. */
+function wirePins({ wires }: FoundBus): BusPin<Net>[] {
+  return wires ? [wires, ...wires.namedMasters].flatMap(({ pins }) => pins.filter(({ role }) => role !== 'oe')) : [];
+}
+
+/** A control wire that the bus's own signals lack, as a core's input shows it. */
+function seenByCores(signal: BusSignal, cores: readonly ReturnType<typeof corePins>[]): Source | undefined {
+  const isInput = cores.some((pins) => `core_${signal.stem}_in` in pins || `core_${signal.stem}` in pins);
+  return isInput && HANDSHAKE_STEMS.includes(signal.stem) && signal.word === WORD.control
+    ? wireFromCores(signal, cores)
+    : undefined;
+}
+
+/** The pins that stand outside the bus's scope or pattern, and yet can be nothing else. */
+function adoptedPins(found: FoundBus): BusPin<Net>[] {
+  const stems = new Set([
+    ...wirePins(found).map(({ stem }) => stem),
+    ...found.cores.flatMap(({ pins }) =>
+      pins.map(({ pin }) => stemOf(pin)).filter((stem) => HANDSHAKE_STEMS.includes(stem)),
+    ),
+  ]);
+  const pins = adopt(found.strays, (stem) => stems.has(stem), homeOf(found).scope);
+  // An arbitration pin must be numbered as the others are, or it would make a master of its own.
+  const isArbitration = ({ stem }: BusPin<Net>): boolean => ARBITRATION_STEMS.includes(stem);
+  const numbering = new Set(
+    [...wirePins(found), ...pins]
+      .filter(isArbitration)
+      .map(({ master, wire }) => master === undefined && wire.width === 1),
+  );
+  const fitsIn = numbering.size < 2 && found.wires?.namedMasters.length === 0 && found.cores.length === 0;
+  return pins.filter((pin) => fitsIn || !isArbitration(pin));
 }
 
 /** Writes the map that the names of a bus's pins suggest. It has no clock and no mode yet. */
@@ -107,38 +161,53 @@ export function draftMap(found: FoundBus, nets: NetIndex, flips: Flips): Draft {
   const home = homeOf(found);
   const { scope } = home;
   // Beside a `ts_n`, a plain `ta` is active high. Beside a plain `ts`, it has the manual's level.
-  const plainIsHigh = flips.controls || spellsLow(found.wires);
-  const sources = new PinSources(found.wires?.pins ?? [], plainIsHigh);
+  const low = found.wires !== undefined && spellsLow(found.wires);
+  const plainIsHigh = flips.controls || low;
+  const adopted = adoptedPins(found);
+  const sources = new PinSources([...(found.wires?.pins ?? []), ...adopted], scope, plainIsHigh);
   const masters = findMasters(found, sources, plainIsHigh);
-  if (masters.length > MAX_MASTERS) {
-    throw new InputError(
-      `The bus has ${masters.length} masters, past the limit of ${MAX_MASTERS}. Map those that matter.`,
-    );
-  }
   const own = Object.fromEntries(masters.flatMap((master, n) => masterSignals(master, MASTERS[n]!, scope)));
   const cores = found.cores.map((core) => corePins(core, scope));
   const signals: Record<string, Source | undefined> = {};
   for (const signal of Object.values(BUS)) {
     const shares = isPerMaster(signal.stem) ? masters.map((_, n) => own[`${signal.stem}${n}_n`]) : [];
-    signals[signal.name] = found.wires ? (sources.source(signal) ?? joined(shares)) : wireFromCores(signal, cores);
+    // The system asserts ARTRY too, so the masters' shares are not all of it.
+    const [ofMasters, ofCores] = [joined(shares), seenByCores(signal, cores)];
+    const rebuilt = signal === BUS.artry_n ? (ofCores ?? ofMasters) : (ofMasters ?? ofCores);
+    signals[signal.name] = found.wires ? (sources.source(signal) ?? rebuilt) : wireFromCores(signal, cores);
   }
   if (sources.addressIsPartial) signals.ap = undefined;
 
-  const [reset] = nearest(nets, home, (among) => findResets(among, home.pattern));
+  const [reset] = nearest(nets, home, (among) =>
+    findResets(
+      among.filter(({ name }) => /rst|reset/i.test(name)),
+      home.pattern,
+    ),
+  );
   if (reset) signals.hreset_n = `${(reset.level === 'high') !== flips.reset ? '!' : ''}${nameFrom(scope, reset.wire)}`;
 
   const taken = new Set<string>();
   const hasGrants = masters.some(({ wires, number }) => wires?.grantBit(number));
+  const map = {
+    scope,
+    hiddenMasters: !hasGrants,
+    signals: { ...signals, ...own },
+    masters: masters.map((master) => masterMap(master, taken)),
+  };
+  const used = masters.flatMap(({ wires }) => [...(wires?.used ?? [])]);
+  const warnings = checkMissingPins(found.file, map, found.strays, used);
+  const borrowed = adopted.map(({ stem, wire }) => `${nameFrom(scope, wire)} for ${stem.toUpperCase()}`);
   return {
-    map: {
-      scope,
-      hiddenMasters: !hasGrants,
-      signals: { ...signals, ...own },
-      masters: masters.map((master) => masterMap(master, taken)),
-    },
-    notes: [...sources.notes],
+    map,
+    notes: [
+      ...(borrowed.length > 0
+        ? [`Taken from outside the bus's scope or prefix: ${borrowed.join(', ')}. A map can say otherwise.`]
+        : []),
+      ...sources.notes,
+      ...warnings,
+    ],
     open: {
-      controls: found.wires !== undefined && !spellsLow(found.wires),
+      controls: found.wires !== undefined && !low,
       reset: reset !== undefined && reset.level !== 'low',
     },
   };

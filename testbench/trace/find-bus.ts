@@ -1,30 +1,26 @@
-import type { PinName } from '../../model/signals/pin-table.js';
 import { type Capture, quoted } from '../../waves/capture/capture.js';
 import { InputError } from '../../waves/files/input-error.js';
 import { didYouMean } from '../../waves/files/suggest.js';
 import { printable } from '../../waves/text/printable.js';
-import { type Bit, isWithin, joinPath, type Net, type NetIndex } from './nets.js';
-import { type BusPinGroup, type CorePinGroup, findBusPins, findCorePins, isPerMaster } from './pin-names.js';
+import { type Bit, isWithin, joinPath, type Net, type NetIndex, outerScopes, wireKey } from './nets.js';
+import { Pace } from './pace.js';
+import { type BusPlace, bitsOf, type CorePlace, findPlaces, isCore, isWires, type Place } from './places.js';
 import { takeSignatures } from './signatures.js';
+import { type Bus, sortIntoBuses } from './sort-buses.js';
+import { findStrays, type Stray } from './strays.js';
 
-export interface BusPlace extends BusPinGroup<Net> {
-  readonly scope: string;
-  /** The pins of masters that are told by a prefix, such as `dma_br_n`. */
-  readonly namedMasters: readonly BusPinGroup<Net>[];
-}
-
-export interface CorePlace extends CorePinGroup<Net> {
-  readonly scope: string;
-  /** As for a bus: `core_*`. */
-  readonly pattern: string;
-}
+export { type BusPlace, bitsOf, type CorePlace };
 
 /** One bus of a trace: its wires, the ports of the cores on it, or both. */
 export interface FoundBus {
+  /** How messages name the trace. */
+  readonly file: string;
   readonly wires: BusPlace | undefined;
   readonly cores: readonly CorePlace[];
   /** Whether two bits are one wire, or moved alike. Undefined in our own layout, where `coreN` is master N. */
-  readonly alike: Alike | undefined;
+  readonly alike: ((a: Bit, b: Bit) => boolean) | undefined;
+  /** The signals around it that may be pins which it lacks. */
+  readonly strays: readonly Stray[];
 }
 
 /** No names in the trace look like a 60x bus. */
@@ -40,47 +36,8 @@ export class NoBusError extends InputError {
   }
 }
 
-type Place = BusPlace | CorePlace;
-type Alike = (a: Bit, b: Bit) => boolean;
-
-const FEWEST_STEMS = 3;
 const MOST_SHOWN = 8;
 const MOST_NAMES = 200;
-/** A place that has these shows a whole bus, and not one party's view of it. */
-const ESSENTIALS = [/^aack/, /^ta$/, /^tt/, /^a$/, /^dh?$/, /^artry/, /^dbb/, /^tsiz/, /^tbst/, /^bg/];
-
-function stemsOf({ pins }: BusPinGroup<Net>): string[] {
-  return [...new Set(pins.map(({ stem }) => stem))];
-}
-
-/** The bits of a place's TS, AACK or BG. */
-export function bitsOf(place: Place, stem: 'ts' | 'aack' | 'bg'): Bit[] {
-  const corePin: PinName = stem === 'ts' ? 'core_ts_out' : `core_${stem}`;
-  return [
-    ...place.pins,
-    ...('namedMasters' in place && stem === 'bg' ? place.namedMasters.flatMap(({ pins }) => pins) : []),
-  ]
-    .filter((pin) => ('pin' in pin ? pin.pin === corePin : pin.stem === stem && pin.role !== 'oe'))
-    .flatMap(({ wire }) => [...wire.bits.values()]);
-}
-
-function placesIn(scope: string, nets: readonly Net[]): Place[] {
-  const cores = findCorePins(nets).map((core) => ({ ...core, scope, pattern: `${core.prefix}*` }));
-  const groups = findBusPins(nets).filter(({ pattern }) => !cores.some(({ prefix }) => pattern.startsWith(prefix)));
-  const isMaster = (group: BusPinGroup<Net>) => stemsOf(group).includes('bg') && !stemsOf(group).includes('aack');
-  const likely = groups.filter((group) => stemsOf(group).includes('ts') && stemsOf(group).length >= FEWEST_STEMS);
-  const buses = likely.every(isMaster) ? likely : likely.filter((group) => !isMaster(group));
-  // Beside `ts_n`, a `ts_n_q` is a delayed copy and no second bus.
-  const originals = buses.filter(
-    ({ pattern }) => !buses.some((bus) => bus.pattern.endsWith('*') && pattern.startsWith(`${bus.pattern}_`)),
-  );
-  const namedMasters = groups
-    .filter(
-      (group) => originals.length === 1 && group !== originals[0] && isMaster(group) && group.pattern.endsWith('_*'),
-    )
-    .map(({ pattern, pins }) => ({ pattern, pins: pins.filter(({ stem }) => isPerMaster(stem)) }));
-  return [...originals.map((bus) => ({ ...bus, scope, namedMasters })), ...cores];
-}
 
 /** What `--scope` takes to choose a place. */
 function label({ scope, pattern }: Place): string {
@@ -90,7 +47,7 @@ function label({ scope, pattern }: Place): string {
 /** A scope's whole path, from its end or with slashes. */
 export function resolveScope(capture: Capture, nets: NetIndex, given: string): string {
   const wanted = given.replaceAll('/', '.').replace(/^\.|\.$/g, '');
-  const withOuter = (scope: string) => scope.split('.').map((_, n, parts) => parts.slice(0, n + 1).join('.'));
+  const withOuter = (scope: string) => [...outerScopes(scope).slice(0, -1).reverse(), scope];
   const scopes = [...new Set(nets.scopes().flatMap(withOuter))];
   const exact = [given, wanted].find((scope) => scope === '' || scopes.includes(scope));
   const matches = exact === undefined ? scopes.filter((scope) => scope.endsWith(`.${wanted}`)) : [exact];
@@ -113,64 +70,11 @@ function chosenBy(given: string, places: readonly Place[], resolve: () => string
   return exact.length > 0 ? exact : places.filter(({ scope }) => isWithin(scope, outer));
 }
 
-function isAlias(a: Bit, b: Bit): boolean {
-  return a.variable.signal === b.variable.signal && a.offset === b.offset;
-}
-
-function share(a: Place, b: Place, stem: 'ts' | 'aack', alike: Alike): boolean {
-  return bitsOf(a, stem).some((one) => bitsOf(b, stem).some((other) => alike(one, other)));
-}
-
-/** A module's ports repeat the wires around it. Two places side by side are two buses, however alike they move. */
-function repeats(a: Place, b: Place, stem: 'ts' | 'aack', alike: Alike): boolean {
-  const nested =
-    a.scope === b.scope
-      ? a.pattern === '*' || b.pattern === '*'
-      : isWithin(a.scope, b.scope) || isWithin(b.scope, a.scope);
-  return share(a, b, stem, nested ? alike : isAlias);
-}
-
-/** Sorts things into the sets that a relation links. */
-function linked<Item>(items: readonly Item[], related: (a: Item, b: Item) => boolean): Item[][] {
-  let sets: Item[][] = [];
-  for (const item of items) {
-    const joined = sets.filter((set) => set.some((other) => related(item, other)));
-    sets = [...sets.filter((set) => !joined.includes(set)), [...joined.flat(), item]];
-  }
-  return sets;
-}
-
-function fullest(views: readonly BusPlace[]): BusPlace {
-  const essentials = (view: BusPlace) =>
-    ESSENTIALS.filter((form) => stemsOf(view).some((stem) => form.test(stem))).length;
-  const depth = ({ scope }: BusPlace) => scope.split('.').length;
-  return views.toSorted(
-    (a, b) => essentials(b) - essentials(a) || depth(a) - depth(b) || b.pins.length - a.pins.length,
-  )[0]!;
-}
-
-const isCore = (place: Place): place is CorePlace => 'prefix' in place;
-const isWires = (place: Place): place is BusPlace => !isCore(place);
-
-function sortIntoBuses(chosen: readonly Place[], allCores: readonly CorePlace[], alike: Alike): FoundBus[] {
-  const distinct = (cores: readonly CorePlace[]) =>
-    linked(cores, (a, b) => repeats(a, b, 'ts', alike)).map(
-      (views) => views.toSorted((a, b) => b.pins.length - a.pins.length)[0]!,
+function refuse(capture: Capture, buses: readonly Bus[]): never {
+  const lines = buses.slice(0, MOST_SHOWN).map(({ place }) => {
+    const twin = buses.some(
+      (other) => other.place !== place && isWires(other.place) && other.place.scope === place.scope,
     );
-  const sameBus = (a: Place, b: Place) => repeats(a, b, 'ts', alike) || repeats(a, b, 'aack', alike);
-  const wired = linked(chosen.filter(isWires), sameBus).map(fullest);
-  const isOn = (core: CorePlace, wires: BusPlace) => share(core, wires, 'aack', alike);
-  const loose = distinct(chosen.filter(isCore).filter((core) => !wired.some((wires) => isOn(core, wires))));
-  return [
-    ...wired.map((wires) => ({ wires, cores: distinct(allCores.filter((core) => isOn(core, wires))), alike })),
-    ...linked(loose, (a, b) => share(a, b, 'aack', alike)).map((cores) => ({ wires: undefined, cores, alike })),
-  ];
-}
-
-function refuse(capture: Capture, buses: readonly FoundBus[]): never {
-  const lines = buses.slice(0, MOST_SHOWN).map(({ wires, cores }) => {
-    const place = wires ?? cores[0]!;
-    const twin = buses.some((other) => other.wires !== wires && other.wires?.scope === place.scope);
     const option = twin ? joinPath(place.scope, place.pattern) : label(place);
     const names = place.pins.slice(0, 4).map(({ wire }) => wire.name);
     return printable(`  --scope ${/^[\w.]+$/.test(option) ? option : `'${option}'`}   (${names.join(', ')}, ...)`);
@@ -181,7 +85,8 @@ function refuse(capture: Capture, buses: readonly FoundBus[]): never {
 
 /** Finds the one bus of a trace, or of a scope, by its names; and where those leave a doubt, by how its wires move. */
 export async function findBus(capture: Capture, nets: NetIndex, scope: string | undefined): Promise<FoundBus> {
-  const places = nets.scopes(/ts/i).flatMap((path) => placesIn(path, nets.in(path)));
+  const pace = new Pace();
+  const places = await findPlaces(nets, pace);
   const chosen = scope === undefined ? places : chosenBy(scope, places, () => resolveScope(capture, nets, scope));
   if (chosen.length === 0) {
     const where = scope === undefined ? `among its ${capture.variables.length} signals` : `in ${quoted(scope)}`;
@@ -198,13 +103,24 @@ export async function findBus(capture: Capture, nets: NetIndex, scope: string | 
   const first = chosen.find(isWires);
   const isOurs = (place: Place) =>
     isCore(place) ? /^core\d$/.test(place.scope) : place.scope === 'bus' && place === first;
-  if (first && places.every(isOurs)) return { wires: first, cores, alike: undefined };
+  if (first && places.every(isOurs)) {
+    const strays = await findStrays(capture, nets, { place: first, views: () => places }, places, pace);
+    return { file: capture.name, wires: first, cores, alike: undefined, strays };
+  }
 
   const compared = [...new Set([...chosen, ...(first ? cores : [])])];
   const all = (stem: 'ts' | 'aack' | 'bg') => compared.flatMap((place) => bitsOf(place, stem));
   const signatureOf =
     compared.length > 1 ? await takeSignatures(capture, all('ts'), [...all('aack'), ...all('bg')]) : undefined;
-  const alike: Alike = signatureOf ? (a, b) => signatureOf(a).hash === signatureOf(b).hash : isAlias;
-  const buses = sortIntoBuses(chosen, cores, alike);
-  return buses.length === 1 ? buses[0]! : refuse(capture, buses);
+  const motionOf = (bit: Bit): string => (signatureOf ? `${signatureOf(bit).hash}` : wireKey(bit));
+  const buses = await sortIntoBuses(chosen, cores, motionOf, pace);
+  if (buses.length !== 1) refuse(capture, buses);
+  const bus = buses[0]!;
+  return {
+    file: capture.name,
+    wires: isWires(bus.place) ? bus.place : undefined,
+    cores: bus.cores(),
+    alike: (a, b) => motionOf(a) === motionOf(b),
+    strays: await findStrays(capture, nets, bus, places, pace),
+  };
 }

@@ -1,4 +1,6 @@
-import type { Variable } from '../../waves/capture/capture.js';
+import { splitRange, type Variable } from '../../waves/capture/capture.js';
+import { addTo } from './grouping.js';
+import { QUARTUS_TAIL, splitHierarchy } from './pin-names.js';
 
 /** One bit of a capture. */
 export interface Bit {
@@ -7,14 +9,35 @@ export interface Bit {
   readonly offset: number;
 }
 
+/** A variable where its name puts it. That is where it was declared, unless the name has a hierarchy of its own. */
+interface Placed extends Pick<Variable, 'scope' | 'name' | 'range' | 'width'> {
+  readonly original?: Variable;
+}
+
+function originalOf(placed: Placed): Variable {
+  return placed.original ?? (placed as Variable);
+}
+
+function place(variable: Variable): Placed {
+  if (!/[|/~]/.test(variable.name)) return variable;
+  const parts = splitHierarchy(variable.name);
+  const last = parts.pop()!;
+  // `a[3]~reg0` is a bit of `a`.
+  const indexed = splitRange(last.replace(QUARTUS_TAIL, ''));
+  const isBit = indexed.range !== undefined && variable.range === undefined && variable.width === 1;
+  if (parts.length === 0 && !isBit && last === variable.name) return variable;
+  const { name, range } = isBit ? indexed : { name: last, range: variable.range };
+  return { scope: joinPath(variable.scope, parts.join('.')), name, range, width: variable.width, original: variable };
+}
+
 /** The variables of one name in one scope: a vector is one net, whether it was dumped whole, in parts or bit by bit. */
 export class Net {
   readonly scope: string;
   readonly name: string;
-  readonly #variables: Variable[];
+  readonly #variables: Placed[];
   #bits: ReadonlyMap<number, Bit> | undefined;
 
-  constructor(first: Variable) {
+  constructor(first: Placed) {
     this.scope = first.scope;
     this.name = first.name;
     this.#variables = [first];
@@ -34,7 +57,7 @@ export class Net {
     return this.#bits;
   }
 
-  add(variable: Variable): void {
+  add(variable: Placed): void {
     this.#variables.push(variable);
   }
 
@@ -45,7 +68,7 @@ export class Net {
       const [left, right] = variable.range ?? [variable.width - 1, 0];
       for (let offset = variable.width - 1; offset >= 0; offset--) {
         const number = right + (left > right ? offset : -offset);
-        if (!bits.has(number)) bits.set(number, { variable, offset });
+        if (!bits.has(number)) bits.set(number, { variable: originalOf(variable), offset });
       }
     }
     const [first = 0, second = 0] = bits.keys();
@@ -61,6 +84,19 @@ export function isWithin(scope: string, outer: string): boolean {
   return outer === '' || scope === outer || scope.startsWith(`${outer}.`);
 }
 
+/** The scopes around one, from the nearest to the top. */
+export function outerScopes(scope: string): string[] {
+  const outer: string[] = [];
+  for (let end = scope.lastIndexOf('.'); end > 0; end = scope.lastIndexOf('.', end - 1))
+    outer.push(scope.slice(0, end));
+  return scope === '' ? [] : [...outer, ''];
+}
+
+/** The same for two bits only if they are one wire under two names. */
+export function wireKey({ variable, offset }: Bit): string {
+  return `${variable.signal}:${offset}`;
+}
+
 /** How a map whose scope is `scope` names a net. */
 export function nameFrom(scope: string, net: Net): string {
   return scope !== '' && isWithin(net.scope, scope) ? net.path.slice(scope.length + 1) : net.path;
@@ -68,15 +104,17 @@ export function nameFrom(scope: string, net: Net): string {
 
 /** The nets of a capture. A dump may have a million variables, so a scope's nets are made when asked for. */
 export class NetIndex {
-  readonly #variables = new Map<string, Variable[]>();
+  readonly #variables = new Map<string, Placed[]>();
+  /** The variables that their names moved, by their declared paths, under which a map may name them too. */
+  readonly #moved = new Map<string, Variable[]>();
   readonly #nets = new Map<string, ReadonlyMap<string, Net>>();
 
   constructor(variables: readonly Variable[]) {
     for (const variable of variables) {
       if (!variable.logic) continue;
-      const siblings = this.#variables.get(variable.scope);
-      if (siblings) siblings.push(variable);
-      else this.#variables.set(variable.scope, [variable]);
+      const placed = place(variable);
+      addTo(this.#variables, placed.scope, placed);
+      if (placed !== variable) addTo(this.#moved, joinPath(variable.scope, variable.name), variable);
     }
   }
 
@@ -96,6 +134,11 @@ export class NetIndex {
         const net = this.#byName(joinPath(base, name.slice(0, Math.max(dot, 0)))).get(name.slice(dot + 1));
         if (net) return net;
       }
+      const [first, ...others] = this.#moved.get(joinPath(base, name)) ?? [];
+      if (!first) continue;
+      const net = new Net(first);
+      for (const other of others) net.add(other);
+      return net;
     }
     return undefined;
   }

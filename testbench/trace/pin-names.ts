@@ -1,5 +1,7 @@
 import { BUS, MASTER_SHIFT, MASTERS, MAX_MASTERS } from '../../model/signals/bus-signals.js';
 import { isPinName, type PinName, pinInfo } from '../../model/signals/pin-table.js';
+import { addTo, grouped } from './grouping.js';
+import { type Marks, type Role, readLead, readMarks, readMarksAfterSuffix } from './name-marks.js';
 
 /** A variable of a trace or a port of a design. The name has no range, but may end in one index: `a[3]`. */
 export interface NamedWire {
@@ -7,8 +9,6 @@ export interface NamedWire {
   readonly width: number;
 }
 
-/** `in`, `out` and `oe` are the parts of a split pin, as seen by the module that has them. */
-export type Role = 'wire' | 'in' | 'out' | 'oe';
 /** The active level that a name spells out, as `ts_n` and `rst` do and `ts` does not. */
 export type SpelledLevel = 'low' | 'high' | undefined;
 
@@ -18,7 +18,10 @@ export interface BusPin<Wire> {
   /** A `BusSignal`'s stem, or `d` for the whole data bus: DH then DL, or DH alone if it is 32 bits wide. */
   readonly stem: string;
   readonly role: Role;
+  /** Of an enable, `low` if it is low while the pin is driven. */
   readonly level: SpelledLevel;
+  /** An enable that its module takes in, such as `ts_oe_i`. */
+  readonly incoming: boolean;
   /** As written: 1 for `BR1_`. A per-master signal wider than one bit has none: it holds a bit for each master. */
   readonly master: number | undefined;
   /** As written, if the wire is one bit of a vector: 3 for `a[3]` and `A3`. */
@@ -67,27 +70,21 @@ const WIDTHS: ReadonlyMap<string, number> = new Map([
     .map(({ stem, width }) => [stem, width] as const),
   ['d', DATA_WIDTH],
 ]);
-const SPELLINGS = [...WIDTHS.keys(), ...Object.keys(SYNONYMS)].sort((a, b) => b.length - a.length);
+/** By first letter, the longest first. */
+const SPELLINGS = grouped(
+  [...WIDTHS.keys(), ...Object.keys(SYNONYMS)].sort((a, b) => b.length - a.length),
+  (spelling) => spelling[0]!,
+);
 
-const ROLES: Readonly<Record<string, Role>> = {
-  i: 'in',
-  in: 'in',
-  o: 'out',
-  out: 'out',
-  oe: 'oe',
-  en: 'oe',
-  io: 'wire',
-};
-const LEAD = /^(?:(io|in|out|i|o)_)?(n_?|[/!~#])?/;
-/** One mark after the stem: a role (perhaps after lowRISC's `n`), a number, or a sign of active low. */
-const MARK =
-  /^(?:_?(n)?(io|in|out|oe|en|i|o)(?![a-mo-z])|_?(\d+)|\[(\d+)\]|(_?n|_(?:b|l|bar))(?![a-z])|([_*#])(?=$|\[))/;
+/** What Quartus adds to the name of a pin's register or pad. */
+export const QUARTUS_TAIL: RegExp = /(?<=[\w\]])(?:~(?:reg\d+|input|output|q|_?duplicate(?:_\d+)?))+$/i;
 
-/** Lower case, with `_` between words however they were parted, and without the name of a Xilinx pad buffer. */
+/** Lower case, with `_` between words however they were parted, and without what synthesis adds for a pad or its register. */
 export function plainName(name: string): string {
   return name
     .trim()
     .replace(/^\\/, '')
+    .replace(QUARTUS_TAIL, '')
     .replace(/([a-z\d])([A-Z])/g, '$1_$2')
     .replace(/\s*[<([](\d+)[>)\]]$/, '[$1]')
     .replace(/[. -]+/g, '_')
@@ -104,33 +101,9 @@ export function widthOfStem(stem: string): number {
   return WIDTHS.get(stem) ?? 1;
 }
 
-interface Marks {
-  role: Role;
-  low: boolean;
-  number: number | undefined;
-  suffix: string;
-}
-
-function readMarks(text: string, lead: RegExpExecArray): Marks | undefined {
-  const marks: Marks = { role: ROLES[lead[1] ?? 'io']!, low: lead[2] !== undefined, number: undefined, suffix: text };
-  for (let mark = MARK.exec(text); mark; mark = MARK.exec(marks.suffix)) {
-    const [whole, lowRole, role, digits, index, letter, sign] = mark;
-    if (role) marks.role = ROLES[role]!;
-    if (lowRole || letter || sign) marks.low = true;
-    if (digits ?? index) {
-      if (marks.number !== undefined) return undefined;
-      marks.number = Number(digits ?? index);
-    }
-    marks.suffix = marks.suffix.slice(whole.length);
-  }
-  const indexed = /^(_\w+)\[(\d+)\]$/.exec(marks.suffix);
-  if (indexed && marks.number === undefined) return { ...marks, suffix: indexed[1]!, number: Number(indexed[2]) };
-  return /^(_\w+)?$/.test(marks.suffix) ? marks : undefined;
-}
-
-function fits(stem: string, width: number, { role, low, number }: Marks): boolean {
+function fits(stem: string, width: number, { enable, low, number }: Marks): boolean {
   const full = widthOfStem(stem);
-  if (role === 'oe') return width === 1;
+  if (enable) return width === 1;
   if (full === 1) return width === 1 || (isPerMaster(stem) && number === undefined && width <= MAX_MASTERS);
   if (low) return false;
   if (width === 1) return number !== undefined && number < full;
@@ -138,69 +111,144 @@ function fits(stem: string, width: number, { role, low, number }: Marks): boolea
   return width === full || ((stem === 'd' || stem === 'dp') && width === full / 2);
 }
 
-/** Every way to read a name as a prefix, a pin and a suffix. */
-function* readings<Wire extends NamedWire>(wire: Wire): Generator<[pattern: string, BusPin<Wire>]> {
+function pinOf<Wire extends NamedWire>(wire: Wire, stem: string, marks: Marks): BusPin<Wire> {
+  const { direction, enable, number } = marks;
+  const isVector = widthOfStem(stem) > 1;
+  // `ta_n_oe` is the enable of `ta_n`. A vector has no level, so in `d_n_oe` the sign can only be the enable's.
+  const low = enable ? (marks.lowEnable || (marks.low && isVector)) !== (enable === 'float') : marks.low;
+  const [master, bit] = !enable && wire.width === 1 && isVector ? [undefined, number] : [number, undefined];
+  const incoming = enable !== undefined && direction === 'in';
+  return { wire, stem, role: enable ? 'oe' : direction, level: low ? 'low' : undefined, incoming, master, bit };
+}
+
+/** One way to read a name as a prefix, a pin and a suffix. */
+export interface Reading<Wire> {
+  readonly pattern: string;
+  readonly pin: BusPin<Wire>;
+  /** If marks outside the prefix or the suffix were read too, the pattern with those left in: `i_ppc_*` or `*_pad_o`. */
+  readonly written?: string;
+}
+
+function readAround<Wire extends NamedWire>(wire: Wire, prefix: string, stem: string, marks: Marks): Reading<Wire>[] {
+  const pattern = `${prefix}*${marks.suffix}`;
+  const found: Reading<Wire>[] = fits(stem, wire.width, marks) ? [{ pattern, pin: pinOf(wire, stem, marks) }] : [];
+  const lead = /^(io|i|o)_(?=.)/.exec(prefix)?.[0] ?? '';
+  const led = lead !== '' && marks.direction === 'wire' ? { ...marks, direction: readLead(lead).direction } : marks;
+  const outer = readMarksAfterSuffix(led) ?? led;
+  if ((lead !== '' || outer !== marks) && fits(stem, wire.width, outer)) {
+    const pin = pinOf(wire, stem, outer);
+    found.push({ pattern: `${prefix.slice(lead.length)}*${outer.suffix}`, pin, written: pattern });
+  }
+  return found;
+}
+
+/** Every way to read a name. */
+export function readings<Wire extends NamedWire>(wire: Wire): Reading<Wire>[] {
   const name = plainName(wire.name);
+  const found: Reading<Wire>[] = [];
   for (let start = 0, more = true; more; start = name.indexOf('_', start) + 1, more = start > 0) {
-    const lead = LEAD.exec(name.slice(start))!;
-    const rest = name.slice(start + lead[0].length);
-    for (const spelling of SPELLINGS) {
+    const lead = readLead(name.slice(start));
+    for (const spelling of SPELLINGS.get(lead.suffix[0]!) ?? []) {
+      if (!lead.suffix.startsWith(spelling)) continue;
       const stem = Object.hasOwn(SYNONYMS, spelling) ? SYNONYMS[spelling]! : spelling;
-      const marks = rest.startsWith(spelling) ? readMarks(rest.slice(spelling.length), lead) : undefined;
-      if (!marks || !fits(stem, wire.width, marks)) continue;
-      const { role, low, number, suffix } = marks;
-      const isBit = role !== 'oe' && wire.width === 1 && widthOfStem(stem) > 1;
-      const [master, bit] = isBit ? [undefined, number] : [number, undefined];
-      yield [`${name.slice(0, start)}*${suffix}`, { wire, stem, role, level: low ? 'low' : undefined, master, bit }];
+      const rest = lead.suffix.slice(spelling.length);
+      const [full, short] = [readMarks(rest, lead, true), readMarks(rest, lead, false)];
+      const here = (full?.suffix === short?.suffix ? [full] : [full, short]).flatMap((marks) =>
+        marks ? readAround(wire, name.slice(0, start), stem, marks) : [],
+      );
+      found.push(...here);
       // What follows a mark is not a pin with that mark for a prefix.
-      if (suffix === '') return;
-      break;
+      if (here.some(({ pattern }) => pattern.endsWith('*'))) return found;
+      if (here.length > 0) break;
     }
   }
+  return found;
+}
+
+/** The pins that a group has. An enable alone is no pin. */
+export function stemsOf({ pins }: BusPinGroup<unknown>): Set<string> {
+  return new Set(pins.flatMap(({ stem, role }) => (role === 'oe' ? [] : [stem])));
 }
 
 /** A prefix that ends in a master's number, as in `cpu1_br_n`. */
 const MASTER_PREFIX = /^(|.*_)(?:m|mst|master|cpu|core|p|proc)_?(\d)_(\*.*)$/;
+
+/** Makes one group of `i_ppc_*` and `o_ppc_*`, unless each has an AACK and so is a bus of its own. */
+function joinDirections<Wire>(groups: Map<string, BusPin<Wire>[]>, outer: readonly Reading<Wire>[]): void {
+  const isAack = ({ stem, role }: BusPin<Wire>): boolean => stem === 'aack' && role !== 'oe';
+  for (const [pattern, members] of grouped(outer, (reading) => reading.pattern)) {
+    const plain = groups.get(pattern) ?? [];
+    const parts = grouped(members, ({ written }) => written!);
+    const all = [plain, ...Array.from(parts.values(), (part) => part.map(({ pin }) => pin))];
+    if (all.filter((pins) => pins.length > 0).length < 2 || all.filter((pins) => pins.some(isAack)).length > 1)
+      continue;
+    for (const written of parts.keys()) groups.delete(written);
+    groups.set(pattern, all.flat());
+  }
+}
+
+/** As `findBusPins`, from the readings of the wires. */
+export function groupReadings<Wire>(all: readonly Reading<Wire>[]): BusPinGroup<Wire>[] {
+  const groups = new Map<string, BusPin<Wire>[]>();
+  for (const { pattern, pin, written } of all) if (written === undefined) addTo(groups, pattern, pin);
+  joinDirections(
+    groups,
+    all.filter(({ written }) => written !== undefined),
+  );
+  for (const [pattern, pins] of groups) {
+    const [, before, number, after] = MASTER_PREFIX.exec(pattern) ?? [];
+    const bus = number === undefined ? undefined : (groups.get(`${before}${after}`) ?? groups.get(`bus_${after}`));
+    if (!bus?.some(({ stem }) => stem === 'aack' || stem === 'ts')) continue;
+    for (const pin of pins) if (isPerMaster(pin.stem)) bus.push({ ...pin, master: Number(number) });
+    if (!pins.some(({ stem }) => stem === 'aack')) groups.delete(pattern);
+  }
+  return Array.from(groups, ([pattern, pins]) => ({ pattern, pins, stems: stemsOf({ pattern, pins }).size }))
+    .sort((a, b) => b.stems - a.stems || a.pattern.length - b.pattern.length)
+    .map(({ pattern, pins }) => ({ pattern, pins }));
+}
 
 /**
  * Sorts wires into the buses that their names suggest, the one with the most signals first. Most names can be read as
  * something, so the caller decides what a group needs to count as a bus.
  */
 export function findBusPins<Wire extends NamedWire>(wires: readonly Wire[]): BusPinGroup<Wire>[] {
-  const groups = new Map<string, BusPin<Wire>[]>();
-  for (const wire of wires) {
-    for (const [pattern, pin] of readings(wire)) groups.set(pattern, groups.get(pattern)?.concat(pin) ?? [pin]);
-  }
-  for (const [pattern, pins] of groups) {
-    const [, before, number, after] = MASTER_PREFIX.exec(pattern) ?? [];
-    const bus = number === undefined ? undefined : (groups.get(`${before}${after}`) ?? groups.get(`bus_${after}`));
-    if (!bus?.some(({ stem }) => stem === 'aack' || stem === 'ts')) continue;
-    bus.push(...pins.filter(({ stem }) => isPerMaster(stem)).map((pin) => ({ ...pin, master: Number(number) })));
-    if (!pins.some(({ stem }) => stem === 'aack')) groups.delete(pattern);
-  }
-  const stems = ({ pins }: BusPinGroup<Wire>) => new Set(pins.map(({ stem }) => stem)).size;
-  return [...groups]
-    .map(([pattern, pins]) => ({ pattern, pins }))
-    .sort((a, b) => stems(b) - stems(a) || a.pattern.length - b.pattern.length);
+  return groupReadings(wires.flatMap(readings));
 }
 
-const CORE_NAME = /^(.*core_?\d*_)(\w+?)(_[nbl]?)?(?:\[(\d+)\])?$/;
+const CORE_NAME =
+  /^(?:(?:io|i|o)_(?=core))?(.*core_?\d*_)(\w+?)(_[nbl]?|_n(?=[io]$))?(?:(?<=_n)[io]|_io|_i|_o)?(?:\[(\d+)\])?$/;
+
+/** What a name says about a port of a core: `core1_ts_out_b`, `core_aack_i`. */
+export function readCoreName(
+  name: string,
+): { prefix: string; pin: PinName; level: SpelledLevel; index: number | undefined } | undefined {
+  const [, prefix, rest, low, index] = (/core/i.test(name) ? CORE_NAME.exec(plainName(name)) : null) ?? [];
+  const pin = `core_${rest}`;
+  if (prefix === undefined || !isPinName(pin)) return undefined;
+  return { prefix, pin, level: low ? 'low' : undefined, index: index === undefined ? undefined : Number(index) };
+}
 
 /** Finds the sets of `core_*` ports. A set needs a split TS, which tells it from a bus whose prefix is `core_`. */
 export function findCorePins<Wire extends NamedWire>(wires: readonly Wire[]): CorePinGroup<Wire>[] {
-  const groups = new Map<string, CorePinGroup<Wire>['pins']>();
+  const groups = new Map<string, CorePinGroup<Wire>['pins'][number][]>();
   for (const wire of wires) {
-    const [, prefix, rest, low, index] = CORE_NAME.exec(plainName(wire.name)) ?? [];
-    const pin = `core_${rest}`;
-    if (prefix === undefined || !isPinName(pin)) continue;
+    const reading = readCoreName(wire.name);
+    if (!reading) continue;
+    const { prefix, pin, level, index } = reading;
     const { width } = pinInfo(pin);
-    const bit = index === undefined || width === 1 ? undefined : Number(index);
+    const bit = width === 1 ? undefined : index;
     if (bit === undefined ? wire.width !== width : wire.width !== 1 || bit >= width) continue;
-    groups.set(prefix, [...(groups.get(prefix) ?? []), { wire, pin, level: low ? 'low' : undefined, bit }]);
+    addTo(groups, prefix, { wire, pin, level, bit });
   }
   return [...groups]
     .map(([prefix, pins]) => ({ prefix, pins }))
     .filter(({ pins }) => pins.some(({ pin }) => pin === 'core_ts_out' || pin === 'core_ts_in'));
+}
+
+/** Parts the hierarchy that an on-chip analyser writes into a name: `top:i|sub:u|ts_n`, `top/sub/ts_n`. `/TS` has none. */
+export function splitHierarchy(name: string): string[] {
+  if (!name.includes('|') && !name.includes('/')) return [name];
+  return name.replace(/^(\||\/(?=.+\w\/))/, '').split(/(?<=[\w\]])[|/](?=.)/);
 }
 
 /** The width of the pin that a name stands for, where a table gives only its longest value's number of digits. */
@@ -209,8 +257,8 @@ export function guessWidth(name: string, digits: number): number | undefined {
   return [...new Set([...WIDTHS.values(), dataWidth])]
     .sort((a, b) => a - b)
     .find((width) =>
-      [...readings({ name, width })].some(
-        ([pattern, { stem, role, bit }]) =>
+      readings({ name: splitHierarchy(name).at(-1)!, width }).some(
+        ({ pattern, pin: { stem, role, bit } }) =>
           pattern.endsWith('*') &&
           (bit !== undefined || role === 'oe' || width === (stem === 'd' ? dataWidth : widthOfStem(stem))),
       ),

@@ -1,7 +1,8 @@
 import { BUS, type BusSignal, WORD } from '../../model/signals/bus-signals.js';
-import type { Bit, Net } from './nets.js';
+import type { Role } from './name-marks.js';
+import { type Bit, type Net, nameFrom } from './nets.js';
 import type { Driver, Source, Value } from './pin-map.js';
-import { type BusPin, isPerMaster, type Role, widthOfStem } from './pin-names.js';
+import { type BusPin, isPerMaster, widthOfStem } from './pin-names.js';
 
 /** Stands for the master whose pins have no number. */
 export const UNNUMBERED = -1;
@@ -20,15 +21,20 @@ function belongsTo({ wire, master: written = UNNUMBERED }: Pin, master: number):
 export class PinSources {
   /** What the reader should know about them. */
   readonly notes = new Set<string>();
+  /** The nets that the sources so far have named. */
+  readonly used = new Set<Net>();
   /** Address bits were tied, so parity cannot be checked. */
   addressIsPartial = false;
   readonly #pins: readonly Pin[];
+  readonly #scope: string;
   readonly #plainIsHigh: boolean;
 
   /** `plainIsHigh` is the level of a control pin whose name spells none. */
-  constructor(pins: readonly Pin[], plainIsHigh: boolean) {
-    // Of `ts` and `ts_n`, the first is more likely an inner signal.
-    this.#pins = pins.toSorted((a, b) => Number(b.level === 'low') - Number(a.level === 'low'));
+  constructor(pins: readonly Pin[], scope: string, plainIsHigh: boolean) {
+    // Of `ts` and `ts_n`, the first is more likely an inner signal. Of `d_oe_i` and `d_oe_o`, it is another part's.
+    const rank = ({ level, incoming }: Pin): number => 2 * Number(incoming) + Number(level !== 'low');
+    this.#pins = pins.toSorted((a, b) => rank(a) - rank(b));
+    this.#scope = scope;
     this.#plainIsHigh = plainIsHigh;
   }
 
@@ -55,7 +61,9 @@ export class PinSources {
     const isData = word >= WORD.dh && word <= WORD.dp;
     const isAddress = word === WORD.a || word === WORD.attributes;
     const shared = isData ? 'd' : isAddress || stem === 'ts' ? 'a' : stem;
-    const when = (this.#value(stem, 'oe', master) ?? this.#value(shared, 'oe', master)) as string | undefined;
+    const [when] = [stem, shared, ...(isData ? ['dh'] : [])].flatMap(
+      (name) => this.#value(name, 'oe', master) ?? [],
+    ) as string[];
     const both = input !== undefined && output !== undefined;
     if ((input ?? output) === undefined) return undefined;
     if ((isData && !both) || ((isData || isAddress) && both && when === undefined)) {
@@ -65,6 +73,11 @@ export class PinSources {
     if (output === undefined || (input === undefined && when === undefined)) return input ?? output;
     const drivers: Driver[] = [{ value: output, when }];
     return { drivers: input === undefined ? drivers : [...drivers, { value: input }] };
+  }
+
+  #name(wire: Net): string {
+    this.used.add(wire);
+    return nameFrom(this.#scope, wire);
   }
 
   #value(stem: string, role: Role, master: number): Value | undefined {
@@ -88,19 +101,19 @@ export class PinSources {
     if (!pin) return undefined;
     const { wire, role, level } = pin;
     const inverted = role === 'oe' ? level === 'low' : level === undefined && this.#plainIsHigh;
-    return `${inverted ? '!' : ''}${wire.name}${wire.width > 1 ? `[${master}]` : ''}`;
+    return `${inverted ? '!' : ''}${this.#name(wire)}${wire.width > 1 ? `[${master}]` : ''}`;
   }
 
   /** Bits in the manual's numbering, from a vector or from wires such as `A0`, `A1`. */
   #part(pins: readonly Pin[], first: number, width: number): string | string[] | undefined {
     const vector = pins.find(({ wire, master }) => master === undefined && wire.width >= first + width)?.wire;
-    if (vector?.width === width) return vector.name;
+    if (vector?.width === width) return this.#name(vector);
     if (vector) {
       const numbers = [...vector.bits.keys()];
-      return `${vector.name}[${numbers[first]}:${numbers[first + width - 1]}]`;
+      return `${this.#name(vector)}[${numbers[first]}:${numbers[first + width - 1]}]`;
     }
-    const names = Array.from({ length: width }, (_, n) => pins.find(({ bit }) => bit === first + n)?.wire.name);
-    return names.every((name) => name !== undefined) ? names : undefined;
+    const wires = Array.from({ length: width }, (_, n) => pins.find(({ bit }) => bit === first + n)?.wire);
+    return wires.every((wire) => wire !== undefined) ? wires.map((wire) => this.#name(wire)) : undefined;
   }
 
   /** Many designs carry only the low address bits. Without those, lanes and bursts would be misjudged. */
@@ -115,7 +128,7 @@ export class PinSources {
     const missing = vector ? width - vector.width : Math.min(...singles);
     const low = vector
       ? numbers.at(-1) === lowest
-        ? vector.name
+        ? this.#name(vector)
         : undefined
       : this.#part(pins, missing, width - missing);
     if (low === undefined) {

@@ -56,6 +56,20 @@ describe('g2bus check', { timeout: 60_000 }, () => {
     expect([status, stderr]).toEqual([2, expect.stringContaining(`line ${whole.split('\n').length}: "oops"`)]);
   });
 
+  it('gives no verdict if the clock dies late in a large file, while decode lists what came before', () => {
+    const whole = vcdText(columns(), longRows(1050));
+    const cut = whole.indexOf('#700000\n');
+    const path = saved(whole.slice(0, cut) + whole.slice(cut).replace(/^[01]c0$/gm, 'xc0'));
+    const doubt = 'the clock clk is x or z after 699,995 ns';
+    expect(g2bus(['check', path])).toMatchObject({ status: 2, stderr: expect.stringContaining(doubt) });
+    const small = saved(vcdText(columns()).replace(/(?<=#400\n.*)^[01]c0$/gms, 'xc0'));
+    expect(g2bus(['decode', small])).toMatchObject({
+      status: 0,
+      stdout: expect.stringContaining('rwitm'),
+      stderr: expect.stringContaining('Warning: the clock clk is x or z'),
+    });
+  });
+
   it("writes a save file with the trace's own names, and refuses one for a table", () => {
     const gtkw = saved('', 'view.gtkw');
     g2bus(['check', saved(FAULTY), '--gtkw', gtkw]);

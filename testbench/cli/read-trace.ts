@@ -20,11 +20,15 @@ export interface DecodeOptions extends TraceCommandOptions {
   readonly csv?: boolean;
 }
 
-async function examineWithProgress(trace: Trace, options: CheckOptions, abandoned?: () => boolean): Promise<Findings> {
+async function examineWithProgress(trace: Trace, options: CheckOptions, listing = false): Promise<Findings> {
   const { name, size } = trace.capture;
   const progress = new Progress(printable(size === undefined ? `${name}, bytes read:` : name), size);
   try {
-    return await examine(trace, options, { onProgress: (bytes) => progress.update(bytes), abandoned });
+    return await examine(trace, options, {
+      onProgress: (bytes) => progress.update(bytes),
+      listing,
+      abandoned: listing ? outputClosed : undefined,
+    });
   } finally {
     progress.end();
   }
@@ -52,7 +56,7 @@ export async function decode(path: string, options: DecodeOptions): Promise<void
       print(header + writer.line(transaction));
       header = '';
     };
-    return examineWithProgress(trace, { onTransaction }, outputClosed);
+    return examineWithProgress(trace, { onTransaction }, true);
   });
   const errors = `The trace has ${counted(report.errors, 'protocol error')}, which g2bus check explains.`;
   const remarks = [...notes, ...(report.errors > 0 ? [errors] : [])];

@@ -1,13 +1,16 @@
 import { type Command, Option } from 'commander';
+import type { TableOptions } from '../../waves/capture/csv-columns.js';
 import type { Profile } from '../check/sample.js';
 import type { TraceStart } from '../trace/start.js';
 import type { TraceOptions } from '../trace/trace.js';
 import { addBusOptions, type BusOptions, parsePath } from './options.js';
 
-export interface TraceCommandOptions extends BusOptions {
+export interface TraceCommandOptions extends BusOptions, TableOptions {
   readonly map?: string;
   readonly scope?: string;
   readonly clock?: string;
+  readonly trustClock?: boolean;
+  readonly reset?: string;
   readonly profile?: Profile;
   readonly hiddenMasters?: boolean;
   readonly start?: TraceStart;
@@ -19,7 +22,12 @@ export function addTraceOptions(command: Command): Command {
     .argument('<trace>', 'a VCD, FST or CSV file, perhaps gzipped; - for standard input', parsePath)
     .option('--map <file>', 'where the pins are, if their names do not tell', parsePath)
     .option('--scope <path>', "the scope that holds the bus; add a pattern, as in 'tb.ppc_*', to choose a prefix")
-    .option('--clock <name>', "the bus clock; '!name' samples on its falling edge");
+    .option(
+      '--clock <name>',
+      "the bus clock; '!name' samples on its falling edge; none makes each row or time unit a clock",
+    )
+    .option('--trust-clock', "keep to the clock even where the pins' pulses do not fit its period")
+    .option('--reset <name>', "the bus's reset; '!name' is active high; none if the trace has none");
   return addBusOptions(command)
     .addOption(
       new Option('--profile <name>', "hold every master to the family's rules, or also to the G2's").choices([
@@ -33,6 +41,10 @@ export function addTraceOptions(command: Command): Command {
         'idle',
         'running',
       ]),
+    )
+    .addOption(new Option('--radix <name>', 'of the values in a CSV that does not say').choices(['hex', 'decimal']))
+    .addOption(
+      new Option('--missing-rows <meaning>', 'what the clocks that a CSV leaves out mean').choices(['held', 'gap']),
     );
 }
 
@@ -40,12 +52,29 @@ export function traceOptionsFrom({
   map,
   scope,
   clock,
+  trustClock,
+  reset,
   bus,
   drtry,
   profile,
   hiddenMasters,
   start,
+  radix,
+  missingRows,
 }: TraceCommandOptions): TraceOptions {
+  const signals = { clock: clock === 'none' ? null : clock, reset: reset === 'none' ? null : reset };
   // Without --no-drtry, the trace decides.
-  return { map, scope, clock, bus, drtry: drtry ? undefined : false, profile, hiddenMasters, start };
+  return {
+    map,
+    scope,
+    ...signals,
+    trustClock,
+    bus,
+    drtry: drtry ? undefined : false,
+    profile,
+    hiddenMasters,
+    start,
+    radix,
+    missingRows,
+  };
 }

@@ -6,13 +6,16 @@ import { InputError } from '../../waves/files/input-error.js';
 import { counted } from '../../waves/text/layout.js';
 import { printable } from '../../waves/text/printable.js';
 import { Checker } from '../check/checker.js';
-import type { CheckOptions } from '../check/options.js';
-import type { Report } from '../check/results.js';
+import { type CheckOptions, limitsFrom } from '../check/options.js';
+import type { Report, Transaction } from '../check/results.js';
 import type { Sample } from '../check/sample.js';
 import type { Findings } from '../report/findings.js';
+import { evidenceLines } from '../report/summary.js';
+import { asWarning, refuseIfInDoubt } from './doubt.js';
 import { describeSource } from './pin-map.js';
 import { openingNotes } from './start.js';
 import { type Trace, type TraceOptions, withTrace } from './trace.js';
+import { TrafficWatch } from './traffic-watch.js';
 
 /** How to find the bus in a trace, and how to judge it. */
 export interface CheckTraceOptions extends TraceOptions, CheckOptions {}
@@ -29,8 +32,12 @@ export interface TraceReport extends Report {
 interface Supervision {
   readonly onProgress?: ScanOptions['onProgress'];
   /** Nobody wants the rest. */
-  readonly abandoned?: () => boolean;
+  readonly abandoned?: (() => boolean) | undefined;
+  /** No verdict is given, so a doubt is only a warning. */
+  readonly listing?: boolean;
 }
+
+const NO_TA = 'Warning: the trace has no TA, so a transaction counts as completed once its address tenure ends.';
 
 /** A pass must mean that something was checked. */
 function nothingToCheck({ capture, map, notes }: Trace, cycles: number, fileNotes: readonly string[]): InputError {
@@ -45,47 +52,80 @@ function nothingToCheck({ capture, map, notes }: Trace, cycles: number, fileNote
   );
 }
 
-/** @internal */
-export async function examine(
+function gapNote(gaps: number, excused: string | undefined): string {
+  const note = `The recording has ${counted(gaps, 'gap')}; checking starts afresh after each.`;
+  return excused === undefined ? note : `${note} After a gap, ${excused}`;
+}
+
+/** Gives every sample to the checker, and tells it of each gap and of the cycles lost in it. */
+async function feed(
   trace: Trace,
-  options: CheckOptions,
-  { onProgress, abandoned }: Supervision = {},
-): Promise<Findings> {
-  const { capture, setup, opening, matched, waveform } = trace;
-  const checker = new Checker(setup, options);
+  checker: Checker,
+  traffic: TrafficWatch,
+  { onProgress, abandoned }: Supervision,
+): Promise<{ gaps: number; fileNotes: string[] }> {
   let gaps = 0;
-  let pausedAfter = -1;
-  let cycle = -1;
+  let paused = false;
+  let lastTime = Number.NaN;
+  let period = Number.NaN;
   const onSample = (sample: Sample): boolean => {
-    if (pausedAfter >= 0) {
-      checker.gap();
+    if (paused) {
+      const lost = Math.round((sample.time - lastTime) / period) - 1;
+      traffic.stop();
+      checker.gap(lost > 0 && lost < Infinity ? lost : 0);
       gaps++;
-      pausedAfter = -1;
-    }
-    cycle = sample.cycle;
+      paused = false;
+    } else period = sample.time - lastTime;
+    lastTime = sample.time;
+    traffic.sample(sample);
     checker.check(sample);
     return !abandoned?.();
   };
-  const fileNotes = await trace.play(
-    {
-      onSample,
-      onGap: () => {
-        pausedAfter = cycle;
-      },
-    },
-    onProgress,
-  );
+  const onGap = (): void => {
+    paused = !Number.isNaN(lastTime);
+  };
+  const fileNotes = await trace.play({ onSample, onGap }, onProgress);
+  traffic.stop();
+  return { gaps, fileNotes };
+}
+
+/** @internal */
+export async function examine(trace: Trace, options: CheckOptions, supervision: Supervision = {}): Promise<Findings> {
+  const { capture, setup, opening, matched, waveform } = trace;
+  const traffic = new TrafficWatch(setup);
+  const onTransaction = (transaction: Transaction): void => {
+    traffic.transaction(transaction);
+    options.onTransaction?.(transaction);
+  };
+  const checker = new Checker(setup, { ...options, onTransaction });
+  const { gaps, fileNotes } = await feed(trace, checker, traffic, supervision);
   const report = checker.finish();
   const faulty = report.tallies.some(({ rule, severity }) => severity === 'error' && rule !== 'no-traffic');
-  if (!faulty && report.transactions.total === 0) throw nothingToCheck(trace, report.cycles, fileNotes);
-  const gapNotes = gaps === 0 ? [] : [`The recording has ${counted(gaps, 'gap')}; checking starts afresh after each.`];
+  const empty = !faulty && report.transactions.total === 0;
+  // A clock or a reset that is in doubt explains thin traffic, and an error makes it beside the point.
+  const doubts = trace.doubts();
+  const explained = doubts.some(({ slight }) => !slight);
+  if (!faulty && !empty && !explained) doubts.push(...traffic.doubts(report, limitsFrom(options.limits)));
+  if (empty && !explained) throw nothingToCheck(trace, report.cycles, fileNotes);
+  if (empty || !supervision.listing) {
+    refuseIfInDoubt(capture, doubts, report, [...evidenceLines(report), ...trace.notes, ...fileNotes]);
+  }
+  const unseenData = setup.signals.has('ta_n') ? [] : [NO_TA];
   return {
     title: capture.name,
     report,
     setup,
     excerptOf: (violation) => checker.excerptOf(violation),
     waveform,
-    notes: [...trace.notes, ...openingNotes(opening, report), ...gapNotes, ...fileNotes],
+    notes: [
+      ...trace.notes,
+      ...doubts.map(asWarning),
+      ...traffic.warnings(report),
+      ...unseenData,
+      ...openingNotes(opening, report, traffic.excused(report, 'at the start')),
+      ...(gaps === 0 ? [] : [gapNote(gaps, traffic.excused(report, 'after a gap'))]),
+      ...fileNotes,
+    ],
     matched,
   };
 }
@@ -93,23 +133,40 @@ export async function examine(
 // biome-ignore format: a list of names
 const UNSET: Readonly<Record<keyof CheckTraceOptions, undefined>> = {
   map: undefined, scope: undefined, clock: undefined, bus: undefined, drtry: undefined, profile: undefined,
-  hiddenMasters: undefined, start: undefined, grades: undefined, memory: undefined, limits: undefined,
-  onTransaction: undefined, onViolation: undefined,
+  trustClock: undefined, reset: undefined, hiddenMasters: undefined, start: undefined, grades: undefined, memory: undefined, limits: undefined,
+  onTransaction: undefined, onViolation: undefined, radix: undefined, missingRows: undefined,
 };
 
 /** A mistake here, such as a bench's `ram` for `memory`, would otherwise turn a check off without a word. */
 function checkTraceOptions(options: CheckTraceOptions): void {
-  const { bus, drtry, profile, start, memory = [] } = withDefaults<CheckTraceOptions>('checkTrace', UNSET, options);
+  const {
+    bus,
+    drtry,
+    profile,
+    start,
+    trustClock,
+    clock,
+    reset,
+    radix,
+    missingRows,
+    memory = [],
+  } = withDefaults<CheckTraceOptions>('checkTrace', UNSET, options);
   checkChoice('bus', bus ?? 64, BUS_WIDTHS);
   checkChoice('drtry', drtry ?? true, [true, false]);
+  checkChoice('radix', radix ?? 'hex', ['hex', 'decimal']);
+  checkChoice('missingRows', missingRows ?? 'held', ['held', 'gap']);
+  checkChoice('trustClock', trustClock ?? false, [true, false]);
+  for (const [option, name] of Object.entries({ clock, reset })) {
+    if (typeof (name ?? '') !== 'string') throw new TypeError(`${option} is the name of a signal, or null.`);
+  }
   checkChoice('profile', profile ?? '60x', ['60x', 'g2']);
   checkChoice('start', start ?? 'idle', ['idle', 'running']);
   for (const { base, size } of memory) checkRange('A range of memory', base, size);
 }
 
 /**
- * Checks the bus in a VCD, FST or CSV file. A protocol error is in the report; a file that cannot be used, or a bus
- * that never moves, rejects with an `InputError`.
+ * Checks the bus in a VCD, FST or CSV file. A protocol error is in the report; a file that cannot be used, a clock
+ * or a reset that is in doubt, or a bus on which nothing completes, rejects with an `InputError`.
  */
 export async function checkTrace(path: string, options: CheckTraceOptions = {}): Promise<TraceReport> {
   checkTraceOptions(options);

@@ -18,11 +18,20 @@ function best<Item>(items: readonly Item[], rankOf: (item: Item) => number): Ite
 
 const CLOCK_NAMES = [/^(core\d*_)?(sys_?|bus_?|b)?(clk|clock)(_?\d)?$/, /^(?!.*(_en|_oe|_out|tstclk)$).*(clk|clock)/];
 
+/** 0 for the usual names of a bus clock, 1 for other names of clocks, and -1 for the rest. */
+export function clockRank(name: string, pattern = '*'): number {
+  // A scope may have a million nets, and this test is far cheaper than the rest.
+  if (!/cl(oc)?k/i.test(name)) return -1;
+  return CLOCK_NAMES.findIndex((form) => form.test(bare(name, pattern)));
+}
+
+export function spellsInvertedClock(name: string): boolean {
+  return /(clk|clock)_?(n|b|l|inv|bar|neg|180)$|(^|_)(n|inv|not)_?(sys|bus)?_?(clk|clock)$/.test(plainName(name));
+}
+
 /** The wires most likely to be the clock of the bus with this pattern. More than one is a tie. */
 export function findClocks<Wire extends NamedWire>(wires: readonly Wire[], pattern = '*'): Wire[] {
-  return best(wires, ({ name, width }) =>
-    width === 1 ? CLOCK_NAMES.findIndex((form) => form.test(bare(name, pattern))) : -1,
-  );
+  return best(wires, ({ name, width }) => (width === 1 ? clockRank(name, pattern) : -1));
 }
 
 const RESET_NAME = /^(.*_)??(n_?|[/!~#])?(h_?|hard_?|a|po|sys)?(?:reset|rst)(_?[nb]|_l|[_*#])?$/;
@@ -36,7 +45,7 @@ export function findResets<Wire extends NamedWire>(
   pattern = '*',
 ): { wire: Wire; level: SpelledLevel }[] {
   const found = wires.flatMap((wire) => {
-    const parts = wire.width === 1 ? RESET_NAME.exec(bare(wire.name, pattern)) : null;
+    const parts = wire.width === 1 && /rst|reset/i.test(wire.name) ? RESET_NAME.exec(bare(wire.name, pattern)) : null;
     if (!parts) return [];
     const [, prefix = '', before, kind = '', after] = parts;
     if (/(^|_)(s|soft|t|jtag|in)_$/.test(prefix)) return [];

@@ -29,7 +29,7 @@ export interface MasterMap {
 export interface PinMap {
   /** Names start here, or else at the top. */
   readonly scope?: string | undefined;
-  /** Sampled as it rises. `null` makes each row of a CSV one clock; if absent, it is looked for. */
+  /** Sampled as it rises. `null` makes each row of a CSV, or each time unit of a VCD, one clock; if absent, it is looked for. */
   readonly clock?: string | null | undefined;
   readonly bus?: BusWidth | undefined;
   readonly drtry?: boolean | undefined;

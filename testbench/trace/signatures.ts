@@ -1,6 +1,7 @@
 import { lowestBit, newWords, Wires } from '../../model/signals/wires.js';
 import type { Capture } from '../../waves/capture/capture.js';
 import type { Bit } from './nets.js';
+import { PREVIEW } from './preview.js';
 
 /** What a bit did near the start of a trace. Bits with one `hash` moved at the same times. */
 interface Signature {
@@ -38,7 +39,7 @@ export async function takeSignatures(
     }
     return wanted;
   };
-  await capture.scan({ taps, state, clockWord: undefined, onSample }, { preview: true });
+  await capture.scan({ taps, state, clockWord: undefined, onSample }, PREVIEW);
   const byBit = new Map(bits.map((bit, n) => [bit, signatures[n]!]));
   return (bit) => byBit.get(bit)!;
 }

@@ -20,8 +20,12 @@ export interface Opening {
   readonly caveat?: string;
 }
 
-function beginsWithSimulation({ timescale, writer = '' }: Capture, { opening, period = 0 }: Survey): boolean {
-  return timescale !== undefined && !ANALYSERS.test(writer) && opening.time <= 2 * period;
+export function isFromAnalyser({ timescale, clockedBy, writer = '' }: Capture): boolean {
+  return timescale === undefined || clockedBy !== undefined || ANALYSERS.test(writer);
+}
+
+function beginsWithSimulation(capture: Capture, { opening, period = 0 }: Survey): boolean {
+  return !isFromAnalyser(capture) && opening.time <= 2 * period;
 }
 
 function opensIdle({ writer = '' }: Capture, { opening, firstStir }: Survey): boolean {
@@ -48,8 +52,13 @@ export function chooseOpening(capture: Capture, survey: Survey, given: TraceStar
   };
 }
 
-/** A start wrongly taken as idle gives an early error, and one wrongly taken as running may give a pass. */
-export function openingNotes({ idle, caveat }: Opening, { ok, violations }: Report): string[] {
+/**
+ * A start wrongly taken as idle gives an early error, and one wrongly taken as running may give a pass. `excused` tells
+ * of answers that came before any TS.
+ */
+export function openingNotes({ idle, caveat }: Opening, { ok, violations }: Report, excused?: string): string[] {
   const early = violations.some(({ severity, cycle }) => severity === 'error' && cycle < DEFAULT_LIMITS.dataGrant);
-  return caveat !== undefined && (idle ? early : ok) ? [caveat] : [];
+  if (excused !== undefined && !idle && caveat !== undefined) return [`Warning: ${excused} ${caveat}`];
+  const caveats = caveat !== undefined && (idle ? early : ok) ? [caveat] : [];
+  return excused === undefined ? caveats : [...caveats, `Warning: ${excused}`];
 }

@@ -328,9 +328,9 @@ describe('two possible readings', () => {
     expect((await read([...columns(), ...later], { scope: '/bridge' })).map.scope).toBe('tb.bridge');
   });
 
-  it('are refused for two clocks, unless they are one waveform or one stands still', async () => {
+  it('are settled by the pins for two clocks, one of them too slow or standing still', async () => {
     const clocks = { 'tb.clk': 2, 'tb.sysclk': 1 };
-    await expect(read(columns(), { clocks })).rejects.toThrow('--clock clk\n  --clock sysclk');
+    expect((await read(columns(), { clocks })).map.clock).toBe('sysclk');
     expect((await read(columns(), { clocks, clock: 'sysclk' })).rows).toEqual(ROWS);
     expect((await read(columns(), { clocks: { 'tb.clk': 0, 'tb.sysclk': 1, 'tb.bus_clk': 1 } })).map.clock).toBe(
       'sysclk',
@@ -338,7 +338,7 @@ describe('two possible readings', () => {
   });
 
   it.each([
-    [{ clocks: { 'tb.tick': 1 } }, 'found no clock'],
+    [{ clocks: { 'tb.tick': 0 } }, 'found no clock'],
     [{ clock: 'clc' }, '--clock: the trace has no signal "clc" in "tb"; did you mean "clk"?'],
     [{ scope: 'tbb' }, 'there is no scope "tbb"; did you mean "tb"?'],
     [{ scope: 'tb.x_*' }, 'found no 60x bus in "tb.x_*"'],
@@ -379,7 +379,6 @@ describe('a map file', () => {
   it.each([
     ['{ format: 2, signals: {} }', 'newer'],
     ["{ scope: 'tb', signals: {} }", 'ts_n is missing'],
-    ["{ clock: null, signals: { ts_n: 'tb.ts_n' } }", 'only a CSV'],
   ])('%s is refused', async (text, message) => {
     await expect(withMap(text)).rejects.toThrow(message);
   });
@@ -407,6 +406,6 @@ describe('a table from a logic analyser', () => {
     ]);
     const table = (clock) => saved([['Time [s]', clock, ...NAMES], ...lines].join('\n'), 'a.csv');
     expect((await readRows(table('SYSCLK'))).rows).toEqual(ROWS);
-    await expect(readRows(table('Channel 0'))).rejects.toThrow('found no clock');
+    expect((await readRows(table('Channel 0'))).rows).toEqual(ROWS);
   });
 });

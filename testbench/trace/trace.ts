@@ -1,28 +1,39 @@
 import type { BusWidth } from '../../model/protocol/mode.js';
 import type { Capture, ScanOptions } from '../../waves/capture/capture.js';
+import type { TableOptions } from '../../waves/capture/csv-columns.js';
 import { openCapture } from '../../waves/capture/open.js';
 import { InputError } from '../../waves/files/input-error.js';
-import type { BusSetup, Profile } from '../check/sample.js';
+import type { BusSetup, Profile, Sample } from '../check/sample.js';
 import type { Waveform } from '../report/findings.js';
 import { idlesAsserted, mapWarnings, resetSeemsInverted } from './advice.js';
 import { chooseMode } from './choose-mode.js';
+import { clockDoubts } from './clock-doubts.js';
+import type { Doubt } from './doubt.js';
 import { draftMap, homeOf } from './draft-map.js';
-import { bitsOf, findBus, resolveScope } from './find-bus.js';
-import { findClock } from './find-clock.js';
+import { findBus, resolveScope } from './find-bus.js';
+import { type FoundClock, findClock, type Home } from './find-clock.js';
 import { NetIndex } from './nets.js';
 import { type Blame, describeSource, type PinMap } from './pin-map.js';
 import { guessWidth } from './pin-names.js';
+import { PREVIEW } from './preview.js';
+import { ResetAudit, resetSource } from './reset-audit.js';
 import { chooseOpening, type Opening, type TraceStart } from './start.js';
 import { Survey } from './survey.js';
+import { timingWord } from './timing-word.js';
 import { type SampleListener, Wiring } from './wiring.js';
 
 /** How to find the bus in a trace. Each option overrides both the map and what the trace suggests. */
-export interface TraceOptions {
+export interface TraceOptions extends TableOptions {
   /** A map file's path, or a map. Without one, the pins are found by their names. */
   readonly map?: string | PinMap | undefined;
   /** The scope that holds the bus, such as `tb.dut`. `tb.ppc_*` also chooses a prefix. */
   readonly scope?: string | undefined;
-  readonly clock?: string | undefined;
+  /** `!name` samples on the falling edge. `null` makes each row of a CSV, or each time unit of a VCD, one clock. */
+  readonly clock?: string | null | undefined;
+  /** Keep to the clock even where the pins' pulses do not fit its period. */
+  readonly trustClock?: boolean | undefined;
+  /** The bus's reset: active low, unless its name says otherwise or follows `!`. `null` if the trace has none. */
+  readonly reset?: string | null | undefined;
   readonly bus?: BusWidth | undefined;
   /** False for no-DRTRY mode. */
   readonly drtry?: boolean | undefined;
@@ -47,6 +58,8 @@ export interface Trace {
   readonly waveform: Waveform | undefined;
   /** Gives every sample, once. Returns what the reader should be told about the file. */
   play(listener: SampleListener, onProgress?: ScanOptions['onProgress']): Promise<string[]>;
+  /** What speaks against the clock and the reset: at the start of the trace or, once it has been played, in all of it. */
+  doubts(): Doubt[];
 }
 
 /** A map that has been tried on the start of the trace. */
@@ -54,7 +67,22 @@ interface TriedMap {
   readonly map: PinMap;
   readonly wiring: Wiring;
   readonly survey: Survey;
+  readonly resets: ResetAudit;
   readonly notes: readonly string[];
+  readonly doubts: readonly Doubt[];
+}
+
+function auditing(resets: ResetAudit, listener: SampleListener): SampleListener {
+  return {
+    onSample(sample: Sample): boolean {
+      resets.take(sample.bus, sample.time);
+      return listener.onSample(sample);
+    },
+    onGap(): void {
+      resets.gap();
+      listener.onGap?.();
+    },
+  };
 }
 
 class Mapper {
@@ -72,24 +100,17 @@ class Mapper {
     // zod takes longer to load than a small trace takes to check.
     const { map, blame } = (await import('./map-schema.js')).loadMap(given);
     const scope = resolveScope(this.#capture, this.#nets, this.#options.scope ?? map.scope ?? '');
-    if (map.clock === null && this.#capture.timescale !== undefined && this.#options.clock === undefined) {
-      throw blame(['clock'], 'only a CSV can have a row for each clock; name the clock');
-    }
-    let clock = this.#options.clock ?? map.clock;
-    if (clock === undefined) clock = await findClock(this.#capture, this.#nets, { scope, pattern: '*' }, []);
-    return this.#try({ ...map, scope, clock }, [], blame);
+    return this.#try({ ...map, scope }, { scope, pattern: '*' }, [], blame);
   }
 
   async byNames(): Promise<TriedMap> {
     const found = await findBus(this.#capture, this.#nets, this.#options.scope);
-    const starts = bitsOf(found.wires ?? found.cores[0]!, 'ts');
-    const clock = this.#options.clock ?? (await findClock(this.#capture, this.#nets, homeOf(found), starts));
     const flips = { controls: false, reset: false };
     const flipNotes: string[] = [];
     for (;;) {
       const { map, notes, open } = draftMap(found, this.#nets, flips);
-      const trial = await this.#try({ ...map, clock }, [...flipNotes, ...notes]);
-      if (open.reset && !flips.reset && resetSeemsInverted(trial.survey)) {
+      const trial = await this.#try(map, homeOf(found), [...flipNotes, ...notes]);
+      if (open.reset && this.#options.reset === undefined && !flips.reset && resetSeemsInverted(trial.survey)) {
         flips.reset = true;
         flipNotes.push(
           'The reset seemed inverted, as all the traffic came during it: it is taken the other way round.',
@@ -105,18 +126,29 @@ class Mapper {
     }
   }
 
-  async #try(given: PinMap, notes: readonly string[], blameMap?: Blame): Promise<TriedMap> {
-    const { clock, bus = given.bus, drtry = given.drtry, hiddenMasters = given.hiddenMasters } = this.#options;
-    const map = { ...given, bus, drtry, hiddenMasters };
+  async #try(given: PinMap, home: Home, notes: readonly string[], blameMap?: Blame): Promise<TriedMap> {
+    const { clock = given.clock, reset, bus = given.bus, drtry = given.drtry } = this.#options;
+    const { hiddenMasters = given.hiddenMasters } = this.#options;
+    const signals =
+      reset === undefined
+        ? given.signals
+        : { ...given.signals, hreset_n: reset === null ? undefined : resetSource(reset) };
     const blame: Blame = (path, problem) => {
-      const isOption = clock !== undefined && path[0] === 'clock';
-      if (blameMap && !isOption) return blameMap(path, problem);
-      return new InputError(`${this.#capture.name}: ${isOption ? '--clock' : path.join('.')}: ${problem}`);
+      const isClock = this.#options.clock !== undefined && path[0] === 'clock';
+      const option = isClock ? '--clock' : reset !== undefined && path[1] === 'hreset_n' ? '--reset' : undefined;
+      if (blameMap && !option) return blameMap(path, problem);
+      return new InputError(`${this.#capture.name}: ${option ?? path.join('.')}: ${problem}`);
     };
+    const found: FoundClock =
+      clock === undefined
+        ? await findClock(this.#capture, this.#nets, home, timingWord({ ...given, signals }, this.#nets, blame, 0))
+        : { clock };
+    const map = { ...given, clock: found.clock, signals, bus, drtry, hiddenMasters };
     const wiring = new Wiring(map, this.#nets, blame);
     const survey = new Survey();
-    await wiring.play(this.#capture, survey, { preview: true });
-    return { map, wiring, survey, notes };
+    const resets = new ResetAudit();
+    await wiring.play(this.#capture, auditing(resets, survey), PREVIEW);
+    return { map, wiring, survey, resets, notes: [...(found.notes ?? []), ...notes], doubts: found.doubts ?? [] };
   }
 }
 
@@ -136,24 +168,29 @@ function matchedIn({ scope, clock, signals, masters = [] }: PinMap): Record<stri
   ]);
 }
 
-function rowClockNote({ clockedBy }: Capture): string {
-  return clockedBy === undefined
-    ? 'No column is a running clock, so each row is taken as one bus clock.'
-    : `Since ${clockedBy}, each row is taken as one bus clock.`;
+function stepClockNote({ clockedBy, timescale }: Capture, { clock }: TraceOptions): string {
+  const taken = `each ${timescale === undefined ? 'row' : 'time unit'} is taken as one bus clock.`;
+  if (clockedBy !== undefined) return `Since ${clockedBy}, ${taken}`;
+  return timescale === undefined && clock === undefined
+    ? `No column is a running clock that fits the pins, so ${taken}`
+    : `No clock is named, so ${taken}`;
 }
 
 function settle(
   capture: Capture,
   path: string,
-  { map, wiring, survey, notes }: TriedMap,
+  { map, wiring, survey, resets: previewedResets, notes, doubts }: TriedMap,
   options: TraceOptions,
 ): Trace {
   const { profile, start } = options;
   const opening = chooseOpening(capture, survey, start);
   const { mode, notes: modeNotes } = chooseMode(survey, map);
-  const { signals, hiddenMasters, dumped } = wiring;
+  const { signals, hiddenMasters, partialAddress, dumped } = wiring;
   const masters = wiring.masters.map((master) => ({ ...master, profile: profile ?? master.profile }));
   const { timescale } = capture;
+  const reset = map.signals.hreset_n === undefined ? '' : describeSource(map.signals.hreset_n);
+  const resetIsGuessed = options.map === undefined && options.reset === undefined;
+  let resets = previewedResets;
   return {
     capture,
     map: {
@@ -164,10 +201,18 @@ function settle(
       signals: map.signals,
       masters: masters.map(({ name, profile }, n) => ({ ...map.masters?.[n], name, profile })),
     },
-    setup: { mode, masters, signals, hiddenMasters: Boolean(hiddenMasters), partial: true, startsIdle: opening.idle },
+    setup: {
+      mode,
+      masters,
+      signals,
+      hiddenMasters: Boolean(hiddenMasters),
+      partial: true,
+      partialAddress,
+      startsIdle: opening.idle,
+    },
     opening,
     notes: [
-      ...(map.clock === null ? [rowClockNote(capture)] : []),
+      ...(map.clock === null ? [stepClockNote(capture, options)] : []),
       ...notes,
       ...modeNotes,
       ...mapWarnings(survey, { ...map, hiddenMasters }, mode),
@@ -177,7 +222,16 @@ function settle(
       timescale === undefined || path === '-'
         ? undefined
         : { file: path, timescale, period: survey.period, signals: dumped },
-    play: (listener, onProgress) => wiring.play(capture, listener, { onProgress }),
+    async play(listener, onProgress) {
+      resets = new ResetAudit();
+      const fileNotes = await wiring.play(capture, auditing(resets, listener), { onProgress });
+      return [...(resetIsGuessed ? [] : resets.warnings(reset)), ...fileNotes];
+    },
+    doubts: () => [
+      ...doubts,
+      ...clockDoubts(capture, map.clock ?? null, wiring.timing, options.trustClock ?? false),
+      ...(resetIsGuessed ? resets.doubts(capture, reset) : []),
+    ],
   };
 }
 
@@ -187,7 +241,7 @@ export async function withTrace<Result>(
   options: TraceOptions,
   use: (trace: Trace) => Promise<Result> | Result,
 ): Promise<Result> {
-  const capture = await openCapture(path, guessWidth);
+  const capture = await openCapture(path, guessWidth, options);
   try {
     const mapper = new Mapper(capture, options);
     const trial = await (options.map === undefined ? mapper.byNames() : mapper.byMap(options.map));

@@ -1,12 +1,16 @@
+import { LINE_BYTES } from '../../model/protocol/line.js';
 import { BUS_SIGNALS, BUS_WORDS, BusWires, MASTERS, WORD } from '../../model/signals/bus-signals.js';
 import { CORE, CORE_WORDS, CoreWires } from '../../model/signals/core-signals.js';
 import type { PinName } from '../../model/signals/pin-table.js';
 import { type Field, field, newWords, Wires } from '../../model/signals/wires.js';
 import type { Capture, ScanOptions, Tap, Variable } from '../../waves/capture/capture.js';
+import { assertedDrivers, ClockAudit } from '../../waves/capture/clock-audit.js';
+import { type ClockTiming, newClockTiming, type StrobeMasks } from '../../waves/capture/clock-timing.js';
 import type { MasterSetup, Sample } from '../check/sample.js';
 import type { DumpedSignal } from '../report/findings.js';
 import { joinPath, type NetIndex } from './nets.js';
 import { type Blame, isDriven, type PinMap, type Source, type Value } from './pin-map.js';
+import { timingWord } from './timing-word.js';
 import { runsOf, type ValueBit, valueBits } from './values.js';
 
 /** What takes the samples of a trace. */
@@ -68,14 +72,20 @@ export class Wiring {
   readonly signals: ReadonlySet<string>;
   readonly masters: readonly MasterSetup[];
   readonly hiddenMasters: boolean;
+  /** Some bit that tells one cache line from another is tied to a constant. */
+  readonly partialAddress: boolean;
   /** For a waveform viewer. */
   readonly dumped: DumpedSignal[] = [];
+  /** How the clock and the pins moved in the latest `play`. */
+  timing: ClockTiming = newClockTiming();
   readonly #nets: NetIndex;
   readonly #blame: Blame;
   readonly #taps: Tap[] = [];
   readonly #ties: { word: number; mask: number; level: number }[] = [];
   readonly #merges: Merge[] = [];
   readonly #clockWord: number | undefined;
+  readonly #timingWord: number;
+  readonly #masks: StrobeMasks;
   readonly #coreWords: readonly (number | undefined)[];
   #words = BUS_WORDS;
 
@@ -105,6 +115,12 @@ export class Wiring {
       }
       return base;
     });
+    this.#timingWord = this.#clockWord ?? this.#allot(1);
+    const { taps, level, masks } = timingWord(map, nets, blame, this.#timingWord);
+    this.#taps.push(...taps);
+    this.#ties.push({ word: this.#timingWord, mask: ~1, level });
+    this.#masks = masks;
+    this.partialAddress = this.#ties.some(({ word, mask }) => word === WORD.a && (mask & -LINE_BYTES) !== 0);
     this.hiddenMasters = map.hiddenMasters ?? !MASTERS.some(({ bg }) => this.signals.has(bg.name));
   }
 
@@ -118,14 +134,21 @@ export class Wiring {
     const bus = new BusWires(state.words.slice(0, BUS_WORDS));
     const sample: Sample = { cycle: -1, time: 0, bus, cores, contention: [] };
     const merges = this.#merges;
+    const clockWord = this.#clockWord;
+    this.timing = newClockTiming();
+    const audit = { masks: this.#masks, timing: this.timing };
+    // With a clock, the reader compares it with the pins, since only the reader sees between its edges.
+    const stepAudit = clockWord === undefined ? new ClockAudit(audit.timing, audit.masks) : undefined;
     const onSample = (time: number): boolean => {
+      stepAudit?.move(sample.cycle - 0.5, assertedDrivers(state.words[this.#timingWord]!));
+      stepAudit?.edge(sample.cycle);
       for (const wire of merges) merge(state, wire);
       sample.cycle++;
       sample.time = time;
       return listener.onSample(sample);
     };
     const onGap = () => listener.onGap?.();
-    return capture.scan({ taps: this.#taps, state, clockWord: this.#clockWord, onSample, onGap }, options);
+    return capture.scan({ taps: this.#taps, state, clockWord, eachTimeUnit: true, audit, onSample, onGap }, options);
   }
 
   #allot(words: number): number {

@@ -1,6 +1,7 @@
 import type { Wires } from '../../model/signals/wires.js';
 import { InputError } from '../files/input-error.js';
 import { printable } from '../text/printable.js';
+import type { ClockTiming, StrobeMasks } from './clock-timing.js';
 
 /** Each is far above real use. A file that passes one is refused on the spot. */
 export const LIMITS = {
@@ -51,6 +52,10 @@ export interface Watch {
    * Without one, a sample is the state after each step (a timestamp, or a row).
    */
   readonly clockWord: number | undefined;
+  /** With no clock, a VCD gives a sample for each unit of its time, and not only for each timestamp. */
+  readonly eachTimeUnit?: boolean | undefined;
+  /** Has the clock compared with the pins that share its word. `timing` is complete once the scan has ended. */
+  readonly audit?: { readonly masks: StrobeMasks; readonly timing: ClockTiming } | undefined;
   /** Returns false when it has seen enough. */
   onSample(time: number): boolean;
   /** The recording stops here, and may resume later. */

@@ -1,8 +1,9 @@
 import type { Wires, Word } from '../../model/signals/wires.js';
 import type { Watch } from './capture.js';
+import type { ClockTiming } from './clock-timing.js';
 
 /** What the scanning thread is given. */
-export interface ScanJob extends Pick<Watch, 'taps' | 'clockWord'> {
+export interface ScanJob extends Pick<Watch, 'taps' | 'clockWord' | 'audit'> {
   /** The state before the first change. */
   readonly words: readonly Pick<Word, 'level' | 'unknown'>[];
   readonly path: string;
@@ -11,7 +12,9 @@ export interface ScanJob extends Pick<Watch, 'taps' | 'clockWord'> {
 
 /** What it answers: that a batch is in the ring, that the file has ended, or why the file is unusable. */
 export type ScanMessage =
-  { readonly samples: number; readonly position: number } | { readonly notes: string[] } | { readonly refusal: string };
+  | { readonly samples: number; readonly position: number }
+  | { readonly notes: string[]; readonly timing: ClockTiming | undefined }
+  | { readonly refusal: string };
 
 /** The time that stands for a gap. */
 export const GAP: number = Number.NaN;

@@ -1,5 +1,6 @@
 import { copyOfWires, type Wires } from '../../model/signals/wires.js';
 import type { Tap, Watch } from './capture.js';
+import { assertedDrivers, ClockAudit } from './clock-audit.js';
 
 const LEVEL = 1;
 const UNKNOWN = 2;
@@ -43,6 +44,9 @@ export class Sampler {
   readonly #watch: Watch;
   readonly #clockWord: number;
   readonly #pending: Wires;
+  readonly #audit: ClockAudit | undefined;
+  /** As `assertedDrivers` last gave them; -1 before the first step. */
+  #drivers = -1;
   #changed = false;
   #clockWasLow = false;
   #paused = false;
@@ -58,6 +62,7 @@ export class Sampler {
     for (const tap of taps) watch.state.setWord(tap.word, maskOf(tap), -1, -1);
     this.#watch = watch;
     this.#clockWord = watch.clockWord ?? -1;
+    this.#audit = watch.audit && new ClockAudit(watch.audit.timing, watch.audit.masks);
     this.#pending = copyOfWires(watch.state);
   }
 
@@ -119,11 +124,21 @@ export class Sampler {
       this.#sample(time);
       return;
     }
-    const { level, unknown } = this.#pending.words[clock]!;
-    if ((unknown & 1) === 0) {
-      const low = (level & 1) === 0;
-      if (this.#clockWasLow && !low) this.#sample(time);
+    const word = this.#pending.words[clock]!;
+    const audit = this.#paused || this.done ? undefined : this.#audit;
+    if ((word.unknown & 1) === 0) {
+      const low = (word.level & 1) === 0;
+      if (this.#clockWasLow && !low) {
+        // Where a stopped clock has lost traffic, what follows would look like faults.
+        if (audit?.edge(time)) this.#watch.onGap?.();
+        this.#sample(time);
+      }
       this.#clockWasLow = low;
+    } else audit?.unknown();
+    const drivers = assertedDrivers(word);
+    if (drivers !== this.#drivers && audit) {
+      this.#drivers = drivers;
+      audit.move(time, drivers);
     }
     // While the clock is high, the next step cannot be an edge, and so nobody will look at the state.
     if (this.#clockWasLow && this.#changed) this.#commit();
@@ -133,6 +148,8 @@ export class Sampler {
   pause(): void {
     if (!this.#paused && !this.done) this.#watch.onGap?.();
     this.#paused = true;
+    this.#audit?.restart();
+    this.#drivers = -1;
   }
 
   resume(): void {

@@ -20,14 +20,17 @@ export function suitsThread({ size = 0, variables }: Capture): boolean {
 /** Scans a VCD file on another thread, while this one takes the samples. */
 export async function scanOnThread(path: string, watch: Watch, { onProgress }: ScanOptions): Promise<string[]> {
   const { Worker } = await import('node:worker_threads');
-  const { taps, clockWord, state } = watch;
+  const { taps, clockWord, audit, state } = watch;
   const ring = new SampleRing(state);
-  const job: ScanJob = { path, taps, clockWord, words: state.words, memory: ring.memory };
+  const job: ScanJob = { path, taps, clockWord, audit, words: state.words, memory: ring.memory };
   const worker = new Worker(WORKER, { workerData: job, ...SECOND_THREAD });
   try {
     for await (const [message] of on(worker, 'message') as AsyncIterable<[ScanMessage]>) {
       if ('refusal' in message) throw new InputError(message.refusal);
-      if ('notes' in message) return message.notes;
+      if ('notes' in message) {
+        if (audit) Object.assign(audit.timing, message.timing);
+        return message.notes;
+      }
       if (!ring.take(message.samples, watch)) break;
       await onProgress?.(message.position);
     }

@@ -11,7 +11,7 @@ function tell(message: ScanMessage): void {
   parentPort!.postMessage(message);
 }
 
-async function scan(bytes: ByteSource, { taps, clockWord, words, memory }: ScanJob): Promise<string[]> {
+async function scan(bytes: ByteSource, { taps, clockWord, audit, words, memory }: ScanJob): Promise<string[]> {
   const state = copyOfWires({ words });
   const ring = new SampleRing(state, memory);
   const announce = (samples: number) => tell({ samples, position: bytes.position });
@@ -21,7 +21,7 @@ async function scan(bytes: ByteSource, { taps, clockWord, words, memory }: ScanJ
   };
   try {
     const capture = await openVcd(await TextSource.open(bytes));
-    return await capture.scanHere({ taps, clockWord, state, onSample, onGap: () => onSample(GAP) });
+    return await capture.scanHere({ taps, clockWord, audit, state, onSample, onGap: () => onSample(GAP) });
   } finally {
     ring.send(announce);
     bytes.close();
@@ -30,7 +30,7 @@ async function scan(bytes: ByteSource, { taps, clockWord, words, memory }: ScanJ
 
 try {
   const job = workerData as ScanJob;
-  tell({ notes: await scan(openBytes(job.path), job) });
+  tell({ notes: await scan(openBytes(job.path), job), timing: job.audit?.timing });
 } catch (error) {
   if (!(error instanceof InputError)) throw error;
   tell({ refusal: error.message });

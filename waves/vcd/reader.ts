@@ -5,6 +5,7 @@ import type { TextSource } from '../capture/text-source.js';
 import { CodeTable } from './code-table.js';
 import { HeaderParser, type VcdHeader } from './header.js';
 import { ChangeScanner } from './scanner.js';
+import { isFromIla, watchEachTimeUnit } from './time-units.js';
 
 /** A value change dump whose declarations have been read. */
 class VcdCapture implements Capture {
@@ -14,6 +15,7 @@ class VcdCapture implements Capture {
   readonly timescale: string;
   readonly writer: string;
   readonly evenRows = false;
+  readonly clockedBy: string | undefined;
   /** The value changes that the last scan on this thread read. */
   changes = 0;
   readonly #source: TextSource;
@@ -26,12 +28,16 @@ class VcdCapture implements Capture {
     this.variables = header.variables;
     this.timescale = header.timescale;
     this.writer = header.writer;
+    this.clockedBy = isFromIla(header.variables) ? 'it comes from a Vivado ILA' : undefined;
     this.#source = source;
     this.#header = header;
     this.#codes = new CodeTable([...header.signals.keys()]);
   }
 
   scan(watch: Watch, options: ScanOptions = {}): Promise<string[]> {
+    if (watch.clockWord === undefined && (watch.eachTimeUnit || this.clockedBy !== undefined)) {
+      return this.scanHere(watchEachTimeUnit(this.name, this.variables, watch), options);
+    }
     return !options.preview && suitsThread(this)
       ? scanOnThread(this.name, watch, options)
       : this.scanHere(watch, options);

@@ -1,9 +1,7 @@
 import { closeSync, createReadStream, openSync, readSync, statSync } from 'node:fs';
-import { resolve } from 'node:path';
 import type { Readable } from 'node:stream';
 import { InputError } from '../files/input-error.js';
 import { fileError } from '../files/text-file.js';
-import { printable } from '../text/printable.js';
 
 /** Bytes that can be read from the start several times. */
 export interface ByteSource {
@@ -14,6 +12,8 @@ export interface ByteSource {
   readonly position: number;
   /** A pipe has kept as much for the next pass as memory should hold. */
   readonly full: boolean;
+  /** Its writer never finished it. */
+  readonly cutShort?: boolean;
   /** A chunk is good only until the next is asked for. No pass may follow the `last`. */
   read(last: boolean): AsyncIterable<Buffer>;
   close(): void;
@@ -98,50 +98,6 @@ export class PipeSource implements ByteSource {
       throw fileError('read', this.name, error);
     }
   }
-}
-
-/** An FST file as the VCD that GTKWave's converter makes of it. */
-export class FstSource implements ByteSource {
-  position = 0;
-  readonly full = false;
-  readonly name: string;
-  readonly size = undefined;
-
-  constructor(path: string) {
-    this.name = path;
-  }
-
-  async *read(): AsyncIterable<Buffer> {
-    const { spawn } = await import('node:child_process');
-    const child = spawn('fst2vcd', ['-f', resolve(this.name)], { stdio: ['ignore', 'pipe', 'pipe'] });
-    let complaint = '';
-    child.stderr.on('data', (text: Buffer) => {
-      complaint = `${complaint}${text}`.slice(0, 200);
-    });
-    const ended = new Promise<Error | number | null>((settle) => child.on('error', settle).on('close', settle));
-    this.position = 0;
-    try {
-      for await (const chunk of child.stdout as AsyncIterable<Buffer>) {
-        this.position += chunk.length;
-        yield chunk;
-      }
-      const status = await ended;
-      if (status instanceof Error) {
-        throw new InputError(
-          `${this.name}: reading FST needs GTKWave's fst2vcd, which could not be started (${status.message}). Install GTKWave, or dump a VCD.`,
-        );
-      }
-      if (status !== 0) {
-        throw new InputError(
-          `${this.name}: fst2vcd cannot read it (${printable(complaint.trim()) || 'it crashed'}). An FST is whole only once the simulator has closed it: dump it again.`,
-        );
-      }
-    } finally {
-      if (child.pid !== undefined) child.kill();
-    }
-  }
-
-  close(): void {}
 }
 
 /** `-` is standard input. */

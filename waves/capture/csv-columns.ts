@@ -84,7 +84,7 @@ function findAxes(heading: Heading, rows: readonly string[][], isPin: (column: n
   return names.flatMap((name, column): Axis[] => {
     if (analyser && column !== own) return [];
     const cells = rows.map((row) => row[column]!);
-    const axis = axisOf(analyser === 'xilinx' ? 'cycle' : name, column, cells, !isPin(column));
+    const axis = axisOf(analyser === 'xilinx' ? 'cycle' : name, column, cells, isPin(column));
     return axis ? [{ ...axis, name }] : [];
   });
 }

@@ -120,14 +120,12 @@ export function repeatedColumns({ names, groups }: Heading): Set<number> {
 export function placeInScopes({ names, analyser }: Heading): { scope: string; reference: string }[] {
   const split = names.map((name) => {
     // Quartus writes a level as `entity:instance|`, and marks a port's register or buffer with `~`.
-    const quartus = analyser === 'signaltap' || name.includes('|');
-    const path = quartus ? name.replace(/[^|:]*:(?=[^|]*\|)|~(reg0|input|output)$/g, '').replaceAll('|', '/') : name;
+    const path = analyser === 'signaltap' ? name.replace(/[^|:]*:(?=[^|]*\|)|~(reg0|input|output)$/g, '').replaceAll('|', '/') : name;
     const slash = path.lastIndexOf('/');
     // Elsewhere, a slash in front of a name means active low.
     if (slash < (analyser ? 0 : 1)) return { scope: '', reference: path };
     return { scope: path.slice(0, slash).replace(/^\//, '').replaceAll('/', '.'), reference: path.slice(slash + 1) };
   });
-  const scopeOf = new Map(split.map(({ scope, reference }) => [splitRange(reference).name, scope]));
-  const unique = split.every(({ scope, reference }) => scopeOf.get(splitRange(reference).name) === scope);
+  const unique = new Set(split.map(({ reference }) => reference)).size === new Set(names).size;
   return unique ? split.map(({ reference }) => ({ scope: '', reference })) : split;
 }

@@ -74,58 +74,57 @@ function countReader(cells: readonly string[]): Axis['read'] {
   return (cell) => numberIn(withoutPoint(cell.trim().replace(/[,\s](?=\d{3}\b)/g, '')));
 }
 
-/** The share of rows in which the value is above the one before. A bit has none. */
-function risingShare(values: readonly number[]): number {
-  if (values.every((value) => value === 0 || value === 1 || Number.isNaN(value))) return 0;
-  return values.filter((value, n) => value > values[n - 1]!).length / Math.max(values.length - 1, 1);
+/** Whether values rise in this share of the rows, and start again at most once. A bit does not rise. */
+function rises(axis: Axis, cells: readonly string[], share: number): boolean {
+  const values = cells.map(axis.read);
+  if (!values.some((value) => Math.abs(value) > 0 && value !== 1)) return false;
+  const steps = values.slice(1).map((value, n) => stepOf(axis, values[n]!, value));
+  const rising = steps.filter((step) => step > 0).length;
+  return rising > 0 && rising >= share * steps.length && (share === 0 || steps.filter((step) => step < 0).length <= 1);
 }
 
-/** Tells a column of times or counts by its heading, or failing that by its first cells. */
-export function axisOf(
-  name: string,
-  column: number,
-  cells: readonly string[],
-  mayBeUnnamed: boolean,
-): Axis | undefined {
-  const { name: stem, range } = splitRange(name);
-  const text = stem
+/** A heading as words in lower case, and the unit of time that ends it. */
+function wordsOf(name: string): { words: string; unit: string | undefined } {
+  const text = name
     .replace(/([a-z])([A-Z])(?=[a-z])/g, '$1 $2')
     .toLowerCase()
     .replace(/[^a-z\dµμ]+/g, ' ')
     .trim();
-  const unit = UNIT_WORD.exec(text)?.[1];
-  const words = text.replace(UNIT_WORD, '');
+  return { words: text.replace(UNIT_WORD, ''), unit: UNIT_WORD.exec(text)?.[1] };
+}
+
+/** How a column would be read, if it is an axis. */
+function readingOf(name: string, cells: readonly string[]): Omit<Axis, 'column' | 'name'> {
+  const { name: stem, range } = splitRange(name);
+  const { words, unit } = wordsOf(stem);
   const first = cells[0] ?? '';
-  const time = (read: Axis['read'], rounded: boolean, unnamed = false): Axis => {
-    return { column, name, kind: 'time', unnamed, read, rounded };
-  };
-  if (DATED.test(first)) return time(dateReader(first), true);
-  if (WITH_UNIT.test(first) && (mayBeUnnamed || TIME_WORDS.test(words))) return time(timeReader(first, 1), false);
-  const sure =
-    (SURE_WORDS.test(words) && !range) || (words === '' && unit !== undefined && !/^[01]$/.test(cells[2] ?? ''));
-  const whole = cells.every((cell) => /^-?(0x)?[\da-f]+$/i.test(withoutPoint(cell)) && !/e[-+]/i.test(cell));
-  const timed = TIME_WORDS.test(words) || unit !== undefined;
+  if (DATED.test(first)) return { kind: 'time', unnamed: false, read: dateReader(first), rounded: true };
+  const timed = TIME_WORDS.test(words) || (unit !== undefined && words === '');
   const counted = !timed && (CYCLE_WORDS.test(words) || COUNT_WORDS.test(words));
-  const subSecond = /^(milli|micro|nano|pico)/.test(words);
-  // A time with a fraction and no unit is in seconds.
-  const scale = Math.max(NANOSECONDS.get(unit ?? (whole || subSecond ? 'ns' : 's'))!, 1);
-  const isTime = timed ? !range : !counted && !whole;
-  const read = isTime ? timeReader(first, scale) : countReader(cells);
-  const named = counted || TIME_WORDS.test(words) || (timed && words === '');
-  if (!sure) {
-    if (!named && (!mayBeUnnamed || cells.length < LEAST_ROWS)) return undefined;
-    const rising = risingShare(cells.map(read));
-    const needed = column > 0 ? (named ? 0.9 : 1) : named ? 0.01 : 0.75;
-    if (rising < needed) return undefined;
+  const unnamed = !timed && !counted;
+  if (WITH_UNIT.test(first)) return { kind: 'time', unnamed, read: timeReader(first, 1), rounded: false };
+  const whole = !cells.some((cell) => /\d[.,]\d*[1-9]|\de[-+]\d/i.test(cell));
+  if (range || counted || (unnamed && whole && unit === undefined)) {
+    return { kind: counted && CYCLE_WORDS.test(words) ? 'cycle' : 'count', unnamed, read: countReader(cells), rounded: false };
   }
-  if (isTime) return time(read, scale > 1, !named);
-  const kind = CYCLE_WORDS.test(words) && !timed ? 'cycle' : 'count';
-  return { column, name, kind, unnamed: !named, read, rounded: false };
+  // A time with a fraction and no unit is in seconds.
+  const inSeconds = !whole && !/^(milli|micro|nano|pico)/.test(words);
+  const scale = Math.max(NANOSECONDS.get(unit ?? (inSeconds ? 's' : 'ns'))!, 1);
+  return { kind: 'time', unnamed, read: timeReader(first, scale), rounded: scale > 1 };
+}
+
+/** Tells a column of times or counts by its heading and its first cells. A pin's name is never taken for one. */
+export function axisOf(name: string, column: number, cells: readonly string[], isPin: boolean): Axis | undefined {
+  const axis = { column, name, ...readingOf(name, cells) };
+  if (SURE_WORDS.test(wordsOf(name).words) || DATED.test(cells[0] ?? '')) return axis;
+  if (axis.unnamed) return !isPin && cells.length >= LEAST_ROWS && rises(axis, cells, column > 0 ? 1 : 0.75) ? axis : undefined;
+  // `state` or `count` may as well be a signal.
+  return rises(axis, cells, axis.kind === 'count' ? 0.75 : column > 0 ? 0.4 : 0) ? axis : undefined;
 }
 
 /** How far an axis moves between two rows. A counter may wrap, and so may the time of day. */
 export function stepOf({ kind }: Axis, from: number, to: number): number {
   if (to >= from) return to - from;
   if (kind === 'time') return from < DAY && from - to > DAY - 60e9 ? to + DAY - from : to - from;
-  return to === 0 && from >= 255 && Number.isInteger(Math.log2(from + 1)) ? 1 : to - from;
+  return to === 0 && from >= 15 && Number.isInteger(Math.log2(from + 1)) ? 1 : to - from;
 }

@@ -44,11 +44,23 @@ describe('opening a capture', () => {
       expect(changesIn((await readSamples(await openCapture(path))).samples)).toEqual(changesIn(samples));
     }
     await expect(openChunks([readFileSync(path)])).rejects.toThrow('FST cannot be read from a pipe');
-    writeFileSync(path, readFileSync(path).subarray(0, 400));
-    await expect(openCapture(path)).rejects.toThrow('fst2vcd cannot read it');
     vi.stubEnv('PATH', folder);
     onTestFinished(() => vi.unstubAllEnvs());
     await expect(openCapture(path)).rejects.toThrow("needs GTKWave's fst2vcd");
+  });
+
+  it.each([
+    ['a VCD', '$var wire 1 ! NAME $end $enddefinitions $end\n#0\n1!\n'],
+    ['a CSV', 'NAME,b\n1,1\n1,0\n'],
+  ])('reads %s in Windows-1252 or UTF-8, however it comes in pieces', async (_, form) => {
+    const legacy = Buffer.from(form.replace('NAME', 'Z\xe4hler\x80\xe9'), 'latin1');
+    for (const bytes of [legacy, Buffer.from(form.replace('NAME', 'Zähler€é')), gzipSync(legacy)]) {
+      for (const chunks of [[bytes], [...bytes].map((byte) => Uint8Array.of(byte))]) {
+        const capture = await openChunks(chunks);
+        expect(capture.variables[0].name).toBe('Zähler€é');
+        expect((await readSamples(capture)).samples[0]).toMatch(/^0 1/);
+      }
+    }
   });
 
   it.each([

@@ -1,8 +1,9 @@
 import { InputError } from '../files/input-error.js';
 import { openVcd } from '../vcd/reader.js';
-import { type ByteSource, FstSource, openBytes } from './byte-source.js';
+import { type ByteSource, openBytes } from './byte-source.js';
 import { type Capture, errorAt } from './capture.js';
 import type { TableOptions, WidthGuess } from './csv-columns.js';
+import { FstSource } from './fst-source.js';
 import { head, TextSource } from './text-source.js';
 
 const SNIFFED_BYTES = 1 << 12;
@@ -32,7 +33,7 @@ export async function openCapture(
     if (foreign) throw new InputError(`${bytes.name}: it is ${foreign[1]}.`);
     if (!FST_STARTS.some((mark) => start.startsWith(mark))) return await openText(bytes, guessWidth, table);
     if (bytes.size === undefined) throw new InputError(`${bytes.name}: FST cannot be read from a pipe. Name the file.`);
-    const capture = await openVcd(await TextSource.open(new FstSource(bytes.name)));
+    const capture = await openVcd(await TextSource.open(await FstSource.open(bytes, start.startsWith('\xfe'))));
     bytes.close();
     return capture;
   } catch (error) {

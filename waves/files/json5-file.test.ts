@@ -19,6 +19,17 @@ const schema = z.strictObject({
   steps: z.array(step).default([]),
 });
 
+describe('readJson5File', () => {
+  it.each([
+    ['Windows-1252', Buffer.from("{ title: '5 \xb5s \x96 \x93Gr\xf6\xdfe\x94 \x80' }", 'latin1')],
+    ['UTF-8', Buffer.from("{ title: '5 µs – “Größe” €' }")],
+  ])('keeps the text of a file in %s', (_, bytes) => {
+    const path = join(scratchFolder(), 'a.json5');
+    writeFileSync(path, bytes);
+    expect(readJson5File(path, schema).title).toBe('5 µs – “Größe” €');
+  });
+});
+
 describe('parseJson5', () => {
   it('is not misled by brackets and keys in comments and strings', () => {
     const text = `{ // title: [\n title: "a } \\" title:", /* title */ steps: [{ op: 'sync' }, { op: 'sync' },], }`;

@@ -1,5 +1,7 @@
+import { isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
 import { InputError } from './input-error.js';
+import { decodeWindows1252 } from './windows-1252.js';
 
 /** The encoding that a file's first bytes show: by byte-order mark, or by the zero bytes of ASCII in UTF-16. */
 export function detectEncoding(bytes: Uint8Array): 'utf-8' | 'utf-16le' | 'utf-16be' {
@@ -10,9 +12,11 @@ export function detectEncoding(bytes: Uint8Array): 'utf-8' | 'utf-16le' | 'utf-1
   return 'utf-8';
 }
 
-/** Text with no byte-order mark and `\n` line ends. Bytes that are not UTF-8 become U+FFFD: no code page is guessed. */
-function decodeText(bytes: Uint8Array): string {
-  return new TextDecoder(detectEncoding(bytes)).decode(bytes).replace(/\r\n?/g, '\n');
+/** Text with no byte-order mark and `\n` line ends. A file that is neither UTF-16 nor UTF-8 is taken as Windows-1252. */
+function decodeText(bytes: Buffer): string {
+  const encoding = detectEncoding(bytes);
+  const legacy = encoding === 'utf-8' && !isUtf8(bytes) && !bytes.toString('utf8', 0, 3).startsWith('\ufeff');
+  return (legacy ? decodeWindows1252(bytes) : new TextDecoder(encoding).decode(bytes)).replace(/\r\n?/g, '\n');
 }
 
 const CAUSES: Readonly<Record<string, string>> = {

@@ -54,11 +54,20 @@ function ila(rows, probes = [], radixes = probes.map(() => 'HEX')) {
 
 describe("a Vivado ILA's table", () => {
   it.each(['clk_div2', 'sysclk', 'time', 'cycle'])('has a row for each clock, though a probe is called %s', (probe) =>
-    expectBothVerdicts((rows) => ila(numbered(rows, (n) => n % 2), [probe])),
+    expectBothVerdicts((rows) =>
+      ila(
+        numbered(rows, (n) => n % 2),
+        [probe],
+      ),
+    ),
   );
 
   it('names a probe that may be a slower bus clock, and takes it when told to', async () => {
-    const table = (rows) => ila(numbered(doubled(rows), (n) => n % 2), ['bus_clk']);
+    const table = (rows) =>
+      ila(
+        numbered(doubled(rows), (n) => n % 2),
+        ['bus_clk'],
+      );
     await expectBothVerdicts(table, { clock: 'bus_clk' });
     expect((await check(table(LEGAL))).notes.join()).toContain('no pin moves faster than the probe "bus_clk"');
   });
@@ -78,7 +87,9 @@ describe("a Vivado ILA's table", () => {
   it('has ASCII probes with commas, quotes and line ends in them', async () => {
     const words = ['IDLE', 'a,b,', '"x,y', ',,,,', '1,0"', 'a\nb,', '\0\0OK', '; \r\n'];
     const probes = (n) => [words[n % 8], n % 2, ',"\n#'[n % 4]];
-    await expectBothVerdicts((rows) => ila(numbered(rows, probes), ['state[31:0]', 'busy', 'tx[7:0]'], ['ASCII', 'HEX', 'ASCII']));
+    await expectBothVerdicts((rows) =>
+      ila(numbered(rows, probes), ['state[31:0]', 'busy', 'tx[7:0]'], ['ASCII', 'HEX', 'ASCII']),
+    );
   });
 
   it('is refused if a pin is shown as ASCII', async () => {
@@ -88,17 +99,24 @@ describe("a Vivado ILA's table", () => {
 
   it("is read in ChipScope's form, with tabs and no radix row", () =>
     expectBothVerdicts((rows) =>
-      text(['Sample in Buffer', 'Sample in Window', '/clk', ...PINS.map((pin) => `/${pin}`)], ...numbered(rows, (n) => [n, n, n % 2])).replaceAll(',', '\t'),
+      text(
+        ['Sample in Buffer', 'Sample in Window', '/clk', ...PINS.map((pin) => `/${pin}`)],
+        ...numbered(rows, (n) => [n, n, n % 2]),
+      ).replaceAll(',', '\t'),
     ));
 });
 
 describe("SignalTap's table", () => {
   const WIDTHS = { a: 32, tt: 5, tsiz: 3 };
   function signalTap(rows, { path = (_) => '', clock, bits = true, halves = false }) {
-    const bitNames = (name) => Array.from({ length: WIDTHS[name] }, (_, n) => `${path(name)}${name}[${WIDTHS[name] - 1 - n}]`);
+    const bitNames = (name) =>
+      Array.from({ length: WIDTHS[name] }, (_, n) => `${path(name)}${name}[${WIDTHS[name] - 1 - n}]`);
     const bus = (name) => `${path(name)}${name}[${WIDTHS[name] - 1}..0]`;
     const buses = Object.keys(WIDTHS);
-    const names = [...buses.flatMap((name) => [bus(name), ...(bits ? bitNames(name) : [])]), ...PINS.slice(3).map((pin) => path(pin) + pin)];
+    const names = [
+      ...buses.flatMap((name) => [bus(name), ...(bits ? bitNames(name) : [])]),
+      ...PINS.slice(3).map((pin) => path(pin) + pin),
+    ];
     const cells = (row) =>
       row.flatMap((cell, n) => {
         const value = Number.parseInt(cell, 16);
@@ -127,9 +145,14 @@ describe("SignalTap's table", () => {
 });
 
 describe('a table that leaves out unchanged rows', () => {
-  const iso = (n) => (n < 10 ? `2024-12-31T23:59:59.999999${900 + 10 * n}+00:00` : `2025-01-01T00:00:00.${`${10 * n - 100}`.padStart(9, '0')}+00:00`);
+  const iso = (n) =>
+    n < 10
+      ? `2024-12-31T23:59:59.999999${900 + 10 * n}+00:00`
+      : `2025-01-01T00:00:00.${`${10 * n - 100}`.padStart(9, '0')}+00:00`;
   it.each([
-    ...['cycle', 'Cycle #', 'clk_count', 'CycleNo', 'sample', 'Sample Number', 'index', 'tick', 't', '', 'Takt'].map((name) => [name, (n) => n + 7]),
+    ...['cycle', 'Cycle #', 'clk_count', 'CycleNo', 'sample', 'Sample Number', 'index', 'tick', 't', '', 'Takt'].map(
+      (name) => [name, (n) => n + 7],
+    ),
     ['cycle[7:0]', (n) => n.toString(16).padStart(2, '0')],
     ['tick', (n) => 10 * n],
     ['Time [s]', (n) => (n * 15e-9).toFixed(9)],
@@ -141,7 +164,9 @@ describe('a table that leaves out unchanged rows', () => {
     ['timestamp', (n) => `1700000000.${`${10 * n}`.padStart(9, '0')}`],
     ['Time [s]', iso],
     ['Time', (n) => iso(n).slice(11, -6)],
-  ])('is filled in by its column %j (%#)', (name, label) => expectBothVerdicts((rows) => text([name, ...PINS], ...changes(rows, label))));
+  ])('is filled in by its column %j (%#)', (name, label) =>
+    expectBothVerdicts((rows) => text([name, ...PINS], ...changes(rows, label))),
+  );
 
   it('goes by its time, where an index only counts the rows', () =>
     expectBothVerdicts((rows) => text(['index', 'time', ...PINS], ...numbered(changes(rows, (n) => 10 * n)))));
@@ -186,7 +211,9 @@ describe('a table with a row for every clock', () => {
     const restarts = table(LEGAL, (n) => n % 20);
     await expect(check(restarts)).rejects.toThrow('line 22: the column "cycle" goes back from "19" to "0"');
     expect(await verdict(restarts, { missingRows: 'gap' })).toBe(PASS);
-    await expect(check(table(LEGAL, (n) => (n > 9 ? n - 1 : n)))).rejects.toThrow('from "9" to "9", which is less than a clock');
+    await expect(check(table(LEGAL, (n) => (n > 9 ? n - 1 : n)))).rejects.toThrow(
+      'from "9" to "9", which is less than a clock',
+    );
   });
 
   it('is not misled by a probe that is a slower clock, or by a signal that counts', async () => {
@@ -201,7 +228,9 @@ describe('an oversampled table', () => {
     ['cycle', (n) => n],
     ['cycle', (n) => n >> 2],
   ])('is sampled on its clock column, though it has the counter %s (%#)', (name, count) =>
-    expectBothVerdicts((rows) => text([name, 'clk', ...PINS], ...numbered(doubled(doubled(rows)), (n) => [count(n), (n >> 1) % 2]))),
+    expectBothVerdicts((rows) =>
+      text([name, 'clk', ...PINS], ...numbered(doubled(doubled(rows)), (n) => [count(n), (n >> 1) % 2])),
+    ),
   );
 
   it('is refused if its count of cycles passes edges of the clock', async () => {
@@ -229,7 +258,10 @@ describe("a table's radix", () => {
     ['00001000', '0a', 0x1000, undefined],
     ["32'h1000", '01010', 0x1000, undefined],
   ])('is one for %s and %s, and a guess is told', async (a, tt, address, guess) => {
-    expect(await firstAddress(table(a, tt))).toEqual({ address, warnings: guess ? [expect.stringContaining(guess)] : [] });
+    expect(await firstAddress(table(a, tt))).toEqual({
+      address,
+      warnings: guess ? [expect.stringContaining(guess)] : [],
+    });
   });
 
   it('is asked for where nothing shows it', async () => {

@@ -120,7 +120,10 @@ export function repeatedColumns({ names, groups }: Heading): Set<number> {
 export function placeInScopes({ names, analyser }: Heading): { scope: string; reference: string }[] {
   const split = names.map((name) => {
     // Quartus writes a level as `entity:instance|`, and marks a port's register or buffer with `~`.
-    const path = analyser === 'signaltap' ? name.replace(/[^|:]*:(?=[^|]*\|)|~(reg0|input|output)$/g, '').replaceAll('|', '/') : name;
+    const path =
+      analyser === 'signaltap'
+        ? name.replace(/[^|:]*:(?=[^|]*\|)|~(reg0|input|output)$/g, '').replaceAll('|', '/')
+        : name;
     const slash = path.lastIndexOf('/');
     // Elsewhere, a slash in front of a name means active low.
     if (slash < (analyser ? 0 : 1)) return { scope: '', reference: path };

@@ -35,6 +35,7 @@ const DECLARED: readonly (readonly [RegExp, Radix])[] = [
   [/^hex/, 16],
   [/^(dec|(un)?signed(?!.*mag))/, 10],
 ];
+const UNREADABLE = /ascii|mag|real|float|fixed/;
 const MARKED_RADIX: Readonly<Record<string, Radix>> = { b: 2, o: 8, d: 10, h: 16 };
 /** `0x1f`, `5'h1f` or `1fh`. */
 const MARKED = /^(?:0x([\da-fxz]+)|\d*'([bodh])([\da-fxz_]+)|([\da-fxz]+)h)$/;
@@ -93,7 +94,9 @@ function evidenceOf({ cells, width }: StudiedColumn): Evidence {
 /** Gives the columns that do not show their radix the one that the rest of the table shows. */
 export function chooseNotations(columns: readonly StudiedColumn[], given: Radix | undefined): Notation[] {
   const declared = columns.map(({ radixWord }) => DECLARED.find(([form]) => form.test(radixWord))?.[1]);
-  const evidence = columns.map((column, n) => (declared[n] || column.radixWord ? undefined : evidenceOf(column)));
+  const evidence = columns.map((column, n) =>
+    declared[n] || UNREADABLE.test(column.radixWord) ? undefined : evidenceOf(column),
+  );
   const shows = (kind: Evidence) => evidence.some((one, n) => one === kind && columns[n]!.sized);
   const [hex, decimal] = [shows('hex'), shows('decimal')];
   const inDoubt = hex ? decimal : !decimal && !shows('open');

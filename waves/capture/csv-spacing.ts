@@ -164,6 +164,7 @@ export function studySpacing(table: StudiedTable): Spacing {
   // A clock that is still in the first rows may start later.
   const counts = axis?.kind === 'cycle' || (axis?.kind === 'count' && !bits.some(({ name }) => CLOCK_NAME.test(name)));
   const counter = axis && counts && !hasClock ? `the column ${quoted(axis.name)} counts the clocks` : undefined;
+  // A bus has several pins that are asserted for just one clock; one alone may be a glitch.
   const pulsesForOneUnit = ({ column }: BitColumn) =>
     pulsesOf(runs, column, axis).some((lengths) => Math.abs(median(lengths) / unit - 1) <= TOLERANCE);
   const unchanged = runs.flatMap((rows) =>
@@ -174,7 +175,7 @@ export function studySpacing(table: StudiedTable): Spacing {
     axis,
     unit,
     error,
-    unitInDoubt: uneven > 0 && !analyser && axis?.kind !== 'cycle' && !pins.some(pulsesForOneUnit),
+    unitInDoubt: uneven > 0 && !analyser && axis?.kind !== 'cycle' && pins.filter(pulsesForOneUnit).length < 2,
     changesOnly: unchanged.length <= Math.max(uneven, 1),
     resting: restingLevels(runs, pins),
     sampleClock,

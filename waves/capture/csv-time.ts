@@ -105,7 +105,12 @@ function readingOf(name: string, cells: readonly string[]): Omit<Axis, 'column' 
   if (WITH_UNIT.test(first)) return { kind: 'time', unnamed, read: timeReader(first, 1), rounded: false };
   const whole = !cells.some((cell) => /\d[.,]\d*[1-9]|\de[-+]\d/i.test(cell));
   if (range || counted || (unnamed && whole && unit === undefined)) {
-    return { kind: counted && CYCLE_WORDS.test(words) ? 'cycle' : 'count', unnamed, read: countReader(cells), rounded: false };
+    return {
+      kind: counted && CYCLE_WORDS.test(words) ? 'cycle' : 'count',
+      unnamed,
+      read: countReader(cells),
+      rounded: false,
+    };
   }
   // A time with a fraction and no unit is in seconds.
   const inSeconds = !whole && !/^(milli|micro|nano|pico)/.test(words);
@@ -117,7 +122,8 @@ function readingOf(name: string, cells: readonly string[]): Omit<Axis, 'column' 
 export function axisOf(name: string, column: number, cells: readonly string[], isPin: boolean): Axis | undefined {
   const axis = { column, name, ...readingOf(name, cells) };
   if (SURE_WORDS.test(wordsOf(name).words) || DATED.test(cells[0] ?? '')) return axis;
-  if (axis.unnamed) return !isPin && cells.length >= LEAST_ROWS && rises(axis, cells, column > 0 ? 1 : 0.75) ? axis : undefined;
+  if (axis.unnamed)
+    return !isPin && cells.length >= LEAST_ROWS && rises(axis, cells, column > 0 ? 1 : 0.75) ? axis : undefined;
   // `state` or `count` may as well be a signal.
   return rises(axis, cells, axis.kind === 'count' ? 0.75 : column > 0 ? 0.4 : 0) ? axis : undefined;
 }

@@ -77,7 +77,8 @@ export async function outlineFst(bytes: ByteSource, wrapped: boolean): Promise<F
   const refuse = (cause: string): never => {
     throw damagedFst(bytes.name, cause);
   };
-  const unwrapped = () => gunzipped(bytes.name, skipping(bytes.read(false), WRAPPER_BYTES), () => refuse('its gzip data ends early'));
+  const unwrapped = () =>
+    gunzipped(bytes.name, skipping(bytes.read(false), WRAPPER_BYTES), () => refuse('its gzip data ends early'));
   const { blocks, size } = await walk(wrapped ? unwrapped() : bytes.read(false));
   const unfinished = blocks.at(-1)?.type === UNFINISHED ? blocks.pop() : undefined;
   const known = [HEADER, BLACKOUT, GEOMETRY, ...VALUE_BLOCKS, ...HIERARCHY_BLOCKS];
@@ -94,5 +95,10 @@ export async function outlineFst(bytes: ByteSource, wrapped: boolean): Promise<F
   const named = blocks.some(({ type }) => HIERARCHY_BLOCKS.includes(type));
   if (counted > 0 && !blocks.some(({ type }) => type === GEOMETRY)) refuse('the list of its signals is missing');
   if (values.length === 0) refuse('it holds no values');
-  return { size, closed: !unfinished && (named || counted > 0), named, endTime: values.at(-1)!.start.readBigUInt64BE(END_TIME_AT) };
+  return {
+    size,
+    closed: !unfinished && (named || counted > 0),
+    named,
+    endTime: values.at(-1)!.start.readBigUInt64BE(END_TIME_AT),
+  };
 }

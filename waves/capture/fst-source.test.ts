@@ -54,27 +54,34 @@ describe.skipIf(lacksTool('vcd2fst', 'fst2vcd'))('an FST that is not whole', () 
     await expect(read(bytes)).rejects.toThrow('the FST is cut short or damaged');
   });
 
-  it.skipIf(lacksTool('iverilog'))('is read with a warning if its simulator was killed and left the names', async () => {
-    const folder = scratchFolder();
-    writeFileSync(
-      join(folder, 't.v'),
-      `module t; reg clk = 0; always #5 clk = ~clk;
+  it.skipIf(lacksTool('iverilog'))(
+    'is read with a warning if its simulator was killed and left the names',
+    async () => {
+      const folder = scratchFolder();
+      writeFileSync(
+        join(folder, 't.v'),
+        `module t; reg clk = 0; always #5 clk = ~clk;
        initial begin $dumpfile("a.fst"); $dumpvars; #200 $dumpflush; #200 $display("flushed"); $fflush; $stop; end endmodule`,
-    );
-    execFileSync('iverilog', ['t.v'], { cwd: folder });
-    const simulator = spawn('vvp', ['a.out', '-fst'], { cwd: folder });
-    for await (const text of simulator.stdout) if (`${text}`.includes('flushed')) simulator.kill('SIGKILL');
-    const path = join(folder, 'a.fst');
-    const { samples, notes } = await readSamples(await openCapture(path), 'clk');
-    expect([samples.length, notes]).toEqual([20, [expect.stringContaining('cut short')]]);
-    rmSync(`${path}.hier`);
-    await expect(openCapture(path)).rejects.toThrow('the names of its signals are missing');
-  });
+      );
+      execFileSync('iverilog', ['t.v'], { cwd: folder });
+      const simulator = spawn('vvp', ['a.out', '-fst'], { cwd: folder });
+      for await (const text of simulator.stdout) if (`${text}`.includes('flushed')) simulator.kill('SIGKILL');
+      const path = join(folder, 'a.fst');
+      const { samples, notes } = await readSamples(await openCapture(path), 'clk');
+      expect([samples.length, notes]).toEqual([20, [expect.stringContaining('cut short')]]);
+      rmSync(`${path}.hier`);
+      await expect(openCapture(path)).rejects.toThrow('the names of its signals are missing');
+    },
+  );
 
   it('ends a converter that hangs', async () => {
     const { folder, path } = fst();
     const pidFile = join(folder, 'pid');
-    writeFileSync(join(folder, 'fst2vcd'), `#!/bin/sh\necho $$ > ${pidFile}.new\nmv ${pidFile}.new ${pidFile}\nexec sleep 600\n`, { mode: 0o755 });
+    writeFileSync(
+      join(folder, 'fst2vcd'),
+      `#!/bin/sh\necho $$ > ${pidFile}.new\nmv ${pidFile}.new ${pidFile}\nexec sleep 600\n`,
+      { mode: 0o755 },
+    );
     vi.stubEnv('PATH', `${folder}${delimiter}${process.env.PATH}`);
     vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
     onTestFinished(() => {

@@ -83,8 +83,10 @@ export class FstSource implements ByteSource {
         `${this.name}: reading FST needs GTKWave's fst2vcd, which could not be started (${status.message}). Install GTKWave, or dump a VCD.`,
       );
     }
-    if (status !== 0) throw damagedFst(this.name, `fst2vcd cannot read it (${printable(complaint.trim()) || 'it crashed'})`);
+    if (status !== 0)
+      throw damagedFst(this.name, `fst2vcd cannot read it (${printable(complaint.trim()) || 'it crashed'})`);
     const { endTime } = this.#outline;
-    if (lastTime !== endTime) throw damagedFst(this.name, `its values end at time ${lastTime}, and should end at ${endTime}`);
+    if (lastTime !== endTime)
+      throw damagedFst(this.name, `its values end at time ${lastTime}, and should end at ${endTime}`);
   }
 }

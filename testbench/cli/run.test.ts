@@ -52,6 +52,12 @@ describe('g2bus run', () => {
     expect(g2bus(['run', 'fails.json5', '--vcd', 'fails.json5'], { cwd }).status).toBe(2);
   });
 
+  it('stops a long list when its pipe closes, with no verdict', async () => {
+    const child = startG2bus(['run', '--random', '1G', '--list']);
+    child.stdout.once('data', () => child.stdout.destroy());
+    expect(await once(child, 'exit')).toEqual([141, null]);
+  });
+
   it('obeys --limit', () => {
     expect(json(['run', '--random', '300', '--limit', 'aack=2']).tallies).toMatchObject([{ rule: 'aack-timeout' }]);
   });

@@ -33,13 +33,37 @@ error ta-outside-tenure at cycle 270, time 2705 (slave)
                     ^^^^
   999 more times, at cycles 300, 310 and later
 
-Skipped (no DP pins): data-parity, dpe
+Skipped 2 rules (--list-skipped names them). To check them, add DP.
 Waived: noisy, 4 times
 
-Checked: 2,001 cycles, 144 transactions
+Checked: 2,001 cycles, 144 transactions (144 completed)
+Left out: 4 cycles in reset
 Coverage: 2 of 3 bins (66%)
 FAIL: 1,000 errors, 4 waived, 2 rules skipped
 `);
+  });
+
+  it('folds the skipped rules into what to add, and lists them on request', () => {
+    const skipped = [
+      { rule: 'one', why: 'no master with the g2 profile, no TC pins' },
+      { rule: 'two', why: 'no ARTRY pin' },
+      { rule: 'three', why: 'no ARTRY pin, no DBB pin or DBB pin of a single master' },
+      { rule: 'four', why: 'no memory region' },
+      { rule: 'five', why: 'not applied to some reads (2)' },
+    ];
+    const findings = findingsWith([], { skipped });
+    expect(terminalReport(findings, PLAIN)).toContain(
+      'Skipped 4 rules (--list-skipped names them). To check them, add ARTRY, TC, DBB, --profile g2, --memory.\n' +
+        'Skipped (not applied to some reads (2)): five\n',
+    );
+    expect(terminalReport(findings, { ...PLAIN, listSkipped: true })).toContain('Skipped (no ARTRY pin): two, three\n');
+  });
+
+  it('marks the bytes that differ', () => {
+    const data = { address: 0x1004, seen: 'deadbeef', due: 'de00be01' };
+    expect(terminalReport(findingsWith([violation(5, { data })]), PLAIN)).toContain(
+      ['  0x00001004  read  de ad be ef', '              due   de 00 be 01', '                       ^^    ^^\n'].join('\n'),
+    );
   });
 
   it('adds the pins that a message names', () => {

@@ -5,6 +5,7 @@ import { Coverage } from './coverage/coverage.js';
 import { withUntestedRanges } from './evidence.js';
 import { differenceSentence, firstWrongAddress } from './memory/mismatch.js';
 import { MemoryScoreboard } from './memory/scoreboard.js';
+import { NEVER } from './monitor/edge.js';
 import { type Channel, type EventName, Found } from './monitor/events.js';
 import { Monitor } from './monitor/monitor.js';
 import { MARK, type Tenure } from './monitor/tenure.js';
@@ -50,6 +51,7 @@ export class Checker {
   /** The latest lines that were read wrong, each with the rule that said so first. */
   readonly #wrongLines = new Map<number, Rule>();
   #cycles = 0;
+  #completed = 0;
   #guesses = 0;
   #report: Report | undefined = undefined;
 
@@ -133,7 +135,7 @@ export class Checker {
     const { setup, memory } = this.#monitor;
     this.#monitor.finish();
     const evidence: Evidence = {
-      completed: this.#transactions.ok + this.#transactions.error,
+      completed: this.#completed,
       memory: memory.evidence,
       cyclesLeftOut: { ...this.#leftOut },
     };
@@ -209,6 +211,9 @@ export class Checker {
       transactions.pushes++;
       if (tenure.marks & MARK.enveloped) transactions.envelopedPushes++;
     }
+    // The monitor may stop waiting for data that it cannot see, which proves nothing.
+    const givenUp = tenure.guessed && tenure.type.data !== 'none' && tenure.dataAt === NEVER;
+    if (tenure.outcome === 'error' || (tenure.outcome === 'ok' && !givenUp)) this.#completed++;
     if (tenure.guessed) this.#guesses++;
     if (memory.inUse) memory.close(tenure, ledger.open);
     this.#coverage.record(tenure);

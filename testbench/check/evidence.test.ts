@@ -87,7 +87,13 @@ describe('wrong data', () => {
 
   it('names the address of the byte in a little-endian load too', async () => {
     const bench = new Bench({ core: { registers: { MSR: MSR.ME | MSR.LE } } });
-    await runSteps(bench, stepsOf([{ op: 'store', address: 0x40, size: 4, value: 1 }, { ...load, address: 0x40, expect: 2 }]));
+    await runSteps(
+      bench,
+      stepsOf([
+        { op: 'store', address: 0x40, size: 4, value: 1 },
+        { ...load, address: 0x40, expect: 2 },
+      ]),
+    );
     expect((await bench.end()).violations[0].message).toContain('The byte at 0x00000040 differs.');
   });
 });

@@ -1,4 +1,4 @@
-import { DEFAULT_LIMITS, type Limits } from '../check/options.js';
+import { DEFAULT_LIMITS, LIMIT_MEANINGS, type Limits } from '../check/options.js';
 import type { Side } from '../check/results.js';
 import { RULES } from '../check/rules/catalogue.js';
 import type { Rule } from '../check/rules/rule.js';
@@ -13,17 +13,6 @@ const SIDES: Readonly<Record<Side, string>> = {
   system: 'System: reset, straps, sideband inputs and shared wires',
 };
 
-const LIMITS: Readonly<Record<keyof Limits, string>> = {
-  busGrant: 'Clocks from BR to BG',
-  aack: 'Clocks from TS to AACK',
-  dataGrant: 'Clocks for which the data bus stands idle while a data tenure is owed',
-  ta: 'Clocks from the start of a data tenure, or from a good beat, to the next beat',
-  retries: 'Retries in a row of one transaction',
-  checkstop: 'Clocks from `core_ckstp_in` to `core_ckstp_out`',
-  quiesce: "Clocks from QACK, or the core's last work after it, until the core has stopped",
-  footing: 'Idle clocks after which a trace with no reset is taken to owe no data from before its start',
-};
-
 function row(rule: Rule): string[] {
   const only = onlyText(rule);
   const summary = only ? `${rule.summary} Only ${only}.` : rule.summary;
@@ -36,7 +25,7 @@ function sideSection([side, heading]: [string, string]): string {
 }
 
 export function ruleReference(): string {
-  const limits = Object.entries(LIMITS).map(([name, text]) => [
+  const limits = Object.entries(LIMIT_MEANINGS).map(([name, text]) => [
     `\`${name}\``,
     `${DEFAULT_LIMITS[name as keyof Limits]}`,
     text,

@@ -62,7 +62,9 @@ FAIL: 1,000 errors, 4 waived, 2 rules skipped
   it('marks the bytes that differ', () => {
     const data = { address: 0x1004, seen: 'deadbeef', due: 'de00be01' };
     expect(terminalReport(findingsWith([violation(5, { data })]), PLAIN)).toContain(
-      ['  0x00001004  read  de ad be ef', '              due   de 00 be 01', '                       ^^    ^^\n'].join('\n'),
+      ['  0x00001004  read  de ad be ef', '              due   de 00 be 01', '                       ^^    ^^\n'].join(
+        '\n',
+      ),
     );
   });
 

@@ -28,17 +28,12 @@ export interface BusSetup {
   readonly partial: boolean;
   /** Though partial, they start with no tenure under way and no data owed. */
   readonly startsIdle?: boolean;
+  /** The samples are a waveform that g2bus wrote. A bench shortens the reset that it starts with, on purpose. */
+  readonly ownWaveform?: boolean | undefined;
   /** Some bits that number a line are not in the source, so two lines may look like one. */
   readonly partialAddress?: boolean | undefined;
   /** The design under test and the sides that it plays. All other sides are reference parts. */
-  readonly design?:
-    | {
-        readonly name: string;
-        readonly sides: readonly Side[];
-        /** The parity pins for which it has an output. It may not leave these floating. */
-        readonly parity?: readonly ('ap' | 'dp')[] | undefined;
-      }
-    | undefined;
+  readonly design?: { readonly name: string; readonly sides: readonly Side[] } | undefined;
 }
 
 /** Two parts that drove one wire. */

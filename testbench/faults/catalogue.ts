@@ -9,9 +9,11 @@ import { DMA_DATA_FAULTS } from './dma-data-faults.js';
 import type { Fault } from './fault.js';
 import { MEMORY_ADDRESS_FAULTS } from './memory-address-faults.js';
 import { MEMORY_DATA_FAULTS } from './memory-data-faults.js';
+import { STARVATION_FAULTS } from './starvation-faults.js';
 
 export const FAULTS: readonly Fault[] = [
   ...ARBITER_FAULTS,
+  ...STARVATION_FAULTS,
   ...MEMORY_ADDRESS_FAULTS,
   ...MEMORY_DATA_FAULTS,
   ...DMA_ARBITRATION_FAULTS,
@@ -29,6 +31,7 @@ export const OUT_OF_REACH: Readonly<Record<string, readonly string[]>> = {
     'g2-abb-without-ts', 'g2-abb-held', 'g2-pipeline-depth', 'g2-transfer-type', 'g2-transfer-form', 'g2-transfer-size',
     'g2-external-control-misaligned', 'g2-transfer-code', 'g2-burst-cache-inhibited', 'g2-global', 'g2-artry-unsnooped',
     'g2-fill-not-defended', 'g2-dbg-not-taken', 'g2-unused-lanes', 'g2-parity-with-reduced-pinout', 'g2-active-in-reset',
+    'g2-snoop-ignored', 'g2-buffer-not-defended',
   ],
   "it is about a core's output enables, which no other part has": [
     'a-oe-window', 'abb-oe-window', 'dbb-oe-window', 'd-oe-window', 'artry-oe-window', 'output-floats',

@@ -1,6 +1,6 @@
 import { wordParity } from '../../model/protocol/parity.js';
 import { TT } from '../../model/protocol/transfer-type.js';
-import { ABB, APE, BUS, DPE, TS } from '../../model/signals/bus-signals.js';
+import { AACK, ABB, APE, BUS, DPE, TS } from '../../model/signals/bus-signals.js';
 import { addressOnly, burstRead, burstWrite, read } from './errands.js';
 import { type Errand, type Fault, throughout } from './fault.js';
 import type { Scene } from './scene.js';
@@ -50,6 +50,13 @@ export const DMA_ADDRESS_FAULTS: readonly Fault[] = [
   misshown('burst-write-start', burstWrite({ tea: true }), movedBy(8)),
   misshown('transfer-crosses-double-word', { type: 'read', offset: 6, size: 2 }, asWord),
   misshown('transfer-too-wide', { type: 'read', offset: 2, size: 2 }, asWord),
+  {
+    rule: 'address-bus-driven',
+    part: 'dma',
+    errands: [read()],
+    ready: ({ now, dmaBit }) => now.has(AACK) && now.owners('abb') === dmaBit,
+    flip: ({ dma, spareLine }) => dma.set(BUS.a, spareLine),
+  },
   {
     rule: 'ape-without-error',
     part: 'dma',

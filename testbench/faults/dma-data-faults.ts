@@ -37,6 +37,21 @@ export const DMA_DATA_FAULTS: readonly Fault[] = [
     },
   },
   {
+    rule: 'dbg-not-taken',
+    part: 'dma',
+    errands: [read(LATE_DATA)],
+    ready: errandDataStarts,
+    *play(scene) {
+      do {
+        scene.dmaDrives('dbb', false);
+        // Or another master would take the bus, which seems free.
+        scene.grant('dbg', 0);
+        if (scene.next.has(TA)) scene.breaks();
+        yield;
+      } while (scene.next.has(DBB) && scene.errandMovesData);
+    },
+  },
+  {
     rule: 'dbb-dropped',
     part: 'dma',
     errands: [burstRead()],

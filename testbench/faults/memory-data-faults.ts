@@ -1,5 +1,5 @@
 import { LINE_BYTES } from '../../model/protocol/line.js';
-import { AACK, ARTRY, BUS, DRTRY, TA, TEA } from '../../model/signals/bus-signals.js';
+import { AACK, ARTRY, BUS, DBB, DRTRY, TA, TEA } from '../../model/signals/bus-signals.js';
 import { OVERTIME } from './arbiter-faults.js';
 import { burstRead, errandDataStarts, errandHasTa, LATE_DATA, read, write } from './errands.js';
 import { type Deed, type Fault, throughout } from './fault.js';
@@ -142,6 +142,18 @@ export const MEMORY_DATA_FAULTS: readonly Fault[] = [
     part: 'memory',
     errands: [write(LATE_DATA)],
     ready: errandDataStarts,
+    flip: ({ memory }) => memory.set(BUS.dh, 0),
+  },
+  {
+    rule: 'data-bus-driven',
+    part: 'memory',
+    errands: [read(LATE_DATA)],
+    ready: ({ dataNow, errandTenure, now, next }) =>
+      dataNow !== undefined &&
+      dataNow === errandTenure &&
+      now.has(TA) &&
+      ((now.control | next.control) & ARTRY) === 0 &&
+      !next.has(DBB | TA | DRTRY | TEA),
     flip: ({ memory }) => memory.set(BUS.dh, 0),
   },
   {

@@ -68,6 +68,7 @@ export class AddressBus {
     const { edge, limits } = this.#bus;
     const tenure = this.owner;
     if (tenure) tenure.addressSpoiled = true;
+    this.#bus.ownership.forget();
     if (!this.current) this.#unseenUntil = edge.cycle + limits.aack;
     this.#unseenWindowUntil = Math.max(this.#unseenWindowUntil, edge.cycle);
   }
@@ -141,6 +142,7 @@ export class AddressBus {
     } else if (edge.cycle > this.#unseenWindowUntil && !this.#artryAccounted) {
       events.strayArtry.emit(undefined);
       this.#artryAccounted = true;
+      this.#bus.ownership.forget();
       if (this.previous) this.previous.dataSpoiled = true;
     }
     const raised = edge.now.artry & ~edge.before.artry;
@@ -189,6 +191,7 @@ export class AddressBus {
       if (!edge.had(TS)) footing.lose(owners);
       return;
     }
+    this.#bus.ownership.forget();
     this.current = undefined;
     old.addressOpen = false;
     if (old.dataOpen && old.dataAt === NEVER) this.#bus.data.giveUp(old);
@@ -212,9 +215,12 @@ export class AddressBus {
     if (!overlaps) this.#bus.fairness.started(tenure);
     // A TS that has no right to the bus may be a glitch, and what it carries is not judged.
     tenure.addressSpoiled = overlaps || (edge.cycle > this.#shakenUntil && events.start.emit(tenure));
+    if (!tenure.addressSpoiled && this.attributePins & BUS.ap.mask)
+      this.#bus.parity.address(tenure, (edge.wires.attributes.floating & BUS.ap.mask) === BUS.ap.mask);
     if (!tenure.addressSpoiled && !events.address.emit(tenure)) this.#judgeForm(tenure);
     else if (tenure.addressUnknown !== 0) tenure.addressSpoiled = true;
     if (tenure.addressSpoiled) arbitration.doubtRetry();
+    else if (events.lineKept.heard && tenure.isWriteBack) this.#bus.ownership.writeBackStarts(tenure);
     this.hold.begin(tenure);
     if (footing.lost & owners & cast.g2 && isOneMaster(owners)) footing.boundBy(owners, ledger.countOwed(owners));
     return tenure;
@@ -238,6 +244,7 @@ export class AddressBus {
       this.#unseenUntil = NEVER;
       if (excused || this.closing?.addressSpoiled) return;
       events.strayAack.emit(undefined);
+      this.#bus.ownership.forget();
       // The master may have taken only this one.
       if (this.closing) this.closing.addressSpoiled = true;
       // With ABB asserted, it is likelier that a TS went missing.
@@ -261,6 +268,7 @@ export class AddressBus {
     tenure.retried = tenure.artryAt !== NEVER;
     if (edge.has(ARTRY)) arbitration.retry(tenure);
     if (!tenure.addressSpoiled && events.windowEnd.emit(tenure) && edge.has(ABB)) this.shake();
+    if (events.lineKept.heard) this.#bus.ownership.windowClosed(tenure);
     tenure.addressOpen = false;
     ledger.settle(tenure);
   }

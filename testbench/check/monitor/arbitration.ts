@@ -128,6 +128,7 @@ export class Arbitration {
         this.#bus.address.excuseNextStart();
       }
       this.pushers = retried.addressSpoiled ? 0 : edge.now.br & this.snoopers;
+      if (events.lineKept.heard) this.#bus.ownership.pushAsked(retried, this.pushers);
     } else if (this.pushers !== 0) {
       this.pushers &= edge.now.br;
       const grantCounts = addressBusFree && !edge.has(ABB) && this.pushers !== 0;

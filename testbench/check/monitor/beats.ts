@@ -118,8 +118,14 @@ export class Beats {
   }
 
   #judge(beat: Beat): boolean {
-    const { events } = this.#bus;
-    if (this.#isOdd(beat) && events.oddBeat.emit(beat)) return true;
+    const { events, parity, setup } = this.#bus;
+    if (this.#hasDp) {
+      const pins = dataParityPins(setup.mode.bus);
+      // Parity says nothing of its driver in a beat that has no data.
+      if (beat.lanes & ~beat.unknownLanes) parity.beat(beat.tenure, (beat.dpUnknown & ~beat.dp & pins) === pins);
+      else parity.dataAmiss = false;
+    }
+    if ((parity.dataAmiss || this.#isOdd(beat)) && events.oddBeat.emit(beat)) return true;
     return beat.tenure.isRead && events.readBeat.emit(beat);
   }
 

@@ -15,18 +15,21 @@ export function isOneMaster(set: MasterSet): boolean {
 export class Cast {
   readonly all: MasterSet;
   readonly g2: MasterSet;
+  /** The master that a design under test plays, if any. */
+  readonly design: MasterSet;
   /** For each per-master wire, the masters for which the source has it. */
   readonly shows: Readonly<Record<keyof MasterSignals, MasterSet>>;
   /** Masters whose transactions cannot be told from another's. */
   readonly anonymous: MasterSet;
   readonly #names: readonly string[];
 
-  constructor({ masters, signals, hiddenMasters }: BusSetup) {
+  constructor({ masters, signals, hiddenMasters, design }: BusSetup) {
     const those = (test: (n: number) => boolean): MasterSet =>
       masters.reduce((set, _, n) => (test(n) ? set | (1 << n) : set), 0);
     const showing = (stem: keyof MasterSignals): MasterSet => those((n) => signals.has(MASTERS[n]![stem].name));
     this.all = those(() => true) | (hiddenMasters ? HIDDEN : 0);
     this.g2 = those((n) => masters[n]!.profile === 'g2');
+    this.design = those((n) => masters[n]!.name === design?.name);
     this.shows = {
       br: showing('br'),
       bg: showing('bg'),

@@ -69,6 +69,8 @@ export class CoreWatch {
   /** Since when QREQ has stood acknowledged, and the core's last work on the bus since then. */
   quiescentAt = NEVER;
   lastWorkAt = NEVER;
+  /** The last cycle in which it may have stopped snooping. */
+  lastQuiescentAt = NEVER;
   #seen = false;
   #booting = false;
   #eventful = false;
@@ -137,6 +139,7 @@ export class CoreWatch {
       this.checkstopAt = sample.cycle;
       this.#bus.checkstop(this.master);
     }
+    if (this.quiescent) this.lastQuiescentAt = sample.cycle;
     if (!this.asserted('core_qreq')) this.quiescentAt = NEVER;
     else if (!this.quiescent && this.asserted('core_qack')) this.quiescentAt = this.lastWorkAt = sample.cycle;
   }

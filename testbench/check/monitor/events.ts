@@ -4,6 +4,7 @@ import type { MasterSet } from './cast.js';
 import type { CoreWatch } from './core-watch.js';
 import type { DataStart } from './data-grant.js';
 import type { Monitor } from './monitor.js';
+import type { KeptLine } from './ownership.js';
 import type { Tenure } from './tenure.js';
 import type { Wait } from './waits.js';
 
@@ -41,6 +42,8 @@ export interface EventSubjects {
   strayArtry: undefined;
   /** The cycle after AACK. */
   windowEnd: Tenure;
+  /** The TS of a write-back of a line that its G2 should have lost. */
+  lineKept: KeptLine;
   /** APE or DPE has been asserted. */
   parityReport: undefined;
   /** More than one master has a qualified data grant and data to move. */
@@ -111,6 +114,10 @@ export class Channel<Subject> {
     this.#bus = bus;
   }
 
+  get heard(): boolean {
+    return this.#listeners.length > 0;
+  }
+
   listen(check: Listener<Subject>['check'], report: Listener<Subject>['report']): void {
     this.#listeners.push({ check, report });
   }
@@ -152,6 +159,7 @@ export function newEvents(bus: Monitor): Events {
     artryDropped: new Channel(bus),
     strayArtry: new Channel(bus),
     windowEnd: new Channel(bus),
+    lineKept: new Channel(bus),
     parityReport: new Channel(bus),
     dataGrants: new Channel(bus),
     dataGrantDeclined: new Channel(bus),

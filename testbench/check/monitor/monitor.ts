@@ -15,6 +15,8 @@ import { Fairness } from './fairness.js';
 import { Footing } from './footing.js';
 import { History } from './history.js';
 import { Ledger } from './ledger.js';
+import { Ownership } from './ownership.js';
+import { ParityWatch } from './parity-watch.js';
 import { ReleaseWatch } from './release-watch.js';
 import type { Tenure } from './tenure.js';
 import { Waits } from './waits.js';
@@ -42,6 +44,8 @@ export class Monitor {
   readonly waits: Waits;
   readonly fairness: Fairness;
   readonly release: ReleaseWatch;
+  readonly parity: ParityWatch;
+  readonly ownership: Ownership;
   readonly cores: readonly CoreWatch[];
 
   inReset = false;
@@ -68,6 +72,8 @@ export class Monitor {
     this.waits = new Waits(this);
     this.fairness = new Fairness(this);
     this.release = new ReleaseWatch(this);
+    this.parity = new ParityWatch(this);
+    this.ownership = new Ownership(this);
     this.cores = setup.masters.flatMap(({ pins }, index) => (pins.size > 0 ? [new CoreWatch(this, index)] : []));
     this.#startsInTheMiddle = setup.partial && !setup.startsIdle;
   }
@@ -175,6 +181,7 @@ export class Monitor {
     this.waits.reset();
     this.fairness.reset();
     this.release.reset();
+    this.ownership.forget();
     this.footing.find(this.cast.all);
     this.memory.forgetAll();
     this.checkstopped = 0;

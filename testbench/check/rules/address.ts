@@ -7,7 +7,7 @@ import { HIDDEN } from '../monitor/cast.js';
 import type { Monitor } from '../monitor/monitor.js';
 import type { Tenure } from '../monitor/tenure.js';
 import { type Rule, withParity } from './rule.js';
-import { binary, pinName } from './wording.js';
+import { binary, looksUnconnected, pinName, sayNoParity } from './wording.js';
 
 const WITHOUT_ADDRESS: readonly number[] = [TT.sync, TT.eieio, TT.tlbsync];
 
@@ -82,16 +82,23 @@ export const ADDRESS_RULES: readonly Rule[] = [
     section: '9.3.2.1',
     basis: 'family',
     summary:
-      'At TS, AP is the odd parity of each address byte. A master other than the G2 may leave all of AP floating.',
+      'At TS, AP is the odd parity of each address byte. Only on a bench may a part of yours leave all of AP floating, and then at every TS.',
     needs: ['ts_n', 'a', 'ap'],
     modes: withParity,
     on: {
-      address(tenure, { edge, cast }) {
+      address(tenure, { edge, cast, parity, setup }) {
+        if (tenure.addressUnknown !== 0) return false;
         const due = wordParity(tenure.address);
-        if (tenure.addressUnknown !== 0 || (tenure.knows(BUS.ap) && tenure.value(BUS.ap) === due)) return false;
-        const floats = tenure.value(BUS.ap) === 0 && (~tenure.attributesUnknown & BUS.ap.mask) === 0;
-        if (floats && !cast.allG2(tenure.owners)) return false;
-        return `AP is ${edge.wires.bits(BUS.ap)} in ${tenure.describe(cast)}; odd parity of that address is ${binary(due, 4)}.`;
+        if (tenure.knows(BUS.ap) && tenure.value(BUS.ap) === due) {
+          return (
+            parity.addressAmiss &&
+            `AP is driven in ${tenure.describe(cast)}, but that master left it floating before; parity is due at every TS.`
+          );
+        }
+        const bits = edge.wires.bits(BUS.ap);
+        if (bits === 'zzzz' && !parity.addressAmiss) return false;
+        const cure = looksUnconnected(bits) ? ` ${sayNoParity('ap', setup)}` : '';
+        return `AP is ${bits} in ${tenure.describe(cast)}; odd parity of that address is ${binary(due, 4)}.${cure}`;
       },
     },
   },

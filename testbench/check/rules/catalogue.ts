@@ -6,6 +6,7 @@ import { BENCH_RULES } from './bench.js';
 import { DATA_RULES } from './data.js';
 import { DATA_ARBITRATION_RULES } from './data-arbitration.js';
 import { FORM_RULES } from './form.js';
+import { OWNERSHIP_RULES } from './ownership.js';
 import { PARITY_RULES } from './parity.js';
 import { PROGRESS_RULES } from './progress.js';
 import { RELEASE_RULES } from './release.js';
@@ -22,6 +23,7 @@ export const RULES: readonly Rule[] = [
   ...ADDRESS_RULES,
   ...FORM_RULES,
   ...RETRY_RULES,
+  ...OWNERSHIP_RULES,
   ...DATA_ARBITRATION_RULES,
   ...TERMINATION_RULES,
   ...DATA_RULES,

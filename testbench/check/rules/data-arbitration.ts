@@ -25,7 +25,7 @@ function wasAborted({ artryAt, teaAt }: Tenure, { edge }: Monitor): boolean {
 
 /** The reference arbiter and memory take every qualified grant for the start of a data tenure. */
 function facesReferenceMemory({ owners }: Tenure, { setup: { design }, cast }: Monitor): boolean {
-  return design !== undefined && !design.sides.includes('slave') && cast.name(owners) === design.name;
+  return design !== undefined && !design.sides.includes('slave') && owners === cast.design;
 }
 
 function letGoBy(tenure: Tenure, { cast }: Monitor): string {

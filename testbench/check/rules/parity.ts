@@ -4,23 +4,44 @@ import { reverseBits } from '../../../model/signals/wires.js';
 import { Beat } from '../monitor/beats.js';
 import type { Monitor } from '../monitor/monitor.js';
 import { type Rule, withParity } from './rule.js';
-import { binary, describeBeat, lanesText } from './wording.js';
+import { binary, describeBeat, lanesText, looksUnconnected, sayNoParity } from './wording.js';
 
 /** DP has lane 0 in its highest bit. */
 function lanesOf(dp: number): number {
   return reverseBits(dp, 8);
 }
 
-function badParityLanes(beat: Beat, { setup, cast }: Monitor): number {
+function badParityLanes(beat: Beat, { setup, cast, parity }: Monitor): number {
   const onBus = setup.mode.bus === 64 ? 0xff : 0x0f;
   const floating = lanesOf(beat.dpUnknown & ~beat.dp);
   const ownWrite = beat.tenure.isWrite && cast.allG2(beat.tenure.owners);
-  if ((floating & onBus) === onBus && !ownWrite) return 0;
+  if ((floating & onBus) === onBus && !parity.dataAmiss) return 0;
   const unknown = lanesOf(beat.dpUnknown);
   const wrong = lanesOf(dataParity(beat.dh, beat.dl) ^ beat.dp) & ~unknown;
   // Lanes that a write leaves out matter to no slave; a reading core checks them all.
   const judged = beat.tenure.isRead || ownWrite ? onBus : beat.lanes;
-  return ((wrong & judged) | (unknown & beat.lanes)) & ~beat.unknownLanes;
+  const mustBeDriven = setup.partial || setup.design !== undefined ? floating & judged : 0;
+  return ((wrong & judged) | (unknown & beat.lanes) | mustBeDriven) & ~beat.unknownLanes;
+}
+
+/** The bits of DP that the bus uses, in `01xz`. */
+function parityBits({ dp, dpUnknown }: Beat, width: number): string {
+  const bit = (n: number): string => '01zx'[((dp >> (7 - n)) & 1) | (((dpUnknown >> (7 - n)) & 1) << 1)]!;
+  return Array.from({ length: width }, (_, n) => bit(n)).join('');
+}
+
+function parityFault(beat: Beat, bus: Monitor): string | false {
+  const width = bus.setup.mode.bus === 64 ? 8 : 4;
+  const lanes = badParityLanes(beat, bus);
+  if (lanes === 0 && !bus.parity.dataAmiss) return false;
+  const where = describeBeat(beat, bus);
+  if (lanes === 0)
+    return `DP is driven in ${where}, but its driver left it floating before; parity is due in every beat.`;
+  const bits = parityBits(beat, width);
+  const verb = (lanes & ~lanesOf(beat.dpUnknown & ~beat.dp)) === 0 ? 'floats' : 'is wrong';
+  const due = binary(dataParity(beat.dh, beat.dl), 8).slice(0, width);
+  const cure = looksUnconnected(bits) ? ` ${sayNoParity('dp', bus.setup)}` : '';
+  return `DP ${verb} on ${lanesText(lanes)} in ${where}; odd parity of that data is ${due}.${cure}`;
 }
 
 /** Whether the cycle two before this one could have made a snooper assert APE. */
@@ -54,16 +75,13 @@ export const PARITY_RULES: readonly Rule[] = [
     section: '9.4.3',
     basis: 'family',
     summary:
-      "DP is the odd parity of each data byte in a beat that stands: on every lane of the bus in a read or a G2's write, and on the selected lanes in other writes. All but the G2 may leave all of DP floating.",
+      "DP is the odd parity of each data byte in a beat that stands: on every lane of the bus in a read or a G2's write, and on the selected lanes in other writes. Only on a bench may a part of yours leave all of DP floating, and then in every beat.",
     needs: ['dp', 'dh', 'ta_n'],
     modes: withParity,
     on: {
       oddBeat(beat, bus) {
-        const lanes = beat.disabled && !beat.tenure.isRead ? 0 : badParityLanes(beat, bus);
-        if (lanes === 0) return false;
-        const due = binary(dataParity(beat.dh, beat.dl), 8).slice(0, bus.setup.mode.bus === 64 ? 8 : 4);
-        const text = `DP is wrong on ${lanesText(lanes)} in ${describeBeat(beat, bus)}; odd parity of that data is ${due}.`;
-        return beat.tenure.isWrite ? { text, side: 'master' } : text;
+        const text = !(beat.disabled && !beat.tenure.isRead) && parityFault(beat, bus);
+        return text !== false && beat.tenure.isWrite ? { text, side: 'master' } : text;
       },
     },
   },

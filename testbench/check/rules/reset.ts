@@ -50,11 +50,12 @@ export const RESET_RULES: readonly Rule[] = [
     side: 'system',
     section: '8.3.10.1',
     basis: 'family',
-    summary: `In a trace, hard reset lasts at least ${HARD_RESET_CYCLES} clocks.`,
+    summary: `In a trace, hard reset lasts at least ${HARD_RESET_CYCLES} clocks, but for the one that opens a waveform of g2bus.`,
     needs: ['hreset_n'],
     scope: 'trace',
     on: {
-      resetEnd: (_, { edge, resetAt }) =>
+      resetEnd: (_, { edge, resetAt, setup }) =>
+        !(setup.ownWaveform && resetAt === 0) &&
         edge.cycle - resetAt < HARD_RESET_CYCLES &&
         `Hard reset lasted ${cycles(edge.cycle - resetAt)}; a real core needs ${HARD_RESET_CYCLES}, though a testbench may do with fewer.`,
     },

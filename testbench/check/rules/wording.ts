@@ -1,6 +1,7 @@
 import type { BusSignal } from '../../../model/signals/bus-signals.js';
 import type { Beat } from '../monitor/beats.js';
 import type { Monitor } from '../monitor/monitor.js';
+import type { BusSetup } from '../sample.js';
 
 /** The manual's short name: `TBST`. */
 export function pinName({ stem }: BusSignal): string {
@@ -15,6 +16,22 @@ export function binary(value: number, width: number): string {
 export function lanesText(lanes: number): string {
   const numbers = [0, 1, 2, 3, 4, 5, 6, 7].filter((lane) => lanes & (1 << lane));
   return `${numbers.length > 1 ? 'lanes' : 'lane'} ${numbers.join(', ')}`;
+}
+
+/** Pins that nobody drives are all z, or all at one level where there are resistors or only two states. */
+export function looksUnconnected(bits: string): boolean {
+  return /^(.)\1*$/.test(bits);
+}
+
+/** How the user of this kind of source says that the system has no such parity. */
+export function sayNoParity(pins: 'ap' | 'dp', { design, partial }: BusSetup): string {
+  const ofTrace = `leave ${pins} out of a --map file (\`g2bus map\` drafts one)`;
+  const how = design
+    ? 'put `parity: false` in a --map file'
+    : partial
+      ? ofTrace
+      : `give the bench \`absent: ['${pins}']\``;
+  return `If the system has no ${pins === 'ap' ? 'address' : 'data'} parity, ${how}.`;
 }
 
 export function cycles(count: number): string {

@@ -35,8 +35,7 @@ export interface KeptLine {
 class CacheView {
   readonly master: MasterSet;
   readonly held = new RecentLines<Holding>();
-  /** Lines that it reached with CI while its cache was in use. Bursts there come from a test that bypasses the cache. */
-  readonly inhibited = new RecentLines<true>();
+  /** It has filled a line. Before that, CI may mean only that its cache is off. */
   caching = false;
   /** The snooped line for which it asked in a push window, until its next write-back. */
   pushing = NO_LINE;
@@ -53,6 +52,8 @@ class CacheView {
  */
 export class Ownership {
   readonly #caches: readonly CacheView[];
+  /** By line, the G2s for which it has shown to be uncached. Their bursts there come from a test that bypasses the cache. */
+  readonly #uncached = new RecentLines<MasterSet>();
   readonly #bus: Monitor;
 
   constructor(bus: Monitor) {
@@ -83,10 +84,10 @@ export class Ownership {
     const cache = this.#caches.find(({ master }) => master === writeBack.owners);
     const line = lineNumber(writeBack.address);
     const holding = writeBack.addressUnknown === 0 ? cache?.held.get(line) : undefined;
-    if (!cache || !holding?.passed) return;
+    if (!holding?.passed) return;
     const { takenAt, passed } = holding;
     holding.passed = undefined;
-    if (!cache.inhibited.get(line)) this.#bus.events.lineKept.emit({ writeBack, takenAt, snoop: passed });
+    this.#bus.events.lineKept.emit({ writeBack, takenAt, snoop: passed });
   }
 
   /** Call it when a tenure's ARTRY window has closed. */
@@ -113,8 +114,13 @@ export class Ownership {
       return;
     }
     const takes = (tenure.isRead && tenure.isBurst) || tenure.type.code === TT.kill;
-    if (cache.caching && tenure.asserts(BUS.ci_n)) cache.inhibited.set(line, true);
-    if (!tenure.asserts(BUS.gbl_n) || (tenure.isRead && tenure.size === 0)) {
+    const global = tenure.asserts(BUS.gbl_n);
+    let uncached = this.#uncached.get(line) ?? 0;
+    if (cache.caching && tenure.asserts(BUS.ci_n)) {
+      uncached |= global ? cache.master : this.#bus.cast.g2;
+      this.#uncached.set(line, uncached);
+    }
+    if (!global || uncached & cache.master || (tenure.isRead && tenure.size === 0)) {
       cache.held.delete(line);
     } else if (takes && !tenure.retried) {
       cache.held.set(line, { takenAt: tenure.start, touched: tc === TC.touch, leaving: false, passed: undefined });

@@ -2,7 +2,7 @@
 export const LINES_KEPT = 32_768;
 
 /** A value for each line that was set or read lately. It holds at most twice `LINES_KEPT`, so that memory stays flat. */
-export class RecentLines<Value extends object | true> {
+export class RecentLines<Value extends object | number> {
   #young = new Map<number, Value>();
   #old = new Map<number, Value>();
 

@@ -1,15 +1,17 @@
 import type { AddressRange } from '../../model/protocol/address-space.js';
-import { InputError } from '../../waves/files/input-error.js';
 import type { BenchOptions } from '../bench/options.js';
 import { suitsThread } from '../bench/thread/thread-observer.js';
+import type { Transaction } from '../check/results.js';
+import { OwnTraffic } from '../compliance/own-traffic.js';
 import { runSuiteQuickly } from '../compliance/quick-suite.js';
-import { runSuite, type SuiteHooks } from '../compliance/suite.js';
+import { runSuite } from '../compliance/suite.js';
+import type { SuiteHooks } from '../compliance/suite-options.js';
 import { Trial } from '../compliance/trial.js';
 import { compileRtl, type Rtl } from '../cosim/rtl.js';
 import type { Findings } from '../report/findings.js';
 import { readScenario, type Scenario } from '../stimulus/scenario.js';
-import type { Step } from '../stimulus/step-schema.js';
 import { checkOptionsFrom } from './check-options.js';
+import { checkScenarioFits } from './cosim-scenario.js';
 import type { BusOptions, ReportOptions } from './options.js';
 import type { SeedsOptions } from './seeds/options.js';
 import { printError } from './streams.js';
@@ -28,6 +30,7 @@ export interface CosimCommandOptions extends BusOptions, ReportOptions, SeedsOpt
   readonly skip?: readonly string[];
   readonly bail?: boolean;
   readonly random?: number;
+  readonly effort?: number;
   readonly seed?: number;
   readonly vcd?: string;
   readonly timeout?: number;
@@ -77,20 +80,8 @@ export async function prepare({ files, scenario: path, options }: CosimJob): Pro
     onOutput: printError,
   };
   const rtl = await compileRtl(design, { bus, drtry, cores });
-  for (const [index, step] of scenario?.steps.entries() ?? []) {
-    const lacking = lackingFor(step, rtl);
-    if (lacking) throw new InputError(`${scenario!.placeOf(index)}: this step needs ${lacking}`);
-  }
+  if (scenario) checkScenarioFits(scenario, rtl);
   return { rtl, scenario };
-}
-
-function lackingFor(step: Step, { top, roles, plan }: Rtl): string | false {
-  if (step.op === 'grant') return !plan.referenceArbiter && `the reference arbiter, which ${top} runs without`;
-  if (step.op === 'transact')
-    return step.master === 'dma' && !plan.dma && `a DMA master, and ${top} has no ports for one`;
-  return (
-    ['respond', 'poke', 'peek'].includes(step.op) && roles.slave && `the reference memory, and ${top} is the slave`
-  );
 }
 
 export async function runJob(
@@ -100,10 +91,21 @@ export async function runJob(
   hooks: SuiteHooks,
 ): Promise<Findings> {
   const { grades, limits, memory } = checkOptionsFrom(options);
-  const { seed, vcd, timeout, unmapped, skip, bail, random } = options;
+  const { seed, vcd, timeout, unmapped, skip, bail, random, effort } = options;
   const shared = { ...listeners, grades, limits, vcd };
   if (!scenario) {
-    const suite = { ...shared, ram: memory, seed, timeout, unmapped, skip, bail, random, tests: testsOf(options) };
+    const suite = {
+      ...shared,
+      ram: memory,
+      seed,
+      timeout,
+      unmapped,
+      skip,
+      bail,
+      random,
+      effort,
+      tests: testsOf(options),
+    };
     const alone = options.seeds === undefined && listeners.onTransaction === undefined && vcd === undefined;
     // Icarus keeps a second processor busy itself, and the scoreboard must hear at once what an RTL master did.
     const quick = alone && options.sim === 'verilator' && !rtl.plan.ownMaster && suitsThread(random);
@@ -111,9 +113,17 @@ export async function runJob(
   }
   const own = scenario.options;
   const ram = rtl.roles.slave ? memory : undefined;
-  const trial = new Trial(rtl, { ...own, ...shared, ram, seed: seed ?? own.seed, timeout: timeout ?? own.timeout });
+  const traffic = new OwnTraffic(rtl);
+  const onTransaction = (transaction: Transaction): void => {
+    traffic.note(transaction);
+    listeners.onTransaction?.(transaction);
+  };
+  const given = { seed: seed ?? own.seed, timeout: timeout ?? own.timeout };
+  const trial = new Trial(rtl, { ...own, ...shared, ...given, ram, onTransaction });
   await trial.run(scenario.steps, scenario.placeOf);
-  return trial.end();
+  const findings = await trial.end();
+  traffic.insistOnSome(findings.report);
+  return findings;
 }
 
 /** A worker compiles once, whatever the number of its seeds. */

@@ -4,8 +4,9 @@ import type { AddressRange } from '../../model/protocol/address-space.js';
 import { hex } from '../../model/protocol/hex.js';
 import { InputError } from '../../waves/files/input-error.js';
 import { builtModule } from '../../waves/files/package-path.js';
-import { counted, figure } from '../../waves/text/layout.js';
-import { chooseTests, type Failure } from '../compliance/suite.js';
+import { figure } from '../../waves/text/layout.js';
+import { chooseTests } from '../compliance/catalogue.js';
+import type { Failure } from '../compliance/suite-options.js';
 import { Workshop } from '../cosim/simulators/tools.js';
 import type { Findings, TestResult } from '../report/findings.js';
 import { type CosimCommandOptions, type CosimJob, type Prepared, prepare, runJob, testsOf } from './cosim-job.js';
@@ -16,6 +17,7 @@ import { type FlagValue, shellCommand, verdictFlags } from './shell.js';
 import { showStatus } from './streams.js';
 
 const SHRUNK_FOLDER = 'out';
+const NOT_SHRUNK = 'It could not be shrunk: its last steps do not fail on a design fresh from reset.';
 const STATUS_MS = 250;
 const SIMULATOR_NAMES = { icarus: 'Icarus Verilog', verilator: 'Verilator' } as const;
 
@@ -38,8 +40,10 @@ function jobOf(paths: readonly string[], options: CosimCommandOptions): CosimJob
   if (second)
     throw new InputError(`${scenario} and ${second} are both taken for scenarios. A port map goes after --map.`);
   if (files.length === 0) throw new InputError('Name the Verilog files too.');
-  if (scenario && (testsOf(options) || options.skip)) {
-    throw new InputError(`${scenario} is run in place of the suite, so leave out --test, --skip and --random.`);
+  if (scenario && (testsOf(options) || options.skip || options.effort)) {
+    throw new InputError(
+      `${scenario} is run in place of the suite, so leave out --test, --skip, --effort and --random.`,
+    );
   }
   chooseTests({ tests: options.test, skip: options.skip });
   return { files, scenario, options };
@@ -64,21 +68,22 @@ function commandOf(
 }
 
 function sameStimulus(job: CosimJob, seed: number | undefined): string {
-  const { test, skip, random } = job.options;
-  return commandOf(job, job.scenario, { test, skip, random, seed });
+  const { test, skip, random, effort } = job.options;
+  return commandOf(job, job.scenario, { test, skip, random, effort, seed });
 }
 
-function repeatOf(job: CosimJob, { test, alone, shrunk }: Failure): Pick<TestResult, 'detail' | 'repeat'> {
-  const { seed = 1, random, top } = job.options;
-  const only = test === 'random' && random !== undefined ? { random } : { test };
+function repeatOf(given: CosimJob, { test, alone, shrunk, rerun }: Failure): Pick<TestResult, 'detail' | 'repeat'> {
+  const job = { ...given, options: { ...given.options, ...rerun } };
+  const { seed = 1, random, effort, top } = job.options;
+  const only = test === 'random' && random !== undefined ? { random } : { test, effort };
   const repeat = alone ? commandOf(job, undefined, { ...only, seed }) : sameStimulus(job, seed);
-  if (!shrunk) return { repeat };
+  if (!shrunk) return test === 'random' ? { repeat, detail: NOT_SHRUNK } : { repeat };
   // Named for its contents, so that it never replaces an earlier one.
   const path = join(
     SHRUNK_FOLDER,
     `${top}-${createHash('sha256').update(shrunk.text).digest('hex').slice(0, 8)}.json5`,
   );
-  const lead = `Shrunk to ${counted(shrunk.steps, 'step')}`;
+  const lead = shrunk.headline;
   try {
     writeOutput(path, shrunk.text);
     return { detail: `${lead} in ${path}.\nAll of it:  ${repeat}`, repeat: commandOf(job, path, {}) };

@@ -4,15 +4,16 @@ import { packagePath } from '../../waves/files/package-path.js';
 import type { Transaction } from '../check/results.js';
 import { compileRtl } from '../cosim/rtl.js';
 import { design, EXAMPLE, NO_ICARUS, NO_VERILATOR, patched, SIMULATORS } from '../cosim/test-support/designs.js';
+import { TESTS } from './catalogue.js';
 import { type ComplianceOptions, compliance } from './compliance.js';
-import { runSuite, TESTS } from './suite.js';
+import { runSuite } from './suite.js';
 
 const SLOW = { timeout: 240_000 };
 const SHORT = { tests: ['misaligned', 'burst-reads', 'back-to-back', 'snoops', 'rtl-master', 'random'], random: 400 };
 const SMALL_RAM = [{ base: 0, size: 0x1000 }];
 
 async function passes(options: ComplianceOptions) {
-  const result = await compliance({ bail: true, ...options });
+  const result = await compliance({ bail: true, effort: options.sim === 'verilator' ? 0.005 : 0.02, ...options });
   expect(result.report.violations).toEqual([]);
   expect(result.ok).toBe(true);
   const passed = result.tests.filter(({ status }) => status === 'passed').map(({ name }) => name);
@@ -20,7 +21,7 @@ async function passes(options: ComplianceOptions) {
 }
 
 it('has every test in the guide', () => {
-  const guide = readFileSync(packagePath('docs', 'cosim.md'), 'utf8');
+  const guide = readFileSync(packagePath('docs', 'compliance.md'), 'utf8');
   expect(TESTS.filter(({ name }) => !guide.includes(`\`${name}\``))).toEqual([]);
 });
 
@@ -29,8 +30,8 @@ describe.skipIf(NO_ICARUS)('the example', () => {
     const seen = { icarus: [] as Transaction[], verilator: [] as Transaction[] };
     for (const { sim } of SIMULATORS) {
       const unmapped = [{ base: 0x10000, size: 0x1000 }];
-      const result = await passes({ ...EXAMPLE, sim, unmapped, onTransaction: (t) => seen[sim].push(t) });
-      expect(result.passed).toHaveLength(17);
+      const result = await passes({ ...EXAMPLE, sim, bus: 64, unmapped, onTransaction: (t) => seen[sim].push(t) });
+      expect(result.passed).toHaveLength(TESTS.length - 2);
       expect(result.skipped).toEqual([]);
       for (const count of [result.transactions.pushes, ...Object.values(result.counts)])
         expect(count).toBeGreaterThan(0);
@@ -69,7 +70,7 @@ describe.skipIf(NO_ICARUS)('the example', () => {
     'passes with %s alone, and the reference system for the rest',
     SLOW,
     async (top) => {
-      expect((await passes({ ...EXAMPLE, ...SHORT, top })).passed).toContain('snoops');
+      expect((await passes({ ...EXAMPLE, ...SHORT, bus: 64, top })).passed).toContain('snoops');
     },
   );
 });

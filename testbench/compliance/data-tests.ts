@@ -2,18 +2,12 @@ import type { AddressRange } from '../../model/protocol/address-space.js';
 import { LINE_BYTES, lineBase } from '../../model/protocol/line.js';
 import { TC } from '../../model/protocol/transfer-type.js';
 import type { Step } from '../stimulus/step-schema.js';
-import type { ComplianceTest, Stimulus } from './stimulus.js';
+import { isInside } from './aliases.js';
+import { SPECIAL_ROWS } from './data-patterns.js';
+import { SINGLE_BEATS } from './shapes.js';
+import { ALONE, type ComplianceTest, type Stimulus } from './stimulus.js';
 
-const ALONE = { wait: undefined } as const;
 const ADDRESS_ONLY = ['clean', 'flush', 'kill'] as const;
-
-/** Every single-beat transfer that the G2 makes within a double word (9.3.2.4). */
-const SINGLE_BEATS: readonly (readonly [offset: number, size: number])[] = [
-  ...[0, 1, 2, 3, 4, 5, 6, 7].flatMap((offset) =>
-    [1, 2, 3, 4].filter((size) => (offset % 4) + size <= 4).map((size) => [offset, size] as const),
-  ),
-  [0, 8],
-];
 
 function* singleWrites(make: Stimulus): Iterable<Step> {
   yield* make.fillLines(1);
@@ -99,7 +93,7 @@ function* addressOnly(make: Stimulus): Iterable<Step> {
 
 function* walkingData(make: Stimulus): Iterable<Step> {
   for (const { base, size } of make.target.regions) {
-    for (let bit = 0; bit < 128; bit++) {
+    for (const bit of make.spread(128, make.scaled(1024, 16))) {
       const data = Array.from({ length: 8 }, (_, lane) => (lane === (bit % 64) >> 3 ? 0x80 >> (bit % 8) : 0));
       const address = bit % 2 === 0 ? base : base + size - 8;
       yield make.write(address, 8, { data: bit < 64 ? data : data.map((byte) => byte ^ 0xff) });
@@ -115,9 +109,7 @@ function walkedAddresses(regions: readonly AddressRange[]): number[] {
   const anchors = regions.flatMap(({ base, size }) => [base, base + size - 8]);
   const bits = Array.from({ length: 29 }, (_, bit) => 2 ** (bit + 3));
   const near = anchors.flatMap((anchor) => bits.flatMap((bit) => [(anchor ^ bit) >>> 0, anchor + bit, anchor - bit]));
-  const inside = (address: number): boolean =>
-    regions.some(({ base, size }) => address >= base && address < base + size);
-  return [...new Set([...anchors, ...near.filter(inside)])];
+  return [...new Set([...anchors, ...near.filter((address) => isInside(regions, address))])];
 }
 
 function* walkingAddress(make: Stimulus): Iterable<Step> {
@@ -129,18 +121,26 @@ function* walkingAddress(make: Stimulus): Iterable<Step> {
   for (const address of addresses) yield make.read(address, LINE_BYTES, ALONE);
 }
 
-function* unmapped(make: Stimulus): Iterable<Step> {
-  const refused = { error: 'tea' } as const;
-  const addresses = make.target.unmapped.flatMap(({ base, size }) => [base, base + size - LINE_BYTES]);
-  yield* make.fillLines(1);
-  for (const address of addresses) {
-    for (const size of [4, LINE_BYTES]) {
-      yield make.read(address, size, refused);
-      yield make.write(address, size, refused);
-      yield make.read(make.line(0), size, ALONE);
-    }
+/** Each value in each lane, alone and in all lanes at once, and the words that logic is apt to treat as special. */
+function* dataPatterns(make: Stimulus): Iterable<Step> {
+  const lanes = Array.from({ length: 8 }, (_, lane) => lane);
+  const values = Array.from({ length: 256 }, (_, value) => value);
+  const rows = [
+    ...SPECIAL_ROWS,
+    ...values.map((value) => lanes.map((lane) => (value + 37 * lane) & 0xff)),
+    ...make.sample(values, make.scaled(256)).map((value) => lanes.map(() => value)),
+  ];
+  for (const data of make.sample(rows, make.scaled(1024, 32))) {
+    const address = make.line(0) + 8 * make.random.below(4);
+    yield* [make.write(address, 8, { data }), make.read(address, 8)];
   }
-  yield* make.verifyLines(1);
+  for (let first = 0; first < rows.length; first += 4) {
+    const data = [0, 1, 2, 3].flatMap((beat) => rows[(first + beat) % rows.length]!);
+    yield* [
+      make.write(make.line(1), LINE_BYTES, { data }),
+      make.read(make.line(1) + 8 * make.random.below(4), LINE_BYTES),
+    ];
+  }
 }
 
 /** Each region may be another device, with a data path of its own. */
@@ -161,10 +161,5 @@ export const DATA_TESTS: readonly ComplianceTest[] = [
   { name: 'address-only', steps: addressOnly },
   { name: 'walking-data', steps: walkingData },
   { name: 'walking-address', steps: walkingAddress },
-  {
-    name: 'unmapped',
-    unfit: ({ rtl, unmapped }) =>
-      (!rtl.roles.slave && 'the RTL is not the slave') || (unmapped.length === 0 && 'no --unmapped range was given'),
-    steps: unmapped,
-  },
+  { name: 'data-patterns', steps: dataPatterns },
 ];

@@ -60,7 +60,11 @@ const FAULTS: readonly Fault[] = [
 
 async function firstFailure(files: string[], top: string, options: object) {
   const rtl = await compileRtl({ files, top }, {});
-  const { report, tests } = await runSuite(rtl, { bail: true, timeout: 200, ...options }, { investigate: false });
+  const { report, tests } = await runSuite(
+    rtl,
+    { bail: true, timeout: 200, effort: 0.125, ...options },
+    { investigate: false },
+  );
   const { side, rule } = report.violations.find(({ severity }) => severity === 'error') ?? {};
   return { side, rule, test: tests?.find(({ status }) => status === 'failed')?.name };
 }

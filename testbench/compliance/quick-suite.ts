@@ -3,7 +3,8 @@ import { ThreadObserver } from '../bench/thread/thread-observer.js';
 import type { Violation } from '../check/results.js';
 import type { Rtl } from '../cosim/rtl.js';
 import type { Findings } from '../report/findings.js';
-import { runSuite, type SuiteHooks, type SuiteOptions } from './suite.js';
+import { runSuite } from './suite.js';
+import type { SuiteHooks, SuiteOptions } from './suite-options.js';
 
 const UNREPEATABLE = 'Warning: a second run with the same seed passed, so the design does not repeat itself.';
 

@@ -56,11 +56,11 @@ function* round(make: Stimulus, seed: number, operations: number): Iterable<Step
 
 function* rounds(make: Stimulus): Iterable<Step> {
   const seeds = new Random(make.bench.settings.seed, 'rounds');
-  for (let done = 0; done < make.operations; done += OPERATIONS_A_ROUND) {
+  for (let done = 0; done < make.work.operations; done += OPERATIONS_A_ROUND) {
     if (done > 0 && done % OPERATIONS_A_RESET === 0 && make.target.resettable) {
       yield* [{ op: 'reset', boot: false } as const, { op: 'cycles', count: CYCLES_AFTER_RESET } as const];
     }
-    yield* round(make, seeds.word() >>> 0, Math.min(OPERATIONS_A_ROUND, make.operations - done));
+    yield* round(make, seeds.word() >>> 0, Math.min(OPERATIONS_A_ROUND, make.work.operations - done));
   }
 }
 

@@ -1,16 +1,16 @@
 import { SET_STRIDE } from '../../model/cache/cache-array.js';
 import { LINE_BYTES, lineBase } from '../../model/protocol/line.js';
-import { CYCLES_AFTER_RESET } from '../cosim/cosim-bench.js';
 import type { Step, StepOf } from '../stimulus/step-schema.js';
-import type { ComplianceTest, Stimulus, Transact } from './stimulus.js';
+import { ALONE, CACHE_ON, type ComplianceTest, type Stimulus, type Transact } from './stimulus.js';
 
-const CACHE_ON: Step = { op: 'mtspr', register: 'HID0', value: ['DCE'] };
+/** Tenures in a row from the masters that compete with one that waits. */
+const STREAMED = 150;
 const MASTER_ROUNDS = 60;
 
-type Kind = (make: Stimulus, line: number, more?: Partial<Transact>) => Step;
+export type Kind = (make: Stimulus, line: number, more?: Partial<Transact>) => Step;
 
 /** Transactions that differ in what the data bus has to do. */
-const KINDS: readonly Kind[] = [
+export const KINDS: readonly Kind[] = [
   (make, line, more) => make.read(make.line(line) + 12, 4, more),
   (make, line, more) => make.write(make.line(line) + 13, 2, more),
   (make, line, more) => make.read(make.line(line) + 8, LINE_BYTES, more),
@@ -21,7 +21,7 @@ const PAIRS = KINDS.flatMap((first) => KINDS.map((second) => [first, second] as 
 
 function* backToBack(make: Stimulus): Iterable<Step> {
   yield* make.fillLines(3);
-  for (const [first, second] of PAIRS) {
+  for (const [first, second] of make.sample(PAIRS, make.scaled(200, 5))) {
     for (const third of KINDS) yield* [first(make, 0), second(make, 1), third(make, 2)];
   }
   yield* make.verifyLines(3);
@@ -29,7 +29,7 @@ function* backToBack(make: Stimulus): Iterable<Step> {
 
 function* pipelined(make: Stimulus): Iterable<Step> {
   yield* make.fillLines(1);
-  for (const [first, second] of PAIRS) {
+  for (const [first, second] of make.sample(PAIRS, make.scaled(200, 5))) {
     for (const count of [0, 4, 5, 6, 7, 8, 10, 12]) {
       yield* [first(make, 0), { op: 'cycles', count }, second(make, 0, { wait: undefined })];
     }
@@ -109,18 +109,23 @@ function* terminations(make: Stimulus): Iterable<Step> {
   }
 }
 
-function* resets(make: Stimulus): Iterable<Step> {
-  const cut = { error: 'maybe' } as const;
-  const other = make.target.masters.at(-1)!;
-  for (const [index, count] of [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 15, 20].entries()) {
-    const [first, second] = index % 2 === 0 ? [KINDS[2]!, KINDS[3]!] : [KINDS[3]!, KINDS[2]!];
-    yield* make.fillLines(2);
-    yield* [first(make, 0, cut), second(make, 1, { ...cut, master: other }), second(make, 0, cut)];
-    yield* [{ op: 'cycles', count } as const, { op: 'reset', boot: false } as const];
-    yield { op: 'cycles', count: CYCLES_AFTER_RESET };
-  }
+/** One master asks once while another never stops asking. An arbiter with fixed priorities leaves it waiting. */
+function* fairness(make: Stimulus): Iterable<Step> {
+  const { bench, target } = make;
+  // Fixed priorities are legal, so the wait must end well short of the limit that makes it an error.
+  const patience = (bench.settings.limits.busGrant ?? bench.settings.timeout) / 2;
   yield* make.fillLines(2);
-  yield* make.verifyLines(2);
+  for (const [index, waiter] of target.masters.entries()) {
+    const others = target.masters.toSpliced(index, 1);
+    for (const kind of make.sample(KINDS, make.scaled(20))) {
+      const end = bench.cycle + patience;
+      for (let count = 0; count < STREAMED && bench.cycle < end; count++) {
+        yield kind(make, 0, { master: others[count % others.length]! });
+        if (count === 4) yield make.read(make.line(1), 4, { master: waiter });
+      }
+      yield make.read(make.line(0), 8, { master: waiter, ...ALONE });
+    }
+  }
 }
 
 /** The core keeps making dirty the lines that the RTL was last seen to use, and so has to retry it and push. */
@@ -172,8 +177,10 @@ export const TRAFFIC_TESTS: readonly ComplianceTest[] = [
     steps: rtlMaster,
   },
   {
-    name: 'reset',
-    unfit: ({ rtl }) => !rtl.roles.reads('hreset') && 'it has no reset input',
-    steps: resets,
+    name: 'fairness',
+    unfit: ({ rtl, masters }) =>
+      (!rtl.roles.arbiter && 'the RTL is not the arbiter') ||
+      (masters.length < 2 && 'its ports allow for one of our masters only'),
+    steps: fairness,
   },
 ];

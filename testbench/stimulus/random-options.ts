@@ -1,5 +1,5 @@
-import type { Optional } from '../../model/arguments.js';
-import type { AddressRange } from '../../model/protocol/address-space.js';
+import { checkChoice, type Optional, withDefaults } from '../../model/arguments.js';
+import { type AddressRange, checkRange } from '../../model/protocol/address-space.js';
 import type { ArbiterChances, ArbiterOptions } from '../system/arbiter.js';
 import type { MemoryOptions } from '../system/memory.js';
 import type { MemoryChances } from '../system/responder.js';
@@ -43,6 +43,24 @@ export const DEFAULT_CONSTRAINTS: RandomConstraints = {
   errors: true,
   onOperation: undefined,
 };
+
+/** Throws a RangeError for a value that would otherwise be taken for true, or for no address. */
+export function randomConstraints(options: RandomOptions): RandomConstraints {
+  const constraints = withDefaults('Random stimulus', DEFAULT_CONSTRAINTS, options);
+  const { regions, dma, onOperation, ...flags } = constraints;
+  checkRanges('regions', regions);
+  checkChoice('dma', dma, [true, false, 'g2']);
+  for (const [name, flag] of Object.entries(flags)) checkChoice(name, flag, [true, false]);
+  if (onOperation !== undefined && typeof onOperation !== 'function') throw new RangeError('onOperation is a function');
+  return constraints;
+}
+
+export function checkRanges(name: string, ranges: readonly AddressRange[]): void {
+  if (!Array.isArray(ranges) || ranges.some((range) => typeof range !== 'object' || range === null)) {
+    throw new RangeError(`${name} is a list of { base, size }, not ${JSON.stringify(ranges)}`);
+  }
+  for (const { base, size } of ranges) checkRange(`a range of ${name}`, base, size);
+}
 
 export const BUSY_MEMORY: MemoryChances = {
   aackDelay: 0.2,

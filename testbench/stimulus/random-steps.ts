@@ -1,4 +1,4 @@
-import { checkUnsigned, withDefaults } from '../../model/arguments.js';
+import { checkUnsigned } from '../../model/arguments.js';
 import { Fifo } from '../../model/fifo.js';
 import type { Variant } from '../../model/program/registers.js';
 import type { BusMode } from '../../model/protocol/mode.js';
@@ -7,7 +7,7 @@ import { Random } from '../system/random.js';
 import { addressPools } from './address-pools.js';
 import { RandomAccesses } from './random-accesses.js';
 import { RandomEpisodes } from './random-episodes.js';
-import { DEFAULT_CONSTRAINTS, type RandomOptions } from './random-options.js';
+import { type RandomOptions, randomConstraints } from './random-options.js';
 import { runSteps, type StepSource } from './step-runner.js';
 import type { Step } from './step-schema.js';
 
@@ -27,7 +27,7 @@ export function randomTarget(bench: Bench): RandomTarget {
 
 /** Seeded constrained-random steps. An operation is one draw, which may take several steps. */
 export function randomSteps(target: RandomTarget, operations: number, options: RandomOptions = {}): StepSource {
-  const constraints = withDefaults('Random stimulus', DEFAULT_CONSTRAINTS, options);
+  const constraints = randomConstraints(options);
   const cores = target.variants.length;
   const random = new Random(target.seed, 'stimulus');
   const pools = addressPools(constraints.regions, cores, random);

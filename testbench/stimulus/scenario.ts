@@ -32,6 +32,8 @@ export interface Scenario {
   readonly steps: readonly Step[];
   /** @internal `file:line:column` and the path of a step. */
   placeOf(index: number): string;
+  /** @internal The same for one of the file's own keys, if it has that key. */
+  placeOfKey(key: keyof ScenarioData): string | undefined;
 }
 
 /** Throws an `InputError` that names the line and the cause for anything in the file that cannot run. */
@@ -62,11 +64,13 @@ export function parseScenario(text: string, name: string, overrides: ScenarioOve
     throw source.error(['arbiter', 'park'], `The masters are 0 to ${settings.cores}, the DMA master last`);
   }
   for (const [index, step] of data.steps.entries()) at(['steps', index], () => checkStep(step, core, settings.cores));
+  const placeOf = (path: Path): string => source.describe(path, '').replace(/: $/, '');
   return {
     title: data.title ?? name,
     options,
     steps: data.steps,
-    placeOf: (index) => source.describe(['steps', index], '').replace(/: $/, ''),
+    placeOf: (index) => placeOf(['steps', index]),
+    placeOfKey: (key) => (data[key] === undefined ? undefined : placeOf([key])),
   };
 }
 

@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { MOST_EFFORT } from '../../compliance/effort.js';
 import type { CosimCommandOptions } from '../cosim-job.js';
 import { countBetween, parseCount, parseRegion, parseSeed } from '../numbers.js';
 import { addBusOptions, addExamples, addMemoryOption, addReportOptions, parsePath, repeatable } from '../options.js';
@@ -7,6 +8,14 @@ import { addSeedsOptions } from '../seeds/options.js';
 function parseAssignment(text: string): string {
   if (!/^[^=]+=./.test(text)) throw new InvalidArgumentError('Give NAME=VALUE.');
   return text;
+}
+
+function parseEffort(text: string): number {
+  const effort = /^(\d+\.?\d*|\.\d+)(e-?\d+)?$/i.test(text) ? Number(text) : 0;
+  if (effort > 0 && effort <= MOST_EFFORT) return effort;
+  throw new InvalidArgumentError(
+    `Give a number above 0 and up to ${MOST_EFFORT}, such as 0.1 or 10. The default is 1.`,
+  );
 }
 
 export function addCosimCommand(program: Command): void {
@@ -33,6 +42,7 @@ export function addCosimCommand(program: Command): void {
     .option('--skip <name>', 'leave this test out; may be repeated', repeatable(String))
     .option('--bail', 'stop at the first test that fails')
     .option('--random <n>', 'run so many random operations in place of the suite', parseCount)
+    .option('--effort <x>', 'how much work the suite does, as a multiple of the default: 0.1, 10', parseEffort)
     .option('--seed <s>', 'fixes all that is left to chance (default 1)', parseSeed)
     .option('--vcd <file>', 'write a waveform, and a GTKWave save file beside it', parsePath)
     .option(

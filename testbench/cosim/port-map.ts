@@ -19,6 +19,8 @@ export interface PortMap {
   readonly ports?: Readonly<Record<string, string | PortTarget | null>> | undefined;
   /** Values for inputs that are not bus pins. */
   readonly tie?: Readonly<Record<string, number | string>> | undefined;
+  /** False if the design has no parity, though it may have ports for it. */
+  readonly parity?: boolean | undefined;
 }
 
 const bits = z.string().regex(/^\d+(:\d+)?$/, 'must be bits as the manual numbers them, such as "16:31"');
@@ -42,4 +44,5 @@ export const portMapSchema = z.strictObject({
     .record(z.string(), z.union([z.int().nonnegative(), z.string()]))
     .optional()
     .describe('Values for inputs that are not bus pins'),
+  parity: z.boolean().optional().describe('false if the design has no parity, though it may have ports for it'),
 }) satisfies z.ZodType<PortMap>;

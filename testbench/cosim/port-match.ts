@@ -1,12 +1,15 @@
 import { ARBITRATION_STEMS, BUS, MASTERS } from '../../model/signals/bus-signals.js';
-import { isPinName, PIN_KINDS, type PinName } from '../../model/signals/pin-table.js';
 import { InputError } from '../../waves/files/input-error.js';
 import { didYouMean } from '../../waves/files/suggest.js';
 import { counted } from '../../waves/text/layout.js';
 import { findClocks, findResets } from '../trace/clock-reset-names.js';
-import { type BusPin, findBusPins, isPerMaster, widthOfStem } from '../trace/pin-names.js';
+import { type BusPin, findBusPins, isPerMaster, readings, stemsOf, widthOfStem } from '../trace/pin-names.js';
+import { refuseOpenEnables, withoutRivalEnables } from './enables.js';
+import { refuseNearPorts } from './near-ports.js';
 import type { PortMap, PortTarget } from './port-map.js';
 import type { RtlPort } from './simulators/simulator.js';
+
+export { corePinNamed, idlesHigh } from './port-names.js';
 
 /** A port that is a pin of the bus, or the clock (`clk`), or the reset (`hreset`). */
 export interface Match {
@@ -29,11 +32,11 @@ type Reading = BusPin<{ readonly name: string; readonly width: number }>;
 const WIDTHS = [1, 2, 3, 4, 5, 8, 32, 64];
 const PIN_NAMES = [...Object.keys(BUS), ...Object.values(MASTERS[0]!).map(({ name }) => name), 'd', 'd_oe', 'clk'];
 const ADDRESS_BITS = 32;
+const PARITY_STEMS = ['ap', 'dp'];
 
 /** What a name would mean under a pattern, whatever its width. */
 function readName(name: string, pattern: string): Reading | undefined {
-  const groups = WIDTHS.flatMap((width) => findBusPins([{ name, width }]));
-  return groups.find((group) => group.pattern === pattern)?.pins[0];
+  return WIDTHS.flatMap((width) => readings({ name, width })).find((reading) => reading.pattern === pattern)?.pin;
 }
 
 function plainMatch(port: RtlPort, stem: string, inverted = false): Match {
@@ -60,7 +63,8 @@ function widthError(top: string, port: RtlPort, { stem, enable }: Match): InputE
 }
 
 function fitsWhole({ port, stem, enable, first, master }: Match): boolean {
-  if (enable) return port.width === 1;
+  // An output enable may have a bit for each lane, or for each wire.
+  if (enable) return port.width === 1 || (port.direction === 'output' && widthOfStem(stem) % port.width === 0);
   if (isPerMaster(stem)) return port.width === 1 || (master === undefined && ARBITRATION_STEMS.includes(stem));
   const full = widthOfStem(stem);
   return first + port.width === full || ((stem === 'd' || stem === 'dp') && port.width === full / 2);
@@ -92,8 +96,8 @@ function mapped(top: string, port: RtlPort, { pin, bits, invert = false, reverse
 function named(top: string, ports: readonly RtlPort[], taken: readonly Match[]): { pattern: string; matches: Match[] } {
   const [best, second] = findBusPins(ports);
   if (!best) return { pattern: '*', matches: [] };
-  const stems = (pins: readonly Reading[]): string => [...new Set(pins.map(({ stem }) => stem))].sort().join();
-  if (taken.length === 0 && second && stems(second.pins) === stems(best.pins) && best.pins.length > 2) {
+  const stems = (group: typeof best): string => [...stemsOf(group)].sort().join();
+  if (taken.length === 0 && second && stems(second) === stems(best) && best.pins.length > 2) {
     if (!second.pins.some(({ wire }) => best.pins.some((pin) => pin.wire === wire))) {
       throw new InputError(`${top} has two buses, ${best.pattern} and ${second.pattern}. Say which with --map.`);
     }
@@ -105,9 +109,11 @@ function named(top: string, ports: readonly RtlPort[], taken: readonly Match[]):
   for (const port of ports.filter((candidate) => !matches.some((match) => match.port === candidate))) {
     const reading = readName(port.name, best.pattern);
     const misfit = reading && matchOf(port, reading);
-    if (misfit && !fitsWhole(misfit) && isNew(misfit, [...taken, ...matches])) throw widthError(top, port, misfit);
+    if (!misfit || !isNew(misfit, [...taken, ...matches])) continue;
+    if (!fitsWhole(misfit)) throw widthError(top, port, misfit);
+    if (misfit.enable && pins.length > 0) matches.push(misfit);
   }
-  return { pattern: best.pattern, matches };
+  return { pattern: best.pattern, matches: withoutRivalEnables(top, matches) };
 }
 
 function samePin(a: Match, b: Match): boolean {
@@ -147,21 +153,22 @@ export function matchPorts(top: string, ports: readonly RtlPort[], map: PortMap,
     const target = given.get(port.name);
     return target ? [mapped(top, port, typeof target === 'string' ? { pin: target } : target)] : [];
   });
-  const rest = ports.filter(({ name }) => !given.has(name) && !tied.includes(name));
+  const hasParity = map.parity !== false;
+  const parity = byMap.find(({ stem }) => !hasParity && PARITY_STEMS.includes(stem));
+  if (parity)
+    throw new InputError(
+      `The port map says parity: false, but gives ${parity.port.name} as ${parity.stem}. Take one of the two out.`,
+    );
+  const isParity = ({ name }: RtlPort): boolean =>
+    WIDTHS.some((width) => PARITY_STEMS.includes(readings({ name, width }).at(-1)?.pin.stem ?? ''));
+  const rest = ports.filter(
+    (port) => !given.has(port.name) && !tied.includes(port.name) && (hasParity || !isParity(port)),
+  );
   const { pattern, matches } = named(top, rest, byMap);
   const inputs = rest.filter((port) => port.direction === 'input' && !matches.some((match) => match.port === port));
-  return [...byMap, ...matches, ...clockAndReset(top, inputs, pattern, byMap)];
-}
-
-/** The pin of the core that a port is named for, apart from the bus: `core_int`, or `core1_int`. */
-export function corePinNamed(name: string): PinName | undefined {
-  const pin = name.toLowerCase().replace(/^.*core_?\d*_/, 'core_');
-  return isPinName(pin) ? pin : undefined;
-}
-
-/** Whether an input that is tied off should be high to be idle. */
-export function idlesHigh(name: string): boolean {
-  const pin = corePinNamed(name);
-  if (pin) return PIN_KINDS[pin].active === 'low';
-  return /(_n|_b|_l|_)(\d*|_?i|_in)$|^n_|(rst|reset)_?n$/i.test(name) || /^n[A-Z]|[a-z]N$/.test(name);
+  const all = [...byMap, ...matches, ...clockAndReset(top, inputs, pattern, byMap)];
+  const strangers = rest.filter((port) => !all.some((match) => match.port === port));
+  refuseNearPorts(top, pattern, all, strangers, hasParity);
+  refuseOpenEnables(top, pattern, all, strangers);
+  return all;
 }

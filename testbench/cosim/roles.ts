@@ -90,6 +90,14 @@ export class Roles {
     return this.#find(stem).some((match) => !this.isOwn(match) && this.mastersOf(match).includes(master));
   }
 
+  /** The parity that the system lacks, since the RTL would have to drive it and has no output for it. */
+  absentParity(): string[] {
+    const isMaster = this.master && !this.doubtfulMaster;
+    return [...(isMaster ? ['ap'] : []), ...(isMaster || this.slave ? ['dp'] : [])].filter(
+      (stem) => !this.drives(stem),
+    );
+  }
+
   /** The role in which it would drive a pin. */
   sideOf(stem: string): Side {
     if (stem === 'artry') return 'snooper';

@@ -1,6 +1,8 @@
 import { BUS, BUS_SIGNALS, type BusSignal, MASTERS, WORD } from '../../model/signals/bus-signals.js';
 import { type Field, field } from '../../model/signals/wires.js';
 import { InputError } from '../../waves/files/input-error.js';
+import { widthOfStem } from '../trace/pin-names.js';
+import { enableFor } from './enables.js';
 import type { Match } from './port-match.js';
 import { isArbitration, type Roles } from './roles.js';
 import type { Harness, Net, RtlPort, Tap } from './simulators/simulator.js';
@@ -38,15 +40,6 @@ interface Link {
   readonly tap: Tap;
 }
 
-const ADDRESS_GROUP = ['ts', 'ap', 'tt', 'tsiz', 'tbst', 'tc', 'ci', 'wt', 'gbl', 'cse'];
-/** Whose enable a pin shares if it has none of its own, as on the core (8.2.2). */
-const SHARED_ENABLES: Readonly<Record<string, readonly string[]>> = {
-  ...Object.fromEntries(ADDRESS_GROUP.map((stem) => [stem, ['a']])),
-  dh: ['d'],
-  dl: ['d', 'dh'],
-  dp: ['d', 'dh'],
-};
-
 function wholeTap({ port, inverted, reversed }: Match): Tap {
   return { port, low: 0, width: port.width, inverted, reversed };
 }
@@ -71,14 +64,45 @@ function linksOf(match: Match, roles: Roles, ownMaster: number): Link[] {
   return overlap(match, BUS_SIGNALS.get(match.stem) ?? BUS_SIGNALS.get(`${match.stem}_n`)!, 0);
 }
 
-function enableOf(stem: string, matches: readonly Match[]): Tap | undefined {
-  const enables = matches.filter(({ enable }) => enable);
-  const [match] = [stem, ...(SHARED_ENABLES[stem] ?? [])].flatMap((name) => enables.filter((e) => e.stem === name));
-  return match && wholeTap(match);
+/** The bit of an enable port that covers a bit of a signal, which is counted from the signal's right. */
+function enableBit(enable: Match, signal: BusSignal, bit: number, matches: readonly Match[]): number {
+  const fromLeft = signal.width - 1 - bit;
+  const inData = { dh: fromLeft, dl: BUS.dh.width + fromLeft, dp: 8 * fromLeft }[signal.stem];
+  const place = enable.stem === signal.stem ? fromLeft : (inData ?? 0);
+  const isNarrow = !matches.some(
+    ({ stem, first, port }) =>
+      stem === 'dl' || (stem === 'd' && first + port.width > BUS.dh.width && port !== enable.port),
+  );
+  const span = enable.stem === 'd' && isNarrow ? BUS.dh.width : widthOfStem(enable.stem);
+  const index = Math.floor(((place % span) * enable.port.width) / span);
+  return enable.reversed ? index : enable.port.width - 1 - index;
+}
+
+function sliceOf<Whole extends Tap>(tap: Whole, low: number, width: number): Whole {
+  return { ...tap, low: tap.low + (tap.reversed ? tap.width - low - width : low), width };
+}
+
+/** Gives an output its enable. One with a bit for each lane parts the net into those lanes. */
+function withEnable(net: Net, { signal, offset }: Link, matches: readonly Match[]): Net[] {
+  const { source } = net;
+  const enable = source?.port.direction === 'output' ? enableFor(signal.stem, matches) : undefined;
+  if (!source || !enable) return [net];
+  const bits = Array.from({ length: source.width }, (_, n) => enableBit(enable, signal, offset + n, matches));
+  return [...new Set(bits)].map((bit) => {
+    const low = bits.indexOf(bit);
+    const width = bits.lastIndexOf(bit) + 1 - low;
+    return {
+      ...net,
+      shift: net.shift + low,
+      sinks: net.sinks.map((sink) => sliceOf(sink, low, width)),
+      source: sliceOf(source, low, width),
+      enable: { ...wholeTap(enable), low: bit, width: 1 },
+    };
+  });
 }
 
 /** Joins the links that cover the same bits of one signal. */
-function netOf(top: string, links: readonly Link[], matches: readonly Match[]): Net {
+function netOf(top: string, links: readonly Link[]): Net {
   const { signal, offset } = links[0]!;
   const sources = links.filter(({ tap }) => tap.port.direction !== 'input' && signal !== BUS.hreset_n);
   if (sources.length > 1) {
@@ -93,7 +117,7 @@ function netOf(top: string, links: readonly Link[], matches: readonly Match[]): 
     pulledUp: signal.active === 'low',
     sinks: sinks.map(({ tap, match }) => ({ ...tap, loop: !match.fromCore })),
     source,
-    enable: source?.port.direction === 'output' ? enableOf(signal.stem, matches) : undefined,
+    enable: undefined,
   };
 }
 
@@ -158,7 +182,7 @@ export function wire({ top, matches, unmatched, roles, ownMaster, periodNs }: Wi
       groups.set(key, [...(groups.get(key) ?? []), link]);
     }
   }
-  const nets = Array.from(groups.values(), (links) => netOf(top, links, matches));
+  const nets = [...groups.values()].flatMap((links) => withEnable(netOf(top, links), links[0]!, matches));
   const { loose, words } = placeLoose(unmatched);
   const pulledUp = new Int32Array(EXCHANGED_BUS_WORDS);
   for (const { word, mask, active } of BUS_SIGNALS.values()) {

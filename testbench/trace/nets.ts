@@ -140,7 +140,13 @@ export class NetIndex {
       for (const other of others) net.add(other);
       return net;
     }
-    return undefined;
+    // The reader of a table may have parted a heading into scopes, or dropped its path.
+    const parts = splitHierarchy(name.replace(QUARTUS_TAIL, ''));
+    if (parts.length === 1) return parts[0] === name ? undefined : this.#byName(scope).get(parts[0]!);
+    return (
+      this.#byName(joinPath(scope, parts.slice(0, -1).join('.'))).get(parts.at(-1)!) ??
+      this.#byName('').get(parts.at(-1)!)
+    );
   }
 
   #byName(scope: string): ReadonlyMap<string, Net> {

@@ -54,6 +54,15 @@ describe('choosing the clock', () => {
     expect(await refusal([pins, clock('clk', 100, 50), clock('pci_clk')])).toContain('--clock pci_clk');
   });
 
+  it('offers the other edge of a clock if only that makes the traffic legal', async () => {
+    const slaveLate = (name) => (/^(ta_n|aack_n)$/.test(name) ? 50 : 0);
+    const inverse = clock('clk', 100, 50);
+    expect(await refusal([pinChanges(ROWS, slaveLate), inverse])).toContain("Choose the edge with --clock '!clk'");
+    const masterLate = (name) => 50 - slaveLate(name);
+    expect(await check([pinChanges(ROWS, masterLate), clock('clk')])).toMatchObject({ ...passing(), notes: [] });
+    expect(await check([pinChanges(longAack(ROWS, 3), masterLate), clock('clk')])).toMatchObject({ ok: false });
+  });
+
   it('does not care which of two clocks it takes, if both show the same traffic', async () => {
     expect(await check([PINS, clock('clk', 100, 30), clock('sysclk')])).toMatchObject({ ...passing(), notes: [] });
   });

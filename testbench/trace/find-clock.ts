@@ -17,6 +17,8 @@ export interface FoundClock {
   /** Its name for a map, or null if each step of the capture is a clock. */
   readonly clock: string | null;
   readonly notes?: readonly string[];
+  /** TS follows the other edge more closely, and that edge shows other traffic. */
+  readonly edgeIsOpen?: boolean;
   readonly doubts?: readonly Doubt[];
 }
 
@@ -141,7 +143,7 @@ function bestFit(readings: readonly Reading[], topRank: number | undefined): Rea
 }
 
 function choice(chosen: Reading, all: readonly Reading[], named: boolean, passedOver?: Reading): FoundClock {
-  const { name } = chosen;
+  const { name, trial, reverse } = chosen;
   const names = [name, ...rivalsOf(chosen, all, named)];
   const options = names.slice(0, 8).map((option) => `\n  ${clockOption(option)}`);
   const text = `${names.length} clocks fit the pins, and they show different traffic. Choose one:${options.join('')}`;
@@ -150,6 +152,8 @@ function choice(chosen: Reading, all: readonly Reading[], named: boolean, passed
   const note = `The bus clock is taken to be ${edge}, since the pins move in step with it${against}; --clock overrides that.`;
   return {
     clock: name,
+    edgeIsOpen:
+      names.length === 1 && reverse.startPhase < trial.startPhase && convinces(reverse) && !reverse.agreesWith(trial),
     notes: !named || against !== '' || name.startsWith('!') ? [note] : [],
     doubts: names.length > 1 ? [{ text, soundUntil: -Infinity }] : [],
   };

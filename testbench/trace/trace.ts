@@ -21,6 +21,7 @@ import { chooseOpening, type Opening, type TraceStart } from './start.js';
 import { Survey } from './survey.js';
 import { timingWord } from './timing-word.js';
 import { type SampleListener, Wiring } from './wiring.js';
+import { wrongEdgeDoubts } from './wrong-edge.js';
 
 /** How to find the bus in a trace. Each option overrides both the map and what the trace suggests. */
 export interface TraceOptions extends TableOptions {
@@ -69,7 +70,8 @@ interface TriedMap {
   readonly survey: Survey;
   readonly resets: ResetAudit;
   readonly notes: readonly string[];
-  readonly doubts: readonly Doubt[];
+  /** Of the choice of the clock. Some need the mode, which is known only later. */
+  doubtsIn(setup: BusSetup): Promise<readonly Doubt[]>;
 }
 
 function auditing(resets: ResetAudit, listener: SampleListener): SampleListener {
@@ -148,7 +150,16 @@ class Mapper {
     const survey = new Survey();
     const resets = new ResetAudit();
     await wiring.play(this.#capture, auditing(resets, survey), PREVIEW);
-    return { map, wiring, survey, resets, notes: [...(found.notes ?? []), ...notes], doubts: found.doubts ?? [] };
+    const doubtsIn = async (setup: BusSetup): Promise<readonly Doubt[]> =>
+      found.edgeIsOpen && found.clock
+        ? wrongEdgeDoubts(
+            this.#capture,
+            setup,
+            found.clock,
+            (edge) => new Wiring({ ...map, clock: edge }, this.#nets, blame),
+          )
+        : (found.doubts ?? []);
+    return { map, wiring, survey, resets, notes: [...(found.notes ?? []), ...notes], doubtsIn };
   }
 }
 
@@ -176,12 +187,12 @@ function stepClockNote({ clockedBy, timescale }: Capture, { clock }: TraceOption
     : `No clock is named, so ${taken}`;
 }
 
-function settle(
+async function settle(
   capture: Capture,
   path: string,
-  { map, wiring, survey, resets: previewedResets, notes, doubts }: TriedMap,
+  { map, wiring, survey, resets: previewedResets, notes, doubtsIn }: TriedMap,
   options: TraceOptions,
-): Trace {
+): Promise<Trace> {
   const { profile, start } = options;
   const opening = chooseOpening(capture, survey, start);
   const { mode, notes: modeNotes } = chooseMode(survey, map);
@@ -190,6 +201,16 @@ function settle(
   const { timescale } = capture;
   const reset = map.signals.hreset_n === undefined ? '' : describeSource(map.signals.hreset_n);
   const resetIsGuessed = options.map === undefined && options.reset === undefined;
+  const setup: BusSetup = {
+    mode,
+    masters,
+    signals,
+    hiddenMasters: Boolean(hiddenMasters),
+    partial: true,
+    partialAddress,
+    startsIdle: opening.idle,
+  };
+  const doubts = await doubtsIn(setup);
   let resets = previewedResets;
   return {
     capture,
@@ -201,15 +222,7 @@ function settle(
       signals: map.signals,
       masters: masters.map(({ name, profile }, n) => ({ ...map.masters?.[n], name, profile })),
     },
-    setup: {
-      mode,
-      masters,
-      signals,
-      hiddenMasters: Boolean(hiddenMasters),
-      partial: true,
-      partialAddress,
-      startsIdle: opening.idle,
-    },
+    setup,
     opening,
     notes: [
       ...(map.clock === null ? [stepClockNote(capture, options)] : []),
@@ -245,7 +258,7 @@ export async function withTrace<Result>(
   try {
     const mapper = new Mapper(capture, options);
     const trial = await (options.map === undefined ? mapper.byNames() : mapper.byMap(options.map));
-    return await use(settle(capture, path, trial, options));
+    return await use(await settle(capture, path, trial, options));
   } finally {
     capture.close();
   }

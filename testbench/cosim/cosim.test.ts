@@ -83,6 +83,9 @@ describe.skipIf(NO_ICARUS)('a bench with RTL', () => {
     [{ memory: { waitStates: 1 } }, /is the slave.*`ram`/],
     [{ cores: 2, dma: true }, /arbitrates for 2 masters, but 3/],
     [{ sim: 'vcs' }, /cosim option sim/],
+    [{ parameter: { BASE: 0 } }, /cosim has no option "parameter"; did you mean "parameters"/],
+    [{ bus: 16 }, /bus is one of/],
+    [{ cores: 0 }, /cores is one of/],
     [{ files: ['absent.v'] }, /Cannot read absent.v/],
     [{ tie: { ts_n: 0 } }, /lacks an input for TS/],
   ])('refuses %j', async (options, message) => {

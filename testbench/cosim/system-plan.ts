@@ -86,7 +86,6 @@ export class SystemPlan {
     const sides = hasOwnParts(given) ? [] : this.#sides();
     return {
       name: this.#top,
-      parity: (['ap', 'dp'] as const).filter((pin) => this.#roles.drives(pin)),
       get sides() {
         return disturbed() ? [] : sides;
       },
@@ -118,7 +117,7 @@ export class SystemPlan {
 
   #absent(): string[] {
     const roles = this.#roles;
-    const absent = roles.slave && !roles.drives('dp') ? ['dp'] : [];
+    const absent = roles.absentParity();
     if (!this.ownMaster) return absent;
     const own = MASTERS[this.ownMaster.number]!;
     const hidden = [

@@ -2,7 +2,7 @@ import type { AddressRange } from '../../model/protocol/address-space.js';
 import { InputError } from '../../waves/files/input-error.js';
 import type { Grade, Transaction, Violation } from './results.js';
 
-/** Bounds that the manual leaves open. All but `retries` count bus clocks. */
+/** Bounds that the manual leaves open. All but `retries` and `passes` count bus clocks. */
 export interface Limits {
   /** From BR to BG. */
   readonly busGrant: number;
@@ -14,6 +14,8 @@ export interface Limits {
   readonly ta: number;
   /** How often in a row one transaction may be retried. */
   readonly retries: number;
+  /** Tenures of other masters that may go ahead of one that waits for BG or DBG. */
+  readonly passes: number;
   /** From `core_ckstp_in` to `core_ckstp_out`. */
   readonly checkstop: number;
   /** From QACK, or the core's last work after it, until the core has stopped. */
@@ -28,6 +30,7 @@ export const DEFAULT_LIMITS: Limits = {
   dataGrant: 1000,
   ta: 1000,
   retries: 1000,
+  passes: 32,
   checkstop: 16,
   quiesce: 32,
   footing: 100,
@@ -40,6 +43,7 @@ export const LIMIT_MEANINGS: Readonly<Record<keyof Limits, string>> = {
   dataGrant: 'Clocks for which the data bus stands idle while a data tenure is owed',
   ta: 'Clocks from the start of a data tenure, or from a good beat, to the next beat',
   retries: 'Retries in a row of one transaction',
+  passes: 'Tenures of other masters that go ahead of one that waits for BG or DBG',
   checkstop: 'Clocks from `core_ckstp_in` to `core_ckstp_out`',
   quiesce: "Clocks from QACK, or the core's last work after it, until the core has stopped",
   footing: 'Idle clocks after which a trace with no reset is taken to owe no data from before its start',

@@ -1,13 +1,13 @@
 import { lineNumber } from '../../model/protocol/line.js';
 import { TS } from '../../model/signals/bus-signals.js';
 import { lowestBit } from '../../model/signals/wires.js';
-import { PASSES } from '../check/monitor/fairness.js';
+import { DEFAULT_LIMITS } from '../check/options.js';
 import { addressOnly, read } from './errands.js';
 import type { Deed, Errand, Fault } from './fault.js';
 import type { Scene } from './scene.js';
 
 /** Enough of core 0's errands to outlast the limit, though half are over before the DMA master waits. */
-const byCore = (errand: Errand): Errand[] => new Array<Errand>(2 * PASSES).fill({ ...errand, byCore: true });
+const byCore = (errand: Errand): Errand[] => new Array<Errand>(2 * DEFAULT_LIMITS.passes).fill({ ...errand, byCore: true });
 
 /** The last cycle before a wait that begins now could draw a timeout as well. */
 const deadlineOf = ({ cycle }: Scene, limit: number): number => cycle + limit - 16;
@@ -26,7 +26,7 @@ function* withholdAddress(scene: Scene): Deed {
       afterRetry = false;
       if (next.owners('ts') !== dmaBit) last = lowestBit(next.owners('ts'));
     }
-    if (passes === PASSES) return scene.breaks();
+    if (passes === scene.limits.passes) return scene.breaks();
     const cores = now.masters('br') & ~dmaBit;
     const inTurn = cores & (-2 << last) || cores;
     if (next.masters('bg') === dmaBit) scene.grant('bg', inTurn & -inTurn);
@@ -42,7 +42,7 @@ function* withholdData(scene: Scene): Deed {
   yield;
   const held = traffic.owed[0];
   for (let passes = 0; held && held === traffic.owed[0] && 1 << held.master === dmaBit && scene.cycle < deadline; ) {
-    if (traffic.data && traffic.data !== scene.dataNow && ++passes === PASSES) return scene.breaks();
+    if (traffic.data && traffic.data !== scene.dataNow && ++passes === scene.limits.passes) return scene.breaks();
     const index = traffic.owed.findIndex(({ master }) => 1 << master !== dmaBit);
     const next = traffic.owed[index];
     const crosses = traffic.owed

@@ -1,7 +1,6 @@
 import { DBB, DRTRY } from '../../../model/signals/bus-signals.js';
 import { isOneMaster, type MasterSet } from './cast.js';
 import { NEVER } from './edge.js';
-import { PASSES } from './fairness.js';
 import type { Monitor } from './monitor.js';
 import { MARK, type Tenure } from './tenure.js';
 
@@ -101,7 +100,7 @@ export class DataGrant implements DataStart {
       const enveloped = older.owners === tenure.owners && isOneMaster(tenure.owners);
       tenure.marks |= enveloped ? MARK.enveloped : MARK.reordered;
       if (enveloped || older.guessed || older.declined || !isOneMaster(older.owners)) continue;
-      if (++older.passes === PASSES) this.#bus.events.dataStarved.emit(older);
+      if (++older.passes === this.#bus.limits.passes) this.#bus.events.dataStarved.emit(older);
     }
   }
 

@@ -4,8 +4,6 @@ import type { MasterSet } from './cast.js';
 import type { Monitor } from './monitor.js';
 import type { Tenure } from './tenure.js';
 
-export const PASSES = 32;
-
 /** Counts the address tenures that others win while a master keeps asking for the bus. */
 export class Fairness {
   /** By master. They count only for those in `#waiting`. */
@@ -29,7 +27,7 @@ export class Fairness {
 
   /** Call it at each TS. */
   started({ owners, start }: Tenure): void {
-    const { edge, cast, address, events } = this.#bus;
+    const { edge, cast, address, events, limits } = this.#bus;
     // After a retry every master has to drop BR, and the snooper has to go first.
     if (address.previous?.retried) {
       this.#waiting &= ~owners;
@@ -42,7 +40,7 @@ export class Fairness {
         this.#passes[n] = 0;
         this.#since[n] = start;
       }
-      if (++this.#passes[n]! === PASSES) events.addressStarved.emit(1 << n);
+      if (++this.#passes[n]! === limits.passes) events.addressStarved.emit(1 << n);
     }
     this.#waiting = waiting;
   }

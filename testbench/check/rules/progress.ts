@@ -1,6 +1,5 @@
 import { ABB } from '../../../model/signals/bus-signals.js';
 import { NEVER } from '../monitor/edge.js';
-import { PASSES } from '../monitor/fairness.js';
 import type { Monitor } from '../monitor/monitor.js';
 import type { Wait } from '../monitor/waits.js';
 import { DEFAULT_LIMITS } from '../options.js';
@@ -106,11 +105,11 @@ export const PROGRESS_RULES: readonly Rule[] = [
     side: 'arbiter',
     section: '9.3.1',
     basis: 'assumed',
-    summary: `While a master keeps BR asserted, others start fewer address tenures than the limit passes (${PASSES}). One that follows a retry does not count.`,
+    summary: `While a master keeps BR asserted, others start fewer address tenures than the limit passes (${DEFAULT_LIMITS.passes}). One that follows a retry does not count.`,
     needs: ['br', 'bg', 'ts_n'],
     on: {
-      addressStarved: (master, { cast, fairness }) =>
-        `${cast.name(master)} has kept BR asserted since cycle ${fairness.since(master)} or before, and has been passed over for ${PASSES} address tenures of other masters, which is the limit; it may be starved.`,
+      addressStarved: (master, { cast, fairness, limits }) =>
+        `${cast.name(master)} has kept BR asserted since cycle ${fairness.since(master)} or before, and has been passed over for ${limits.passes} address tenures of other masters, which is the limit; it may be starved.`,
     },
   },
   {
@@ -119,7 +118,7 @@ export const PROGRESS_RULES: readonly Rule[] = [
     side: 'arbiter',
     section: '9.4.1',
     basis: 'assumed',
-    summary: `Fewer younger data tenures of other masters than the limit passes (${PASSES}) go ahead of one that is owed.`,
+    summary: `Fewer younger data tenures of other masters than the limit passes (${DEFAULT_LIMITS.passes}) go ahead of one that is owed.`,
     needs: ['dbg', 'tt', 'ta_n'],
     on: {
       dataStarved: (tenure, { cast }) =>

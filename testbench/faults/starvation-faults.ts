@@ -7,7 +7,8 @@ import type { Deed, Errand, Fault } from './fault.js';
 import type { Scene } from './scene.js';
 
 /** Enough of core 0's errands to outlast the limit, though half are over before the DMA master waits. */
-const byCore = (errand: Errand): Errand[] => new Array<Errand>(2 * DEFAULT_LIMITS.passes).fill({ ...errand, byCore: true });
+const byCore = (errand: Errand): Errand[] =>
+  new Array<Errand>(2 * DEFAULT_LIMITS.passes).fill({ ...errand, byCore: true });
 
 /** The last cycle before a wait that begins now could draw a timeout as well. */
 const deadlineOf = ({ cycle }: Scene, limit: number): number => cycle + limit - 16;

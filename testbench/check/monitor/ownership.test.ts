@@ -87,7 +87,7 @@ describe('random traffic of four cores and a DMA master, judged as a trace', () 
   afterEach(() => vi.restoreAllMocks());
 
   async function rulesBroken(mode, seed) {
-    let checker;
+    let checker: Checker;
     class AsTrace extends LocalObserver {
       constructor(observation) {
         super(observation);

@@ -5,7 +5,9 @@ const READ = { by: 0, type: 'rwitm' };
 const WRITE = { by: 1, type: 'write-with-flush', size: 8 };
 const floating = (transfer, pins = 'dp') => ({ ...transfer, [pins]: false });
 const BENCH = { setup: { partial: false } };
-const design = (side) => ({ setup: { partial: false, design: { name: side === 'master' ? 'cpu1' : 'ram', sides: [side] } } });
+const design = (side) => ({
+  setup: { partial: false, design: { name: side === 'master' ? 'cpu1' : 'ram', sides: [side] } },
+});
 
 describe('parity that is never driven', () => {
   it.each([

@@ -62,7 +62,12 @@ export class ParityWatch {
   #owesParity(owners: MasterSet, input: PinName): boolean {
     const { cast, setup, cores } = this.#bus;
     if (cast.allG2(owners)) return true;
-    if (!setup.partial) return setup.design !== undefined && (owners & cast.design) !== 0 && (setup.design.parity?.includes(input === 'core_ap_in' ? 'ap' : 'dp') ?? true);
+    if (!setup.partial)
+      return (
+        setup.design !== undefined &&
+        (owners & cast.design) !== 0 &&
+        (setup.design.parity?.includes(input === 'core_ap_in' ? 'ap' : 'dp') ?? true)
+      );
     // A dump of a core's outputs shows nobody else's parity.
     return !(owners & HIDDEN) || cores.length === 0 || cores.some(({ pins }) => pins.has(input));
   }

@@ -14,7 +14,11 @@ describe('the side that only reacted is not blamed', () => {
       dbb   ........
       ${pin} ....L...`);
     expect(report.violations).toMatchObject([
-      { rule: 'dbg-not-taken', side: 'master', message: expect.stringContaining('let a qualified DBG go by in cycle 1') },
+      {
+        rule: 'dbg-not-taken',
+        side: 'master',
+        message: expect.stringContaining('let a qualified DBG go by in cycle 1'),
+      },
     ]);
   });
 

@@ -6,7 +6,15 @@ import { play } from './test-support/play.js';
 import { legalTraffic, RAM, setupFor } from './test-support/traffic.js';
 
 // The traffic has no caches behind it, so it is not coherent.
-const OPTIONS = { memory: [RAM], grades: { 'g2-fill-not-defended': 'off', 'g2-snoop-ignored': 'off', 'g2-buffer-not-defended': 'off', 'read-passes-write-back': 'off' } };
+const OPTIONS = {
+  memory: [RAM],
+  grades: {
+    'g2-fill-not-defended': 'off',
+    'g2-snoop-ignored': 'off',
+    'g2-buffer-not-defended': 'off',
+    'read-passes-write-back': 'off',
+  },
+};
 const CASTS = [['g2'], ['60x'], ['g2', 'g2'], ['g2', '60x', '60x']];
 const OWN = '(ts|abb|dbb|artry)\\d';
 

@@ -24,6 +24,15 @@ function excerpt(steps: readonly Step[], keeps: (step: Step, index: number) => b
   });
 }
 
+/** Leaves time between two masters that race, so that the arbiter takes them in the order that they had. */
+function inOrder(steps: readonly Step[]): Step[] {
+  return steps.flatMap((step, index) => {
+    const next = steps[index + 1];
+    const races = step.op === 'transact' && step.wait === false && next?.op === 'transact';
+    return races && next.master !== step.master ? [step, { op: 'cycles', count: 2 }] : [step];
+  });
+}
+
 /** What our masters put on the bus, as raw transactions, which need no steps to bring a cache into the right state. */
 function replay(transactions: readonly Transaction[], { masters, injects }: Target): Step[] {
   return transactions.map(({ master, type, address, size, line, global, cacheInhibited }, index) => ({
@@ -55,13 +64,15 @@ export function excerptsOf(
     })
     .sort((a, b) => a.start - b.start);
   const named = ours.filter(({ address }) => isNamed(address));
+  const starts = Array.from(message.matchAll(/TS in cycle (\d+)/g), ([, cycle]) => Number(cycle));
+  const culprits = ours.filter(({ start }) => starts.includes(start));
   const last = ours.slice(-4);
   const both = ours.filter((transaction) => isNamed(transaction.address) || last.includes(transaction));
   const onBus = [named.slice(-4), both.slice(-LAST_STEPS), both].filter(
     ({ length }, index, all) => index < 2 || length > all[1]!.length,
   );
   return [
-    ...onBus.map((some) => replay(some, target)),
+    ...(culprits.length > 1 ? [culprits, ...onBus] : onBus).map((some) => inOrder(replay(some, target))),
     excerpt(steps, (step) => 'address' in step && isNamed(step.address)),
     ...[1, 4, 16].map((times) => excerpt(steps, (_, index) => index >= steps.length - times * LAST_STEPS)),
   ].filter(({ length }) => length > 0 && length < steps.length);

@@ -67,10 +67,10 @@ export async function shrinkFailure(
     await tryExcerpts(target, search, timings);
     // Work on a long run is dear, so some is kept back for the rounds that try more timings.
     const stop = search.allowance(timings === TIMINGS.at(-1) ? 1 : 0.35);
-    await shrink(search.best.steps, async (some) => {
-      if (stop()) return undefined;
-      return (await search.attempt(some, timings)) && search.best.steps;
-    });
+    const attempt = async (some: readonly Step[]): Promise<false | readonly Step[] | undefined> =>
+      stop() ? undefined : (await search.attempt(some, timings)) && search.best.steps;
+    const { steps } = search.best;
+    await shrink(steps, attempt, timings > 1 && steps.length <= MOST_STEPS ? 1 : undefined);
     if (search.best.steps.length <= FEW_STEPS) break;
   }
   const run = await search.finish();

@@ -5,9 +5,13 @@
 type Attempt<Item> = (items: readonly Item[]) => Promise<boolean | readonly Item[] | undefined>;
 
 /** Delta debugging: drops ever smaller runs of items, until no single one can go or the attempts run out. */
-export async function shrink<Item>(failing: readonly Item[], fails: Attempt<Item>): Promise<readonly Item[]> {
+export async function shrink<Item>(
+  failing: readonly Item[],
+  fails: Attempt<Item>,
+  longestRun: number = Math.ceil(failing.length / 2),
+): Promise<readonly Item[]> {
   let items = failing;
-  let run = Math.ceil(items.length / 2);
+  let run = longestRun;
   while (run > 0) {
     const before = items.length;
     for (let start = 0; start < items.length; ) {

@@ -16,7 +16,7 @@ const random = (rtl: { files: string[]; top: string }, more = {}) =>
 
 describe.skipIf(NO_ICARUS)('the first error of a broken design', () => {
   it.each<[keyof typeof DESIGNS, string, string, Patch]>([
-    ['master', 'ts-without-grant', 'contention', ['!bg_n && abb_n', 'abb_n']],
+    ['master', 'ts-without-grant', 'single-writes', ['!bg_n && abb_n', 'abb_n']],
     ['master', 'dbg-not-taken', 'rtl-master', ['pending && !data_granted', 'state == GRANT_WAIT && !data_granted']],
     ['master', 'dbb-without-grant', 'single-writes', ['!dbg_n && dbb_n', 'dbb_n']],
     ['master', 'dbb-after-artry', 'single-writes', ['OBEYS_ARTRY = 1', 'OBEYS_ARTRY = 0']],
@@ -77,8 +77,8 @@ describe.skipIf(NO_ICARUS)('a legal design', () => {
         bench.drive.ta_n.release();
       },
     ];
-    for (const misdeed of misdeeds) {
-      const bench = await cosim(DESIGNS.arbiter);
+    for (const [index, misdeed] of misdeeds.entries()) {
+      const bench = await cosim(index === 0 ? { ...DESIGNS.master, dma: true, tie: { halt: 1 } } : DESIGNS.arbiter);
       await misdeed(bench);
       await bench.dma.read(0, 8);
       expect((await bench.end()).violations[0]?.message).toMatch(/The slave is at fault\.$/);

@@ -124,6 +124,9 @@ export class SystemPlan {
       ...(['br', 'bg', 'dbg'] as const).filter((stem) => !roles.owns(stem)),
       ...(['abb', 'dbb'] as const).filter((stem) => !roles.drives(stem)),
     ];
-    return [...absent, ...hidden.map((stem) => own[stem].name)];
+    // A master behind the RTL's own arbiter has no parity either, unless it has the output.
+    const unprotected = [roles.drives('a') && 'ap', roles.drives('dh') && 'dp'].filter((stem) => stem !== false);
+    const parity = unprotected.filter((stem) => !roles.drives(stem));
+    return [...new Set([...absent, ...parity]), ...hidden.map((stem) => own[stem].name)];
   }
 }

@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { compileRtl } from '../cosim/rtl.js';
 import { design, NO_ICARUS, patched } from '../cosim/test-support/designs.js';
 import { shrink } from './shrink.js';
+import type { Shrunk } from './shrink-failure.js';
 import { runSuite } from './suite.js';
 
 const numbers = Array.from({ length: 1000 }, (_, n) => n);
@@ -30,14 +31,14 @@ describe.skipIf(NO_ICARUS)('failing random traffic', () => {
       ['integer n;', counter],
       ['{ram[row], ', `{ram[row] ^ {8{${condition}}}, `],
     ]);
-    let shrunk;
+    let shrunk: Shrunk | undefined;
     const rtl = await compileRtl({ files: broken, top }, {});
     const failed = (failure) => {
       shrunk = failure.shrunk;
       return {};
     };
     await runSuite(rtl, { ram: [{ base: 0, size: 4096 }], tests: ['random'], random: 3000 }, { failed });
-    return shrunk;
+    return shrunk!;
   }
 
   it('shrinks though the fault needs one phase of a counter that runs free', SLOW, async () => {

@@ -66,7 +66,10 @@ it.skipIf(NO_VERILATOR)('refuses a design whose elaboration meets $error', SLOW,
 });
 
 it.skipIf(NO_ICARUS)('sends a concurrent assertion from Icarus to Verilator', SLOW, async () => {
-  await expect(cosim(slaveWith('assert property (@(posedge CLK) TS_);'))).rejects.toThrow(/Use --sim verilator/);
+  for (const property of ['TS_', 'disable iff (RST) !TS_ |=> TS_']) {
+    const slave = slaveWith(`assert property (@(posedge CLK) ${property});`);
+    await expect(cosim(slave)).rejects.toThrow(/Use --sim verilator/);
+  }
 });
 
 it("finds Icarus's message wherever a read cuts it", () => {

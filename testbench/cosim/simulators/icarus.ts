@@ -21,7 +21,7 @@ export function icarus(design: Design): Promise<Elaboration> {
 }
 
 function withAdvice(text: string): string {
-  if (!/sorry: concurrent_assertion/.test(text)) return text;
+  if (!/concurrent[_ ]assertion/.test(text)) return text;
   return `Icarus cannot check concurrent assertions. Use --sim verilator, which does.\n${text}`;
 }
 

@@ -63,6 +63,39 @@ describe.skipIf(NO_ICARUS)('g2bus cosim', () => {
     ]);
   });
 
+  it('repeats a failure in a further mode, and writes the waveform of that mode', SLOW, () => {
+    const place = workplace();
+    const files = patched(EXAMPLE.files, [
+      ["(word[0] ? 8'h0f : 8'hf0)", "(word[0] ? 8'h0f : core_redpinmode ? 8'he0 : 8'hf0)"],
+    ]);
+    const run = g2bus(
+      [...example(files), '--test', 'burst-writes', '--effort', '2', '--vcd', 'a.vcd', '--json'],
+      place,
+    );
+    const { tests, violations } = JSON.parse(run.stdout);
+    expect([run.status, tests[0].repeat]).toEqual([1, expect.stringMatching(/--bus reduced .*--effort 0\.0625/)]);
+    const again = JSON.parse(g2bus([...argumentsOf(tests[0].repeat), '--json'], place).stdout);
+    expect(again.violations[0]).toEqual(violations[0]);
+    const checked = g2bus(['check', 'a.vcd', '--memory', '0:64K', '--bus', 'reduced', '--json'], place);
+    expect(JSON.parse(checked.stdout).violations).toContainEqual(
+      expect.objectContaining({ cycle: violations[0].cycle }),
+    );
+  });
+
+  it.each([
+    ["memory: { waitStates: 2 }, steps: [{ op: 'sync' }]", /:1:\d+.*this key needs the reference memory/],
+    ["arbiter: { park: 0 }, steps: [{ op: 'sync' }]", /:1:\d+.*this key needs the reference arbiter/],
+    ["steps: [{ op: 'inject', rule: 'aack-too-long' }]", /:1:\d+.*this step needs the reference memory/],
+    ["steps: [{ op: 'cycles', count: 20 }]", /No transaction completed/],
+  ])('gives no pass for the scenario { %s }', SLOW, (text, message) => {
+    const place = workplace();
+    writeFileSync(join(place.cwd, 'a.json5'), `{ ${text} }`);
+    expect(g2bus([...example(), 'a.json5'], place)).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching(message),
+    });
+  });
+
   it('shrinks failing random traffic to a short scenario, which the mended design passes', SLOW, () => {
     const place = workplace();
     const files = patched(EXAMPLE.files, [["~(8'hff >> size)", "~(8'hff >> (size == 3 ? 2 : size))"]]);
@@ -97,6 +130,8 @@ describe.skipIf(NO_ICARUS)('g2bus cosim', () => {
 
   it.each([
     [['--test', 'burst-read'], /no test "burst-read"; did you mean "burst-reads"/],
+    [['--effort', '0'], /Give a number above 0/],
+    [['poke.json5', '--effort', '2'], /leave out .*--effort/],
     [['--param', 'BASE'], /Give NAME=VALUE/],
     [['--memory', '0x20000:16'], /too small/],
     [['--unmapped', '0:1K'], /overlaps the memory/],

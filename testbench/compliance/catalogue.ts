@@ -2,6 +2,7 @@ import { InputError } from '../../waves/files/input-error.js';
 import { didYouMean } from '../../waves/files/suggest.js';
 import { DATA_TESTS } from './data-tests.js';
 import { DECODER_TESTS, needsSlave } from './decoder-tests.js';
+import { EXTERNAL_CONTROL_TEST } from './external-control.js';
 import { LONG_TESTS } from './long-tests.js';
 import { RANDOM_TEST } from './random-test.js';
 import { RESET_TEST } from './reset-test.js';
@@ -21,6 +22,7 @@ export const TESTS: readonly ComplianceTest[] = [
   ...DECODER_TESTS,
   MIRRORS_TEST,
   ...TRAFFIC_TESTS,
+  EXTERNAL_CONTROL_TEST,
   RANDOM_TEST,
   RESET_TEST,
   ...LONG_TESTS,

@@ -25,6 +25,19 @@ it('has every test in the guide', () => {
   expect(TESTS.filter(({ name }) => !guide.includes(`\`${name}\``))).toEqual([]);
 });
 
+it.each([
+  [{ bail: 'no' }, /bail is one of true, false/],
+  [{ effort: 0 }, /effort is a number above 0/],
+  [{ effort: '2' }, /effort is a number above 0.*not "2"/],
+  [{ random: 1.5 }, /random is a whole number/],
+  [{ tests: 'march' }, /tests is a list of names/],
+  [{ unmapped: { base: 0, size: 64 } }, /unmapped is a list of/],
+  [{ unmapped: [{ base: 0x10000, length: 64 }] }, /range of unmapped/],
+  [{ drtry: 0 }, /drtry/],
+])('refuses the option %j', async (option, message) => {
+  await expect(compliance({ ...EXAMPLE, ...option } as ComplianceOptions)).rejects.toThrow(message);
+});
+
 describe.skipIf(NO_ICARUS)('the example', () => {
   it.skipIf(NO_VERILATOR)('passes the whole suite on both simulators, with identical transactions', SLOW, async () => {
     const seen = { icarus: [] as Transaction[], verilator: [] as Transaction[] };

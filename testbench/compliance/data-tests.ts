@@ -12,7 +12,7 @@ const ADDRESS_ONLY = ['clean', 'flush', 'kill'] as const;
 function* singleWrites(make: Stimulus): Iterable<Step> {
   yield* make.fillLines(1);
   for (const row of [8, 16]) {
-    for (const [offset, size] of SINGLE_BEATS) {
+    for (const [offset, size] of make.basic(SINGLE_BEATS)) {
       yield make.write(make.line(0) + row + offset, size, ALONE);
       yield* make.verify(make.line(0));
     }
@@ -134,8 +134,8 @@ function* dataPatterns(make: Stimulus): Iterable<Step> {
     const address = make.line(0) + 8 * make.random.below(4);
     yield* [make.write(address, 8, { data }), make.read(address, 8)];
   }
-  for (let first = 0; first < rows.length; first += 4) {
-    const data = [0, 1, 2, 3].flatMap((beat) => rows[(first + beat) % rows.length]!);
+  for (const burst of make.basic([...Array(Math.ceil(rows.length / 4)).keys()])) {
+    const data = [0, 1, 2, 3].flatMap((beat) => rows[(4 * burst + beat) % rows.length]!);
     yield* [
       make.write(make.line(1), LINE_BYTES, { data }),
       make.read(make.line(1) + 8 * make.random.below(4), LINE_BYTES),

@@ -25,7 +25,7 @@ function* guarded(make: Stimulus, line: number, steps: Iterable<Step>): Iterable
 /** Every size and type from every master, on an idle bus. */
 function* everyRefusal(make: Stimulus, line: number): Iterable<Step> {
   for (const master of make.target.masters) {
-    for (const shape of SHAPES) {
+    for (const shape of make.basic(SHAPES)) {
       for (const row of shape.size === LINE_BYTES ? [0, 1, 2, 3] : [make.random.below(4)]) {
         yield make.transfer(shape, line + 8 * row, { master, ...refusal(shape), ...ALONE });
       }

@@ -52,8 +52,10 @@ function* streaks(make: Stimulus): Iterable<Step> {
   yield* make.verifyLines(2);
 }
 
-/** The pauses, each with how many kinds of first transfer to try after it. */
-function pausesOf(make: Stimulus): (readonly [cycles: number, kinds: number])[] {
+/** A pause, how many kinds of first transfer to try after it, and the turn to start with if that matters. */
+type Pause = readonly [cycles: number, kinds: number, turn?: number];
+
+function pausesOf(make: Stimulus): Pause[] {
   const longest = Math.min(USUAL_IDLE * Math.max(1, make.work.scale / 4), make.scaled(USUAL_IDLE, 300));
   const short = make.spread(72, make.scaled(144, 8));
   // A transfer that meets a timer as it runs out, as with refresh. The bus is idle for a few cycles more than the pause.
@@ -66,7 +68,9 @@ function pausesOf(make: Stimulus): (readonly [cycles: number, kinds: number])[] 
       .map((cycles) => [cycles, make.scaled(1)] as const),
     ...[300, 1100].map((cycles) => [cycles, Math.min(all, make.scaled(2 * all))] as const),
     [5100, Math.min(all, make.scaled(5, 0))] as const,
-    [Math.round(longest), Math.min(all, make.scaled(1))] as const,
+    // Long pauses are few, so each is sure to get a read and a write: here bursts, and then single beats.
+    [2 ** 14 + 500, 2, KINDS.length + 2] as const,
+    [Math.round(longest), Math.min(all, make.scaled(1) + 1), 0] as const,
   ].filter(([cycles]) => cycles <= longest);
 }
 
@@ -75,9 +79,15 @@ function* idle(make: Stimulus): Iterable<Step> {
   const { masters } = make.target;
   const pauses = pausesOf(make);
   make.detail = `pauses of up to ${figure(pauses.at(-1)![0])} cycles`;
+  // Memory that needs refresh must keep its contents everywhere.
+  const kept = make.target.regions.flatMap(({ base, size }) =>
+    make.spread(size / LINE_BYTES, make.scaled(128, 4)).map((index) => base + index * LINE_BYTES),
+  );
+  for (const line of kept) yield make.write(line, LINE_BYTES);
   yield* make.fillLines(2);
   let turn = 0;
-  for (const [count, kinds] of pauses) {
+  for (const [count, kinds, first] of pauses) {
+    turn = first ?? turn;
     for (let left = kinds; left > 0; left--, turn++) {
       const master = masters.at(-1 - (turn % masters.length))!;
       yield make.random.pick(KINDS)(make, 1, { master: make.random.pick(masters), ...ALONE });
@@ -91,6 +101,7 @@ function* idle(make: Stimulus): Iterable<Step> {
       yield make.read(make.line(1), LINE_BYTES, ALONE);
     }
   }
+  for (const line of kept) yield make.read(line, LINE_BYTES);
 }
 
 /** Mixed traffic, until the transfers since the last reset have wrapped a 16-bit counter. */

@@ -81,7 +81,7 @@ export class MixedTraffic {
       if (!this.#filled.has(line)) yield this.#transfer(BURST_WRITE, line, 0, ALONE);
       this.#filled.add(line);
     }
-    if (snoopable && cacheable && this.#isShared(lines[0]!) && random.chance(0.25)) {
+    if (snoopable && cacheable && this.#isShared(lines[0]!) && random.chance(0.45)) {
       yield* this.#snooped(lines[0]!, lines.slice(1));
     } else {
       for (let left = 8 + random.below(24); left > 0; left--) yield* this.#access(lines);
@@ -105,7 +105,7 @@ export class MixedTraffic {
       families: random.chance(0.5) ? FAMILIES : few,
       waits: random.pick([0, 0, 0, 0.1, 0.4]),
       pauses: random.pick([0, 0, 0.4]),
-      refused: rtl.roles.slave && unmapped.length > 0 ? random.pick([0, 0, 0.05, 0.4]) : 0,
+      refused: rtl.roles.slave && unmapped.length > 0 ? random.pick([0, 0.05, 0.1, 0.5]) : 0,
       patterned: random.pick([0, 0.2, 0.9]),
       sameRow: random.pick([0, 0.3, 0.7]),
     };

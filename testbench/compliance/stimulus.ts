@@ -7,6 +7,9 @@ import type { Target } from './target.js';
 
 export type Transact = StepOf<'transact'>;
 
+/** The least scale at which the basic tests are whole, as they are in every mode by default. */
+const BASIC_SCALE = 1 / 64;
+
 /** The step ends before the next starts. */
 export const ALONE = { wait: undefined } as const;
 export const CACHE_ON: Step = { op: 'mtspr', register: 'HID0', value: ['DCE'] };
@@ -57,6 +60,11 @@ export class Stimulus {
   /** At most `count` of the items, in their order: one by chance from each of so many equal parts. */
   sample<Item>(items: readonly Item[], count: number): readonly Item[] {
     return count >= items.length ? items : this.spread(items.length, count).map((index) => items[index]!);
+  }
+
+  /** The cases of a basic test: all of them, unless the effort is very low. */
+  basic<Item>(items: readonly Item[]): readonly Item[] {
+    return this.sample(items, Math.max(Math.ceil(items.length / 6), this.scaled(items.length / BASIC_SCALE)));
   }
 
   /** As `sample`, of the numbers below `total`. */

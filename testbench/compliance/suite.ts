@@ -3,6 +3,7 @@ import type { Rtl } from '../cosim/rtl.js';
 import { type Findings, passed } from '../report/findings.js';
 import { DEFAULT_CONSTRAINTS } from '../stimulus/random-options.js';
 import { chooseTests, MIRRORS_TEST } from './catalogue.js';
+import { EXTERNAL_CONTROL_TEST, knowsExternalControl } from './external-control.js';
 import { findRam } from './find-ram.js';
 import { findMirrors, mirrorNote, untestedBitsNote } from './mirrors.js';
 import { ModeRun } from './mode-run.js';
@@ -18,17 +19,21 @@ export async function runSuite(rtl: Rtl, given: SuiteOptions, hooks: SuiteHooks 
   const found = rtl.roles.slave && !ram ? await findRam(rtl, given.timeout) : undefined;
   // RTL that is no slave leaves the memory to us, so any range will do.
   const options = { ...given, ram: ram ?? (found ? [found.ram] : DEFAULT_CONSTRAINTS.regions) };
-  const target = targetOf(rtl, options);
-  // Before the run that is judged, so that the files which the design itself writes are that run's.
-  const ignored = rtl.roles.slave && tests.includes(MIRRORS_TEST) ? await findMirrors(target, options.timeout) : [];
+  const targetOf = (strapped: Rtl, externalControl?: boolean): Target =>
+    new Target(strapped, options.ram, options.unmapped ?? [], externalControl);
+  // These power-ups come before the run that is judged, so that the files which the design itself writes are that run's.
+  const external = tests.includes(EXTERNAL_CONTROL_TEST) && (await knowsExternalControl(targetOf(rtl), given.timeout));
+  const target = targetOf(rtl, external);
+  const ignored = rtl.roles.slave && tests.includes(MIRRORS_TEST) ? await findMirrors(target, given.timeout) : [];
   let findings = await runMode(target, options, hooks);
 
   const onlyRandom = options.random !== undefined && tests.every((test) => test === RANDOM_TEST);
   const left = onlyRandom ? [] : furtherModes(rtl);
   const run = [findings.setup.mode];
   while (left.length > 0 && passed(findings)) {
-    run.push(left.shift()!);
-    findings = mergeMode(findings, await runFurtherMode(rtl, run.at(-1)!, options, hooks));
+    const mode = left.shift()!;
+    run.push(mode);
+    findings = mergeMode(findings, await runFurtherMode(targetOf(rtl.inMode(mode), external), mode, options, hooks));
   }
 
   const decoded = findings.tests?.some(({ name, status }) => name === 'address-decoder' && status === 'passed');
@@ -41,23 +46,23 @@ export async function runSuite(rtl: Rtl, given: SuiteOptions, hooks: SuiteHooks 
   return { ...findings, notes: [...notes.filter((note) => typeof note === 'string'), ...(findings.notes ?? [])] };
 }
 
-function targetOf(rtl: Rtl, { ram = [], unmapped = [] }: SuiteOptions): Target {
-  return new Target(rtl, ram, unmapped);
-}
-
 async function runMode(target: Target, options: SuiteOptions, hooks: SuiteHooks): Promise<Findings> {
   const run = new ModeRun(target, options, hooks);
   for (const test of chooseTests(options)) if (!(await run.run(test)) && options.bail) break;
   return run.finish();
 }
 
-async function runFurtherMode(rtl: Rtl, mode: BusMode, given: SuiteOptions, hooks: SuiteHooks): Promise<Findings> {
+async function runFurtherMode(
+  target: Target,
+  mode: BusMode,
+  given: SuiteOptions,
+  hooks: SuiteHooks,
+): Promise<Findings> {
   const share = shareOf(mode);
   const { effort = 1, random, vcd } = given;
   const work = { effort: effort * share, ...(random !== undefined && { random: Math.ceil(random * share) }) };
   // The waveform and the listeners follow one count of cycles, which is the first mode's.
   const options = { ...given, ...work, vcd: undefined, onTransaction: undefined, onViolation: undefined };
-  const target = targetOf(rtl.inMode(mode), options);
   const findings = await runMode(target, options, {
     ...hooks,
     started: (test, cycle) => hooks.started?.(`${test} (${describeMode(mode)})`, cycle),

@@ -23,11 +23,14 @@ export class Target {
   readonly resettable: boolean;
   /** What the reference memory may do to the RTL. */
   readonly injects: Readonly<Record<'artry' | 'drtry' | 'tea' | 'dbdis', boolean>>;
+  /** It was seen to answer eciwx or ecowx. */
+  readonly externalControl: boolean;
 
-  constructor(rtl: Rtl, ram: readonly AddressRange[], unmapped: readonly AddressRange[]) {
+  constructor(rtl: Rtl, ram: readonly AddressRange[], unmapped: readonly AddressRange[], externalControl = false) {
     const { roles, plan, system } = rtl;
     const injects = (stem: string): boolean => !roles.slave && roles.reads(stem);
     this.rtl = rtl;
+    this.externalControl = externalControl;
     this.regions = ram.map(wholeBlocks);
     this.unmapped = unmapped.map(wholeBlocks);
     this.masters = [...Array(plan.cores).keys(), ...(plan.dma ? (['dma'] as const) : [])];

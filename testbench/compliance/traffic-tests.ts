@@ -55,7 +55,7 @@ function* cacheTraffic(make: Stimulus): Iterable<Step> {
 function* contention(make: Stimulus): Iterable<Step> {
   const { masters } = make.target;
   yield* make.fillLines(masters.length);
-  for (const [first, second] of PAIRS) {
+  for (const [first, second] of make.basic(PAIRS)) {
     for (const count of [0, 1, 3]) {
       for (const [line, master] of masters.entries()) {
         yield* [first(make, line, { master }), { op: 'cycles', count }, second(make, line, { master })];
@@ -72,7 +72,7 @@ function* snoops(make: Stimulus): Iterable<Step> {
   yield* make.fillLines(2);
   yield CACHE_ON;
   for (const snoop of KINDS.slice(0, 3)) {
-    for (const ahead of [undefined, ...KINDS]) {
+    for (const ahead of make.basic([undefined, ...KINDS])) {
       for (const master of [0, 'dma'] as const) {
         yield { op: 'store', address: address + 12, size: 4, value: make.word(), wimg: 'M' };
         yield { op: 'sync' };

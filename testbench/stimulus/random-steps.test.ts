@@ -3,6 +3,17 @@ import { ALL_MODES } from '../../model/protocol/mode.js';
 import { Bench, BUSY_SYSTEM, runRandom } from '../index.js';
 
 describe('random stimulus', () => {
+  it.each([
+    [{ caches: 'false' }, /caches is one of true, false/],
+    [{ dma: 'G2' }, /dma is one of/],
+    [{ regions: { base: 0, size: 64 } }, /regions is a list of/],
+    [{ regions: [{ base: -64, size: 128 }] }, /range of regions/],
+  ])('refuses the option %j', async (options, message) => {
+    const bench = new Bench();
+    await expect(runRandom(bench, 1, options as object)).rejects.toThrow(message);
+    bench.close();
+  });
+
   const systems = ALL_MODES.flatMap((mode, index) => [
     { ...mode, cores: 1, pllCfg: 0x04 },
     { ...mode, cores: 2 + (index % 3), pllCfg: [0x01, 0x08, 0x00][index % 3] },

@@ -209,6 +209,7 @@ async function settle(
     partial: true,
     partialAddress,
     startsIdle: opening.idle,
+    ownWaveform: capture.writer === 'g2bus',
   };
   const doubts = await doubtsIn(setup);
   let resets = previewedResets;

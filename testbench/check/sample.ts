@@ -33,9 +33,7 @@ export interface BusSetup {
   /** Some bits that number a line are not in the source, so two lines may look like one. */
   readonly partialAddress?: boolean | undefined;
   /** The design under test and the sides that it plays. All other sides are reference parts. */
-  readonly design?:
-    | { readonly name: string; readonly sides: readonly Side[]; readonly parity?: readonly ('ap' | 'dp')[] }
-    | undefined;
+  readonly design?: { readonly name: string; readonly sides: readonly Side[] } | undefined;
 }
 
 /** Two parts that drove one wire. */

@@ -28,6 +28,8 @@ export class ParityWatch {
   /** The latest address tenure, and the latest beat, had floating parity where some is due, or the reverse. */
   addressAmiss = false;
   dataAmiss = false;
+  /** Some read has had its parity driven. */
+  readsHaveParity = false;
   readonly #addresses = new Habits();
   readonly #writes = new Habits();
   /** The pins do not name a slave, so it is known by the lines that it serves. */
@@ -49,6 +51,7 @@ export class ParityWatch {
   beat(tenure: Tenure, floats: boolean): void {
     const { owners, isRead, guessed } = tenure;
     const { partial, design } = this.#bus.setup;
+    if (isRead && !floats) this.readsHaveParity = true;
     if (!isRead) {
       const changed = isOneMaster(owners) && !guessed && this.#writes.changes(owners, floats);
       this.dataAmiss = this.#owesParity(owners, 'core_dp_in') ? floats : changed;
@@ -62,12 +65,7 @@ export class ParityWatch {
   #owesParity(owners: MasterSet, input: PinName): boolean {
     const { cast, setup, cores } = this.#bus;
     if (cast.allG2(owners)) return true;
-    if (!setup.partial)
-      return (
-        setup.design !== undefined &&
-        (owners & cast.design) !== 0 &&
-        (setup.design.parity?.includes(input === 'core_ap_in' ? 'ap' : 'dp') ?? true)
-      );
+    if (!setup.partial) return (owners & cast.design) !== 0;
     // A dump of a core's outputs shows nobody else's parity.
     return !(owners & HIDDEN) || cores.length === 0 || cores.some(({ pins }) => pins.has(input));
   }

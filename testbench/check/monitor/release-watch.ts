@@ -1,4 +1,4 @@
-import { ABB, ARTRY, DBB, DRTRY, TA, TEA, TS } from '../../../model/signals/bus-signals.js';
+import { ABB, DBB, DRTRY, TA, TEA, TS } from '../../../model/signals/bus-signals.js';
 import { NEVER } from './edge.js';
 import type { Monitor } from './monitor.js';
 
@@ -41,7 +41,6 @@ export class ReleaseWatch {
   readonly #a = new SharedWord();
   readonly #dh = new SharedWord();
   readonly #dl = new SharedWord();
-  #retriedAt = NEVER;
   /** Only a trace can have keepers. Elsewhere a wire floats exactly when nobody drives it. */
   readonly #mayHaveKeepers: boolean;
   readonly #bus: Monitor;
@@ -70,7 +69,6 @@ export class ReleaseWatch {
     const { edge } = this.#bus;
     const { cycle, wires } = edge;
     const { address, data } = this;
-    if (edge.has(ARTRY)) this.#retriedAt = cycle;
     if (!addressBusFree || edge.has(TS | ABB)) {
       address.used = true;
       address.busyAt = cycle;
@@ -92,11 +90,14 @@ export class ReleaseWatch {
   }
 
   #dataDriven(): void {
-    const { edge, events, data } = this.#bus;
-    const cancelled = data.aborted !== undefined && edge.cycle <= this.#retriedAt + RETRY_RELEASE;
+    const { edge, events, data, ledger } = this.#bus;
+    const { aborted } = data;
+    const cancelled =
+      aborted !== undefined && aborted.dataAt !== NEVER && edge.cycle <= aborted.artryAt + RETRY_RELEASE;
     if (cancelled || !this.data.strays(edge.cycle)) return;
     // Without DBB, the wait states of a write look like no tenure at all.
-    if (data.sight.blind !== 0 || data.shaken || data.running || data.grant.declined) return;
+    const mayBeUnseen = data.sight.adrift || ledger.oldestOwed(data.sight.blind) !== undefined;
+    if (mayBeUnseen || data.shaken || data.running || data.grant.declined) return;
     if (this.#calm()) events.dataDriven.emit(undefined);
   }
 

@@ -40,7 +40,8 @@ function parityFault(beat: Beat, bus: Monitor): string | false {
   const bits = parityBits(beat, width);
   const verb = (lanes & ~lanesOf(beat.dpUnknown & ~beat.dp)) === 0 ? 'floats' : 'is wrong';
   const due = binary(dataParity(beat.dh, beat.dl), 8).slice(0, width);
-  const cure = looksUnconnected(bits) ? ` ${sayNoParity('dp', bus.setup)}` : '';
+  const lapse = verb === 'floats' && beat.tenure.isRead && bus.parity.readsHaveParity;
+  const cure = looksUnconnected(bits) && !lapse ? ` ${sayNoParity('dp', bus.setup)}` : '';
   return `DP ${verb} on ${lanesText(lanes)} in ${where}; odd parity of that data is ${due}.${cure}`;
 }
 

@@ -7,7 +7,8 @@ export const TIMEOUT_RULES: readonly string[] = [
   'ta-timeout',
   'retry-livelock',
 ];
-const WAIT_RULES = [...TIMEOUT_RULES, 'aack-missing', 'dbg-missing', 'ta-missing'];
+export const UNFINISHED_RULES: readonly string[] = ['aack-missing', 'dbg-missing', 'ta-missing'];
+const WAIT_RULES = [...TIMEOUT_RULES, ...UNFINISHED_RULES];
 
 /** A fault often leaves the bus stuck. Those waits are no further findings, and would point at the parts that wait. */
 export function withoutLaterWaits(report: Report, first: Violation): Report {

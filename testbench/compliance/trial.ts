@@ -8,7 +8,7 @@ import { SimulationStopped } from '../cosim/simulators/simulator.js';
 import type { Findings } from '../report/findings.js';
 import { runSteps } from '../stimulus/step-runner.js';
 import type { Step } from '../stimulus/step-schema.js';
-import { TIMEOUT_RULES, withoutLaterWaits } from './follow-on.js';
+import { TIMEOUT_RULES, UNFINISHED_RULES, withoutLaterWaits } from './follow-on.js';
 
 /** The bench gives up this long after the checker has said whose fault the wait is. */
 const GRACE_CYCLES = 200;
@@ -79,6 +79,8 @@ export class Trial {
   /** An assertion that fails after a violation must not take the violation's place. */
   #throwIfFirst(error: unknown): void {
     const stopped = error instanceof Error && error.cause instanceof SimulationStopped ? error.cause : error;
-    if (!(stopped instanceof SimulationStopped && this.#error && this.#error.cycle < stopped.cycle)) throw error;
+    // What is missing at the end was only cut off by the stop.
+    const first = this.#error && !UNFINISHED_RULES.includes(this.#error.rule) ? this.#error : undefined;
+    if (!(stopped instanceof SimulationStopped && first && first.cycle < stopped.cycle)) throw error;
   }
 }

@@ -38,6 +38,11 @@ describe.skipIf(NO_ICARUS)('the first error of a broken design', () => {
     expect(errors.slice(1).filter(({ rule }) => /-(timeout|missing)$/.test(rule))).toEqual([]);
   });
 
+  it('is its assertion, and not the tenure that this cut off', SLOW, async () => {
+    const rtl = { ...slaveWith('always @(posedge CLK) if (!TS_) $fatal(1, "at TS");'), onOutput: () => {} };
+    await expect(compliance({ ...rtl, ram: RAM, tests: ['single-reads'] })).rejects.toThrow(/in cycle \d+ .*at TS/);
+  });
+
   it('is not hidden by an assertion that fails after it', SLOW, async () => {
     const { files, top } = slaveWith('always @(posedge CLK) if (!TS_ && TT[3]) $error("late");');
     const early = patched(files, [['left == 1 || address_only', 'left == 1 || !TS_ && !TT[1]']]);

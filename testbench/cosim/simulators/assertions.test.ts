@@ -8,7 +8,7 @@ import { IcarusLog } from './icarus-log.js';
 const SLOW = { timeout: 240_000 };
 const files = [...design('asserting.sv').files, ...design('packaged_slave.v').files];
 const lines = readFileSync(files[0]!, 'utf8').split('\n');
-const placeOf = (kind: string) => `asserting.sv:${1 + lines.findIndex((line) => line.endsWith(`// ${kind}`))}: `;
+const placeOf = (kind: string) => `asserting.sv:${1 + lines.findIndex((line) => line.endsWith(`// ${kind}`))}`;
 
 describe.each(SIMULATORS)("a design's own assertions on $sim", ({ sim, missing }) => {
   const test = it.skipIf(missing);

@@ -1,3 +1,4 @@
+import { checkUnsigned } from './arguments.js';
 import { BusDrivers, showFirstHalf } from './bus/bus-drivers.js';
 import { type RawDone, RawQueue, type TransactionRequest, type TransactionResult, transact } from './bus/raw-queue.js';
 import type { BusTransaction } from './bus/transaction.js';
@@ -5,7 +6,8 @@ import type { LineState } from './cache/cache-array.js';
 import { Emitter } from './emitter.js';
 import { CheckstopError, HardResetError, type OperationError } from './errors.js';
 import { Fifo } from './fifo.js';
-import { Machine, type Surroundings } from './machine.js';
+import { assertedInputs, Machine, type Surroundings } from './machine.js';
+import { ManualClock } from './manual-clock.js';
 import type { MemoryObserver } from './memory-observer.js';
 import { type CoreOptions, type CoreSettings, coreSettings } from './options.js';
 import { Instructions } from './program/instructions.js';
@@ -13,9 +15,10 @@ import type { Operation } from './program/operation.js';
 import { checkRegister, type RegisterName, type Variant } from './program/registers.js';
 import { lineNumber } from './protocol/line.js';
 import type { BusMode } from './protocol/mode.js';
-import { MANUAL_CLOCK, type Scheduler } from './scheduler.js';
+import type { Scheduler } from './scheduler.js';
 import { clockOutBefore } from './sideband/clock-out.js';
 import type { CoreEvents, PowerMode } from './sideband/events.js';
+import { maskedInputs } from './sideband/masked-inputs.js';
 import { CKSTP_OE, CKSTP_OUT, driveStatus } from './sideband/status-drivers.js';
 import { Tap } from './sideband/tap.js';
 import { HRESET, type SharedWires } from './signals/bus-signals.js';
@@ -64,6 +67,7 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
   readonly #scheduler: Scheduler;
   #state: CoreState = 'running';
   #cycle = 0;
+  #inputsInReset = 0;
   #status = -1;
   #clockOut = -1;
   #sysclk = false;
@@ -83,7 +87,7 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
     this.name = host?.name ?? 'core';
     this.settings = settings;
     this.variant = settings.variant;
-    this.#scheduler = host?.scheduler ?? MANUAL_CLOCK;
+    this.#scheduler = host?.scheduler ?? new ManualClock(() => this.#cycle);
     this.#around = { wires, settings, raw, events, program: new Fifo(), observer: host?.observer };
     const readOnly = ({ name, direction }: PinInfo): string | undefined =>
       direction === 'out' ? 'it is an output' : host?.connects(name) ? 'the bench drives it' : undefined;
@@ -123,6 +127,7 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
     this.#cycle++;
     if (this.wires.inputs.control.low & HRESET) {
       if (this.#state !== 'hard-reset') this.#enterReset();
+      this.#inputsInReset = assertedInputs(this.wires);
     } else if (this.#state === 'running') {
       if (!this.machine.clock()) this.#enterCheckstop();
     } else if (this.#state === 'hard-reset') {
@@ -160,7 +165,7 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
 
   /** The state of an address's line in the data cache. */
   lineState(address: number): LineState {
-    return this.machine.cache.array.find(lineNumber(address))?.state ?? 'I';
+    return this.machine.cache.array.find(lineNumber(checkUnsigned('The address', address, 32)))?.state ?? 'I';
   }
 
   /** @internal Queues an operation without a promise. */
@@ -192,11 +197,18 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
     );
   }
 
-  /** @internal */
-  waitingFor(): string | undefined {
-    if (this.#state === 'hard-reset') return 'core_hreset to be negated';
-    if (this.#state === 'stopped') return 'a hard reset with core_disable negated and core_pll_cfg giving it a clock';
-    return this.#state === 'running' ? this.machine.waitingFor() : undefined;
+  /** @internal Why it makes no progress, as far as it can tell. */
+  stalls(): string[] {
+    const { name, machine } = this;
+    if (this.#state === 'hard-reset') return [`${name} waits for core_hreset to be negated`];
+    if (this.#state === 'checkstop') return [`${this.#inCheckstop()}, which only hard reset ends`];
+    if (this.#state === 'stopped')
+      return [`${name} waits for a hard reset with core_disable negated and core_pll_cfg giving it a clock`];
+    const awaited = machine.waitingFor();
+    // Entering an exception masks its own input for a while, which explains nothing.
+    const ignored = machine.exceptions.holdsDispatch ? [] : maskedInputs(this.wires, machine.registers, this.variant);
+    const masked = ignored.map((pin) => `${name} ignores ${pin}`);
+    return awaited ? [`${name} waits for ${awaited}`, ...masked] : masked;
   }
 
   /** @internal Periods of `core_clk_out` in a bus clock. */
@@ -241,7 +253,7 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
   }
 
   #leaveReset(): Machine {
-    const machine = new Machine(this.#around);
+    const machine = new Machine(this.#around, this.#inputsInReset);
     machine.preset();
     this.#state = machine.ratio === 0 || this.wires.asserted(CORE.core_disable) ? 'stopped' : 'running';
     return machine;
@@ -255,12 +267,16 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
 
   #rejectForCheckstop(): void {
     if (this.issued === this.completed) return;
-    const cause = this.machine.exceptions.checkstop;
-    const why = cause === 'ckstp_in' ? 'core_ckstp_in' : `a machine check (${cause}) with MSR[ME] = 0`;
     this.#rejectAll(
       this.machine,
-      (what) => new CheckstopError(`${this.name} is in checkstop after ${why}, so its ${what} cannot complete`),
+      (what) => new CheckstopError(`${this.#inCheckstop()}, so its ${what} cannot complete`),
     );
+  }
+
+  #inCheckstop(): string {
+    const cause = this.machine.exceptions.checkstop;
+    const why = cause === 'ckstp_in' ? 'core_ckstp_in' : `a machine check (${cause}) with MSR[ME] = 0`;
+    return `${this.name} is in checkstop after ${why}`;
   }
 
   #rejectAll(machine: Machine, error: (what: string) => OperationError): void {

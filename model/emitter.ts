@@ -1,3 +1,5 @@
+import { checkType } from './arguments.js';
+
 /** Listeners by event name. */
 export class Emitter<Events> {
   #listeners: { [Name in keyof Events]?: readonly ((event: Events[Name]) => void)[] } = {};
@@ -11,6 +13,7 @@ export class Emitter<Events> {
   on<Name extends keyof Events>(name: Name, listener: (event: Events[Name]) => void): () => void {
     if (!this.#names.includes(name))
       throw new RangeError(`"${String(name)}" is no event; use ${this.#names.join(', ')}`);
+    checkType('A listener', listener, 'function');
     this.#listeners[name] = [...(this.#listeners[name] ?? []), listener];
     return () => {
       this.#listeners[name] = this.#listeners[name]!.filter((other) => other !== listener);
@@ -22,6 +25,10 @@ export class Emitter<Events> {
       off();
       listener(event);
     });
+  }
+
+  hasListener(name: keyof Events): boolean {
+    return (this.#listeners[name]?.length ?? 0) > 0;
   }
 
   emit<Name extends keyof Events>(name: Name, event: Events[Name]): void {

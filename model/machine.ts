@@ -18,7 +18,7 @@ import { clockRatio, modeFromStraps, snoopLatency } from './protocol/mode.js';
 import { clockOutRate } from './sideband/clock-out.js';
 import { DelayLine } from './sideband/delay-line.js';
 import type { CoreEvents } from './sideband/events.js';
-import { Exceptions } from './sideband/exceptions.js';
+import { EDGE_INPUTS, Exceptions } from './sideband/exceptions.js';
 import { Power } from './sideband/power.js';
 import { OUTPUTS_OE, QREQ, RSRV } from './sideband/status-drivers.js';
 import { Timers } from './sideband/timers.js';
@@ -42,9 +42,14 @@ export interface Surroundings {
   readonly observer: MemoryObserver | undefined;
 }
 
+export function assertedInputs(wires: CoreWires): number {
+  const { level, unknown } = wires.sidebandIn;
+  return (~level ^ TBEN) & ~unknown;
+}
+
 /** All the state that hard reset clears. The core makes a new one from the straps, so nothing can be left over. */
 export class Machine implements DispatchTargets {
-  readonly registers = new Registers();
+  readonly registers: Registers;
   readonly queues = new Queues();
   readonly cache: DataCache;
   readonly bus: BusInterface;
@@ -69,12 +74,17 @@ export class Machine implements DispatchTargets {
   /** The asserted sideband inputs, after the synchronizer. */
   #inputs = 0;
 
-  constructor(around: Surroundings) {
+  /** `inReset` has the sideband inputs that were asserted in the last cycle of hard reset. */
+  constructor(around: Surroundings, inReset = 0) {
     const { wires, settings, events } = around;
-    const { registers, queues } = this;
+    const { queues } = this;
+    const registers = new Registers(settings.variant);
+    const inputs = assertedInputs(wires);
+    const held = inputs & inReset & EDGE_INPUTS;
     const strap = (name: keyof typeof CORE): boolean => wires.asserted(CORE[name]);
     const mode = modeFromStraps(strap('core_32bitmode'), strap('core_redpinmode'), strap('core_drtrymode'));
     this.#around = around;
+    this.registers = registers;
     this.cache = new DataCache(queues, registers, around.observer);
     this.bus = new BusInterface(
       wires,
@@ -83,13 +93,13 @@ export class Machine implements DispatchTargets {
       new CacheSnooper(this.cache, settings.rwitmCancelsReservation),
     );
     this.loadStore = new LoadStoreUnit(this.cache, this.bus.snoop, mode.bus, settings.ciWhenDisabled, events);
-    this.fetch = new FetchUnit(queues, registers, mode.bus, settings.ciWhenDisabled, around.observer);
+    this.fetch = new FetchUnit(queues, registers, mode.bus, settings.ciWhenDisabled, around.observer, events);
     this.timers = new Timers(registers, settings.tbenStopsDecrementer);
-    this.exceptions = new Exceptions(this, settings, events);
+    this.exceptions = new Exceptions(this, settings, events, held);
     this.watchpoints = new Watchpoints(registers, settings, events);
     this.power = new Power(registers, settings.latency, events);
     this.dispatcher = new Dispatcher(around.program, this, settings.breakpointExceptions);
-    this.#synchronizer = new DelayLine(settings.latency.synchronizer, this.#assertedInputs() & TBEN);
+    this.#synchronizer = new DelayLine(settings.latency.synchronizer, (inputs & TBEN) | held);
     this.#rsrv = new DelayLine(settings.latency.rsrv, 0);
     this.bus.onTransferError = () => this.exceptions.busError('tea');
 
@@ -168,26 +178,18 @@ export class Machine implements DispatchTargets {
   /** What the core waits for, in words. */
   waitingFor(): string | undefined {
     const { power } = this;
-    const onBus = this.bus.waitingFor(this.wanted);
-    if (onBus) return onBus;
+    const pending = this.exceptions.waitingFor() ?? this.bus.waitingFor(this.wanted);
+    if (pending) return pending;
     if (power.mode !== 'full') return `an enabled interrupt to wake it from ${power.mode}`;
-    if (power.qreq) return 'QACK';
-    if (this.#around.wires.asserted(CORE.core_sreset)) return 'core_sreset to be negated';
-    if (this.#around.program.at(0)?.kind === 'tlbsync') return 'core_tlbisync to be negated';
-    if (this.exceptions.holdsDispatch)
-      return 'its interrupt input to be negated, since it takes the exception again and again';
+    if (power.qreq) return `QACK (core_qack), since it has asked to enter ${power.selected}`;
+    if (this.#around.program.at(0)?.kind === 'tlbsync' && this.#inputs & TLBISYNC) return 'core_tlbisync to be negated';
     return this.bus.snoop.idle ? undefined : "AACK for another master's tenure, which it snoops";
-  }
-
-  #assertedInputs(): number {
-    const { level, unknown } = this.#around.wires.sidebandIn;
-    return (~level ^ TBEN) & ~unknown;
   }
 
   /** Returns whether a power mode has been asked for. */
   #clockSideband(): boolean {
     const { bus, exceptions, power, watchpoints } = this;
-    const inputs = this.#synchronizer.shift(this.#assertedInputs());
+    const inputs = this.#synchronizer.shift(assertedInputs(this.#around.wires));
     this.#inputs = inputs;
     if (power.mode !== 'sleep') this.timers.clock((inputs & TBEN) !== 0);
     if (watchpoints.pins !== 0) watchpoints.clock();

@@ -1,4 +1,4 @@
-import { checkChoice, checkUnsigned, type Optional, withDefaults } from './arguments.js';
+import { checkChoice, checkObject, checkUnsigned, type Optional, withDefaults } from './arguments.js';
 import { checkRegisterWrite, type RegisterName, type Variant } from './program/registers.js';
 import { BUS_WIDTHS, type BusWidth, DEFAULT_PLL_CFG } from './protocol/mode.js';
 import { isPinName, type PinName, pinInfo } from './signals/pin-table.js';
@@ -84,11 +84,11 @@ const DEFAULT_SETTINGS: CoreSettings = {
   latency: { synchronizer: 2, bootFetch: 4, qreq: 1, quiesce: 2, rsrv: 1, watchpoint: 1 },
 };
 
-export function coreSettings({ latency, ...options }: CoreOptions): CoreSettings {
-  const settings = withDefaults('G2Core', DEFAULT_SETTINGS, {
-    ...options,
-    latency: withDefaults('latency', DEFAULT_SETTINGS.latency, latency),
-  });
+export function coreSettings(given: CoreOptions): CoreSettings {
+  const { latency, ...options } = withDefaults<CoreOptions>('G2Core', DEFAULT_SETTINGS, given);
+  const settings = { ...options, latency: withDefaults('latency', DEFAULT_SETTINGS.latency, latency) } as CoreSettings;
+  checkObject('registers', settings.registers);
+  checkObject('polarity', settings.polarity);
   checkChoice('variant', settings.variant, ['G2', 'G2_LE']);
   checkChoice('bus', settings.bus, BUS_WIDTHS);
   checkChoice('handlers', settings.handlers, ['manual', 'return']);

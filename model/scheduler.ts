@@ -11,6 +11,3 @@ export interface Scheduler {
   /** `waiter` is given when its progress is progress towards this wait. */
   wait<Result>(what: () => string, executor: Executor<Result>, waiter?: Waiter): Promise<Result>;
 }
-
-/** For a master that its user clocks with `tick()`. */
-export const MANUAL_CLOCK: Scheduler = { wait: (_what, executor) => new Promise(executor) };

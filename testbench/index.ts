@@ -1,5 +1,7 @@
 // The public surface. Every release must keep all of it, so add a name only when users cannot do without it.
 
+import './bench/test-host.js';
+
 export type { TransactionRequest, TransactionResult } from '../model/bus/raw-queue.js';
 export type { LineState } from '../model/cache/cache-array.js';
 export { type CoreState, G2Core } from '../model/core.js';

@@ -1,5 +1,6 @@
 import type { BusMode } from '../protocol/mode.js';
-import { ARTRY } from '../signals/bus-signals.js';
+import { Repeats } from '../repeats.js';
+import { ABB, ARTRY, DBB, DRTRY } from '../signals/bus-signals.js';
 import { CORE, type CoreWires } from '../signals/core-signals.js';
 import { AddressBus } from './address-bus.js';
 import { DataBus } from './data-bus.js';
@@ -28,6 +29,7 @@ export class BusInterface {
   readonly #wires: CoreWires;
   readonly #slots: number;
   readonly #snooper: Snooper | undefined;
+  readonly #retries = new Repeats();
   #control = 0;
   #grants = 0;
   #slotFree = true;
@@ -55,6 +57,7 @@ export class BusInterface {
     const grants = this.#wires.grants.low;
     this.#control = control;
     this.#grants = grants;
+    if (this.#retries.count > 0) this.#retries.clocks++;
     this.#slotFree = data.slots < this.#slots;
 
     address.follow(control);
@@ -89,12 +92,25 @@ export class BusInterface {
   waitingFor(wanted: BusTransaction | undefined): string | undefined {
     const { address, data } = this;
     const next = address.own ?? wanted;
-    if (next && next.retries > 1)
+    if (next && next.retries > 1 && this.#retries.ongoing)
       return `an address tenure without ARTRY for its ${next}, retried ${next.retries} times`;
-    if (data.current) return `TA or TEA for beat ${data.current.beats} of its ${data.current}`;
+    const drtry = this.mode.drtry && this.#control & DRTRY ? 'DRTRY' : '';
+    if (data.current) {
+      const beat = `beat ${data.current.beats} of its ${data.current}`;
+      if (drtry) return `DRTRY to be negated, which voids ${beat}`;
+      return `TA or TEA for ${beat}${address.abb ? `, and AACK for its ${address.own}` : ''}`;
+    }
     if (address.abb) return `AACK for its ${address.own}${data.nextOwed ? ', and DBG' : ''}`;
-    if (data.nextOwed) return `a qualified DBG for its ${data.nextOwed}`;
-    return next && `a qualified BG for its ${next}`;
+    const artry = this.#control & ARTRY ? 'ARTRY' : '';
+    if (data.nextOwed)
+      return `a qualified DBG for its ${data.nextOwed}${this.#blocked(DBG, this.#control & DBB ? 'DBB' : drtry || artry)}`;
+    return next && `a qualified BG for its ${next}${this.#blocked(BG, this.#control & ABB ? 'ABB' : artry)}`;
+  }
+
+  /** Ends a message about a grant with the pin that keeps it from being qualified. */
+  #blocked(grant: number, pin: string): string {
+    if (!pin) return '';
+    return this.#grants & grant ? `: it has the grant, but ${pin} is asserted` : `, while ${pin} is asserted`;
   }
 
   #endAddressTenure(transaction: BusTransaction): void {
@@ -104,8 +120,10 @@ export class BusInterface {
       transaction.beats = 0;
       transaction.dataDone = false;
       transaction.retries++;
+      this.#retries.note();
       return;
     }
+    if (transaction.retries > 0) this.#retries.count = 0;
     transaction.state = 'accepted';
     transaction.requester.accepted(transaction);
     if (transaction.dataDone || transaction.beats > 0) this.#deliver(transaction);

@@ -1,4 +1,4 @@
-import { checkUnsigned } from '../arguments.js';
+import { checkChoice, checkOptionNames, checkUnsigned, shown } from '../arguments.js';
 import type { OperationError } from '../errors.js';
 import { Fifo, remove } from '../fifo.js';
 import type { MemoryObserver } from '../memory-observer.js';
@@ -49,6 +49,18 @@ export function resultOf({ line, address, size, retries }: BusTransaction): Tran
   return { data: bytesOf(line, byteMask(address, size)), retries };
 }
 
+const FLAGS = ['global', 'cacheInhibited', 'writeThrough'] as const;
+const REQUEST_KEYS = ['type', 'address', 'size', 'data', ...FLAGS, 'tc', 'cse', 'resourceId'];
+
+function checkRequest(request: TransactionRequest): void {
+  checkOptionNames('A transaction', request, REQUEST_KEYS);
+  const { size, data } = request;
+  for (const flag of FLAGS) if (request[flag] !== undefined) checkChoice(flag, request[flag], [true, false]);
+  if (size !== undefined && typeof size !== 'number') throw new RangeError(`size must be a number, not ${shown(size)}`);
+  if (data !== undefined && (typeof data !== 'object' || typeof data?.length !== 'number'))
+    throw new RangeError(`data must be a list of bytes, not ${shown(data)}`);
+}
+
 /** A raw transaction as a promise. */
 export function transact(
   master: RawMaster,
@@ -59,6 +71,7 @@ export function transact(
   return scheduler.wait(
     () => `${master.name}'s ${transaction}`,
     (resolve, reject) => {
+      checkRequest(request);
       transaction = master.enqueue(request, (ended, error) => (error ? reject(error) : resolve(resultOf(ended))));
     },
     master,

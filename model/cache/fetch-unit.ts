@@ -1,4 +1,5 @@
 import { BusTransaction, type Requester, transferErrorOf } from '../bus/transaction.js';
+import type { Emitter } from '../emitter.js';
 import type { MemoryObserver } from '../memory-observer.js';
 import type { Operation } from '../program/operation.js';
 import { endianOf, Piece } from '../program/piece.js';
@@ -8,6 +9,7 @@ import type { BusWidth } from '../protocol/mode.js';
 import { beatCount } from '../protocol/size.js';
 import { TC, TT, transferType } from '../protocol/transfer-type.js';
 import { WIMG } from '../protocol/wimg.js';
+import type { CoreEvents } from '../sideband/events.js';
 import { CacheArray, type CacheEntry } from './cache-array.js';
 import { lineOf, type Queues } from './queues.js';
 
@@ -20,6 +22,7 @@ export class FetchUnit implements Requester {
   readonly #bus: BusWidth;
   readonly #ciWhenDisabled: boolean;
   readonly #observer: MemoryObserver | undefined;
+  readonly #events: Emitter<CoreEvents>;
   readonly #piece = new Piece();
   #operation: Operation | undefined;
   /** The operation is the one that asked for the read in the buffer. */
@@ -33,7 +36,9 @@ export class FetchUnit implements Requester {
     bus: BusWidth,
     ciWhenDisabled: boolean,
     observer: MemoryObserver | undefined,
+    events: Emitter<CoreEvents>,
   ) {
+    this.#events = events;
     this.#observer = observer;
     this.#queues = queues;
     this.#registers = registers;
@@ -73,6 +78,7 @@ export class FetchUnit implements Requester {
       this.#way.state = 'I';
       this.#read(TT.rwitm, LINE_BYTES, operation.wimg).cse = this.#way.way;
     } else {
+      if (hid0 & HID0.ICE) this.#invalidateHit(line);
       const inhibited = hid0 & HID0.ICE || this.#ciWhenDisabled;
       this.#way = undefined;
       this.#read(TT.read, this.#bus === 64 ? 8 : 4, inhibited ? operation.wimg | WIMG.I : operation.wimg);
@@ -101,6 +107,14 @@ export class FetchUnit implements Requester {
     if (!this.#requested) return;
     this.#operation!.error = transferErrorOf(transaction);
     this.#serve(transaction.line);
+  }
+
+  /** A caching-inhibited fetch that hits anyway invalidates the line. */
+  #invalidateHit(line: number): void {
+    const hit = this.array.find(line);
+    if (!hit) return;
+    hit.state = 'I';
+    this.#events.emit('misuse', { what: 'a caching-inhibited fetch hit in the instruction cache' });
   }
 
   #read(code: number, size: number, wimg: number): BusTransaction {

@@ -1,7 +1,7 @@
 import type { SnoopPort } from '../bus/snoop-port.js';
 import type { Emitter } from '../emitter.js';
 import { AlignmentError } from '../errors.js';
-import type { Operation } from '../program/operation.js';
+import { type Operation, STORES } from '../program/operation.js';
 import { endianOf, Piece } from '../program/piece.js';
 import { lineNumber, NO_LINE } from '../protocol/line.js';
 import type { BusWidth } from '../protocol/mode.js';
@@ -50,6 +50,11 @@ export class LoadStoreUnit {
   /** All earlier operations have ended on the bus too. */
   get drained(): boolean {
     return this.free && !this.#cache.queues.load && this.#cache.posted === 0;
+  }
+
+  /** No store is waiting for its line or for the bus. */
+  get storesDrained(): boolean {
+    return this.stores.writes === 0 && !STORES.some((kind) => kind === this.#operation?.kind);
   }
 
   start(operation: Operation): void {

@@ -9,6 +9,9 @@ import { lineOf } from './queues.js';
 
 /** Single-beat writes and address-only broadcasts, which go through the cast-out buffer. The buffer must be free. */
 export class StoreBuffer implements Requester {
+  /** Writes that have not ended on the bus. */
+  writes = 0;
+
   readonly #cache: DataCache;
 
   constructor(cache: DataCache) {
@@ -26,6 +29,7 @@ export class StoreBuffer implements Requester {
     const code =
       kind === 'stwcx' ? TT['write-with-flush-atomic'] : kind === 'ecowx' ? TT.ecowx : TT['write-with-flush'];
     const transaction = this.#post(operation, code, piece.address, piece.size, wimg);
+    this.writes++;
     piece.write(operation, transaction.line);
     if (kind === 'ecowx') transaction.setResourceId(this.#cache.registers.EAR);
     if (kind === 'stwcx') operation.low = 0;
@@ -64,7 +68,7 @@ export class StoreBuffer implements Requester {
 
   finished(transaction: BusTransaction): void {
     this.#cache.observer?.busFinished(transaction);
-    this.#cache.retire(transaction);
+    this.#retire(transaction);
   }
 
   #post(operation: Operation, code: number, address: number, size: number, wimg: number): PostedTransaction {
@@ -78,6 +82,11 @@ export class StoreBuffer implements Requester {
     if (waiting.state !== 'queued') return;
     this.#cache.freeStoreBuffer();
     waiting.operation!.error ??= error;
-    this.#cache.retire(waiting);
+    this.#retire(waiting);
+  }
+
+  #retire(transaction: BusTransaction): void {
+    if (transaction.size > 0) this.writes--;
+    this.#cache.retire(transaction);
   }
 }

@@ -1,3 +1,4 @@
+import { checkOptionNames } from '../arguments.js';
 import type { Wimg } from '../protocol/wimg.js';
 import { Operation, type OperationKind } from './operation.js';
 import { checkRegister, checkRegisterWrite, type RegisterName, type Variant } from './registers.js';
@@ -9,11 +10,18 @@ export interface AccessOptions {
 }
 
 /** A misspelt option would otherwise make the access cacheable without a word. */
-function wimgOf(options: AccessOptions = {}): Wimg | undefined {
+function wimgOf(options: AccessOptions | undefined): Wimg | undefined {
+  if (options === undefined) return undefined;
   if (typeof options !== 'object')
     throw new RangeError(`An access takes options such as { wimg: 'IM' }, not ${options}`);
-  for (const key in options) if (key !== 'wimg') throw new RangeError(`An access has no option "${key}"; it has wimg`);
+  checkOptionNames('An access', options, ['wimg']);
   return options.wimg;
+}
+
+/** Builds rfci, which is illegal on the plain G2. */
+export function criticalReturn(variant: Variant): Operation {
+  if (variant === 'G2') throw new RangeError('Only the G2_LE has rfci');
+  return new Operation('rfci');
 }
 
 /** Builds mtspr, or mfspr when no value is given. */
@@ -144,9 +152,9 @@ export abstract class Instructions {
     return this.#run('rfi');
   }
 
-  /** Restores MSR from CSRR1. */
+  /** Restores MSR from CSRR1. Only the G2_LE has it. */
   rfci(): Promise<void> {
-    return this.#run('rfci');
+    return this.perform(() => criticalReturn(this.variant), nothing);
   }
 
   /** Writes a register, MSR included, after earlier operations have ended. */

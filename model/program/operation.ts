@@ -1,4 +1,4 @@
-import { checkUnsigned } from '../arguments.js';
+import { checkUnsigned, shown } from '../arguments.js';
 import type { OperationError } from '../errors.js';
 import { hex } from '../protocol/hex.js';
 import { WIMG, type Wimg, wimgBits } from '../protocol/wimg.js';
@@ -43,7 +43,7 @@ export class Operation {
     this.size = size;
     this.wimg = wimgBits(wimg);
     if ((kind === 'load' || kind === 'store') && size !== 8 && !(Number.isInteger(size) && size >= 1 && size <= 4)) {
-      throw new RangeError(`A ${kind} moves 1, 2, 3, 4 or 8 bytes, not ${size}`);
+      throw new RangeError(`A ${kind} moves 1, 2, 3, 4 or 8 bytes, not ${shown(size)}`);
     }
     if (kind === 'fetch' && address & 3)
       throw new RangeError(`Instructions are word-aligned, and ${hex(address)} is not`);
@@ -55,6 +55,8 @@ export class Operation {
       this.low = checkUnsigned(VALUE_OF_SIZE[this.size]!, value, 8 * this.size) | 0;
       return this;
     }
+    if (typeof value !== 'bigint' && typeof value !== 'number')
+      throw new RangeError(`The value of a ${this.kind} must be a number or a bigint, not ${shown(value)}`);
     if (typeof value !== 'bigint' && !Number.isSafeInteger(value)) {
       throw new RangeError(`${value} is no exact whole number; give a 64-bit value as a bigint`);
     }

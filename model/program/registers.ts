@@ -1,3 +1,5 @@
+import { shown } from '../arguments.js';
+
 /** Bits of the machine state register. */
 export const MSR = {
   POW: 0x00040000,
@@ -103,6 +105,11 @@ export class Registers implements Record<RegisterName, number> {
   DBCR = 0;
   /** The instruction after the latest fetch, which an exception saves. */
   nextAddress = 0;
+  readonly variant: Variant;
+
+  constructor(variant: Variant) {
+    this.variant = variant;
+  }
 }
 
 export function checkRegister(name: RegisterName, variant: Variant): void {
@@ -117,10 +124,16 @@ export function checkRegisterWrite(name: RegisterName, value: number, variant: V
   checkRegister(name, variant);
   if (name === 'HID1' || name === 'SVR') throw new RangeError(`${name} is read-only: pins give its value`);
   if (!Number.isInteger(value) || value < -(2 ** 31) || value >= 2 ** 32)
-    throw new RangeError(`${name} holds 32 bits, not ${value}`);
+    throw new RangeError(`${name} holds 32 bits, not ${shown(value)}`);
   const modes = name === 'HID0' ? value & (HID0.DOZE | HID0.NAP | HID0.SLEEP) : 0;
   if (modes & (modes - 1)) throw new RangeError('HID0 may have only one of DOZE, NAP and SLEEP set');
-  return name === 'HID2' && variant === 'G2' ? value & ~(HID2.LET | HID2.HBE) : value | 0;
+  return value & ~absentBits(name, variant);
+}
+
+/** The bits that only the G2_LE has, and that read as 0 on the plain G2. */
+export function absentBits(name: RegisterName, variant: Variant): number {
+  if (variant !== 'G2') return 0;
+  return name === 'HID2' ? HID2.LET | HID2.HBE : name === 'MSR' ? MSR.CE : 0;
 }
 
 /** A four-way cache keeps one way unlocked, whatever the field asks for. */

@@ -1,4 +1,4 @@
-import { HID0, MSR, type Registers } from '../program/registers.js';
+import { absentBits, HID0, MSR, type Registers } from '../program/registers.js';
 import type { ExceptionEvent, ExceptionKind } from './events.js';
 
 const VECTOR_OFFSETS: Readonly<Record<ExceptionKind, number>> = {
@@ -44,7 +44,7 @@ export function enterException(registers: Registers, kind: ExceptionKind, causes
 
 /** rfi, or rfci. POW is not among the bits restored, so a core that was woken stays awake. */
 export function returnFromException(registers: Registers, critical: boolean): void {
-  const restored = critical ? CRITICAL_SAVED_BITS : SAVED_BITS;
+  const restored = (critical ? CRITICAL_SAVED_BITS : SAVED_BITS) & ~absentBits('MSR', registers.variant);
   registers.MSR = (registers.MSR & ~restored) | ((critical ? registers.CSRR1 : registers.SRR1) & restored);
   registers.nextAddress = (critical ? registers.CSRR0 : registers.SRR0) & ~3;
 }

@@ -5,6 +5,7 @@ import type { CoreSettings } from '../options.js';
 import { Operation } from '../program/operation.js';
 import { HID0, MSR, type Registers } from '../program/registers.js';
 import { WIMG } from '../protocol/wimg.js';
+import { Repeats } from '../repeats.js';
 import { CORE } from '../signals/core-signals.js';
 import type { CoreEvents, ExceptionKind, MachineCheckCause } from './events.js';
 import { enterException, returnFromException } from './exception-entry.js';
@@ -17,6 +18,14 @@ const MCP = CORE.core_mcp.mask;
 const SRESET = CORE.core_sreset.mask;
 const CKSTP_IN = CORE.core_ckstp_in.mask;
 const REQUESTS = INT | CINT | SMI | MCP | SRESET | CKSTP_IN;
+/** The inputs that act on a falling edge. */
+export const EDGE_INPUTS: number = MCP | SRESET;
+
+const LEVEL_PINS: Readonly<Partial<Record<ExceptionKind, string>>> = {
+  external: 'core_int',
+  critical: 'core_cint',
+  'system-management': 'core_smi',
+};
 
 /** SRR1[12-15]. */
 const CAUSE_BITS: Readonly<Record<MachineCheckCause, number>> = {
@@ -51,13 +60,18 @@ export class Exceptions {
   readonly #units: Units;
   readonly #settings: CoreSettings;
   readonly #events: Emitter<CoreEvents>;
-  #previousInputs = 0;
+  /** Exceptions that were taken with no chance for an operation in between. */
+  readonly #inARow = new Repeats();
+  #latest: ExceptionKind = 'hard-reset';
+  #previousInputs: number;
   #causes = 0;
   #softReset = false;
   #breakpoint: ExceptionKind | undefined;
   #entry: Entry | undefined;
 
-  constructor(units: Units, settings: CoreSettings, events: Emitter<CoreEvents>) {
+  /** `held` has the edge inputs that fell before hard reset ended. */
+  constructor(units: Units, settings: CoreSettings, events: Emitter<CoreEvents>, held: number) {
+    this.#previousInputs = held;
     this.#units = units;
     this.#settings = settings;
     this.#events = events;
@@ -93,6 +107,17 @@ export class Exceptions {
     const due = this.#highestPending(requests);
     if (due && !this.checkstop && this.#mayTake(due, requests)) this.#take(due);
     this.holdsDispatch = due !== undefined || this.#entry !== undefined;
+    if (this.holdsDispatch) this.#inARow.clocks++;
+    else this.#inARow.count = 0;
+  }
+
+  /** What must happen before an operation can start, if the cause lies at the sideband pins. */
+  waitingFor(): string | undefined {
+    if (this.#softReset && this.#previousInputs & SRESET) return 'core_sreset to be negated';
+    if (!this.holdsDispatch || !this.#inARow.ongoing) return undefined;
+    const pin = LEVEL_PINS[this.#latest];
+    const storm = `it has taken the ${this.#latest} ${pin ? 'interrupt' : 'exception'} ${this.#inARow.count} times in a row`;
+    return `${pin ? `${pin} to be negated` : 'its exceptions to stop'}: ${storm}, so no operation can start`;
   }
 
   #raiseMachineCheck(bit: number): void {
@@ -105,7 +130,7 @@ export class Exceptions {
     if (this.#causes !== 0) return 'machine-check';
     if (this.#softReset) return 'soft-reset';
     if (this.#breakpoint) return this.#breakpoint;
-    if (requests & CINT && registers.MSR & MSR.CE && this.#settings.variant === 'G2_LE') return 'critical';
+    if (requests & CINT && registers.MSR & MSR.CE) return 'critical';
     if ((registers.MSR & MSR.EE) === 0) return undefined;
     if (requests & SMI) return 'system-management';
     if (requests & INT) return 'external';
@@ -126,11 +151,15 @@ export class Exceptions {
         return;
       }
       this.#causes = 0;
+      // Only a drained store queue is recoverable, and SRR1 shows RI only then.
+      if (!this.#units.loadStore.storesDrained) this.#units.registers.MSR &= ~MSR.RI;
       this.#units.loadStore.stores.discardStore();
     }
     if (kind === 'soft-reset') this.#softReset = false;
     if (kind === 'decrementer') this.#units.timers.decrementerRequest = false;
     if (kind === this.#breakpoint) this.#breakpoint = undefined;
+    this.#latest = kind;
+    this.#inARow.note();
     this.#enter(kind, causes, 0);
   }
 

@@ -88,7 +88,7 @@ export class Assembly {
       cores: this.cores,
       ram,
       memory: this.memory,
-      raise: (rule, message) => this.observer.raise(rule, message),
+      raise: (rule, message, data) => this.observer.raise(rule, message, undefined, data),
     });
 
     for (let index = 0; index < settings.cores; index++) this.#addCore(settings, index, scheduler);

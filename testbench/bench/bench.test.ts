@@ -1,5 +1,17 @@
+import { symlinkSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { Bench, HardResetError, HID0, ProtocolError, TimeoutError, TransferError, transferType } from '../index.js';
+import { scratchFolder } from '../../waves/test-support/environment.js';
+import {
+  Bench,
+  checkTrace,
+  HardResetError,
+  HID0,
+  ProtocolError,
+  TimeoutError,
+  TransferError,
+  transferType,
+} from '../index.js';
 
 describe('awaiting drives the clock', () => {
   it('runs a store and a load as straight-line code', async () => {
@@ -142,8 +154,8 @@ describe('the verdict', () => {
     expect(bench.bus.dh.value).toBe('x');
     await load;
     const { violations } = await bench.end();
-    expect(violations[0].rule).toBe('contention');
-    expect(violations[0].message).toMatch(/memory.*the test/);
+    const first = violations.find(({ severity }) => severity === 'error');
+    expect(first).toMatchObject({ rule: 'contention', message: expect.stringMatching(/memory.*the test/) });
   });
 
   it("passes on an error of a user's part, and closes the part", async () => {
@@ -188,9 +200,9 @@ describe("a user's own parts", () => {
     expect(await twoWords(-1)).toMatchObject({ ok: true, violations: [] });
   });
 
-  it('are found out by both scoreboards when they drop an address bit', async () => {
+  it('are found out, with one finding, when they drop an address bit', async () => {
     const { violations } = await twoWords(0xff);
-    expect(violations.map(({ rule }) => rule).sort()).toEqual(['coherent-load', 'memory-data']);
+    expect(violations.map(({ rule }) => rule).sort()).toEqual(['memory-data']);
   });
 
   it('replace the arbiter', async () => {
@@ -238,8 +250,64 @@ describe('options', () => {
     [{ arbiter: { park: 7 } }, 'a master from 0 to 1'],
     [{ absent: ['parity'] }, '"parity" is none'],
     [{ grades: { 'ta-outside-tenur': 'off' } }, 'ta-outside-tenure'],
+    ['32', 'must be an object with named fields, not "32"'],
+    [{ dma: 0 }, 'dma is one of true, false, not 0'],
+    [{ boot: 'no' }, 'boot is one of true, false, not "no"'],
+    [{ timeout: '100' }, 'timeout is at least 1 cycle, not "100"'],
+    [{ seed: '7' }, 'seed must be a whole number from 0 to 0xffffffff, not "7"'],
+    [{ history: -1 }, 'history is a whole number, 0 or more, not -1'],
+    [{ dmaDepth: 1.5 }, 'dmaDepth is a whole number, 1 or more, not 1.5'],
+    [{ vcd: true }, 'vcd is the path of a file, not true'],
+    [{ absent: 'dp' }, 'absent must be a list, not "dp"'],
+    [{ extraMasters: [1] }, 'extraMasters[0] must be a string, not 1'],
+    [{ parts: { name: 'one' } }, 'parts must be a list, not an object'],
+    [{ parts: [{ name: 'one' }] }, 'parts[0].clock must be a function, not undefined'],
+    [{ memory: true }, 'memory is options for the reference memory, your own part, or false, not true'],
+    [{ ram: [{ base: 0, end: 8 }] }, 'A range of RAM has no option "end"'],
+    [{ grades: ['contention'] }, 'grades must be an object with named fields, not a list'],
+    [{ limits: 5 }, 'limits must be an object'],
+    [{ onViolation: true }, 'onViolation must be a function'],
+    [{ core: 'G2' }, 'core must be an object'],
+    [{ core: { bus: 32 } }, 'The bench sets bus for all its cores'],
+    [{ core: { registers: 0x4000 } }, 'core.registers must be an object'],
+    [{ core: { registers: { HID0: '1' } } }, 'HID0 holds 32 bits, not "1"'],
+    [{ core: { latency: 3 } }, 'latency takes its options as an object, not 3'],
+    [{ core: [{ latency: { sync: 3 } }] }, 'latency has no option "sync"'],
+    [{ core: { polarity: true } }, 'polarity must be an object'],
   ])('refuse %j', (options, message) => {
     expect(() => new Bench(options)).toThrow(message);
+  });
+
+  const read = { type: 'read', address: 0, size: 4 };
+  it.each([
+    [({ core }) => core.transact({ ...read, gbl: true }), 'A transaction has no option "gbl"'],
+    [({ dma }) => dma.transact({ ...read, global: 1 }), 'global is one of true, false, not 1'],
+    [({ core }) => core.transact({ ...read, data: 5 }), 'data must be a list of bytes, not 5'],
+    [({ core }) => core.transact('read'), 'A transaction takes its options as an object'],
+    [({ core }) => core.load(0, '4'), 'not "4"'],
+    [({ core }) => core.load(0, 4, null), 'An access takes its options as an object, not null'],
+    [({ core }) => core.store(0, 4, Promise.resolve(1)), 'not a promise; is an await missing?'],
+    [(bench) => bench.until(false), 'The condition must be a function, not false'],
+    [(bench) => bench.until(async () => false), 'it cannot be async'],
+    [(bench) => bench.until(() => bench.bus.ta_n), 'returned the wire ta_n; use its .asserted'],
+    [(bench) => bench.until(() => true, 100), 'until takes its options as an object, not 100'],
+    [(bench) => bench.until(() => true, { timout: 1 }), 'until has no option "timout"'],
+    [(bench) => bench.hardReset(8), 'hardReset takes its options as an object, not 8'],
+    [(bench) => bench.hardReset({ boot: 0 }), 'boot is one of true, false, not 0'],
+    [async (bench) => bench.on('violation'), 'A listener must be a function'],
+  ])('of a call are checked too (%#)', async (call, message) => {
+    await expect(call(new Bench())).rejects.toThrow(message);
+  });
+
+  it('refuse a waveform that another bench is writing, by any path, until that one ends', async () => {
+    const vcd = join(scratchFolder(), 'same.vcd');
+    const first = new Bench({ vcd });
+    await first.core.store(0, 4, 1);
+    symlinkSync(vcd, `${vcd}.link`);
+    for (const path of [vcd, `${vcd}.link`]) expect(() => new Bench({ vcd: path })).toThrow('Another bench is still');
+    await first.finish();
+    expect((await checkTrace(vcd)).transactions.total).toBe(1);
+    await new Bench({ vcd }).finish();
   });
 
   it('refuse straps that select another mode than the rest of the bench has', async () => {

@@ -1,7 +1,10 @@
-import { checkUnsigned } from '../../model/arguments.js';
+import { checkChoice, checkOptionNames, checkType, checkUnsigned, shown } from '../../model/arguments.js';
+import { callSite } from '../../model/call-site.js';
 import { Emitter } from '../../model/emitter.js';
+import { checkRange } from '../../model/protocol/address-space.js';
 import type { BusMode } from '../../model/protocol/mode.js';
 import { HARD_RESET_CYCLES } from '../../model/protocol/reset.js';
+import { WireHandle } from '../../model/signals/wire.js';
 import { counted } from '../../waves/text/layout.js';
 import type { Report, Transaction, Violation } from '../check/results.js';
 import { type Injection, Injector } from '../faults/injector.js';
@@ -12,8 +15,11 @@ import type { BenchCore } from '../system/master-socket.js';
 import type { Memory } from '../system/memory.js';
 import type { BusDrive, BusView } from '../system/part.js';
 import { Assembly } from './assembly.js';
+import { BenchOversights } from './bench-oversights.js';
 import { Clock, TimeoutError } from './clock.js';
-import { type BenchOptions, type BenchSettings, benchSettings } from './options.js';
+import { explainStall } from './explanations.js';
+import { checkWaveformFree, claimWaveform } from './open-waveforms.js';
+import { type BenchOptions, type BenchSettings, benchSettings, checkTimeout } from './options.js';
 import { ProtocolError } from './protocol-error.js';
 import { waveformOf } from './timing.js';
 
@@ -40,7 +46,7 @@ const unclosed = new Set<Bench>();
 function closeAll(): void {
   for (const bench of unclosed) {
     try {
-      bench.close();
+      bench.shutDown();
     } catch {
       // The process is ending for another reason, and the other benches must still be closed.
     }
@@ -68,9 +74,12 @@ export class Bench {
   readonly clock: Clock;
   /** @internal */
   readonly settings: BenchSettings;
+  /** @internal */
+  readonly oversights: BenchOversights;
 
   readonly #events = new Emitter<BenchEvents>('transaction', 'violation');
   readonly #transactions: Transaction[] = [];
+  readonly #releaseWaveform: () => void;
   #report: Report | undefined;
   #injector: Injector | undefined;
 
@@ -79,14 +88,18 @@ export class Bench {
     const clocked = {
       step: () => this.assembly.step(this.clock.cycle),
       rest: () => this.assembly.observer.flush(),
-      stalls: () => this.#stalls(),
+      explainStall: () => explainStall(this.assembly),
+      thrown: (error: Error) => this.oversights.thrown(error),
     };
+    checkWaveformFree(settings.vcd);
     this.settings = settings;
+    this.oversights = new BenchOversights(this, new Error(), settings.supervised);
     this.clock = new Clock(clocked, settings.timeout);
     this.assembly = new Assembly(settings, this.clock, {
       transaction: (transaction) => this.#noteTransaction(transaction),
-      violation: (violation) => this.#events.emit('violation', violation),
+      violation: (violation) => this.#noteViolation(violation),
     });
+    this.#releaseWaveform = claimWaveform(settings.vcd);
     this.mode = this.assembly.setup.mode;
     this.cores = this.assembly.cores;
     this.core = this.cores[0]!;
@@ -99,6 +112,7 @@ export class Bench {
       unclosed.add(this);
     }
     this.#powerUp();
+    this.oversights.start();
   }
 
   /** The reference memory. */
@@ -128,7 +142,9 @@ export class Bench {
 
   /** The violations so far; of one rule, the first few. */
   get violations(): readonly Violation[] {
-    return this.assembly.observer.violations();
+    const violations = this.assembly.observer.violations();
+    this.oversights.seen();
+    return violations;
   }
 
   /** Calls `listener` at every such event, and returns a function that ends that. */
@@ -150,15 +166,28 @@ export class Bench {
   }
 
   /** Runs so many cycles. */
-  async cycles(count: number): Promise<void> {
-    const end = this.cycle + checkUnsigned('The number of cycles', count, 32);
-    await this.until(() => this.cycle >= end, { timeout: Number.POSITIVE_INFINITY });
+  cycles(count: number): Promise<void> {
+    return rejecting(() => {
+      const end = this.cycle + checkUnsigned('The number of cycles', count, 32);
+      return this.#runUntil(
+        () => counted(count, 'cycle'),
+        () => this.cycle >= end,
+      );
+    });
   }
 
   /** Runs until the condition holds. It is looked at now, and after every edge. */
-  until(condition: () => boolean, { timeout, what }: WaitOptions = {}): Promise<void> {
-    const holds = (): boolean => Boolean(condition());
-    return this.clock.until(() => what ?? `the condition ${condition}`, holds, undefined, timeout);
+  until(condition: () => boolean, options: WaitOptions = {}): Promise<void> {
+    const site = callSite(this.until);
+    return rejecting(() => {
+      checkType('The condition', condition, 'function');
+      checkOptionNames('until', options, ['timeout', 'what']);
+      const { timeout, what } = options;
+      if (timeout !== undefined && timeout !== 0) checkTimeout(timeout);
+      if (what !== undefined) checkType('what', what, 'string');
+      const describe = (): string => what ?? `the condition ${condition}`;
+      return this.clock.until(describe, () => truthOf(condition()), undefined, timeout, { site });
+    });
   }
 
   /** Runs until no master has work and the bus is quiet. */
@@ -174,20 +203,20 @@ export class Bench {
    * Asserts hard reset from the next cycle. Pending operations reject with a `HardResetError`. Unless `boot` is
    * false, the cores then fetch their boot vector.
    */
-  async hardReset({
-    cycles = HARD_RESET_CYCLES,
-    boot = true,
-  }: {
-    cycles?: number;
-    boot?: boolean;
-  } = {}): Promise<void> {
-    if (!(Number.isInteger(cycles) && cycles >= 1))
-      throw new RangeError(`Hard reset lasts at least 1 cycle, not ${cycles}`);
-    await this.until(this.assembly.startReset(this.clock, cycles, boot), { timeout: Number.POSITIVE_INFINITY });
+  hardReset(options: { cycles?: number; boot?: boolean } = {}): Promise<void> {
+    return rejecting(() => {
+      checkOptionNames('hardReset', options, ['cycles', 'boot']);
+      const { cycles = HARD_RESET_CYCLES, boot = true } = options;
+      if (!(Number.isInteger(cycles) && cycles >= 1))
+        throw new RangeError(`Hard reset lasts at least 1 cycle, not ${shown(cycles)}`);
+      checkChoice('boot', boot, [true, false]);
+      return this.#runUntil(() => 'the end of hard reset', this.assembly.startReset(this.clock, cycles, boot));
+    });
   }
 
   /** Tells the scoreboards that RAM has changed without the bus, as by a back door into your own memory. */
   forget(address: number, length: number): void {
+    checkRange('A range to forget', address, length);
     this.assembly.forget(address, length, false);
   }
 
@@ -211,13 +240,13 @@ export class Bench {
 
   /** As `finish`, but returns the report whatever its verdict. Work that will not drain is an error in it. */
   async end(): Promise<Report> {
-    if (this.#report) return this.#report;
+    if (this.#report) return this.close();
     try {
       await this.idle();
       await this.cycles(TRAILING_CYCLES);
     } catch (error) {
       if (!(error instanceof TimeoutError)) {
-        this.close();
+        this.shutDown();
         throw error;
       }
       this.blameTimeout(error);
@@ -227,16 +256,23 @@ export class Bench {
 
   /** Stops now, without draining, closes the files and returns the report. */
   close(): Report {
+    return this.oversights.handOver(this.shutDown());
+  }
+
+  /** @internal Closes the bench without the test having asked for its report. */
+  shutDown(): Report {
     if (this.#report) return this.#report;
     const { observer, backplane } = this.assembly;
     unclosed.delete(this);
     try {
       this.#injector?.finish();
+      this.oversights.closing();
       this.#report = observer.finish();
-      this.clock.stop(new Error('The bench has finished'), true);
+      this.clock.finish();
       observer.close();
       return this.#report;
     } finally {
+      this.#releaseWaveform();
       for (const part of backplane.parts) part.close?.();
     }
   }
@@ -252,6 +288,8 @@ export class Bench {
   findings(title: string): Findings {
     const { setup, observer, coherence } = this.assembly;
     const { vcd, seed } = this.settings;
+    const report = this.shutDown();
+    this.oversights.seen();
     const lines = coherence.incoherentLines;
     const notes =
       lines > 0
@@ -261,7 +299,7 @@ export class Bench {
         : [];
     return {
       title,
-      report: this.close(),
+      report,
       setup,
       excerptOf: (violation) => observer.excerptOf(violation),
       waveform: vcd === undefined ? undefined : waveformOf(vcd),
@@ -278,9 +316,13 @@ export class Bench {
       this.assembly.commit();
       while (!done()) this.tick();
     } catch (error) {
-      this.close();
+      this.shutDown();
       throw error;
     }
+  }
+
+  #runUntil(what: () => string, done: () => boolean): Promise<void> {
+    return this.clock.until(what, done, undefined, Number.POSITIVE_INFINITY, { last: true });
   }
 
   #noteTransaction(transaction: Transaction): void {
@@ -289,14 +331,27 @@ export class Bench {
     this.#events.emit('transaction', transaction);
   }
 
-  #stalls(): string[] {
-    const { cores, dma, observer } = this.assembly;
-    const stalls = [...cores, ...(dma ? [dma] : [])].flatMap((master) => {
-      const pin = master.waitingFor();
-      return pin ? [`${master.name} waits for ${pin}`] : [];
-    });
-    return stalls.length > 0 ? stalls : observer.openWork();
+  #noteViolation(violation: Violation): void {
+    if (this.#events.hasListener('violation')) this.#events.emit('violation', violation);
+    else this.oversights.unheard(violation);
   }
+}
+
+/** As an async function, without a second promise between the clock and the test. */
+function rejecting(start: () => Promise<void>): Promise<void> {
+  try {
+    return start();
+  } catch (error) {
+    return Promise.reject(error);
+  }
+}
+
+/** A promise or a wire would count as true, and end the wait at once. */
+function truthOf(result: unknown): boolean {
+  if (result instanceof Promise) throw new TypeError('The condition of until() returned a promise; it cannot be async');
+  if (result instanceof WireHandle)
+    throw new TypeError(`The condition of until() returned the wire ${result.name}; use its .asserted or .value`);
+  return Boolean(result);
 }
 
 function missing(what: string): never {

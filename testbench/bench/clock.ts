@@ -1,6 +1,9 @@
 import { performance } from 'node:perf_hooks';
 import { setImmediate } from 'node:timers';
+import { type CallSite, callSite, failureAtAwait, framesOf } from '../../model/call-site.js';
+import { OperationError } from '../../model/errors.js';
 import { remove } from '../../model/fifo.js';
+import { ObservedPromise, type PromiseUse } from '../../model/observed-promise.js';
 import type { Executor, Scheduler, Waiter } from '../../model/scheduler.js';
 
 /** A wait made no progress for the bench's `timeout`. The message says who waits for which pin. */
@@ -8,13 +11,18 @@ export class TimeoutError extends Error {
   override readonly name: string = 'TimeoutError';
 }
 
+/** Work was asked of a bench that has finished, or was pending as it did. */
+class FinishedError extends Error {}
+
 interface Clocked {
   /** One bus cycle. */
   step(): void;
   /** Nothing is awaited, or an error is about to reach the test: leave the files whole. */
   rest(): void;
-  /** Who waits for which pin. */
-  stalls(): string[];
+  /** Who waits for which pin, as the end of a timeout's message. */
+  explainStall(): string;
+  /** `step` has thrown this. */
+  thrown(error: Error): void;
 }
 
 interface Wait {
@@ -22,10 +30,17 @@ interface Wait {
   readonly waiter: Waiter | undefined;
   readonly timeout: number;
   readonly reject: (error: Error) => void;
-  promise: Promise<unknown> | undefined;
+  promise: ObservedPromise<unknown> | undefined;
+  site: CallSite | undefined;
   poll: (() => void) | undefined;
   progress: number;
   since: number;
+}
+
+interface UntilOptions {
+  readonly site?: CallSite;
+  /** Resolves a microtask later, so that whatever else ends in the same cycle goes first. */
+  readonly last?: boolean;
 }
 
 const CYCLES_BETWEEN_CHECKS = 64;
@@ -42,7 +57,8 @@ export class Clock implements Scheduler {
   readonly #polls: (() => void)[] = [];
   #scheduled = false;
   #settled = false;
-  #stopped: Error | undefined;
+  #failure: Error | undefined;
+  #finished = false;
 
   constructor(clocked: Clocked, timeout: number) {
     this.#clocked = clocked;
@@ -51,7 +67,10 @@ export class Clock implements Scheduler {
 
   /** Why no more cycles can run, if so. */
   get stopped(): Error | undefined {
-    return this.#stopped;
+    if (this.#failure || !this.#finished) return this.#failure;
+    return new FinishedError(
+      `The bench has finished, in cycle ${this.cycle}, and can run no more. Is an await missing before the end of the test?`,
+    );
   }
 
   wait<Result>(
@@ -60,39 +79,19 @@ export class Clock implements Scheduler {
     waiter?: Waiter,
     timeout: number = this.#timeout,
   ): Promise<Result> {
-    if (this.#stopped) return Promise.reject(this.#stopped);
-    let wait!: Wait;
-    const promise = new Promise<Result>((resolve, reject) => {
-      const fail = (error: Error): void => {
-        if (!this.#end(wait)) return;
-        this.#clocked.rest();
-        reject(error);
-      };
-      wait = {
-        what,
-        waiter,
-        timeout,
-        reject: fail,
-        promise: undefined,
-        poll: undefined,
-        progress: waiter?.completed ?? 0,
-        since: this.cycle,
-      };
-      this.#waits.add(wait);
-      try {
-        executor((result) => this.#end(wait) && resolve(result), fail, wait);
-      } catch (error) {
-        fail(error as Error);
-      }
-    });
-    wait.promise = promise;
-    this.#schedule();
-    return promise;
+    // An operation is too frequent to pay for a stack. A wait for an event is what a test forgets to await.
+    return this.#wait(what, executor, waiter, timeout, waiter ? {} : { site: callSite(this.wait) });
   }
 
   /** Waits for a condition that is looked at now and after every cycle. */
-  until(what: () => string, condition: () => boolean, waiter?: Waiter, timeout?: number): Promise<void> {
-    return this.wait(
+  until(
+    what: () => string,
+    condition: () => boolean,
+    waiter?: Waiter,
+    timeout: number = this.#timeout,
+    options: UntilOptions = {},
+  ): Promise<void> {
+    return this.#wait(
       what,
       (resolve, reject, wait) => {
         wait.poll = () => {
@@ -107,24 +106,85 @@ export class Clock implements Scheduler {
       },
       waiter,
       timeout,
+      options,
     );
   }
 
   step(): void {
-    if (this.#stopped) throw this.#stopped;
-    this.#clocked.step();
+    if (this.#failure || this.#finished) throw this.stopped;
+    try {
+      this.#clocked.step();
+    } catch (thrown) {
+      const error = thrown instanceof Error ? thrown : new Error(String(thrown), { cause: thrown });
+      this.#clocked.thrown(error);
+      throw error;
+    }
     this.cycle++;
     // From the end, since a poll may remove itself; the oldest is last.
     for (let index = this.#polls.length - 1; index >= 0; index--) this.#polls[index]?.();
   }
 
-  /** Fails whatever is awaited, now or later. `quietly` spares a promise that nobody awaits from being reported. */
-  stop(error: Error, quietly: boolean): void {
-    this.#stopped ??= error;
+  /** The waits that have not ended, of those that the program has used in one of these ways. */
+  pending(uses: readonly PromiseUse[]): { what: string; where: string }[] {
+    return [...this.#waits]
+      .filter(({ promise }) => promise && uses.includes(promise.use))
+      .map(({ what, site }) => ({ what: what(), where: framesOf(site, 1) }));
+  }
+
+  /** Fails whatever is awaited, now or later. A promise that nobody follows is spared from being reported. */
+  finish(): void {
+    this.#finished = true;
     for (const wait of this.#waits) {
-      if (quietly) wait.promise?.catch(() => {});
-      wait.reject(error);
+      if (wait.promise?.use === 'ignored') wait.promise.catch(() => {});
+      const message = `The bench has finished, in cycle ${this.cycle}, during the wait for ${wait.what()}. Is an await missing?`;
+      wait.reject(new FinishedError(message));
     }
+  }
+
+  #wait<Result>(
+    what: () => string,
+    executor: (...args: [...Parameters<Executor<Result>>, wait: Wait]) => void,
+    waiter: Waiter | undefined,
+    timeout: number,
+    { site, last }: UntilOptions,
+  ): Promise<Result> {
+    if (this.#failure || this.#finished) return Promise.reject(this.stopped);
+    let wait!: Wait;
+    const promise = new ObservedPromise<Result>((resolve, reject) => {
+      const fail = (error: Error): void => {
+        if (!this.#end(wait)) return;
+        this.#clocked.rest();
+        if (isOurs(error) && error !== this.#failure) resolve(failureAtAwait(error));
+        else reject(error);
+      };
+      const succeed = (result: Result): void => {
+        if (!this.#end(wait)) return;
+        if (last) void Promise.resolve(result).then(resolve);
+        else resolve(result);
+      };
+      wait = {
+        what,
+        waiter,
+        timeout,
+        reject: fail,
+        promise: undefined,
+        site,
+        poll: undefined,
+        progress: waiter?.completed ?? 0,
+        since: this.cycle,
+      };
+      this.#waits.add(wait);
+      try {
+        executor(succeed, fail, wait);
+      } catch (error) {
+        // The frames of the clock would crowd the caller's line out of the stack.
+        Error.captureStackTrace(error as Error, this.wait);
+        fail(error as Error);
+      }
+    });
+    wait.promise = promise as ObservedPromise<unknown>;
+    this.#schedule();
+    return promise;
   }
 
   #end(wait: Wait): boolean {
@@ -142,7 +202,8 @@ export class Clock implements Scheduler {
       try {
         this.#run();
       } catch (error) {
-        this.stop(error instanceof Error ? error : new Error(String(error)), false);
+        this.#failure ??= error instanceof Error ? error : new Error(String(error));
+        for (const wait of this.#waits) wait.reject(this.#failure);
       }
     });
   }
@@ -183,14 +244,14 @@ export class Clock implements Scheduler {
 
   /** What is queued behind a stuck operation is stuck too. */
   #timeOut(first: Wait): void {
-    const error = new TimeoutError(this.#describeTimeout(first));
+    const waited = this.cycle - first.since;
+    const message = `Timed out in cycle ${this.cycle}, after ${waited} cycles of waiting for ${first.what()}.${this.#clocked.explainStall()}`;
     for (const wait of this.#waits)
-      if (wait === first || (wait.waiter && wait.waiter === first.waiter)) wait.reject(error);
+      if (wait === first || (wait.waiter && wait.waiter === first.waiter)) wait.reject(new TimeoutError(message));
   }
+}
 
-  #describeTimeout({ what, since }: Wait): string {
-    const stalls = this.#clocked.stalls();
-    const who = stalls.length > 0 ? stalls.map((stall) => `\n  ${stall}`).join('') : ' The bus is idle.';
-    return `Timed out in cycle ${this.cycle}, after ${this.cycle - since} cycles of waiting for ${what()}.${who}`;
-  }
+/** Made inside the clock, so that its own stack tells the user nothing. */
+function isOurs(error: Error): boolean {
+  return error instanceof OperationError || error instanceof TimeoutError || error instanceof FinishedError;
 }

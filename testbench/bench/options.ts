@@ -1,4 +1,15 @@
-import { checkChoice, checkUnsigned, type Optional, withDefaults } from '../../model/arguments.js';
+import {
+  checkChoice,
+  checkCount,
+  checkList,
+  checkObject,
+  checkOptionNames,
+  checkType,
+  checkUnsigned,
+  type Optional,
+  shown,
+  withDefaults,
+} from '../../model/arguments.js';
 import type { CoreOptions } from '../../model/options.js';
 import { MSR } from '../../model/program/registers.js';
 import { type AddressRange, checkRange } from '../../model/protocol/address-space.js';
@@ -68,12 +79,14 @@ export interface BenchSettings {
   readonly observer: ObserverClass;
   /** @internal The design under test, so that findings can name it. */
   readonly design: BusSetup['design'];
+  /** @internal g2bus runs this bench and reports on it, so the end-of-test checks leave it alone. */
+  readonly supervised: boolean;
 }
 
 /** The system that a bench builds, and how it is checked. Every field has a default. */
 export type BenchOptions = Optional<BenchSettings>;
 
-const DEFAULTS: Omit<BenchSettings, 'observer' | 'design'> = {
+const DEFAULTS: Omit<BenchSettings, 'observer' | 'design' | 'supervised'> = {
   bus: 64,
   drtry: true,
   seed: 1,
@@ -99,28 +112,83 @@ const DEFAULTS: Omit<BenchSettings, 'observer' | 'design'> = {
 };
 
 export function benchSettings(given: BenchOptions): BenchSettings {
-  const { observer = LocalObserver, design, ...options } = given;
+  checkObject('The options of a Bench', given);
+  const { observer = LocalObserver, design, supervised = false, ...options } = given;
   const settings = withDefaults('Bench', DEFAULTS, options);
-  const { cores, core, dma, extraMasters, timeout } = settings;
+  const { cores, core, dma, extraMasters } = settings;
+  checkTypes(settings);
   checkChoice('bus', settings.bus, BUS_WIDTHS);
-  checkChoice('drtry', settings.drtry, [true, false]);
   checkChoice(
     'cores',
     cores,
     Array.from({ length: MAX_CORES }, (_, index) => index + 1),
   );
-  if (!(settings.dmaDepth >= 1)) throw new RangeError(`dmaDepth is 1 or more, not ${settings.dmaDepth}`);
+  checkCount('dmaDepth', settings.dmaDepth, 1);
+  checkCount('history', settings.history, 0);
   checkUnsigned('seed', settings.seed, 32);
   checkUnsigned('resetCycles', settings.resetCycles, 32);
-  if (!(timeout >= 1)) throw new RangeError(`timeout is at least 1 cycle, not ${timeout}`);
+  checkTimeout(settings.timeout);
   if (Array.isArray(core) && core.length !== cores)
     throw new RangeError(`core has ${core.length} entries for ${cores} cores`);
   if (cores + Number(dma) + extraMasters.length > MAX_MASTERS)
     throw new RangeError(`A bus has at most ${MAX_MASTERS} masters`);
-  for (const { base, size } of settings.ram ?? []) checkRange('A range of RAM', base, size);
-  const stranger = settings.absent.find((name) => !BUS_SIGNALS.has(name));
-  if (stranger) throw new RangeError(`absent names bus signals such as dp or artry_n, and "${stranger}" is none`);
-  return { ...settings, dma: Boolean(dma), observer, design };
+  for (const range of settings.ram ?? []) {
+    // The memory's own regions may be given as they are.
+    checkOptionNames('A range of RAM', range, ['base', 'size', 'waitStates', 'readOnly']);
+    checkRange('A range of RAM', range.base, range.size);
+  }
+  for (const name of settings.absent) {
+    if (!BUS_SIGNALS.has(name))
+      throw new RangeError(`absent names bus signals such as dp or artry_n, and ${shown(name)} is none`);
+  }
+  return { ...settings, observer, design, supervised };
+}
+
+export function checkTimeout(timeout: number): void {
+  if (!(typeof timeout === 'number' && timeout >= 1))
+    throw new RangeError(`timeout is at least 1 cycle, not ${shown(timeout)}`);
+}
+
+function checkTypes(settings: typeof DEFAULTS): void {
+  const { core, vcd } = settings;
+  for (const name of ['drtry', 'dma', 'boot'] as const) checkChoice(name, settings[name], [true, false]);
+  for (const name of ['extraMasters', 'parts', 'absent'] as const) checkList(name, settings[name]);
+  for (const name of ['grades', 'limits'] as const) checkObject(name, settings[name]);
+  for (const name of ['onTransaction', 'onViolation'] as const)
+    if (settings[name] !== undefined) checkType(name, settings[name], 'function');
+  if (settings.ram !== undefined) checkList('ram', settings.ram);
+  if (vcd !== undefined && (typeof vcd !== 'string' || vcd === ''))
+    throw new RangeError(`vcd is the path of a file, not ${shown(vcd)}`);
+  for (const [index, name] of settings.extraMasters.entries()) checkType(`extraMasters[${index}]`, name, 'string');
+  for (const [index, part] of settings.parts.entries()) checkPart(`parts[${index}]`, part);
+  for (const name of ['arbiter', 'memory'] as const) {
+    const choice = settings[name];
+    if (choice === false) continue;
+    if (typeof choice !== 'object' || choice === null)
+      throw new RangeError(
+        `${name} is options for the reference ${name}, your own part, or false, not ${shown(choice)}`,
+      );
+    if (isPart(choice)) checkPart(name, choice);
+  }
+  for (const each of [core].flat()) checkCoreOptions(each, settings);
+}
+
+function checkPart(what: string, part: Part): void {
+  checkObject(what, part);
+  checkType(`${what}.clock`, part.clock, 'function');
+  if (part.name !== undefined) checkType(`${what}.name`, part.name, 'string');
+  for (const name of ['settle', 'close'] as const)
+    if (part[name] !== undefined) checkType(`${what}.${name}`, part[name], 'function');
+}
+
+/** What `coreOptionsOf` would cover up. The core checks the rest. */
+function checkCoreOptions(core: CoreOptions, mode: Pick<BenchSettings, 'bus' | 'drtry'>): void {
+  checkObject('core', core);
+  if (core.registers !== undefined) checkObject('core.registers', core.registers);
+  for (const name of ['bus', 'drtry'] as const) {
+    if (core[name] !== undefined && core[name] !== mode[name])
+      throw new RangeError(`The bench sets ${name} for all its cores: give it beside core, not inside`);
+  }
 }
 
 /** One core's options, with what boot code would have done before a test begins. */

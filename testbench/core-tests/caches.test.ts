@@ -10,6 +10,7 @@ import {
   lineOfSet,
   putLine,
   trafficOf,
+  UNCACHED,
   wordAt,
 } from './test-support/rig.js';
 
@@ -209,6 +210,27 @@ describe('the instruction cache', () => {
       expect(await bench.core.fetch(LINE + 0x18)).toBe(wordAt(LINE + 0x18));
     });
     expect(hit).toBeLessThan(fill.end - 20);
+    await finish(bench);
+  });
+});
+
+describe('a caching-inhibited fetch that hits', () => {
+  it.each([
+    ['an enabled cache', HID0.ICE, 7],
+    ['a locked cache', HID0.ICE | HID0.ILOCK, 7],
+    ['a disabled cache, whose tags are ignored,', 0, wordAt(LINE)],
+  ])('in %s invalidates the line only if it looks', async (_, hid0, next) => {
+    const bench = benchWith();
+    const { core } = bench;
+    const misuses: string[] = [];
+    core.on('misuse', ({ what }) => misuses.push(what));
+    await Promise.all([core.fetch(LINE), core.fetch(LINE + 32), core.mtspr('HID0', hid0)]);
+    await bench.dma.write(LINE, [0, 0, 0, 7]);
+    expect(await core.fetch(LINE, UNCACHED)).toBe(7);
+    await core.mtspr('HID0', HID0.ICE);
+    expect(await core.fetch(LINE)).toBe(next);
+    expect(await briefsOf(bench, () => core.fetch(LINE + 32))).toEqual([]);
+    expect(misuses).toHaveLength(hid0 ? 1 : 0);
     await finish(bench);
   });
 });

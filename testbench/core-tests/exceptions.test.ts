@@ -190,3 +190,17 @@ describe('the time base and the decrementer', () => {
     await finish(bench);
   });
 });
+
+describe('the plain G2', () => {
+  it('refuses rfci, and has no MSR[CE] for mtmsr or rfi to set', async () => {
+    const bench = benchWith({ variant: 'G2' });
+    const { core } = bench;
+    await expect(core.rfci()).rejects.toThrow('Only the G2_LE has rfci');
+    expect(core.register('MSR')).toBe(MSR.ME | MSR.IP);
+    await core.mtmsr(MSR.CE | MSR.ME);
+    expect(core.register('MSR')).toBe(MSR.ME);
+    await Promise.all([core.mtspr('SRR1', MSR.CE | MSR.FP), core.rfi()]);
+    expect(core.register('MSR')).toBe(MSR.FP);
+    await finish(bench);
+  });
+});

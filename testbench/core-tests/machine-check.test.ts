@@ -28,6 +28,10 @@ describe('a machine check', () => {
     ['address-parity', HID0.EBA, 0x10000, snoopWithBadParity],
   ];
 
+  // The test's own TS has no grant, and the checker does not judge what such a TS carries.
+  const rulesBrokenBy = (cause: string) =>
+    cause === 'address-parity' ? ['ts-without-grant'] : cause === 'data-parity' ? [cause] : [];
+
   it.each(CAUSES)('from %s sets its SRR1 bit, and a second one is a checkstop', async (cause, enable, bit, provoke) => {
     const bench = manual(MSR.ME | MSR.RI, enable);
     const [exceptions, checkstops] = [eventsOf(bench, 'exception'), eventsOf(bench, 'checkstop')];
@@ -38,39 +42,43 @@ describe('a machine check', () => {
     await provoke(bench);
     await bench.cycles(30);
     expect([exceptions.length, checkstops, bench.core.pins.core_ckstp_out.asserted]).toEqual([1, [{ cause }], true]);
-    // The test's own TS has no grant, and the checker does not judge what such a TS carries.
-    const expected = cause === 'address-parity' ? ['ts-without-grant'] : cause === 'data-parity' ? [cause] : [];
-    await finish(bench, ...expected);
+    await finish(bench, ...rulesBrokenBy(cause));
   });
 
-  it.each(CAUSES.filter(([cause]) => cause !== 'tea'))('from %s needs its HID0 bit', async (_, enable, __, provoke) => {
-    const bench = manual(0, (HID0.EMCP | HID0.EBA | HID0.EBD) & ~enable);
-    const { pins } = bench.core;
-    const flags = await watch(
-      bench,
-      () => pins.core_ape.asserted || pins.core_dpe.asserted,
-      () => provoke(bench),
-    );
-    expect([bench.core.state, flags.includes(true)]).toEqual(['running', false]);
-  });
+  it.each(CAUSES.filter(([cause]) => cause !== 'tea'))(
+    'from %s needs its HID0 bit',
+    async (cause, enable, _, provoke) => {
+      const bench = manual(0, (HID0.EMCP | HID0.EBA | HID0.EBD) & ~enable);
+      const { pins } = bench.core;
+      const flags = await watch(
+        bench,
+        () => pins.core_ape.asserted || pins.core_dpe.asserted,
+        () => provoke(bench),
+      );
+      expect([bench.core.state, flags.includes(true)]).toEqual(['running', false]);
+      await finish(bench, ...rulesBrokenBy(cause));
+    },
+  );
 
-  it.each(CAUSES.slice(1))('from %s is left out if machineChecks is false', async (_, enable, __, provoke) => {
+  it.each(CAUSES.slice(1))('from %s is left out if machineChecks is false', async (cause, enable, _, provoke) => {
     const bench = manual(0, enable, { machineChecks: false });
     await provoke(bench);
     await bench.cycles(20);
     expect([bench.core.state, bench.core.register('SRR1')]).toEqual(['running', 0]);
+    await finish(bench, ...rulesBrokenBy(cause));
   });
 
   it.each([
     ['core_dpe', 'ta_n', CAUSES[2]],
     ['core_ape', 'ts_n', CAUSES[3]],
-  ] as const)('shows on %s for one cycle, two after %s', async (pin, wire, [, enable, , provoke]) => {
+  ] as const)('shows on %s for one cycle, two after %s', async (pin, wire, [cause, enable, , provoke]) => {
     const bench = manual(MSR.ME, enable);
     const { pins } = bench.core;
     const probe = () => [bench.bus[wire].asserted, pins[pin].asserted, pins[`${pin}_oe`].asserted];
     const cycles = await watch(bench, probe, () => provoke(bench));
-    const due = [cycles.findIndex(([cause]) => cause) + 2];
+    const due = [cycles.findIndex(([asserted]) => asserted) + 2];
     expect([cyclesWhere(cycles, (each) => each[1]), cyclesWhere(cycles, (each) => each[2])]).toEqual([due, due]);
+    await finish(bench, ...rulesBrokenBy(cause));
   });
 
   it('never comes from parity with reduced pinout', async () => {
@@ -79,6 +87,30 @@ describe('a machine check', () => {
     await snoopWithBadParity(bench);
     await bench.cycles(20);
     expect(bench.core.state).toBe('running');
+    await finish(bench, 'ts-without-grant');
+  });
+
+  it.each<[string, (bench: Bench) => Promise<unknown>, number]>([
+    ['an empty store queue', async () => {}, MSR.RI],
+    ['a load that waits for the bus', ({ core }) => core.load(LINE, 4, UNCACHED), MSR.RI],
+    ['a store that waits for the bus', ({ core }) => core.store(LINE, 4, 1, UNCACHED), 0],
+    ['a store that waits for its line', ({ core }) => core.store(LINE, 4, 1), 0],
+  ])('with %s saves RI only if the state is recoverable', async (_, work, saved) => {
+    const registers = { MSR: MSR.ME | MSR.RI, HID0: HID0.EMCP | HID0.DCE };
+    const bench = benchWith({ handlers: 'manual', registers }, { arbiter: { grantDelay: 30 } });
+    const exceptions = eventsOf(bench, 'exception');
+    await Promise.all([quietly(work(bench)), bench.cycles(3).then(() => pulse(bench, 'core_mcp'))]);
+    await finish(bench);
+    expect(exceptions).toMatchObject([{ srr1: 0x80000 | MSR.ME | MSR.IP | saved }]);
+  });
+
+  it('from a probe between two syncs is recoverable', async () => {
+    const bench = manual(MSR.ME | MSR.RI, 0);
+    await bench.core.store(LINE, 4, 1, UNCACHED);
+    await bench.core.sync();
+    await load(bench, { tea: true });
+    await finish(bench);
+    expect(bench.core.register('SRR1') & MSR.RI).toBe(MSR.RI);
   });
 
   it('rejects the access that TEA ended, and leaves no line', async () => {

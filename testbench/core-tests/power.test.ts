@@ -163,6 +163,9 @@ describe('the latency options', () => {
     for (const clocks of [1, 2, 7, 40]) {
       const bench = benchFor('nap', { latency: { [name]: clocks } });
       await Promise.all([cause(bench), bench.until(() => effect(bench)).then(() => cycles.push(bench.cycle - clocks))]);
+      // The checker allows a checkstop 16 clocks.
+      const late = name === 'synchronizer' && clocks === 40;
+      expect(bench.violations.filter(({ severity }) => severity === 'error')).toHaveLength(late ? 1 : 0);
     }
     expect(cycles).toEqual(cycles.map(() => cycles[0]));
   });

@@ -129,3 +129,39 @@ describe('after hard reset', () => {
     await finish(bench);
   });
 });
+
+describe.each([
+  ['core_sreset', 'soft-reset'],
+  ['core_mcp', 'machine-check'],
+] as const)('a falling edge of %s', (name, kind) => {
+  async function takenWithEdgeAt(cyclesAfterReset: number, again = false): Promise<string[]> {
+    const bench = benchWith({ registers: { HID0: HID0.EMCP } });
+    const pin = bench.core.pins[name];
+    const taken: string[] = [];
+    bench.core.on('exception', (event) => taken.push(event.kind));
+    const reset = bench.hardReset({ cycles: 20 });
+    await bench.cycles(21 + cyclesAfterReset);
+    expect(bench.bus.hreset_n.asserted).toBe(cyclesAfterReset < 0);
+    for (let edges = again ? 2 : 1; edges > 0; edges--) {
+      pin.assert();
+      await bench.cycles(30);
+      pin.negate();
+      await bench.cycles(30);
+    }
+    await reset;
+    await finish(bench);
+    return taken;
+  }
+
+  it.each([-15, -1])('is cleared by hard reset, though the pin stays low (%i cycles)', async (cycles) => {
+    expect(await takenWithEdgeAt(cycles)).toEqual(['hard-reset']);
+  });
+
+  it('counts from the first cycle out of reset', async () => {
+    expect(await takenWithEdgeAt(0)).toEqual(['hard-reset', kind]);
+  });
+
+  it('counts once the pin has been high again', async () => {
+    expect(await takenWithEdgeAt(-15, true)).toEqual(['hard-reset', kind]);
+  });
+});

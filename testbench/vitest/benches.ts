@@ -1,6 +1,7 @@
 import { rmSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import type { TestContext } from 'vitest';
+import { checkList, checkObject } from '../../model/arguments.js';
 import type { Bench } from '../bench/bench.js';
 import type { BenchOptions } from '../bench/options.js';
 import { ProtocolError } from '../bench/protocol-error.js';
@@ -54,8 +55,11 @@ export class Benches {
   }
 
   optionsFor<Own extends BenchOptions>(own: Own): Own {
+    checkObject('The options of a bench', own);
+    checkObject('benchOptions', this.#defaults);
     const vcd = join(waveFolderOf(this.#task), `bench${++this.#count}.vcd`);
     const options = { vcd, ...this.#defaults, ...own };
+    checkList('parts', options.parts ?? []);
     return { ...options, parts: [...(options.parts ?? []), new Watch()] };
   }
 
@@ -69,8 +73,12 @@ export class Benches {
     const faults: unknown[] = [];
     for (const bench of this.#made) {
       await judge(bench, this.#task)
-        .finally(() => bench.close())
-        .catch((error) => faults.push(error));
+        .finally(() => bench.shutDown())
+        .catch((error) => {
+          bench.oversights.told(error);
+          faults.push(error);
+        });
+      bench.oversights.seen();
     }
     return faults;
   }

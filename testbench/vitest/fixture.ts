@@ -1,14 +1,23 @@
-import { test as base, type TestAPI } from 'vitest';
+import type { TestAPI, TestContext } from 'vitest';
+import * as vitest from 'vitest';
 import { Bench } from '../bench/bench.js';
 import type { BenchOptions } from '../bench/options.js';
 import { type CosimOptions, cosim } from '../cosim/cosim.js';
 import type { CosimBench } from '../cosim/cosim-bench.js';
 import { Benches } from './benches.js';
 
+/** From version 5 on, vitest has a `bench` of its own in every test's context, for benchmarks. */
+type Vitest4Fixtures = 'bench' extends keyof TestContext
+  ? Record<never, never>
+  : {
+      /** The same bench as `g2`. Only on vitest 4. */
+      bench: Bench;
+    };
+
 /** What a test of `g2bus/vitest` can ask for. */
-export interface BenchFixtures {
+export interface BenchFixtures extends Vitest4Fixtures {
   /** A new bench. As the test ends it is drained, and the test fails if it broke a rule. */
-  bench: Bench;
+  g2: Bench;
   /** Makes another such bench, with these options on top of `benchOptions`. */
   newBench: (options?: BenchOptions) => Bench;
   /** The same, with your RTL on the bus, as from `cosim`. */
@@ -17,8 +26,7 @@ export interface BenchFixtures {
   benchOptions: BenchOptions;
 }
 
-/** Vitest's `test`, with the fixtures `bench`, `newBench`, `newCosim` and `benchOptions`. */
-export const test: TestAPI<BenchFixtures> = base.extend<BenchFixtures & { g2busBenches: Benches }>({
+const common = vitest.test.extend<Omit<BenchFixtures, 'bench'> & { g2busBenches: Benches; g2busBench: Bench }>({
   benchOptions: {},
   async g2busBenches({ benchOptions, task, onTestFinished }, use) {
     const benches = new Benches(task, benchOptions);
@@ -35,8 +43,29 @@ export const test: TestAPI<BenchFixtures> = base.extend<BenchFixtures & { g2busB
   newBench: ({ g2busBenches }, use) => use((own = {}) => g2busBenches.adopt(new Bench(g2busBenches.optionsFor(own)))),
   newCosim: ({ g2busBenches }, use) =>
     use(async (own) => g2busBenches.adopt(await cosim(g2busBenches.optionsFor(own)))),
-  bench: ({ newBench }, use) => use(newBench()),
+  // `bench` does not depend on `g2`, since a user's own fixture of that name may depend on `bench`.
+  g2busBench: ({ newBench }, use) => use(newBench()),
+  g2: ({ g2busBench }, use) => use(g2busBench),
 });
+
+/** Vitest 5 answers a test that still asks for `bench` with advice on benchmarks. */
+function explainRenaming({ task }: TestContext): void {
+  for (const error of task.result?.errors ?? []) {
+    if (error.message?.includes('`bench` test-context fixture'))
+      error.message = `On vitest 5 the fixture of g2bus is \`g2\`, since \`bench\` is vitest's own. ${error.message}`;
+  }
+}
+
+/** Vitest's `test`, with the fixtures `g2`, `newBench`, `newCosim` and `benchOptions`. */
+export const test: TestAPI<BenchFixtures> =
+  // Vitest 5 moved `bench` from its exports into the context.
+  (
+    'bench' in vitest
+      ? common.extend<{ bench: Bench }>({ bench: ({ g2busBench }, use) => use(g2busBench) })
+      : common.extend<{ g2busAdvice: unknown }>({
+          g2busAdvice: [({ onTestFailed }, use) => use(onTestFailed(explainRenaming)), { auto: true }],
+        })
+  ) as TestAPI<BenchFixtures>;
 
 /** A `test` whose benches have these options. A function is called for each test, which suits parts with state. */
 export function testWith(options: BenchOptions | (() => BenchOptions | Promise<BenchOptions>)): TestAPI<BenchFixtures> {

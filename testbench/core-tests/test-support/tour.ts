@@ -68,6 +68,10 @@ async function tourTheBus(bench: Bench, run: Run): Promise<void> {
 async function tourTheSideband(bench: Bench, run: Run): Promise<void> {
   const { pins } = bench.core;
   const jtag = new JtagDriver(bench.core, bench);
+  for (const pin of ['core_mcp', 'core_sreset'] as const) {
+    await pulse(bench, pin);
+    await settle(bench);
+  }
   await run((core) => [
     ...(['IABR', 'IABR2', 'DABR', 'DABR2'] as const).map((name) => core.mtspr(name, LINE | 2)),
     core.fetch(LINE),
@@ -89,7 +93,7 @@ async function tourTheSideband(bench: Bench, run: Run): Promise<void> {
 }
 
 export async function recordTour(): Promise<Recording> {
-  const bench = benchWith(OPTIONS, { resetCycles: 0 });
+  const bench = benchWith(OPTIONS, { resetCycles: 0, grades: { 'data-parity': 'off', 'ts-without-grant': 'off' } });
   const { core } = bench;
   const recording: Recording = { inputs: [], outputs: [], programs: new Map() };
   const tick = core.tick.bind(core);
@@ -144,10 +148,13 @@ export async function replay(
     // Lets the operations that have ended reach the log.
     await undefined;
     rows.push([outputsOf(core), ...log.splice(0)].join(' '));
-    if (whileSameAs && rows[cycle] !== whileSameAs[cycle]) return rows;
+    if (whileSameAs && rows[cycle] !== whileSameAs[cycle]) break;
     // An inverted clock would only move the edge, so that change holds it low.
     core.pins.core_sysclk.set(stoppedClock ? 0 : 1);
     core.pins.core_sysclk.set(0);
   }
+  // Ends the operations that are still pending.
+  core.pins.core_hreset.assert();
+  core.tick();
   return rows;
 }

@@ -33,7 +33,7 @@ describe('g2bus run', () => {
     const checked = json(['check', 'a.vcd', '--memory', '0:4G'], cwd);
     expect(ran).toMatchObject({ format: 1, ok: true, violations: [] });
     expect(checked).toMatchObject({ ok: true, cycles: ran.cycles, counts: ran.counts, transactions: ran.transactions });
-    expect(checked.violations.map(({ rule }) => rule)).toEqual(['hreset-short']);
+    expect(checked.violations).toEqual([]);
   });
 
   it('exits with 1 for a scenario that fails, and 2 for one that cannot be used', () => {

@@ -58,6 +58,7 @@ describe('Bench.inject', () => {
     await bench.idle();
     expect(bench.memory.read(0x1000, 0x1000)).toEqual(before);
     expect((await bench.dma.transact({ type: 'read', address: 0x1000, size: 4 })).retries).toBe(1);
+    expect(bench.violations.map(({ rule }) => rule)).toContain('burst-write-start');
   });
 
   it.each([0, 1, 2, 3, 4, 5, 6, 7, 8])('tries again when hard reset comes %i cycles after arming', async (cycles) => {

@@ -62,14 +62,14 @@ describe("a Vivado ILA's table", () => {
     ),
   );
 
-  it('names a probe that may be a slower bus clock, and takes it when told to', async () => {
+  it('is refused if it ran faster than the bus, until the bus clock is named', async () => {
     const table = (rows) =>
       ila(
         numbered(doubled(rows), (n) => n % 2),
         ['bus_clk'],
       );
     await expectBothVerdicts(table, { clock: 'bus_clk' });
-    expect((await check(table(LEGAL))).notes.join()).toContain('no pin moves faster than the probe "bus_clk"');
+    await expect(check(table(LEGAL))).rejects.toThrow('Name the bus clock with --clock');
   });
 
   it('has a gap where GAP is set, whose radix the file leaves out', async () => {
@@ -142,6 +142,22 @@ describe("SignalTap's table", () => {
     await expectBothVerdicts((rows) => signalTap(rows, form));
     expect(await firstAddress(signalTap(LEGAL, form))).toEqual({ address: 0x01000004, warnings: [] });
   });
+
+  it("takes the order of a bus's bits from its group, and not from the columns", async () => {
+    const [groups, data] = signalTap(LEGAL, {}).split('Data:\n');
+    const rows = data
+      .trim()
+      .split('\n')
+      .map((line) => line.split(',').slice(0, -1));
+    const reversed = text(...rows.map(([time, ...cells]) => [time, ...cells.reverse()]));
+    expect((await firstAddress(`${groups}Data:\n${reversed}`)).address).toBe(0x01000004);
+  });
+
+  it('does not hide pulses of two clocks behind a divided clock', async () => {
+    await expect(check(signalTap(doubled(LEGAL), { clock: 'clk_div2' }))).rejects.toThrow(
+      'TS lasts longer than one row',
+    );
+  });
 });
 
 describe('a table that leaves out unchanged rows', () => {
@@ -174,7 +190,7 @@ describe('a table that leaves out unchanged rows', () => {
   it('goes by a counter in its last column', () =>
     expectBothVerdicts((rows) => text([...PINS, 'stamp'], ...changes(rows).map(([n, ...row]) => [...row, n]))));
 
-  it('takes a huge jump in its stride, and keeps the times', async () => {
+  it('shortens a huge jump, and keeps the times', async () => {
     const report = await check(text(['cycle', ...PINS], ...changes(FAULTY, (n) => (n > 11 ? n + 1e15 : n))));
     expect(report.violations.map(({ time }) => time)).toEqual([7, 1e15 + 16, 1e15 + 25, 1e15 + 34]);
     expect(report.notes.join()).toContain('were shortened');

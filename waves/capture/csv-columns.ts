@@ -1,5 +1,5 @@
 import { errorAt, LIMITS, quoted, splitRange, type Variable } from './capture.js';
-import { type Heading, placeInScopes, readHeading, repeatedColumns } from './csv-heading.js';
+import { declarationOrder, type Heading, placeInScopes, readHeading, repeatedColumns } from './csv-heading.js';
 import type { MissingRows } from './csv-missing-rows.js';
 import { chooseNotations, type Notation } from './csv-radix.js';
 import { RowSplitter, withoutPoint } from './csv-rows.js';
@@ -52,17 +52,15 @@ function columnHeaded({ names, analyser }: Heading, form: RegExp): number {
 }
 
 /** Analysers fill a row with a capital X where they have no data. A simulator's x is a value. */
-function gapMarks(heading: Heading, signals: readonly number[], marksWithX: boolean): GapMarks {
+function gapMarks(heading: Heading, marked: readonly number[]): GapMarks {
   const flag = columnHeaded(heading, /^gap$/i);
   const window = columnHeaded(heading, /^sample in window$/i);
   const isX = (cell = '') => /^\s*X+\s*$/.test(cell);
-  // SignalTap's own clock, which comes first, may run through such a row.
-  const marked = heading.analyser === 'signaltap' && signals.length > 2 ? signals.slice(1) : signals;
   return {
     isBlank: (cells) =>
       (flag >= 0 && Number(cells[flag]) === 1) ||
       (heading.analyser === 'xilinx' && /^\s*gap\s*$/i.test(cells[0]!)) ||
-      (marksWithX && marked.length > 0 && marked.every((column) => isX(cells[column]))),
+      (marked.length > 0 && marked.every((column) => isX(cells[column]))),
     startsWindow: (cells, before) => window >= 0 && Number(cells[window]) <= Number(before[window]),
   };
 }
@@ -134,15 +132,18 @@ export function readLayout(
 
   const time = axes.find(({ kind }) => kind === 'time');
   const signals = columns.filter(({ counts }) => !counts).map(({ variable }) => variable.signal);
-  const gaps = gapMarks(heading, signals, analyser !== undefined || time !== undefined);
+  const pins = signals.filter((column) => pinWidths[column] !== undefined);
+  // An on-chip analyser never records an x, and its own clock may run through such a row.
+  const gaps = gapMarks(heading, analyser && pins.length > 0 ? pins : analyser || time ? signals : []);
   const bits = columns
     .filter(({ width }) => width === 1)
     .map(({ name, variable: { signal } }) => ({ column: signal, name, pin: pinWidths[signal] !== undefined }));
+  const order = declarationOrder(heading);
   const plainRows = rows.map((row) => row.map(withoutPoint));
   return {
     heading,
     textLengths,
-    variables: columns.map(({ variable }) => variable),
+    variables: columns.map(({ variable }) => variable).sort((a, b) => order[a.signal]! - order[b.signal]!),
     notations: new Map(columns.map(({ variable }, n) => [variable.signal, notations[n]!])),
     time,
     gaps,

@@ -93,7 +93,8 @@ export function readHeading(file: string, lines: readonly string[]): Heading {
   const twice = analyser !== 'signaltap' && names.find((name, column) => name !== '' && names.indexOf(name) !== column);
   if (twice) throw errorAt(file, line, `two columns are headed ${quoted(twice)}. Rename one.`);
   let skipped = unheaded ? 0 : 1;
-  const words = /^radix\b/i.test(rows[skipped]?.[0] ?? '') ? radixRowWords(names, rows[skipped++]!) : [];
+  const isRadixRow = (cell: string) => /^(radix\b|(un)?signed$|hex$|binary$)/i.test(cell);
+  const words = rows[skipped]?.some(isRadixRow) ? radixRowWords(names, rows[skipped++]!) : [];
   return {
     separator,
     names: names.map((name) => name.replace(RADIX_IN_NAME, '')),
@@ -114,6 +115,12 @@ export function repeatedColumns({ names, groups }: Heading): Set<number> {
   const repeats = (name: string, column: number) =>
     names.indexOf(name) !== column || (groups.get(name)?.[0] && groups.get(name)!.every((bit) => isOwnBit(name, bit)));
   return new Set(names.flatMap((name, column) => (repeats(name, column) ? [column] : [])));
+}
+
+/** By column. The bit of a bus that is declared first is its leftmost, so SignalTap's bits go in their group's order. */
+export function declarationOrder({ names, groups }: Heading): number[] {
+  const ranks = new Map([...groups.values()].flat().map((bit, rank) => [bit, names.length + rank]));
+  return names.map((name, column) => ranks.get(name) ?? column);
 }
 
 /** A probe is headed with its whole path, which matters only where two probes share a name. */

@@ -65,15 +65,16 @@ export class RowSpacer {
   }
 
   notes(): string[] {
-    const { axis, warning } = this.#spacing;
+    const { axis, sampleClock } = this.#spacing;
     if (this.#use !== 'clocks') return [];
-    const held = `The column ${quoted(axis?.name ?? '')} leaves out ${counted(this.#held, 'clock')}, in which the pins are taken to keep their values. If nothing was recorded then, give --missing-rows gap.`;
-    const shortened = `Warning: the longest of those stretches were shortened, by ${counted(this.#unchecked, 'clock')} in all. Later cycle numbers are too low by as much; the times are right.`;
     return [
-      ...(warning ? [warning] : []),
-      ...(this.#held > 0 ? [held] : []),
-      ...(this.#unchecked > 0 ? [shortened] : []),
-    ];
+      sampleClock &&
+        `The column ${quoted(sampleClock.name)} is taken as SignalTap's own clock, so only every second row is a sample.`,
+      this.#held > 0 &&
+        `The column ${quoted(axis!.name)} leaves out ${counted(this.#held, 'clock')}, in which the pins are taken to keep their values. If nothing was recorded then, give --missing-rows gap.`,
+      this.#unchecked > 0 &&
+        `Warning: the longest of those stretches were shortened, by ${counted(this.#unchecked, 'clock')} in all. Later cycle numbers are too low by as much; the times are right.`,
+    ].filter((note) => typeof note === 'string');
   }
 
   #judge(axis: Axis, clocks: number, fromCell: string, before: readonly string[]): number | 'gap' {

@@ -37,21 +37,20 @@ export interface Spacing {
   /** The level that each pin has most of the time, by column. */
   readonly resting: ReadonlyMap<number, string>;
   /** SignalTap's own clock, if it is shown. A sample is then two rows, and the first has this level. */
-  readonly sampleClock: { readonly column: number; readonly level: string } | undefined;
+  readonly sampleClock: { readonly column: number; readonly name: string; readonly level: string } | undefined;
   /** A column may be the bus clock. */
   readonly hasClock: boolean;
   /** The axis counts the periods of that column, so that no value may be left out. */
   readonly countsEdges: boolean;
   readonly evenRows: boolean;
   readonly clockedBy: string | undefined;
-  /** For a scan that takes rows as clocks. */
-  readonly warning: string | undefined;
 }
 
 /** How far from a whole number of clocks a step may be. */
 export const TOLERANCE = 0.25;
 const CLOCK_NAME = /cl(oc)?k/i;
 const PLAIN_CLOCK_NAME = /^(.*[_. ])?(sys|bus|b)?(clk|clock)(_in?)?$/i;
+const DIVIDED_CLOCK_NAME = /div|half|slow/i;
 const SOURCES: Readonly<Record<Analyser, string>> = { xilinx: 'a Vivado ILA or ChipScope', signaltap: 'SignalTap' };
 
 const median = (values: readonly number[]): number =>
@@ -84,11 +83,17 @@ function pulsesOf(runs: Runs, column: number, axis: Axis | undefined): [low: num
 /** SignalTap's clock changes in every row, and all else only with one of its edges. */
 function findSampleClock({ runs, bits, signals }: StudiedTable): Spacing['sampleClock'] {
   const pairs = runs.flatMap((rows) => rows.slice(1).map((row, n) => [rows[n]!, row] as const));
-  for (const { column, pin } of bits) {
-    if (pin || pairs.length < 4 || pairs.some(([before, row]) => before[column] === row[column])) continue;
+  for (const { column, name, pin } of bits) {
+    if (
+      pin ||
+      DIVIDED_CLOCK_NAME.test(name) ||
+      pairs.length < 4 ||
+      pairs.some(([before, row]) => before[column] === row[column])
+    )
+      continue;
     const moved = pairs.filter(([before, row]) => signals.some((one) => one !== column && before[one] !== row[one]));
     const [level = runs[0]![0]![column]!, other] = new Set(moved.map(([, row]) => row[column]!));
-    if (other === undefined) return { column, level };
+    if (other === undefined) return { column, name, level };
   }
   return undefined;
 }
@@ -170,7 +175,6 @@ export function studySpacing(table: StudiedTable): Spacing {
   const unchanged = runs.flatMap((rows) =>
     rows.filter((row, n) => n > 0 && signals.every((column) => row[column] === rows[n - 1]![column])),
   );
-  const slower = analyser && clocks.find(({ paces, name }) => paces && CLOCK_NAME.test(name));
   return {
     axis,
     unit,
@@ -183,8 +187,5 @@ export function studySpacing(table: StudiedTable): Spacing {
     countsEdges: hasClock && repeats && axis?.kind === 'cycle',
     evenRows: !hasClock || uneven === 0,
     clockedBy: analyser ? `the table comes from ${SOURCES[analyser]}` : counter,
-    warning: slower
-      ? `Warning: no pin moves faster than the probe ${quoted(slower.name)}. If that is the bus clock, and the analyser ran on a faster one, name it with --clock.`
-      : undefined,
   };
 }

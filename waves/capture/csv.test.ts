@@ -29,6 +29,7 @@ describe('the CSV reader', () => {
     ['empty rows at the end', `${VIVADO},,,,,,\n\n`],
     ['a title', `Capture 7\nMonday,,,,,,\n\n${VIVADO}`],
     ['points after whole numbers', VIVADO.replace(',7\n', ',7.0\n')],
+    ['no word Radix', VIVADO.replace('Radix - ', '')],
     ['no last line end', VIVADO.trimEnd()],
     ["Excel's separator line", `sep=;\n${VIVADO.replaceAll(',', ';')}`],
     ['UTF-16', Buffer.from(`\ufeff${VIVADO}`, 'utf16le')],

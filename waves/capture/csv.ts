@@ -143,9 +143,8 @@ class RowScanner {
     if (withoutPoint(cells[sampleClock.column]!.trim()) === sampleClock.level) return false;
     const moved = ({ signal }: Variable) => signal !== sampleClock.column && cells[signal] !== this.#previous[signal];
     if (this.#previous.length > 0 && !this.#inGap && this.#watched.some(moved)) {
-      const clock = quoted(this.#layout.heading.names[sampleClock.column]!);
       this.#fail(
-        `the pins move on both edges of ${clock}, which until here seemed to be SignalTap's own clock. Name the bus clock with --clock, or remove that column if each row is a clock.`,
+        `the pins move on both edges of ${quoted(sampleClock.name)}, which until here seemed to be SignalTap's own clock. Name the bus clock with --clock, or remove that column if each row is a clock.`,
       );
     }
     return true;

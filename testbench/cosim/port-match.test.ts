@@ -1,16 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { idlesHigh, matchPorts } from './port-match.js';
 import { Roles } from './roles.js';
-import type { RtlPort } from './simulators/simulator.js';
-
-/** `<` is an input, `>` an output and `=` an inout: `<a[0:31] >ta_n`. */
-function ports(text: string): RtlPort[] {
-  return text.split(/\s+/).map((word) => {
-    const [, sign, name, left = 0, right = 0] = /^([<>=])(\w+)(?:\[(\d+):(\d+)\])?$/.exec(word)!;
-    const direction = ({ '<': 'input', '>': 'output', '=': 'inout' } as const)[sign as '<'];
-    return { name: name!, direction, left: +left, right: +right, width: Math.abs(+left - +right) + 1 };
-  });
-}
+import { ports } from './test-support/ports.js';
 
 const match = (text: string, map = {}) => matchPorts('dut', ports(text), map, []);
 const meaning = (text: string, name: string, map = {}) => match(text, map).find(({ port }) => port.name === name);

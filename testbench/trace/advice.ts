@@ -1,5 +1,6 @@
 import type { BusMode } from '../../model/protocol/mode.js';
 import { BUS, type SharedSignalName } from '../../model/signals/bus-signals.js';
+import { findReversals } from './bit-order.js';
 import { describeSource, type PinMap } from './pin-map.js';
 import type { Survey } from './survey.js';
 
@@ -57,6 +58,12 @@ function inversions(survey: Survey, { signals, hiddenMasters }: PinMap): [name: 
   return found;
 }
 
+/** The address bits that the trace has, below those that the map fills with a constant. */
+function addressWidth({ signals: { a } }: PinMap): number {
+  const [, radix, digits = ''] = /^0([bx])(0+)$/.exec(Array.isArray(a) ? a[0] : '') ?? [];
+  return BUS.a.width - digits.length * (radix === 'x' ? 4 : 1);
+}
+
 /** Warnings about pins that the map may have wrong. They change nothing: the trace is checked as it is mapped. */
 export function mapWarnings(survey: Survey, map: PinMap, mode: BusMode): string[] {
   const { starts } = survey;
@@ -70,12 +77,13 @@ export function mapWarnings(survey: Survey, map: PinMap, mode: BusMode): string[
     .map(
       ([name, why]) => `${pin(name)} seems inverted: ${why}. If so, change its polarity with '!' in a map (g2bus map).`,
     );
-  const reversed = (name: string, why: string) =>
-    warnings.push(`${pin(name)} seems to be in reverse bit order: ${why}. If so, swap the ends of its range in a map.`);
-  if (starts.reservedTypes >= FEWEST_EVENTS && starts.reservedIfReversed === 0)
-    reversed('tt', 'it shows reserved codes');
-  if (mostly(starts.unalignedBursts, starts.bursts) && starts.unalignedIfReversed === 0)
-    reversed('a', 'its bursts are unaligned');
+  for (const { name, why } of findReversals(survey.transfers, mode.bus, addressWidth(map))) {
+    const pins = (name === 'd' ? ['dh', 'dl'] : [name]).filter(has).map(pin).join(' with ');
+    if (pins !== '')
+      warnings.push(
+        `${pins} seems to be in reverse bit order: ${why}. If so, swap the ends of its range in a map (g2bus map).`,
+      );
+  }
   if (has('ap') && mode.bus !== 'reduced' && starts.all >= FEWEST_EVENTS && starts.withParity === 0) {
     warnings.push(
       `${pin('ap')} is always 0. With reduced pinout give --bus reduced; if it is unused, take it out of a map.`,

@@ -119,7 +119,10 @@ export class NearNames {
   }
 
   #around(stem: string, spelling: NearName['spelling'], head: string, tail: string): NearName {
-    const lead = readLead(head);
+    // The `n` of `next_` is no sign of active low.
+    const marked = readLead(head);
+    const isWord = head.endsWith(`n${marked.suffix}`) && /^[a-z]/.test(marked.suffix);
+    const lead = marked.low && isWord ? { ...marked, low: false, suffix: `n${marked.suffix}` } : marked;
     const lowBefore = /(^|_)n$/.test(lead.suffix);
     const start = { ...lead, low: lead.low || lowBefore };
     const inner = readMarks(tail, start, true) ?? { ...start, suffix: tail };

@@ -16,8 +16,9 @@ import {
   TS,
 } from '../../model/signals/bus-signals.js';
 import { CORE, CoreWires } from '../../model/signals/core-signals.js';
-import { type Field, lowestBit, reverseBits, type Wires } from '../../model/signals/wires.js';
+import { type Field, lowestBit, type Wires } from '../../model/signals/wires.js';
 import type { Sample } from '../check/sample.js';
+import { TransferLog } from './transfer-log.js';
 import type { SampleListener } from './wiring.js';
 
 const ENOUGH_STARTS = 128;
@@ -53,12 +54,9 @@ export class Survey implements SampleListener {
     granted: 0,
     bursts: 0,
     missizedBursts: 0,
-    reservedTypes: 0,
-    reservedIfReversed: 0,
-    unalignedBursts: 0,
-    unalignedIfReversed: 0,
     withParity: 0,
   };
+  readonly transfers = new TransferLog();
   /** Data tenures, by their number of beats. */
   readonly tenures = new Map<number, number>();
   /** Runs of TA that DBB accompanies, and all of them. */
@@ -97,6 +95,7 @@ export class Survey implements SampleListener {
       if (fell & TS) this.#start(bus, low);
       if (this.starts.all === 0) this.quiet.add(low);
       this.#countBeats(low, fell);
+      this.transfers.add(bus, low, cycle === 0 ? low : this.#previous);
       if (low & TA && (bus.get(BUS.dl) & ~bus.unknownBits(BUS.dl)) !== 0) this.lowHalfUsed = true;
     }
     this.#previous = low;
@@ -142,13 +141,9 @@ export class Survey implements SampleListener {
     if (this.#previousGrants !== 0) starts.granted++;
     if (bus.get(BUS.ap) !== 0) starts.withParity++;
     const type = transferType(bus.get(BUS.tt));
-    if (type.reserved) starts.reservedTypes++;
-    if (transferType(reverseBits(type.code, BUS.tt.width)).reserved) starts.reservedIfReversed++;
     if (!bus.asserted(BUS.tbst_n) || type.form === 'none' || type.form === 'word') return;
     starts.bursts++;
     if (bus.unknownBits(BUS.tsiz) === 0 && bus.get(BUS.tsiz) !== BURST_TSIZ) starts.missizedBursts++;
-    if (bus.get(BUS.a) & 7) starts.unalignedBursts++;
-    if (bus.get(BUS.a) >>> 29) starts.unalignedIfReversed++;
   }
 
   #countBeats(low: number, fell: number): void {

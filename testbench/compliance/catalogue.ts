@@ -1,6 +1,6 @@
 import { InputError } from '../../waves/files/input-error.js';
 import { didYouMean } from '../../waves/files/suggest.js';
-import { DATA_TESTS } from './data-tests.js';
+import { DATA_TESTS, PATTERNS_TEST } from './data-tests.js';
 import { DECODER_TESTS, needsSlave } from './decoder-tests.js';
 import { EXTERNAL_CONTROL_TEST } from './external-control.js';
 import { LONG_TESTS } from './long-tests.js';
@@ -19,9 +19,10 @@ export const MIRRORS_TEST: ComplianceTest = {
 /** The short tests come first, so that a plain fault is reported by one that is easy to follow. */
 export const TESTS: readonly ComplianceTest[] = [
   ...DATA_TESTS,
+  ...TRAFFIC_TESTS,
+  PATTERNS_TEST,
   ...DECODER_TESTS,
   MIRRORS_TEST,
-  ...TRAFFIC_TESTS,
   EXTERNAL_CONTROL_TEST,
   RANDOM_TEST,
   RESET_TEST,

@@ -161,5 +161,6 @@ export const DATA_TESTS: readonly ComplianceTest[] = [
   { name: 'address-only', steps: addressOnly },
   { name: 'walking-data', steps: walkingData },
   { name: 'walking-address', steps: walkingAddress },
-  { name: 'data-patterns', steps: dataPatterns },
 ];
+
+export const PATTERNS_TEST: ComplianceTest = { name: 'data-patterns', steps: dataPatterns };

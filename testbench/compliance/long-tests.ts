@@ -56,16 +56,18 @@ function* streaks(make: Stimulus): Iterable<Step> {
 type Pause = readonly [cycles: number, kinds: number, turn?: number];
 
 function pausesOf(make: Stimulus): Pause[] {
-  const longest = Math.min(USUAL_IDLE * Math.max(1, make.work.scale / 4), make.scaled(USUAL_IDLE, 300));
+  // Even the further modes, with their small share of the effort, get a pause that wraps a 12-bit counter.
+  const least = make.work.scale >= 1 / 32 ? 5100 : 300;
+  const longest = Math.min(USUAL_IDLE * Math.max(1, make.work.scale / 4), make.scaled(USUAL_IDLE, least));
   const short = make.spread(72, make.scaled(144, 8));
   // A transfer that meets a timer as it runs out, as with refresh. The bus is idle for a few cycles more than the pause.
-  const timed = [100, 128, 256, 512, 1024].flatMap((end) => Array.from({ length: 12 }, (_, n) => end + 2 - n));
+  const timed = [100, 128, 256, 512, 1024].flatMap((end) => Array.from({ length: 16 }, (_, n) => end + 1 - n));
   const all = KINDS.length * Math.min(2, make.target.masters.length);
   return [
     ...short.map((cycles) => [cycles, 2] as const),
     ...make
       .sample(timed, Math.floor(timed.length * make.work.scale))
-      .map((cycles) => [cycles, make.scaled(1)] as const),
+      .map((cycles) => [cycles, make.scaled(cycles < 300 ? 2 : 1), 0] as const),
     ...[300, 1100].map((cycles) => [cycles, Math.min(all, make.scaled(2 * all))] as const),
     [5100, Math.min(all, make.scaled(5, 0))] as const,
     // Long pauses are few, so each is sure to get a read and a write: here bursts, and then single beats.
@@ -90,13 +92,17 @@ function* idle(make: Stimulus): Iterable<Step> {
     turn = first ?? turn;
     for (let left = kinds; left > 0; left--, turn++) {
       const master = masters.at(-1 - (turn % masters.length))!;
-      yield make.random.pick(KINDS)(make, 1, { master: make.random.pick(masters), ...ALONE });
+      // In a sweep of lengths, the transfers on both sides must stay the same, or some lengths would be missed.
+      yield first === undefined
+        ? make.random.pick(KINDS)(make, 1, { master: make.random.pick(masters), ...ALONE })
+        : make.write(make.line(1), 4, ALONE);
       yield { op: 'cycles', count };
+      const pace = first !== undefined || make.random.chance(0.5) ? ALONE : {};
       // The first of each other kind may be the one that fails, too.
       for (const index of KINDS.keys()) {
         const kind = KINDS[(turn + index) % KINDS.length]!;
         if (index > 0 && count < 300) break;
-        yield* [kind(make, 0, { master }), make.read(make.line(0), LINE_BYTES, { master })];
+        yield* [kind(make, 0, { master, ...pace }), make.read(make.line(0), LINE_BYTES, { master })];
       }
       yield make.read(make.line(1), LINE_BYTES, ALONE);
     }

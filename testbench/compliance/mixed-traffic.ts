@@ -39,6 +39,12 @@ const FAMILIES: readonly (readonly Shape[])[] = [
   ...[[ROW_READ], [ROW_WRITE], BURST_READS, [BURST_WRITE], NO_DATA],
 ];
 const SNOOPS: readonly (readonly Shape[])[] = [SINGLE_READS, SINGLE_WRITES, BURST_READS];
+/** A pause tells only after a wait: otherwise the master has enough queued to cover it. */
+const PACES: readonly Pick<Style, 'waits' | 'pauses'>[] = [
+  ...[0, 0, 0, 0.3].map((waits) => ({ waits, pauses: 0 })),
+  { waits: 0.1, pauses: 0.4 },
+  { waits: 0.35, pauses: 0.6 },
+];
 const LONGEST_PAUSE = 14;
 
 /**
@@ -103,9 +109,8 @@ export class MixedTraffic {
     return {
       masters: random.chance(0.7) ? masters : [random.pick(masters)],
       families: random.chance(0.5) ? FAMILIES : few,
-      waits: random.pick([0, 0, 0, 0.1, 0.4]),
-      pauses: random.pick([0, 0, 0.4]),
-      refused: rtl.roles.slave && unmapped.length > 0 ? random.pick([0, 0.05, 0.1, 0.5]) : 0,
+      ...random.pick(PACES),
+      refused: rtl.roles.slave && unmapped.length > 0 ? random.pick([0, 0.05, 0.2, 0.6]) : 0,
       patterned: random.pick([0, 0.2, 0.9]),
       sameRow: random.pick([0, 0.3, 0.7]),
     };
@@ -142,7 +147,8 @@ export class MixedTraffic {
     const shape = random.pick(random.pick(style.families));
     const master = random.pick(style.masters);
     const stays = lines.includes(lineBase(this.#row)) && random.chance(style.sameRow);
-    const row = stays ? this.#row : random.pick(lines) + 8 * random.below(4);
+    const offset = random.chance(style.sameRow) ? this.#row & 24 : 8 * random.below(4);
+    const row = stays ? this.#row : random.pick(lines) + offset;
     const pace = random.chance(style.waits) ? ALONE : {};
     this.#row = row;
     if (random.chance(style.refused)) {
@@ -169,17 +175,30 @@ export class MixedTraffic {
     for (const master of make.target.masters) yield this.#transfer(ROW_READ, line, master, ALONE);
     const snoop = (shape: Shape, row: number, more?: Partial<Transact>): Step =>
       this.#transfer(shape, row, 'dma', { global: true, ...more });
-    for (let left = 2 + random.below(4); left > 0; left--) {
+    for (let left = 3 + random.below(8); left > 0; left--) {
       yield { op: 'store', address: line + 4 * random.below(8), size: 4, value: make.word(), wimg: 'M' };
-      const count = others.length > 0 ? random.below(6) : 0;
+      const timed = others.length > 0 && random.chance(0.6);
+      const count = others.length > 0 && !timed ? random.below(6) : 0;
       const ahead = random.below(count + 1);
       const row = line + 8 * random.below(4);
+      if (timed) yield* this.#oneAhead(random.pick(others));
       for (let index = 0; index < ahead; index++) yield* this.#access(others);
       yield snoop(random.pick(random.pick(SNOOPS)), row);
       for (let index = ahead; index < count; index++) yield* this.#access(others);
       yield snoop(BURST_READ, row, random.chance(0.7) ? ALONE : {});
     }
     yield* [{ op: 'dcbf', address: line, wimg: 'M' } as const, { op: 'sync' } as const, snoop(BURST_READ, line, ALONE)];
+  }
+
+  /** On an idle bus, so that the pause decides which cycle of this transfer the next one meets. */
+  *#oneAhead(line: number): Iterable<Step> {
+    const random = this.#random;
+    const shape = random.pick([BURST_READ, BURST_READ, BURST_WRITE, ROW_READ, ROW_WRITE]);
+    const master = random.pick(this.#make.target.masters);
+    const row = line + 8 * random.below(4);
+    if (shape.writes) yield* this.#readBack(shape, row);
+    yield shape.writes ? this.#write(shape, row, master, {}) : this.#transfer(shape, row, master);
+    yield { op: 'cycles', count: random.below(10) };
   }
 
   /** An unmapped address with the same low bits, where the range is large enough. */

@@ -5,7 +5,7 @@ import { isOneMaster, type MasterSet } from './cast.js';
 import { NEVER } from './edge.js';
 import type { Monitor } from './monitor.js';
 import { RecentLines } from './recent-lines.js';
-import type { Tenure } from './tenure.js';
+import type { Tenure, TenureLabel } from './tenure.js';
 
 /** What the pins have shown of one line that a G2 took with GBL. */
 interface Holding {
@@ -18,8 +18,7 @@ interface Holding {
   passed: PassedSnoop | undefined;
 }
 
-interface PassedSnoop {
-  readonly description: string;
+interface PassedSnoop extends TenureLabel {
   /** The line may have been in the touch or push buffer, for which no manual promises ARTRY. */
   readonly buffered: boolean;
 }
@@ -138,7 +137,8 @@ export class Ownership {
       return;
     }
     const buffered = holding.touched || cache.pushing === line;
-    holding.passed = { description: snoop.describe(this.#bus.cast), buffered };
+    const { id, type, size, address, addressUnknown, owners, start } = snoop;
+    holding.passed = { id, type, size, address, addressUnknown, owners, start, buffered };
   }
 
   /** The G2 could not answer, or its fill was under way. Other rules report these. */

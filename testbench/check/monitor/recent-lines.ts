@@ -8,7 +8,7 @@ export class RecentLines<Value extends object | number> {
 
   get(line: number): Value | undefined {
     const young = this.#young.get(line);
-    if (young !== undefined) return young;
+    if (young !== undefined || this.#old.size === 0) return young;
     const old = this.#old.get(line);
     if (old !== undefined) this.set(line, old);
     return old;

@@ -20,7 +20,7 @@ class SharedWord {
 
 /** How one bus stands to its latest tenure. */
 class Release {
-  /** A tenure has been seen. Until then, even a bus with a keeper may float. */
+  /** A tenure has been seen. Until then a bus with a keeper may float, and a test may drive one on purpose. */
   used = false;
   /** The last cycle in which it was in a tenure, and the last in which it was driven outside one. */
   busyAt = NEVER;
@@ -52,7 +52,7 @@ export class ReleaseWatch {
   }
 
   reset(): void {
-    this.address.used = this.data.used = !this.#mayHaveKeepers;
+    this.address.used = this.data.used = this.#bus.setup.design !== undefined;
   }
 
   /** A design that drives a bus from the end of reset onwards shows only here that it can let go. */

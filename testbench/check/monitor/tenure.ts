@@ -196,12 +196,22 @@ export class Tenure {
 
   /** How messages name it. */
   describe(cast: Cast): string {
-    if (this.id < 0) return 'a data tenure whose TS was not seen';
-    const size = this.isBurst ? ' burst' : this.size === 0 ? '' : ` of ${this.size} byte${this.size > 1 ? 's' : ''}`;
-    const address = this.addressUnknown === 0 ? ` at ${hex(this.address)}` : '';
-    const who = `by ${cast.name(this.owners)}, TS in cycle ${this.start}`;
-    return `transaction ${this.id} (${this.type.name}${size}${address} ${who})`;
+    return describeTenure(this, cast);
   }
+}
+
+/** As much of a transaction as a message names. */
+export type TenureLabel = Pick<Tenure, 'id' | 'type' | 'size' | 'address' | 'addressUnknown' | 'owners' | 'start'>;
+
+export function describeTenure(
+  { id, type, size, address, addressUnknown, owners, start }: TenureLabel,
+  cast: Cast,
+): string {
+  if (id < 0) return 'a data tenure whose TS was not seen';
+  const length = size === LINE_BYTES ? ' burst' : size === 0 ? '' : ` of ${size} byte${size > 1 ? 's' : ''}`;
+  const place = addressUnknown === 0 ? ` at ${hex(address)}` : '';
+  const who = `by ${cast.name(owners)}, TS in cycle ${start}`;
+  return `transaction ${id} (${type.name}${length}${place} ${who})`;
 }
 
 /** A stand-in for a transaction whose TS was not seen. */

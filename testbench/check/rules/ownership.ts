@@ -1,12 +1,13 @@
 import type { Monitor } from '../monitor/monitor.js';
 import type { KeptLine } from '../monitor/ownership.js';
+import { describeTenure } from '../monitor/tenure.js';
 import type { Rule } from './rule.js';
 
 const NEEDS: Rule['needs'] = ['g2', 'a', 'tt', 'tbst_n', 'gbl_n', 'aack_n', 'artry_n'];
 
 function story({ writeBack, takenAt, snoop }: KeptLine, { cast }: Monitor): string {
   const core = cast.name(writeBack.owners);
-  return `${core} let ${snoop.description} pass with no ARTRY, yet kept the line that it took in cycle ${takenAt}, and now writes it back in ${writeBack.describe(cast)}`;
+  return `${core} let ${describeTenure(snoop, cast)} pass with no ARTRY, yet kept the line that it took in cycle ${takenAt}, and now writes it back in ${writeBack.describe(cast)}`;
 }
 
 /** Snoops that a G2 let pass. A live bench can issue bursts that bypass the caches, and judges coherency itself. */

@@ -24,6 +24,7 @@ function bounded({ timeout = DEFAULT_TIMEOUT, grades, limits = {}, ...options }:
     limits: { busGrant: timeout, aack: timeout, dataGrant: timeout, ta: timeout, retries, ...limits },
     grades: { ...Object.fromEntries(TIMEOUT_RULES.map((rule) => [rule, 'error'])), ...grades },
     history: 0,
+    supervised: true,
   };
 }
 
@@ -78,9 +79,8 @@ export class Trial {
 
   /** An assertion that fails after a violation must not take the violation's place. */
   #throwIfFirst(error: unknown): void {
-    const stopped = error instanceof Error && error.cause instanceof SimulationStopped ? error.cause : error;
     // What is missing at the end was only cut off by the stop.
     const first = this.#error && !UNFINISHED_RULES.includes(this.#error.rule) ? this.#error : undefined;
-    if (!(stopped instanceof SimulationStopped && first && first.cycle < stopped.cycle)) throw error;
+    if (!(error instanceof SimulationStopped && first && first.cycle < error.cycle)) throw error;
   }
 }

@@ -10,7 +10,8 @@ export type CosimOptions = RtlOptions & BenchOptions;
 
 /** Before the compiler runs, and before the wiring is built on them. */
 function checkBenchOptions(options: BenchOptions): void {
-  const names = [...RTL_OPTION_NAMES, ...Object.keys(benchSettings({}))];
+  const { observer: _observer, design: _design, supervised: _supervised, ...known } = benchSettings({});
+  const names = [...RTL_OPTION_NAMES, ...Object.keys(known)];
   const [stranger] =
     Object.entries(options).find(([name, value]) => value !== undefined && !names.includes(name)) ?? [];
   if (stranger) throw new RangeError(`cosim has no option "${stranger}"${didYouMean(stranger, names)}`);

@@ -1,9 +1,10 @@
+import { checkCount, checkUnsigned, shown, withDefaults } from '../../model/arguments.js';
 import { Fifo } from '../../model/fifo.js';
 import { lineNumber } from '../../model/protocol/line.js';
 import { MASTER_SHIFT, WORD } from '../../model/signals/bus-signals.js';
 import { lowestBit } from '../../model/signals/wires.js';
 import { checkChances } from './chances.js';
-import { checkCount, checkSwitch, settingsOf, shown } from './option-checks.js';
+import { checkSwitch } from './option-checks.js';
 import type { Port } from './part.js';
 import { Random } from './random.js';
 import { scriptText } from './response.js';
@@ -83,19 +84,17 @@ export class Arbiter {
 
   /** @internal */
   constructor(traffic: Traffic, seed: number, masters: number, options: ArbiterOptions) {
-    const settings = settingsOf('The arbiter', DEFAULTS, options);
+    const settings = withDefaults('The arbiter', DEFAULTS, options);
     const { park, pipelineDepth } = settings;
     if (park !== 'none' && park !== 'last' && !(Number.isInteger(park) && park >= 0 && park < masters)) {
       throw new RangeError(`park is 'none', 'last' or a master from 0 to ${masters - 1}, not ${shown(park)}`);
     }
-    if (!(pipelineDepth >= 1 && Math.floor(pipelineDepth) === pipelineDepth)) {
-      throw new RangeError(`pipelineDepth is 1 or more, and a whole number, not ${shown(pipelineDepth)}`);
-    }
-    checkCount('grantDelay', settings.grantDelay);
-    checkCount('dataGrantDelay', settings.dataGrantDelay);
+    checkCount('pipelineDepth', pipelineDepth, 1);
+    checkUnsigned('grantDelay', settings.grantDelay, 32);
+    checkUnsigned('dataGrantDelay', settings.dataGrantDelay, 32);
     this.#traffic = traffic;
     this.#settings = settings;
-    this.#chances = settingsOf("The arbiter's chances", NO_CHANCES, settings.chances);
+    this.#chances = withDefaults("The arbiter's chances", NO_CHANCES, settings.chances);
     checkChances('chances', this.#chances);
     this.#parksData = checkSwitch('parkData', settings.parkData) && settings.dataGrantDelay === 0;
     this.#alwaysEnvelops = checkSwitch('dbwo', settings.dbwo);
@@ -105,8 +104,8 @@ export class Arbiter {
   /** Scripts the data grants of the next transactions that have data, one each. */
   next(...grants: DataGrant[]): void {
     for (const grant of grants) {
-      const { delay, envelop } = settingsOf('A data grant', { delay: 0, envelop: false }, grant);
-      this.#script.push({ delay: checkCount('delay', delay), envelop: checkSwitch('envelop', envelop) });
+      const { delay, envelop } = withDefaults('A data grant', { delay: 0, envelop: false }, grant);
+      this.#script.push({ delay: checkUnsigned('delay', delay, 32), envelop: checkSwitch('envelop', envelop) });
     }
   }
 

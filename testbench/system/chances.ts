@@ -1,4 +1,4 @@
-import { shown } from './option-checks.js';
+import { shown } from '../../model/arguments.js';
 
 /** Throws unless every value is a probability, apart from `maxDelay`. */
 export function checkChances(what: string, chances: object): void {

@@ -1,3 +1,4 @@
+import { withDefaults } from '../../model/arguments.js';
 import { BusDrivers } from '../../model/bus/bus-drivers.js';
 import { BusInterface } from '../../model/bus/bus-interface.js';
 import {
@@ -16,7 +17,7 @@ import type { BusMode } from '../../model/protocol/mode.js';
 import type { Scheduler } from '../../model/scheduler.js';
 import { HRESET, type SharedWires } from '../../model/signals/bus-signals.js';
 import { CoreWires } from '../../model/signals/core-signals.js';
-import { checkBytes, checkSwitch, settingsOf } from './option-checks.js';
+import { checkBytes, checkSwitch } from './option-checks.js';
 
 interface DmaOptions {
   /** GBL, so that the cores snoop. Default true. */
@@ -24,7 +25,7 @@ interface DmaOptions {
 }
 
 function isGlobal(what: string, options: DmaOptions): boolean {
-  return checkSwitch('global', settingsOf(what, { global: true }, options).global);
+  return checkSwitch('global', withDefaults(what, { global: true }, options).global);
 }
 
 /** A 60x master with no cache. It issues any transfer type, and moves 1 to 8 bytes inside a double word, or a line. */

@@ -1,7 +1,6 @@
-import { checkUnsigned } from '../../model/arguments.js';
+import { checkUnsigned, shown } from '../../model/arguments.js';
 import { INSTRUCTION_BITS } from '../../model/sideband/tap.js';
 import type { CorePins } from '../../model/signals/core-pins.js';
-import { shown } from './option-checks.js';
 
 type JtagPins = Pick<CorePins, 'core_tck' | 'core_tdi' | 'core_tms' | 'core_tdo'>;
 /** Work on the pins that yields once for each half period of TCK. */

@@ -1,10 +1,10 @@
-import { checkChoice, checkUnsigned } from '../../model/arguments.js';
+import { checkChoice, checkObject, checkUnsigned, shown, withDefaults } from '../../model/arguments.js';
 import { ADDRESS_SPACE, type AddressRange, checkRange } from '../../model/protocol/address-space.js';
 import type { BusMode } from '../../model/protocol/mode.js';
 import { AACK, ARTRY, DATA_WORDS, WORD } from '../../model/signals/bus-signals.js';
 import { checkChances } from './chances.js';
 import { DataSlave } from './data-slave.js';
-import { checkBoolean, checkBytes, checkCount, settingsOf, shown } from './option-checks.js';
+import { checkBoolean, checkBytes } from './option-checks.js';
 import type { Port } from './part.js';
 import type { Plan } from './plan.js';
 import { Random } from './random.js';
@@ -51,12 +51,15 @@ function checkRegions(regions: readonly MemoryRegion[]): void {
   if (!Array.isArray(regions)) throw new RangeError(`regions is a list of { base, size }, not ${shown(regions)}`);
   for (const [index, region] of regions.entries()) {
     const what = `regions[${index}]`;
-    const { waitStates = 0, readOnly = false } = settingsOf(what, REGION_KEYS, region);
+    checkObject(what, region);
+    const { waitStates = 0, readOnly = false } = withDefaults(what, REGION_KEYS, region);
     if (typeof region.base !== 'number' || typeof region.size !== 'number') {
-      throw new RangeError(`${what} needs numbers for base and size, and is ${shown(region)}`);
+      throw new RangeError(
+        `${what} needs numbers for base and size, not ${shown(region.base)} and ${shown(region.size)}`,
+      );
     }
     checkRange('a region', region.base, region.size);
-    checkCount(`${what}.waitStates`, waitStates);
+    checkUnsigned(`${what}.waitStates`, waitStates, 32);
     checkBoolean(`${what}.readOnly`, readOnly);
   }
 }
@@ -89,13 +92,13 @@ export class Memory {
 
   /** @internal */
   constructor(traffic: Traffic, seed: number, mode: BusMode, snoopers: Snoopers, options: MemoryOptions) {
-    const settings = settingsOf('The memory', DEFAULTS, options);
-    const chances = settingsOf("The memory's chances", NO_CHANCES, settings.chances);
+    const settings = withDefaults('The memory', DEFAULTS, options);
+    const chances = withDefaults("The memory's chances", NO_CHANCES, settings.chances);
     const random = new Random(seed, 'memory');
     checkChances('chances', chances);
     checkChoice('unmapped', settings.unmapped, ['tea', 'ignore']);
-    checkCount('aackDelay', settings.aackDelay);
-    checkCount('waitStates', settings.waitStates);
+    checkUnsigned('aackDelay', settings.aackDelay, 32);
+    checkUnsigned('waitStates', settings.waitStates, 32);
     checkFill(settings.fill);
     checkRegions(settings.regions);
     this.regions = settings.regions;
@@ -146,7 +149,7 @@ export class Memory {
 
   /** Writes a big-endian value through the back door. */
   poke(address: number, size: number, value: number | bigint): void {
-    checkCount('The size', size);
+    checkUnsigned('The size', size, 32);
     const wide = typeof value === 'bigint' || Number.isSafeInteger(value) ? BigInt(value) : -1n;
     if (BigInt.asUintN(8 * size, wide) !== wide || wide < 0n)
       throw new RangeError(`${value} does not fit in ${size} unsigned bytes`);

@@ -8,25 +8,25 @@ describe('the options of the reference parts', () => {
     [region({ readOnly: 1 }), /regions\[0\]\.readOnly is true or false, not 1/],
     [region({ readonly: true }), /regions\[0\] has no option "readonly"/],
     [region({ waitStates: -1 }), /regions\[0\]\.waitStates must be a whole number/],
-    [region({ waitStates: '2' }), /waitStates must be a whole number, not '2'/],
+    [region({ waitStates: '2' }), /waitStates must be a whole number.*, not "2"/],
     [region({ size: '4K' }), /regions\[0\] needs numbers for base and size/],
     [{ memory: { regions: { base: 0, size: 1 } } }, /regions is a list/],
-    [{ memory: { regions: [null] } }, /regions\[0\] takes an object/],
+    [{ memory: { regions: [null] } }, /regions\[0\] must be an object/],
     [{ memory: { fill: 'random' } }, /fill is a byte, or a function/],
-    [{ memory: { chances: 0.5 } }, /chances takes an object/],
+    [{ memory: { chances: 0.5 } }, /chances takes its options as an object/],
     [{ memory: { chances: { tea: null } } }, /chances\.tea is from 0 to 1, not null/],
-    [{ arbiter: { parkData: 'false' } }, /parkData is true or false, not 'false'/],
+    [{ arbiter: { parkData: 'false' } }, /parkData is true or false, not "false"/],
     [{ arbiter: { dbwo: 'no' } }, /dbwo is true or false/],
-    [{ arbiter: { pipelineDepth: 1.5 } }, /pipelineDepth is 1 or more, and a whole number/],
-    [{ arbiter: { park: '0' } }, /park is .* not '0'/],
+    [{ arbiter: { pipelineDepth: 1.5 } }, /pipelineDepth is a whole number, 1 or more/],
+    [{ arbiter: { park: '0' } }, /park is .* not "0"/],
   ])('refuses %j', (options, message) => {
     expect(() => new Bench(options as object)).toThrow(message);
   });
 
   it.each<[RegExp, (bench) => unknown]>([
-    [/A response takes an object/, ({ memory }) => memory.next([{ tea: true }])],
-    [/A response takes an object/, ({ memory }) => memory.next(3)],
-    [/teaBeat must be a whole number, not null/, ({ memory }) => memory.next({ tea: true, teaBeat: null })],
+    [/A response must be an object/, ({ memory }) => memory.next([{ tea: true }])],
+    [/A response must be an object/, ({ memory }) => memory.next(3)],
+    [/teaBeat must be a whole number.*, not null/, ({ memory }) => memory.next({ tea: true, teaBeat: null })],
     [/takes a list of bytes, not 5/, ({ memory }) => memory.write(0, 5)],
     [/delay must be a whole number/, ({ arbiter }) => arbiter.next({ delay: -1 })],
     [/envelop is true or false/, ({ arbiter }) => arbiter.next({ envelop: 'yes' })],
@@ -53,7 +53,7 @@ describe('the options of the reference parts', () => {
 
 describe('a script', () => {
   it('lists the entries that no transaction met', async () => {
-    const bench = new Bench();
+    const bench = new Bench({ supervised: true });
     bench.memory.next({ waitStates: 1, times: 100, address: 0 }, { address: 0x40, tea: 'after-ta' });
     bench.arbiter.next({ delay: 1 }, { delay: 2 });
     await bench.dma.read(0, 4);

@@ -1,6 +1,6 @@
-import { checkChoice } from '../../model/arguments.js';
+import { inspect } from 'node:util';
+import { checkChoice, checkObject, checkUnsigned, withDefaults } from '../../model/arguments.js';
 import { hex } from '../../model/protocol/hex.js';
-import { checkCount, settingsOf, shown } from './option-checks.js';
 
 export const TEA_PLACES = ['beat', 'after-ta', 'in-drtry'] as const;
 /** In place of a beat's TA; in the cycle after its TA; or while DRTRY has voided it. The last two need a read. */
@@ -51,14 +51,15 @@ const KEYS = Object.fromEntries([...COUNTS, 'artry', 'waitStates', 'tea'].map((k
 export function scriptText(entry: object): string {
   const fields = Object.entries(entry)
     .filter(([, value]) => value !== undefined)
-    .map(([key, value]) => `${key}: ${key === 'address' ? hex(value) : shown(value)}`);
+    .map(([key, value]) => `${key}: ${key === 'address' ? hex(value) : inspect(value)}`);
   return fields.length > 0 ? `{ ${fields.join(', ')} }` : '{}';
 }
 
 export function checkResponse(response: MemoryResponse, drtryMode: boolean): void {
-  const { waitStates = 0, artry = false, tea = false } = settingsOf<MemoryResponse>('A response', KEYS, response);
-  for (const key of COUNTS) if (response[key] !== undefined) checkCount(key, response[key]);
-  for (const cycles of [waitStates].flat()) checkCount('waitStates', cycles);
+  checkObject('A response', response);
+  const { waitStates = 0, artry = false, tea = false } = withDefaults<MemoryResponse>('A response', KEYS, response);
+  for (const key of COUNTS) if (response[key] !== undefined) checkUnsigned(key, response[key], 32);
+  for (const cycles of [waitStates].flat()) checkUnsigned('waitStates', cycles, 32);
   checkChoice('artry', artry, [false, true, 'early']);
   checkChoice('tea', tea, [false, true, ...TEA_PLACES]);
   if (!drtryMode && (response.drtry || response.tea === 'in-drtry')) {

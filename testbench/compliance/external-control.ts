@@ -1,8 +1,8 @@
 import { LINE_BYTES } from '../../model/protocol/line.js';
 import { type BenchOptions, DEFAULT_TIMEOUT } from '../bench/options.js';
-import { SimulationStopped } from '../cosim/simulators/simulator.js';
 import type { Step } from '../stimulus/step-schema.js';
 import { ALONE, type ComplianceTest, type Stimulus, type Transact } from './stimulus.js';
+import { isStop } from './stop.js';
 import type { Target } from './target.js';
 import { KINDS } from './traffic-tests.js';
 import { Trial } from './trial.js';
@@ -33,7 +33,7 @@ export async function knowsExternalControl(target: Target, timeout: number = DEF
       await trial.run(steps, () => type);
       if ((await trial.end()).report.ok) return true;
     } catch (error) {
-      if (!(error instanceof SimulationStopped)) throw error;
+      if (!isStop(error)) throw error;
     }
   }
   return false;

@@ -30,7 +30,7 @@ async function holds({ core }: Bench, from: number, size: number): Promise<boole
 
 /** For a slave whose memory was not given: as much RAM as shows at address 0, in a run of its own. */
 export async function findRam(rtl: Rtl, timeout: number | undefined): Promise<{ ram: AddressRange; note: string }> {
-  const bench = rtl.start({ ram: [], timeout }, () => {});
+  const bench = rtl.start({ ram: [], timeout, supervised: true }, () => {});
   let size = 0;
   try {
     for (let next = BLOCK_BYTES; next <= MOST_BYTES && (await holds(bench, size, next)); next *= 2) size = next;

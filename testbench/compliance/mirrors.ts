@@ -4,9 +4,9 @@ import { hex } from '../../model/protocol/hex.js';
 import type { Bench } from '../bench/bench.js';
 import { TimeoutError } from '../bench/clock.js';
 import { DEFAULT_TIMEOUT } from '../bench/options.js';
-import { SimulationStopped } from '../cosim/simulators/simulator.js';
 import { patternFill } from '../stimulus/random-options.js';
 import { flipped, gapsBetween, nameBits, untestableBits } from './aliases.js';
+import { isStop } from './stop.js';
 import type { Target } from './target.js';
 
 /** An address that is not answered within so many times the RAM's own round trip is taken for nobody's. */
@@ -48,7 +48,7 @@ async function isMirror(bench: Bench, ram: number, alias: number, number: number
 export async function findMirrors(target: Target, timeout: number = DEFAULT_TIMEOUT): Promise<number[]> {
   const { rtl, regions, unmapped } = target;
   const ram = regions[0]!.base;
-  const powerUp = (patience: number): Bench => rtl.start({ ram: [], timeout: patience }, () => {});
+  const powerUp = (patience: number): Bench => rtl.start({ ram: [], timeout: patience, supervised: true }, () => {});
   const ignored: number[] = [];
   let bench: Bench | undefined;
   try {
@@ -69,7 +69,7 @@ export async function findMirrors(target: Target, timeout: number = DEFAULT_TIME
     }
   } catch (error) {
     // A design may stop the simulation at an address that it does not have.
-    if (!(error instanceof SimulationStopped || error instanceof TimeoutError)) throw error;
+    if (!(isStop(error) || error instanceof TimeoutError)) throw error;
   } finally {
     bench?.close();
   }

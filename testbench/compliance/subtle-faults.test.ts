@@ -122,6 +122,12 @@ describe.skipIf(NO_ICARUS)('addresses that were not declared', SLOW, () => {
     expect([ok, printed]).toEqual([true, '']);
   });
 
+  it('leaves out external control where it stops the design', async () => {
+    const guard = 'always @(posedge clk) if (!ts_n && external_control) $fatal(1, "No such device");';
+    const { tests } = await run([[STORED, `${guard}\n${STORED}`]], { tests: ['burst-reads', 'external-control'] });
+    expect(tests.map(({ status }) => status)).toEqual(['passed', 'not-applicable']);
+  });
+
   it('leaves out external control where the design knows none', async () => {
     const rtl = await compileRtl(design('packaged_slave.v'), {});
     const found = await runSuite(rtl, { ...SMALL, tests: ['burst-reads', 'external-control'] });

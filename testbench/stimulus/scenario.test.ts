@@ -85,6 +85,13 @@ describe('a scenario', () => {
     expect(read).toThrow(message);
   });
 
+  it('is refused before it runs for rfci on the G2, which has none', () => {
+    const read = (variant) => () =>
+      parseScenario(`{ core: { variant: '${variant}' }, steps: [{ op: 'rfci' }] }`, 'my.json5');
+    expect(read('G2')).toThrow(/my.json5:1:\d+: steps\[0\].*rfci/);
+    expect(read('G2_LE')).not.toThrow();
+  });
+
   it('is version 1 when it names none, and is refused when it is newer', () => {
     expect(parseScenario("{ steps: [{ op: 'sync' }] }", 'a').steps).toHaveLength(1);
     expect(() => parseScenario("{ format: 2, steps: [{ op: 'sync' }] }", 'a')).toThrow(/format/);

@@ -8,7 +8,7 @@ import {
   type OperationError,
   TransferError,
 } from '../../model/errors.js';
-import { registerOperation } from '../../model/program/instructions.js';
+import { criticalReturn, registerOperation } from '../../model/program/instructions.js';
 import { Operation, type OperationKind } from '../../model/program/operation.js';
 import { HID0, HID2, MSR, type RegisterName, type Variant } from '../../model/program/registers.js';
 import type { Step, StepOf } from './step-schema.js';
@@ -68,6 +68,8 @@ export function operationOf(step: InstructionStep, variant: Variant): Operation 
       return new Operation('eciwx', step.address, 4);
     case 'ecowx':
       return withValue(new Operation('ecowx', step.address, 4), step.value);
+    case 'rfci':
+      return criticalReturn(variant);
     case 'mtspr':
       return registerOperation(variant, step.register, registerValue(step.register, step.value));
     case 'mfspr':

@@ -101,13 +101,15 @@ function isMisplaced(start: Start): boolean {
 function addressSign(starts: readonly Start[], width: number): string | undefined {
   const turned = starts.map((start) => (start.a === undefined ? start : { ...start, a: reverseBits(start.a, width) }));
   const [misplaced, misplacedTurned] = [count(starts, isMisplaced), count(turned, isMisplaced)];
-  if (fitsBetter(misplaced, misplacedTurned)) return 'its transfers are unaligned';
   // A program moves about in its low address bits far more than in its high ones.
   const end = Math.min(END_BITS, width >> 1);
   const ends = (all: readonly Start[]): number[] => [
     ...new Set(all.flatMap(({ a }) => (a === undefined ? [] : [a & ((1 << end) - 1)]))),
   ];
   const [lows, highs] = [ends(starts), ends(turned)];
+  // Any low address looks aligned when it is reversed.
+  if (lows.length >= 2 * highs.length) return undefined;
+  if (fitsBetter(misplaced, misplacedTurned)) return 'its transfers are unaligned';
   const goesDeep = highs.some((high) => (high ^ highs[0]!) >>> 4 !== 0);
   const isTopHeavy = highs.length >= 3 * lows.length && goesDeep && misplacedTurned * MARGIN <= starts.length / MARGIN;
   return isTopHeavy ? 'its high bits change far more than its low bits' : undefined;

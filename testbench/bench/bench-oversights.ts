@@ -73,12 +73,12 @@ export class BenchOversights implements Checked {
     if (!this.#host) return;
     this.#unread.add(error);
     this.#host.keep(this);
-    onFirstRead(error, ['message', 'stack'], () => this.told(error));
+    onFirstRead(error, ['message', 'stack'], () => this.#told(error));
   }
 
   /** This error, which lists the violations before it, has reached the user. */
-  told(error: unknown): void {
-    if (this.#unread.delete(error as Error)) this.seen();
+  #told(error: Error): void {
+    if (this.#unread.delete(error)) this.seen();
   }
 
   /** Call it before the clock stops. */
@@ -98,12 +98,19 @@ export class BenchOversights implements Checked {
     return report;
   }
 
-  check(): Oversights {
-    const warnings = this.#closed ? [] : this.#fresh(this.#leftovers(true));
+  /** A failure for each error that the test has swallowed, once. */
+  swallowed(): Error[] {
     const failures = [...this.#unread].map((cause) => {
       const message = `A listener or a part threw an error, and the test swallowed it: ${cause.message}`;
       return withStackOf(cause, new Error(message));
     });
+    this.#unread.clear();
+    return failures;
+  }
+
+  check(): Oversights {
+    const warnings = this.#closed ? [] : this.#fresh(this.#leftovers(true));
+    const failures = this.swallowed();
     const errors = listViolations(this.#unseen);
     if (errors && this.#reported) {
       warnings.push(
@@ -113,7 +120,6 @@ export class BenchOversights implements Checked {
       const message = `A bench was never finished, and nobody looked at its errors. End the test with "await bench.finish()".${errors}`;
       failures.push(withStackOf(this.#site, new Error(message)));
     }
-    this.#unread.clear();
     this.seen();
     return { failures, warnings };
   }

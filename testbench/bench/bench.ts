@@ -328,11 +328,12 @@ export class Bench {
   #noteTransaction(transaction: Transaction): void {
     const { history } = this.settings;
     if (history > 0 && this.#transactions.push(transaction) > 2 * history) this.#transactions.splice(0, history);
-    this.#events.emit('transaction', transaction);
+    // After an error, closing would only make the listener that threw it throw again.
+    if (!this.clock.failed) this.#events.emit('transaction', transaction);
   }
 
   #noteViolation(violation: Violation): void {
-    if (this.#events.hasListener('violation')) this.#events.emit('violation', violation);
+    if (this.#events.hasListener('violation') && !this.clock.failed) this.#events.emit('violation', violation);
     else this.oversights.unheard(violation);
   }
 }

@@ -65,6 +65,11 @@ export class Clock implements Scheduler {
     this.#timeout = timeout;
   }
 
+  /** An error has stopped it. */
+  get failed(): boolean {
+    return this.#failure !== undefined;
+  }
+
   /** Why no more cycles can run, if so. */
   get stopped(): Error | undefined {
     if (this.#failure || !this.#finished) return this.#failure;

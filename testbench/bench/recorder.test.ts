@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { lacksTool, scratchFolder } from '../../waves/test-support/environment.js';
 import { readBack } from '../../waves/vcd/test-support/read-back.js';
-import { Bench, BUSY_SYSTEM, HID0, PINS, runRandom } from '../index.js';
+import { Bench, BUSY_SYSTEM, checkTrace, HID0, PINS, runRandom } from '../index.js';
 
 const CONTRACT = 'hreset_n ts_n abb_n a tt tsiz tbst_n gbl_n aack_n artry_n dbb_n dh dl ta_n drtry_n tea_n'.split(' ');
 const OTHERS = 'ap ape_n tc ci_n wt_n cse dp dpe_n dbdis_n'.split(' ');
@@ -141,5 +141,17 @@ describe('the waveform', () => {
     execFileSync('fst2vcd', [`${vcd}.fst`, '-o', `${vcd}.back`]);
     expect(statSync(`${vcd}.fst`).size).toBeGreaterThan(0);
     expect((await readBack(`${vcd}.back`)).risingEdges('bus.sysclk')).toHaveLength(cycles);
+  });
+});
+
+describe('our own waveform, as a trace', () => {
+  it('draws hreset-short for a short reset that the test asks for, and not for the one that starts the bench', async () => {
+    const vcd = join(scratchFolder(), 'resets.vcd');
+    const bench = new Bench({ vcd });
+    await bench.core.store(0, 4, 1);
+    await bench.hardReset({ cycles: 10 });
+    await bench.finish();
+    const { violations } = await checkTrace(vcd);
+    expect(violations).toMatchObject([{ rule: 'hreset-short', message: expect.stringContaining('10 cycles') }]);
   });
 });

@@ -34,6 +34,9 @@ function failOn(violations: readonly Violation[], bench: Bench): void {
 }
 
 async function judge(bench: Bench, { result }: Task): Promise<void> {
+  // The error stopped the bench in the middle of its work, which would be blamed on the bus.
+  const [swallowed] = bench.oversights.swallowed();
+  if (swallowed) throw swallowed;
   if (result?.state === 'pass') {
     failOn((await bench.end()).violations, bench);
   } else if (result?.state === 'fail' && result.errors?.at(-1)?.name !== 'ProtocolError') {
@@ -74,10 +77,7 @@ export class Benches {
     for (const bench of this.#made) {
       await judge(bench, this.#task)
         .finally(() => bench.shutDown())
-        .catch((error) => {
-          bench.oversights.told(error);
-          faults.push(error);
-        });
+        .catch((error) => faults.push(error));
       bench.oversights.seen();
     }
     return faults;

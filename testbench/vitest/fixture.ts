@@ -51,8 +51,10 @@ const common = vitest.test.extend<Omit<BenchFixtures, 'bench'> & { g2busBenches:
 /** Vitest 5 answers a test that still asks for `bench` with advice on benchmarks. */
 function explainRenaming({ task }: TestContext): void {
   for (const error of task.result?.errors ?? []) {
-    if (error.message?.includes('`bench` test-context fixture'))
-      error.message = `On vitest 5 the fixture of g2bus is \`g2\`, since \`bench\` is vitest's own. ${error.message}`;
+    if (!error.message?.includes('`bench` test-context fixture')) continue;
+    const message = `On vitest 5 the fixture of g2bus is \`g2\`, since \`bench\` is vitest's own. ${error.message}`;
+    error.stack = error.stack?.replace(error.message, () => message);
+    error.message = message;
   }
 }
 

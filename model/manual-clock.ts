@@ -12,8 +12,9 @@ interface Wait {
 }
 
 /** Only the stack tells `Promise.race` from `Promise.all`. */
-function isJoinedBy({ use, site }: Wait, method: RegExp): boolean {
-  return use === 'joined' && method.test(/at (Function|Promise)\.\w+ /.exec(site?.stack ?? '')?.[0] ?? '');
+function isJoinedBy({ use, site }: Wait, ...methods: string[]): boolean {
+  const method = /at (?:Function|Promise)\.(all|allSettled|any|race) /.exec(site?.stack ?? '')?.[1];
+  return use === 'joined' && method !== undefined && methods.includes(method);
 }
 
 /** The scheduler of a bare core, which its user clocks with `tick()`. It finds a program that forgets to. */
@@ -70,13 +71,13 @@ export class ManualClock implements Scheduler, Checked {
   }
 
   check(): Oversights {
-    const waits = [...this.#wanted].filter((wait) => !isJoinedBy(wait, /\.(race|any) /));
+    const waits = [...this.#wanted].filter((wait) => !isJoinedBy(wait, 'race', 'any'));
     this.#wanted.clear();
     // A callback may be left pending on purpose, and `then` after the last tick is a way to see that it is.
     const stalled = waits.find(
       (wait) =>
         wait.since === this.#cycle() &&
-        (wait.since === 0 || wait.use === 'awaited' || isJoinedBy(wait, /\.(all|allSettled) /)),
+        (wait.since === 0 || wait.use === 'awaited' || isJoinedBy(wait, 'all', 'allSettled')),
     );
     if (!stalled) return { failures: [], warnings: waits.map(({ what }) => `The wait for ${what()} never ended.`) };
     const message = `The program awaits ${stalled.what()}, but nobody ticks that core, so the code after the await never ran. A bare G2Core moves only when you call tick(); use a Bench to have awaiting run the clock.`;

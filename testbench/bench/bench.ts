@@ -1,5 +1,4 @@
 import { checkChoice, checkOptionNames, checkType, checkUnsigned, shown } from '../../model/arguments.js';
-import { callSite } from '../../model/call-site.js';
 import { Emitter } from '../../model/emitter.js';
 import { checkRange } from '../../model/protocol/address-space.js';
 import type { BusMode } from '../../model/protocol/mode.js';
@@ -178,7 +177,7 @@ export class Bench {
 
   /** Runs until the condition holds. It is looked at now, and after every edge. */
   until(condition: () => boolean, options: WaitOptions = {}): Promise<void> {
-    const site = callSite(this.until);
+    const site = this.clock.siteOf(this.until);
     return rejecting(() => {
       checkType('The condition', condition, 'function');
       checkOptionNames('until', options, ['timeout', 'what']);

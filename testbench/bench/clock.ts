@@ -38,11 +38,13 @@ interface Wait {
 }
 
 interface UntilOptions {
-  readonly site?: CallSite;
+  readonly site?: CallSite | undefined;
   /** Resolves a microtask later, so that whatever else ends in the same cycle goes first. */
   readonly last?: boolean;
 }
 
+/** A stack costs as much as a short wait, so a long run goes on without them. */
+const MOST_CALL_SITES = 500;
 const CYCLES_BETWEEN_CHECKS = 64;
 /** How long the clock runs before signals and timers get a turn. */
 const SLICE_MS = 50;
@@ -59,6 +61,7 @@ export class Clock implements Scheduler {
   #settled = false;
   #failure: Error | undefined;
   #finished = false;
+  #callSites = 0;
 
   constructor(clocked: Clocked, timeout: number) {
     this.#clocked = clocked;
@@ -85,7 +88,12 @@ export class Clock implements Scheduler {
     timeout: number = this.#timeout,
   ): Promise<Result> {
     // An operation is too frequent to pay for a stack. A wait for an event is what a test forgets to await.
-    return this.#wait(what, executor, waiter, timeout, waiter ? {} : { site: callSite(this.wait) });
+    return this.#wait(what, executor, waiter, timeout, waiter ? {} : { site: this.siteOf(this.wait) });
+  }
+
+  /** Where the test made a wait, for the warning if it is left pending. */
+  siteOf(callee: (...args: never[]) => unknown): CallSite | undefined {
+    return this.#callSites++ < MOST_CALL_SITES ? callSite(callee) : undefined;
   }
 
   /** Waits for a condition that is looked at now and after every cycle. */

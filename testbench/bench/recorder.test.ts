@@ -128,7 +128,7 @@ describe('the waveform', () => {
     bench.drive.tea_n.assert();
     await bench.cycles(1);
     bench.drive.tea_n.release();
-    await bench.end();
+    expect((await bench.end()).errors).toBe(1);
     expect(readFileSync(vcd.replace('.vcd', '.gtkw'), 'utf8')).toContain('tea-outside-tenure');
   });
 
@@ -147,7 +147,7 @@ describe('the waveform', () => {
 describe('our own waveform, as a trace', () => {
   it('draws hreset-short for a short reset that the test asks for, and not for the one that starts the bench', async () => {
     const vcd = join(scratchFolder(), 'resets.vcd');
-    const bench = new Bench({ vcd });
+    const bench = new Bench({ vcd, boot: true });
     await bench.core.store(0, 4, 1);
     await bench.hardReset({ cycles: 10 });
     await bench.finish();

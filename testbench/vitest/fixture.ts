@@ -48,14 +48,15 @@ const common = vitest.test.extend<Omit<BenchFixtures, 'bench'> & { g2busBenches:
   g2: ({ g2busBench }, use) => use(g2busBench),
 });
 
-/** Vitest 5 answers a test that still asks for `bench` with advice on benchmarks. */
-function explainRenaming({ task }: TestContext): void {
-  for (const error of task.result?.errors ?? []) {
-    if (!error.message?.includes('`bench` test-context fixture')) continue;
-    const message = `On vitest 5 the fixture of g2bus is \`g2\`, since \`bench\` is vitest's own. ${error.message}`;
-    error.stack = error.stack?.replace(error.message, () => message);
-    error.message = message;
-  }
+const BENCH_FIELDS = ['core', 'cores', 'bus', 'drive', 'mode'];
+
+/** A test from vitest 4 gets vitest's own `bench`, and would fail with no more than "cannot read undefined". */
+function explainRenaming(vitestsOwn: object): void {
+  const get = (): never => {
+    throw new TypeError("On vitest 5 the fixture of g2bus is `g2`, since `bench` is vitest's own");
+  };
+  for (const name of [...BENCH_FIELDS, ...Object.getOwnPropertyNames(Bench.prototype)])
+    if (!(name in vitestsOwn)) Reflect.defineProperty(vitestsOwn, name, { get, configurable: true });
 }
 
 /** Vitest's `test`, with the fixtures `g2`, `newBench`, `newCosim` and `benchOptions`. */
@@ -64,8 +65,8 @@ export const test: TestAPI<BenchFixtures> =
   (
     'bench' in vitest
       ? common.extend<{ bench: Bench }>({ bench: ({ g2busBench }, use) => use(g2busBench) })
-      : common.extend<{ g2busAdvice: unknown }>({
-          g2busAdvice: [({ onTestFailed }, use) => use(onTestFailed(explainRenaming)), { auto: true }],
+      : common.extend<{ g2busAdvice: unknown; bench?: object }>({
+          g2busAdvice: [({ bench }, use) => use(explainRenaming(bench ?? {})), { auto: true }],
         })
   ) as TestAPI<BenchFixtures>;
 

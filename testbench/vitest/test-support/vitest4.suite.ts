@@ -2,6 +2,6 @@
 import { expect, test } from 'g2bus/vitest';
 
 test('the old name', async ({ bench, g2 }) => {
-  expect(bench).toBe(g2);
   expect(await bench.core.load(0, 4)).toBe(0);
+  expect(bench).toBe(g2);
 });

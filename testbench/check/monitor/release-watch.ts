@@ -72,14 +72,15 @@ export class ReleaseWatch {
     if (!addressBusFree || edge.has(TS | ABB)) {
       address.used = true;
       address.busyAt = cycle;
-    } else if (address.used && this.#a.driven(wires.a.floating) !== 0) {
-      this.#addressDriven();
+    } else if (address.used || !this.#mayHaveKeepers) {
+      if (this.#a.driven(wires.a.floating) !== 0 && address.used) this.#addressDriven();
     }
     if (edge.has(DBB | TA | DRTRY | TEA) || edge.now.dbb !== 0) {
       data.used = true;
       data.busyAt = cycle;
-    } else if (data.used && (this.#dh.driven(wires.dh.floating) | this.#dl.driven(wires.dl.floating)) !== 0) {
-      this.#dataDriven();
+    } else if (data.used || !this.#mayHaveKeepers) {
+      const driven = this.#dh.driven(wires.dh.floating) | this.#dl.driven(wires.dl.floating);
+      if (driven !== 0 && data.used) this.#dataDriven();
     }
   }
 

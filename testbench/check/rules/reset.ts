@@ -220,7 +220,9 @@ export const RESET_RULES: readonly Rule[] = [
     needs: ['hreset_n', 'a', 'tt', 'core_msrip'],
     scope: 'trace',
     on: {
-      firstTenure({ bootVector, name }, { address: { current }, cast }) {
+      firstTenure({ bootVector, name }, { address: { current }, cast, setup, resetAt }) {
+        // A bench skips the boot fetch of its first reset unless it is asked to boot.
+        if (setup.ownWaveform && resetAt === 0) return false;
         if (!current || bootVector === undefined || current.addressUnknown !== 0) return false;
         return (
           !(current.isRead && (current.address & ~7) >>> 0 === bootVector) &&

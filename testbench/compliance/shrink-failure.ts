@@ -71,7 +71,9 @@ export async function shrinkFailure(
       stop() ? undefined : (await search.attempt(some, timings)) && search.best.steps;
     const { steps } = search.best;
     await shrink(steps, attempt, timings > 1 && steps.length <= MOST_STEPS ? 1 : undefined);
-    if (search.best.steps.length <= FEW_STEPS) break;
+    const { length } = search.best.steps;
+    const settled = timings > 1 && length === steps.length && length <= 2 * FEW_STEPS;
+    if (length <= FEW_STEPS || settled) break;
   }
   const run = await search.finish();
   if (!run) return undefined;

@@ -80,6 +80,15 @@ describe('a vector in reverse bit order', () => {
     expect((await check(MIXED, names)).said).toEqual(['dh']);
   });
 
+  it('is found in TSIZ beside a master that moves odd sizes', async () => {
+    const odd = [5, 6, 7, 5, 7, 5].map((size) => ['read', 0x1500, size]);
+    const bytes = [0x1005, 0x1007].map((a) => ['read', a, 1]);
+    expect([(await check([...odd, ...bytes], ['tsiz'])).said, (await check([...odd, ...bytes])).said]).toEqual([
+      ['tsiz'],
+      [],
+    ]);
+  });
+
   it('is found when every reversed TT is a defined code', async () => {
     expect(await check(WORDS, ['tt'])).toEqual({ ok: false, said: ['tt'] });
   });

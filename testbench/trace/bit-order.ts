@@ -134,11 +134,13 @@ function missesData({ start, beat }: Single, lanes: number): boolean {
 function sizeSign(starts: readonly Start[], singles: readonly Single[], bus: BusWidth): string | undefined {
   const turn = (start: Start): Start =>
     start.tsiz === undefined ? start : { ...start, tsiz: reverseBits(start.tsiz, BUS.tsiz.width) };
-  // No processor moves six bytes, nor less than a double word across a word.
+  // A processor splits at a word all but a double word; another master may cross a word, but no double word.
   const isOdd = (start: Start): boolean =>
     isOneBeat(start) && start.tsiz !== undefined && start.tsiz !== 0 && ((start.a ?? 0) & 3) + start.tsiz > 4;
   const [odd, oddTurned] = [count(starts, isOdd), count(starts.map(turn), isOdd)];
-  if (fitsBetter(odd, oddTurned)) return 'its sizes do not fit their addresses';
+  const [crossing, crossingTurned] = [starts, starts.map(turn)].map((all) => count(all.filter(isOneBeat), isMisplaced));
+  if (fitsBetter(odd, oddTurned) || fitsBetter(crossing!, crossingTurned!))
+    return 'its sizes do not fit their addresses';
   const misfits = (lanesFor: (start: Start) => number): number =>
     count(singles, ({ start, beat }) => {
       const lanes = lanesFor(start);

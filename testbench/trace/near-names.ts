@@ -96,6 +96,8 @@ export class NearNames {
   /** Matches at least every name that `read` finds something in, and costs far less. */
   readonly sieve: RegExp;
   readonly #forms: typeof FORMS;
+  /** All the forms of control pins in one test, which most names fail. */
+  readonly #anyControl: RegExp;
   readonly #patternWords: ReadonlySet<string>;
   readonly #low: boolean;
 
@@ -103,6 +105,8 @@ export class NearNames {
   constructor(wanted: (stem: string) => boolean, pattern: string, low: boolean) {
     this.#forms = FORMS.filter(({ stem }) => wanted(stem));
     this.sieve = new RegExp(this.#forms.map(({ text }) => text.replaceAll('_?', '[_. -]*')).join('|') || '(?!)', 'i');
+    const controls = this.#forms.filter(({ stem }) => widthOfStem(stem) === 1);
+    this.#anyControl = new RegExp(controls.map(({ form }) => form.source).join('|') || '(?!)');
     this.#patternWords = new Set(wordsOf(pattern));
     this.#low = low;
   }
@@ -110,6 +114,7 @@ export class NearNames {
   read(wire: NamedWire): NearName[] {
     if (!this.sieve.test(wire.name)) return [];
     const name = plainName(wire.name);
+    if (wire.width === 1 && !this.#anyControl.test(name)) return [];
     const found = this.#forms.flatMap(({ stem, spelling, form }) => {
       const hit = hasWidthFor(stem, wire.width, spelling) ? form.exec(name) : null;
       const near = hit && this.#around(stem, spelling, name.slice(0, hit.index), name.slice(hit.index + hit[0].length));

@@ -1,5 +1,6 @@
 import { splitRange, type Variable } from '../../waves/capture/capture.js';
 import { addTo } from './grouping.js';
+import type { Pace } from './pace.js';
 import { QUARTUS_TAIL, splitHierarchy } from './pin-names.js';
 
 /** One bit of a capture. */
@@ -102,6 +103,12 @@ export function nameFrom(scope: string, net: Net): string {
   return scope !== '' && isWithin(net.scope, scope) ? net.path.slice(scope.length + 1) : net.path;
 }
 
+function gather(nets: Map<string, Net>, variable: Placed): void {
+  const net = nets.get(variable.name);
+  if (net) net.add(variable);
+  else nets.set(variable.name, new Net(variable));
+}
+
 /** The nets of a capture. A dump may have a million variables, so a scope's nets are made when asked for. */
 export class NetIndex {
   readonly #variables = new Map<string, Placed[]>();
@@ -125,6 +132,16 @@ export class NetIndex {
 
   in(scope: string): Net[] {
     return [...this.#byName(scope).values()];
+  }
+
+  /** As `in`, with pauses. */
+  async load(scope: string, pace: Pace): Promise<Net[]> {
+    if (!this.#nets.has(scope)) {
+      const nets = new Map<string, Net>();
+      await pace.each(this.#variables.get(scope) ?? [], (variable) => gather(nets, variable));
+      this.#nets.set(scope, nets);
+    }
+    return this.in(scope);
   }
 
   /** Finds a dotted name under a scope, or else from the top. */
@@ -153,10 +170,7 @@ export class NetIndex {
     const known = this.#nets.get(scope);
     if (known) return known;
     const nets = new Map<string, Net>();
-    for (const variable of this.#variables.get(scope) ?? []) {
-      if (nets.has(variable.name)) nets.get(variable.name)!.add(variable);
-      else nets.set(variable.name, new Net(variable));
-    }
+    for (const variable of this.#variables.get(scope) ?? []) gather(nets, variable);
     this.#nets.set(scope, nets);
     return nets;
   }

@@ -111,7 +111,7 @@ export async function findPlaces(nets: NetIndex, pace: Pace): Promise<Place[]> {
   const scopes = nets.scopes(/ts/i);
   const search = async (isBus: (group: Group) => boolean): Promise<Place[]> => {
     const places: Place[][] = [];
-    for (const scope of scopes) places.push(await placesIn(scope, nets.in(scope), isBus, pace));
+    for (const scope of scopes) places.push(await placesIn(scope, await nets.load(scope, pace), isBus, pace));
     return places.flat();
   };
   const whole = await search((group) => stemsOf(group).has('ts') && stemsOf(group).size >= FEWEST_STEMS);

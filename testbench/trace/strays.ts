@@ -98,7 +98,7 @@ export async function findStrays(
         .split(/[^a-z\d]+/)
         .some((word) => word !== '' && isParty(word));
     const isClose = isView || isProbed || isPartyScope || scope === parent;
-    await pace.each(nets.in(scope), (net) => {
+    await pace.each(await nets.load(scope, pace), (net) => {
       for (const near of names.read(net)) {
         const { stem, spelling, before, after, marks } = near;
         const isExact = spelling === 'own' && before.length + after.length === 0;

@@ -102,7 +102,7 @@ describe('failing', () => {
 
   test('a swallowed assertion', async ({ g2 }) => {
     g2.on('transaction', ({ address }) => expect(address).toBe(99));
-    await g2.dma.read(0, 64).catch(() => {});
+    await Promise.allSettled([g2.core.load(0, 4), g2.cycles(20)]);
     expect(g2.close().ok).toBe(true);
   });
 

@@ -147,7 +147,7 @@ describe('the waveform', () => {
 describe('our own waveform, as a trace', () => {
   it('draws hreset-short for a short reset that the test asks for, and not for the one that starts the bench', async () => {
     const vcd = join(scratchFolder(), 'resets.vcd');
-    const bench = new Bench({ vcd, boot: true });
+    const bench = new Bench({ vcd });
     await bench.core.store(0, 4, 1);
     await bench.hardReset({ cycles: 10 });
     await bench.finish();

@@ -69,15 +69,18 @@ describe('a ThreadObserver', () => {
     expect(report.violations.map(({ cycle }) => cycle)).toEqual(cycles);
   });
 
-  it('takes back doors and the scoreboard of the bench in their turn', async () => {
-    const report = await expectAlike({}, async (bench) => {
+  it.each([
+    [{}, 'memory-data'],
+    [{ 'memory-data': 'off' }, 'coherent-load'],
+  ])('takes back doors and the scoreboard of the bench in their turn (%j)', async (grades, rule) => {
+    const report = await expectAlike({ grades }, async (bench) => {
       await bench.core.store(0x100, 4, 1);
       bench.memory.poke(0x100, 4, 2);
       await bench.core.load(0x100, 4);
       bench.memory.storage.writeByte(0x103, 3);
       await bench.core.load(0x100, 4);
     });
-    expect(rulesOf(report).sort()).toEqual(['coherent-load', 'memory-data']);
+    expect(rulesOf(report)).toEqual([rule]);
   });
 
   it('tells of a violation before the run ends', async () => {

@@ -80,10 +80,31 @@ function unmappedOption({ base, size }: AddressRange): string {
   return `--unmapped ${hex(base, 1)}:0x${size.toString(16)}`;
 }
 
-export function mirrorNote({ rtl, regions }: Target, ignored: readonly number[]): string {
+/**
+ * The ignored bits that are taken for a fault. The bits just above the RAM only repeat it through its window. Any other
+ * run of bits may be a partial decoder that is meant, unless the design is said to refuse what is not RAM.
+ */
+export function wronglyIgnored({ regions, unmapped }: Target, ignored: readonly number[]): number[] {
+  let aboveWindow = 2 ** Math.ceil(Math.log2(regions[0]!.size));
+  while (ignored.includes(aboveWindow)) aboveWindow *= 2;
+  const lone = (bit: number): boolean => !ignored.includes(2 * bit) && !ignored.includes(bit / 2);
+  return ignored.filter((bit) => bit > aboveWindow && (unmapped.length > 0 || lone(bit)));
+}
+
+function mirrorFact({ rtl, regions }: Target, ignored: readonly number[]): string {
+  const { base } = regions[0]!;
+  return `${rtl.top} ignores ${nameBits(ignored)}: its RAM at ${hex(base)} also answers at ${hex(flipped(base, ignored.at(-1)!))}.`;
+}
+
+export function mirrorFailure(target: Target, ignored: readonly number[]): string {
+  return `${mirrorFact(target, ignored)} The slave is at fault. If that mirror is meant, add --skip mirrors.`;
+}
+
+export function mirrorNote(target: Target, ignored: readonly number[]): string {
+  const { rtl, regions } = target;
   const { base, size } = regions[0]!;
   const alias = flipped(base, ignored.at(-1)!);
-  const fact = `${rtl.top} ignores ${nameBits(ignored)}: its RAM at ${hex(base)} also answers at ${hex(alias)}.`;
+  const fact = mirrorFact(target, ignored);
   if (!rtl.roles.drives('tea')) return fact;
   const option = unmappedOption({ base: alias, size: Math.min(size, 64) });
   return `Warning: ${fact} If no mirror is meant there, ${option} makes that an error.`;

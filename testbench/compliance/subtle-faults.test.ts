@@ -106,12 +106,24 @@ describe.skipIf(NO_ICARUS)('addresses that were not declared', SLOW, () => {
     expect((await run([], { tests })).notes).toEqual([]);
   });
 
-  it('warns of a mirror, which may be meant, and passes', async () => {
-    const { ok, notes } = await run([ignoring('2000_0000')], { tests, unmapped: NEXT_64K });
-    expect([ok, notes[1]]).toEqual([
-      true,
-      expect.stringMatching(/^Warning: g2_system ignores A2:.*--unmapped 0x20000000:/),
-    ]);
+  it.each([
+    ['a window that repeats the RAM', '0003_0000', [], 'A14-A15'],
+    ['such a window, beside an unmapped range', '0001_0000', [{ base: 0x100000, size: 0x100 }], 'A15'],
+    ['a decoder of 24 bits', 'ff00_0000', [], 'A0-A7'],
+  ])('warns of %s, which may be meant, and passes', async (_, bits, unmapped, named) => {
+    const { ok, notes } = await run([ignoring(bits)], { tests, unmapped });
+    expect(ok).toBe(true);
+    expect(notes).toContainEqual(expect.stringMatching(`^Warning: g2_system ignores ${named}:.*--unmapped 0x`));
+  });
+
+  it.each([
+    ['one bit', '2000_0000', [], 'A2'],
+    ['the top bit', '8000_0000', [], 'A0'],
+    ['several bits, though it must refuse what is not RAM', 'f000_0000', NEXT_64K, 'A0-A3'],
+  ])('fails a decoder that ignores %s', async (_, bits, unmapped, named) => {
+    const found = await run([ignoring(bits)], { tests, unmapped });
+    expect(found.ok).toBe(false);
+    expect(found.tests[1]).toMatchObject({ status: 'failed', detail: expect.stringMatching(`ignores ${named}:`) });
   });
 
   it('passes a design that stops at such an address, and prints nothing of it', async () => {

@@ -5,7 +5,7 @@ import { DEFAULT_CONSTRAINTS } from '../stimulus/random-options.js';
 import { chooseTests, MIRRORS_TEST } from './catalogue.js';
 import { EXTERNAL_CONTROL_TEST, knowsExternalControl } from './external-control.js';
 import { findRam } from './find-ram.js';
-import { findMirrors, mirrorNote, untestedBitsNote } from './mirrors.js';
+import { findMirrors, mirrorFailure, mirrorNote, untestedBitsNote, wronglyIgnored } from './mirrors.js';
 import { ModeRun } from './mode-run.js';
 import { furtherModes, mergeMode, modesNote, shareOf } from './modes.js';
 import { RANDOM_TEST } from './random-test.js';
@@ -25,7 +25,14 @@ export async function runSuite(rtl: Rtl, given: SuiteOptions, hooks: SuiteHooks 
   const external = tests.includes(EXTERNAL_CONTROL_TEST) && (await knowsExternalControl(targetOf(rtl), given.timeout));
   const target = targetOf(rtl, external);
   const ignored = rtl.roles.slave && tests.includes(MIRRORS_TEST) ? await findMirrors(target, given.timeout) : [];
+  const wrong = wronglyIgnored(target, ignored);
   let findings = await runMode(target, options, hooks);
+  if (wrong.length > 0) {
+    const { name } = MIRRORS_TEST;
+    const { repeat } = hooks.failed?.({ test: name, alone: true, shrunk: undefined }) ?? {};
+    const failed = { name, status: 'failed', detail: mirrorFailure(target, wrong), repeat } as const;
+    findings = { ...findings, tests: findings.tests?.map((test) => (test.name === name ? failed : test)) };
+  }
 
   const onlyRandom = options.random !== undefined && tests.every((test) => test === RANDOM_TEST);
   const left = onlyRandom ? [] : furtherModes(rtl);
@@ -41,7 +48,7 @@ export async function runSuite(rtl: Rtl, given: SuiteOptions, hooks: SuiteHooks 
     found?.note,
     run.length + left.length > 1 && modesNote(run, left),
     decoded && !found && untestedBitsNote(target),
-    ignored.length > 0 && mirrorNote(target, ignored),
+    ignored.length > 0 && wrong.length === 0 && mirrorNote(target, ignored),
   ];
   return { ...findings, notes: [...notes.filter((note) => typeof note === 'string'), ...(findings.notes ?? [])] };
 }

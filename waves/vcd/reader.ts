@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { type Capture, cutShortWarning, type ScanOptions, type Variable, type Watch } from '../capture/capture.js';
 import { Sampler } from '../capture/sampler.js';
 import { scanOnThread, suitsThread } from '../capture/scan-thread.js';
@@ -63,6 +64,8 @@ export async function openVcd(source: TextSource): Promise<VcdCapture> {
   for await (const chunk of source.read()) {
     const header = parser.feed(chunk);
     if (header) return new VcdCapture(source, header);
+    // The chunks are read synchronously, and a signal must not wait for a long header.
+    await setImmediate();
   }
   return new VcdCapture(source, parser.end());
 }

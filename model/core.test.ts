@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { G2Core } from './core.js';
-import { HID0, MSR } from './program/registers.js';
+import { HID0, MSR } from './registers.js';
 
 function ticks(core: G2Core, count: number): void {
   for (let cycle = 0; cycle < count; cycle++) core.tick();

@@ -1,20 +1,20 @@
 import { checkUnsigned } from './arguments.js';
 import { BusDrivers, showFirstHalf } from './bus/bus-drivers.js';
+import type { MemoryObserver } from './bus/memory-observer.js';
 import { type RawDone, RawQueue, type TransactionRequest, type TransactionResult, transact } from './bus/raw-queue.js';
 import type { BusTransaction } from './bus/transaction.js';
 import type { LineState } from './cache/cache-array.js';
 import { Emitter } from './emitter.js';
 import { CheckstopError, HardResetError, type OperationError } from './errors.js';
 import { Fifo } from './fifo.js';
-import { assertedInputs, Machine, type Surroundings } from './machine.js';
 import { ManualClock } from './manual-clock.js';
-import type { MemoryObserver } from './memory-observer.js';
 import { type CoreOptions, type CoreSettings, coreSettings } from './options.js';
 import { Instructions } from './program/instructions.js';
 import type { Operation } from './program/operation.js';
-import { checkRegister, type RegisterName, type Variant } from './program/registers.js';
 import { lineNumber } from './protocol/line.js';
 import type { BusMode } from './protocol/mode.js';
+import { checkRegister, type RegisterName, type Variant } from './registers.js';
+import { assertedInputs, type CoreContext, ResetDomain } from './reset-domain.js';
 import type { Scheduler } from './scheduler.js';
 import { clockOutBefore } from './sideband/clock-out.js';
 import type { CoreEvents, PowerMode } from './sideband/events.js';
@@ -54,7 +54,7 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
   /** @internal */
   readonly settings: CoreSettings;
   /** @internal */
-  machine: Machine;
+  domain: ResetDomain;
   /** @internal Operations and raw transactions that have been issued, and that have ended. */
   issued = 0;
   /** @internal */
@@ -63,7 +63,7 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
   boots = true;
 
   readonly #drivers: BusDrivers;
-  readonly #around: Surroundings;
+  readonly #context: CoreContext;
   readonly #scheduler: Scheduler;
   #state: CoreState = 'running';
   #cycle = 0;
@@ -88,14 +88,14 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
     this.settings = settings;
     this.variant = settings.variant;
     this.#scheduler = host?.scheduler ?? new ManualClock(() => this.#cycle);
-    this.#around = { wires, settings, raw, events, program: new Fifo(), observer: host?.observer };
+    this.#context = { wires, settings, raw, events, program: new Fifo(), observer: host?.observer };
     const readOnly = ({ name, direction }: PinInfo): string | undefined =>
       direction === 'out' ? 'it is an output' : host?.connects(name) ? 'the bench drives it' : undefined;
     this.pins = createPins(wires, settings.polarity, readOnly, (name) => this.#inputChanged(name));
     setIdleInputs(wires, settings);
     this.tap = new Tap(wires, settings.tlmInstruction);
     this.#drivers.readStraps();
-    this.machine = this.#leaveReset();
+    this.domain = this.#leaveReset();
     this.#drive();
   }
 
@@ -105,11 +105,11 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
 
   /** What the straps selected when hard reset last ended. */
   get mode(): BusMode {
-    return this.machine.bus.mode;
+    return this.domain.bus.mode;
   }
 
   get powerMode(): PowerMode {
-    return this.machine.power.mode;
+    return this.domain.power.mode;
   }
 
   /** The pins in the first half of the cycle, where ABB, DBB and ARTRY are driven negated before they float. */
@@ -129,10 +129,10 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
       if (this.#state !== 'hard-reset') this.#enterReset();
       this.#inputsInReset = assertedInputs(this.wires);
     } else if (this.#state === 'running') {
-      if (!this.machine.clock()) this.#enterCheckstop();
+      if (!this.domain.clock()) this.#enterCheckstop();
     } else if (this.#state === 'hard-reset') {
-      this.machine = this.#leaveReset();
-      if (this.boots && this.state === 'running') this.machine.exceptions.boot();
+      this.domain = this.#leaveReset();
+      if (this.boots && this.state === 'running') this.domain.exceptions.boot();
     } else if (this.#state === 'checkstop') {
       this.#rejectForCheckstop();
     }
@@ -146,26 +146,26 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
 
   /** Calls `listener` at every such event, and returns a function that ends that. */
   on<Name extends keyof CoreEvents>(name: Name, listener: (event: CoreEvents[Name]) => void): () => void {
-    return this.#around.events.on(name, listener);
+    return this.#context.events.on(name, listener);
   }
 
   /** Waits for the next such event. */
   once<Name extends keyof CoreEvents>(name: Name): Promise<CoreEvents[Name]> {
     return this.#scheduler.wait(
       () => `the next ${name} event of ${this.name}`,
-      (resolve) => this.#around.events.once(name, resolve),
+      (resolve) => this.#context.events.once(name, resolve),
     );
   }
 
   /** A register's value now, without waiting for earlier operations. */
   register(name: RegisterName): number {
     checkRegister(name, this.variant);
-    return this.machine.readRegister(name) >>> 0;
+    return this.domain.readRegister(name) >>> 0;
   }
 
   /** The state of an address's line in the data cache. */
   lineState(address: number): LineState {
-    return this.machine.cache.array.find(lineNumber(checkUnsigned('The address', address, 32)))?.state ?? 'I';
+    return this.domain.cache.array.find(lineNumber(checkUnsigned('The address', address, 32)))?.state ?? 'I';
   }
 
   /** @internal Queues an operation without a promise. */
@@ -175,12 +175,12 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
       this.completed++;
       done(ended);
     };
-    this.#around.program.push(operation);
+    this.#context.program.push(operation);
   }
 
   /** @internal Queues a raw transaction without a promise. */
   enqueue(request: TransactionRequest, done: RawDone): BusTransaction {
-    const transaction = this.#around.raw.add(request, this.mode, (ended, error) => {
+    const transaction = this.#context.raw.add(request, this.mode, (ended, error) => {
       this.completed++;
       done(ended, error);
     });
@@ -190,30 +190,30 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
 
   /** @internal Nothing is queued, on the bus, or about to be. */
   get idle(): boolean {
-    const { machine } = this;
+    const { domain } = this;
     return (
       this.issued === this.completed &&
-      (this.#state !== 'running' || (machine.quiet && !machine.exceptions.holdsDispatch))
+      (this.#state !== 'running' || (domain.quiet && !domain.exceptions.holdsDispatch))
     );
   }
 
   /** @internal Why it makes no progress, as far as it can tell. */
   stalls(): string[] {
-    const { name, machine } = this;
+    const { name, domain } = this;
     if (this.#state === 'hard-reset') return [`${name} waits for core_hreset to be negated`];
     if (this.#state === 'checkstop') return [`${this.#inCheckstop()}, which only hard reset ends`];
     if (this.#state === 'stopped')
       return [`${name} waits for a hard reset with core_disable negated and core_pll_cfg giving it a clock`];
-    const awaited = machine.waitingFor();
+    const awaited = domain.waitingFor();
     // Entering an exception masks its own input for a while, which explains nothing.
-    const ignored = machine.exceptions.holdsDispatch ? [] : maskedInputs(this.wires, machine.registers, this.variant);
+    const ignored = domain.exceptions.holdsDispatch ? [] : maskedInputs(this.wires, domain.registers, this.variant);
     const masked = ignored.map((pin) => `${name} ignores ${pin}`);
     return awaited ? [`${name} waits for ${awaited}`, ...masked] : masked;
   }
 
   /** @internal Periods of `core_clk_out` in a bus clock. */
   get clockOutRate(): number {
-    return this.machine.clockOutRate;
+    return this.domain.clockOutRate;
   }
 
   /** @internal The enables that stand otherwise in the first half of this cycle. */
@@ -247,51 +247,51 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
 
   #enterReset(): void {
     this.#state = 'hard-reset';
-    const cut = this.machine;
-    this.machine = new Machine(this.#around);
+    const cut = this.domain;
+    this.domain = new ResetDomain(this.#context);
     this.#rejectAll(cut, (what) => new HardResetError(`Hard reset came before ${this.name}'s ${what} completed`));
   }
 
-  #leaveReset(): Machine {
-    const machine = new Machine(this.#around, this.#inputsInReset);
-    machine.preset();
-    this.#state = machine.ratio === 0 || this.wires.asserted(CORE.core_disable) ? 'stopped' : 'running';
-    return machine;
+  #leaveReset(): ResetDomain {
+    const domain = new ResetDomain(this.#context, this.#inputsInReset);
+    domain.preset();
+    this.#state = domain.ratio === 0 || this.wires.asserted(CORE.core_disable) ? 'stopped' : 'running';
+    return domain;
   }
 
   #enterCheckstop(): void {
     this.#state = 'checkstop';
-    this.#around.events.emit('checkstop', { cause: this.machine.exceptions.checkstop! });
+    this.#context.events.emit('checkstop', { cause: this.domain.exceptions.checkstop! });
     this.#rejectForCheckstop();
   }
 
   #rejectForCheckstop(): void {
     if (this.issued === this.completed) return;
     this.#rejectAll(
-      this.machine,
+      this.domain,
       (what) => new CheckstopError(`${this.#inCheckstop()}, so its ${what} cannot complete`),
     );
   }
 
   #inCheckstop(): string {
-    const cause = this.machine.exceptions.checkstop;
+    const cause = this.domain.exceptions.checkstop;
     const why = cause === 'ckstp_in' ? 'core_ckstp_in' : `a machine check (${cause}) with MSR[ME] = 0`;
     return `${this.name} is in checkstop after ${why}`;
   }
 
-  #rejectAll(machine: Machine, error: (what: string) => OperationError): void {
-    machine.dispatcher.rejectAll(error);
-    this.#around.raw.rejectAll(error);
+  #rejectAll(domain: ResetDomain, error: (what: string) => OperationError): void {
+    domain.dispatcher.rejectAll(error);
+    this.#context.raw.rejectAll(error);
   }
 
   #drive(): void {
     const running = this.#state === 'running';
-    if (running) this.#drivers.drive(this.machine.bus);
+    if (running) this.#drivers.drive(this.domain.bus);
     else this.#drivers.driveIdle();
-    const status = running ? this.machine.status : this.#state === 'checkstop' ? CKSTP_OUT | CKSTP_OE : 0;
+    const status = running ? this.domain.status : this.#state === 'checkstop' ? CKSTP_OUT | CKSTP_OE : 0;
     if (status !== this.#status) driveStatus(this.wires, status);
     this.#status = status;
-    const clockOut = clockOutBefore(this.machine.clockOutRate, this.#cycle + 1);
+    const clockOut = clockOutBefore(this.domain.clockOutRate, this.#cycle + 1);
     if (clockOut !== this.#clockOut) this.wires.set(CORE.core_clk_out, clockOut);
     this.#clockOut = clockOut;
     if (this.#firstHalf) this.#showFirstHalf(this.#firstHalf.wires);

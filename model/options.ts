@@ -1,6 +1,6 @@
 import { checkChoice, checkObject, checkUnsigned, type Optional, withDefaults } from './arguments.js';
-import { checkRegisterWrite, type RegisterName, type Variant } from './program/registers.js';
 import { BUS_WIDTHS, type BusWidth, DEFAULT_PLL_CFG } from './protocol/mode.js';
+import { checkRegisterWrite, type RegisterName, type Variant } from './registers.js';
 import { isPinName, type PinName, pinInfo } from './signals/pin-table.js';
 
 /** Sideband delays in bus clocks. No manual gives them, so no cycle accuracy is claimed for them. */

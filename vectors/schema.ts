@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { HID0, HID2, MSR, REGISTER_NAMES } from '../model/program/registers.js';
 import { BUS_WIDTHS } from '../model/protocol/mode.js';
 import { TRANSFER_NAMES } from '../model/protocol/transfer-type.js';
+import { HID0, HID2, MSR, REGISTER_NAMES } from '../model/registers.js';
 import { waveJsonSchema } from '../waves/diagram/wave-json.js';
 import { formatVersion } from '../waves/files/schema-problems.js';
 

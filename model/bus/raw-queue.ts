@@ -1,13 +1,13 @@
 import { checkChoice, checkOptionNames, checkUnsigned, shown } from '../arguments.js';
 import type { OperationError } from '../errors.js';
 import { Fifo, remove } from '../fifo.js';
-import type { MemoryObserver } from '../memory-observer.js';
 import { hex } from '../protocol/hex.js';
 import { byteMask, bytesOf, LINE_BYTES, lineBase, setByte } from '../protocol/line.js';
 import type { BusMode } from '../protocol/mode.js';
 import { TRANSFER_NAMES, type TransferName, type TransferType, TT, transferType } from '../protocol/transfer-type.js';
 import { WIMG } from '../protocol/wimg.js';
 import type { Scheduler, Waiter } from '../scheduler.js';
+import type { MemoryObserver } from './memory-observer.js';
 import { BusTransaction, fillerLine, type Requester, transferErrorOf } from './transaction.js';
 
 /** A bus transaction as its pins will show it. It bypasses the caches. */

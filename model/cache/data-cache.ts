@@ -1,9 +1,9 @@
+import type { MemoryObserver } from '../bus/memory-observer.js';
 import { BusTransaction, type Requester, transferErrorOf } from '../bus/transaction.js';
-import type { MemoryObserver } from '../memory-observer.js';
 import type { Operation } from '../program/operation.js';
-import { HID0, lockedWays, type Registers } from '../program/registers.js';
 import { LINE_BYTES, type Line, NO_LINE } from '../protocol/line.js';
 import { TT, transferType } from '../protocol/transfer-type.js';
+import { HID0, lockedWays, type Registers } from '../registers.js';
 import { CacheArray, type CacheEntry } from './cache-array.js';
 import { lineOf, type Queues } from './queues.js';
 

@@ -1,12 +1,12 @@
-import type { FetchUnit } from '../cache/fetch-unit.js';
-import type { LoadStoreUnit } from '../cache/load-store-unit.js';
 import { BreakpointError, type OperationError } from '../errors.js';
 import type { Fifo } from '../fifo.js';
+import type { FetchUnit } from '../memory/fetch-unit.js';
+import type { LoadStoreUnit } from '../memory/load-store-unit.js';
+import type { RegisterName, Registers } from '../registers.js';
 import { returnFromException } from '../sideband/exception-entry.js';
 import type { Exceptions } from '../sideband/exceptions.js';
 import type { Watchpoints } from '../sideband/watchpoints.js';
 import type { Operation } from './operation.js';
-import type { RegisterName, Registers } from './registers.js';
 
 const DSISR_BREAKPOINT = 0x00400000;
 

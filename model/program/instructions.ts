@@ -1,7 +1,7 @@
 import { checkOptionNames } from '../arguments.js';
 import type { Wimg } from '../protocol/wimg.js';
+import { checkRegister, checkRegisterWrite, type RegisterName, type Variant } from '../registers.js';
 import { Operation, type OperationKind } from './operation.js';
-import { checkRegister, checkRegisterWrite, type RegisterName, type Variant } from './registers.js';
 
 /** What the MMU would say about an access. */
 export interface AccessOptions {

@@ -2,7 +2,7 @@ import { checkUnsigned, shown } from '../arguments.js';
 import type { OperationError } from '../errors.js';
 import { hex } from '../protocol/hex.js';
 import { WIMG, type Wimg, wimgBits } from '../protocol/wimg.js';
-import type { RegisterName } from './registers.js';
+import type { RegisterName } from '../registers.js';
 
 export const LOADS = ['load', 'lwarx', 'eciwx'] as const;
 export const STORES = ['store', 'stwcx', 'ecowx'] as const;

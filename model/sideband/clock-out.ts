@@ -1,4 +1,4 @@
-import { HID0 } from '../program/registers.js';
+import { HID0 } from '../registers.js';
 
 /** Periods of `core_clk_out` in one bus clock (8.3.15.2). HID0 is 0 in hard reset, which selects the core clock. */
 export function clockOutRate(hid0: number, ratio: number): number {

@@ -1,4 +1,4 @@
-import { absentBits, HID0, MSR, type Registers } from '../program/registers.js';
+import { absentBits, HID0, MSR, type Registers } from '../registers.js';
 import type { ExceptionEvent, ExceptionKind } from './events.js';
 
 const VECTOR_OFFSETS: Readonly<Record<ExceptionKind, number>> = {

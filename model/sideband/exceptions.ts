@@ -1,10 +1,10 @@
-import type { FetchUnit } from '../cache/fetch-unit.js';
-import type { LoadStoreUnit } from '../cache/load-store-unit.js';
 import type { Emitter } from '../emitter.js';
+import type { FetchUnit } from '../memory/fetch-unit.js';
+import type { LoadStoreUnit } from '../memory/load-store-unit.js';
 import type { CoreSettings } from '../options.js';
 import { Operation } from '../program/operation.js';
-import { HID0, MSR, type Registers } from '../program/registers.js';
 import { WIMG } from '../protocol/wimg.js';
+import { HID0, MSR, type Registers } from '../registers.js';
 import { Repeats } from '../repeats.js';
 import { CORE } from '../signals/core-signals.js';
 import type { CoreEvents, ExceptionKind, MachineCheckCause } from './events.js';

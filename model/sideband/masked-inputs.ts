@@ -1,4 +1,4 @@
-import { HID0, MSR, type Registers, type Variant } from '../program/registers.js';
+import { HID0, MSR, type Registers, type Variant } from '../registers.js';
 import { CORE, type CoreWires } from '../signals/core-signals.js';
 
 /** The interrupt inputs that are asserted to no effect, each with the reason. */

@@ -1,6 +1,6 @@
 import type { Emitter } from '../emitter.js';
 import type { Latencies } from '../options.js';
-import { HID0, MSR, type Registers } from '../program/registers.js';
+import { HID0, MSR, type Registers } from '../registers.js';
 import type { CoreEvents, PowerMode } from './events.js';
 
 enum State {

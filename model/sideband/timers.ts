@@ -1,4 +1,4 @@
-import type { Registers } from '../program/registers.js';
+import type { Registers } from '../registers.js';
 
 const CLOCKS_PER_COUNT = 4;
 

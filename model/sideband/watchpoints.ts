@@ -1,7 +1,7 @@
 import type { Emitter } from '../emitter.js';
 import type { CoreSettings } from '../options.js';
 import { LOADS, type Operation, STORES } from '../program/operation.js';
-import { MSR, type Registers } from '../program/registers.js';
+import { MSR, type Registers } from '../registers.js';
 import { CORE } from '../signals/core-signals.js';
 import type { CoreEvents, WatchpointPin } from './events.js';
 

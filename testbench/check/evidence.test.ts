@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { HID0, MSR } from '../../model/program/registers.js';
-import { Bench } from '../bench/bench.js';
+import { HID0, MSR } from '../../model/registers.js';
+import { Bench } from '../env/bench.js';
 import { junitReport } from '../report/junit.js';
 import { mergeReports } from '../report/merge.js';
 import { PLAIN, terminalReport } from '../report/terminal.js';

@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { expect, it } from 'vitest';
 import { builtInVectorFiles } from '../../vectors/library.js';
 import { readVector } from '../../vectors/vector.js';
-import { samplesOf } from '../player/samples.js';
+import { samplesOf } from '../stimulus/vectors/samples.js';
 import { Checker } from './checker.js';
 import { flipsOf } from './test-support/flips.js';
 import { LEGAL_CLASSES, whyLegal } from './test-support/legal-flips.js';

@@ -1,7 +1,7 @@
 import { InputError } from '../../waves/files/input-error.js';
 import { counted } from '../../waves/text/layout.js';
 import type { Rtl } from '../cosim/rtl.js';
-import type { Scenario } from '../stimulus/scenario.js';
+import type { Scenario } from '../stimulus/scenarios/scenario.js';
 import type { Step } from '../stimulus/step-schema.js';
 
 const SCAN_PINS = ['core_tck', 'core_tms', 'core_tdi', 'core_trst'];

@@ -5,9 +5,9 @@ import { hex } from '../../model/protocol/hex.js';
 import { InputError } from '../../waves/files/input-error.js';
 import { builtModule } from '../../waves/files/package-path.js';
 import { figure } from '../../waves/text/layout.js';
-import { chooseTests } from '../compliance/catalogue.js';
-import type { Failure } from '../compliance/suite-options.js';
-import { Workshop } from '../cosim/simulators/tools.js';
+import { chooseTests } from '../cosim/compliance/catalogue.js';
+import type { Failure } from '../cosim/compliance/suite-options.js';
+import { TempFolder } from '../cosim/simulators/tools.js';
 import type { Findings, TestResult } from '../report/findings.js';
 import { type CosimCommandOptions, type CosimJob, type Prepared, prepare, runJob, testsOf } from './cosim-job.js';
 import { writeOutput } from './output-paths.js';
@@ -113,9 +113,9 @@ async function runEachSeed(job: CosimJob, seeds: SeedRange): Promise<Findings> {
   const { runSeeds } = await import('./seeds/pool.js');
   const module = builtModule('cosim-job').href;
   const repeat = (seed: number): string => sameStimulus(job, seed);
-  return Workshop.use((shop) => {
+  return TempFolder.use((folder) => {
     // Ctrl-C ends a worker with no chance to tidy up, so its temporary files go where this thread will remove them.
-    process.env.TMPDIR = shop.path();
+    process.env.TMPDIR = folder.path();
     return runSeeds({ module, data: job, title: '', seeds, jobs: job.options.jobs, repeat });
   });
 }

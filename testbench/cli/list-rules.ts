@@ -1,7 +1,7 @@
 import { columns, wrap } from '../../waves/text/layout.js';
 import { RULES, ruleNamed } from '../check/rules/catalogue.js';
 import type { Rule } from '../check/rules/rule.js';
-import { INJECTABLE_RULES } from '../faults/catalogue.js';
+import { INJECTABLE_RULES } from '../env/faults/catalogue.js';
 import { BASIS_MEANINGS } from '../report/basis.js';
 import { needsText, onlyText } from '../report/rule-text.js';
 import { colors, outputWidth, print, printJson, tableWidth } from './streams.js';

@@ -1,10 +1,10 @@
 import { figure } from '../../waves/text/layout.js';
-import { Bench } from '../bench/bench.js';
-import type { BenchOptions } from '../bench/options.js';
+import { Bench } from '../env/bench.js';
+import type { BenchOptions } from '../env/options.js';
 import type { Findings } from '../report/findings.js';
-import { BUSY_SYSTEM } from '../stimulus/random-options.js';
-import { randomSteps, randomTarget } from '../stimulus/random-steps.js';
-import type { Scenario } from '../stimulus/scenario.js';
+import { BUSY_SYSTEM } from '../stimulus/random/options.js';
+import { randomSteps, randomTarget } from '../stimulus/random/random-steps.js';
+import type { Scenario } from '../stimulus/scenarios/scenario.js';
 import { runSteps, type StepSource, stepsOf } from '../stimulus/step-runner.js';
 
 const STEPS_BEFORE_FAULT = 100;
@@ -29,7 +29,7 @@ interface RunHooks extends Pick<BenchOptions, 'onTransaction' | 'onViolation' | 
 
 export async function scenarioOf({ scenario, demo, options }: RunJob): Promise<Scenario | undefined> {
   if (scenario === undefined) return undefined;
-  const { readScenario } = await import('../stimulus/scenario.js');
+  const { readScenario } = await import('../stimulus/scenarios/scenario.js');
   const { bus, drtry, cores } = options;
   if (!demo) return readScenario(scenario, { bus, drtry, cores });
   const read = readScenario(scenario, { bus, cores });

@@ -1,8 +1,8 @@
 import { clockRatio } from '../../model/protocol/mode.js';
 import { InputError } from '../../waves/files/input-error.js';
 import { builtModule, packagePath } from '../../waves/files/package-path.js';
-import type { Bench } from '../bench/bench.js';
-import { suitsThread, ThreadObserver } from '../bench/thread/thread-observer.js';
+import type { Bench } from '../env/bench.js';
+import { suitsThread, ThreadObserver } from '../env/thread/thread-observer.js';
 import type { Findings } from '../report/findings.js';
 import { saveFileBeside } from '../report/gtkw.js';
 import { transactionWriter } from '../report/transactions.js';
@@ -104,7 +104,7 @@ async function runOnce(job: RunJob, options: RunCommandOptions, reporter: Report
 }
 
 function listTransactions(bench: Bench, mayStop: () => boolean): void {
-  const writer = transactionWriter('text', bench.assembly.setup);
+  const writer = transactionWriter('text', bench.env.setup);
   print(writer.header);
   bench.on('transaction', (transaction) => {
     if (!outputClosed()) print(writer.line(transaction));

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { Trial } from '../compliance/trial.js';
 import { compliance, cosim } from '../index.js';
+import { Trial } from './compliance/trial.js';
 import { compileRtl } from './rtl.js';
 import { design, EXAMPLE, NO_ICARUS, type Patch, patched, slaveWith } from './test-support/designs.js';
 

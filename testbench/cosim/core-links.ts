@@ -3,7 +3,7 @@ import { BUS, BUS_SIGNALS, type BusSignal, type BusWires } from '../../model/sig
 import { CORE, CORE_WORD } from '../../model/signals/core-signals.js';
 import { isPinName, type PinName, pinInfo } from '../../model/signals/pin-table.js';
 import type { DrivenWire } from '../../model/signals/wire.js';
-import type { BenchCore } from '../system/master-socket.js';
+import type { BenchCore } from '../agents/master-socket.js';
 import { isClearEnable } from './enables.js';
 import type { Match } from './port-match.js';
 import { corePinNamed } from './port-names.js';

@@ -1,8 +1,8 @@
 import { didYouMean } from '../../waves/files/suggest.js';
-import { Bench } from '../bench/bench.js';
-import type { BenchOptions } from '../bench/options.js';
 import type { Report } from '../check/results.js';
-import type { Injection } from '../faults/injector.js';
+import { Bench } from '../env/bench.js';
+import type { Injection } from '../env/faults/injector.js';
+import type { BenchOptions } from '../env/options.js';
 import { type CoreLink, linkHooks } from './core-links.js';
 import { watchDataOrder } from './data-order.js';
 import type { RtlPart } from './rtl-part.js';
@@ -23,10 +23,10 @@ export class CosimBench extends Bench {
     let disturbed = (): boolean => false;
     const design = plan.design(given, () => disturbed());
     super({ ...plan.benchOptions(given), design, parts: [...(given.parts ?? []), part] });
-    disturbed = () => this.#disturbed || this.assembly.memory?.spoilsParity === true;
+    disturbed = () => this.#disturbed || this.env.memory?.spoilsParity === true;
     this.#noteUseOfDrive();
-    if (plan.ordersData(given)) watchDataOrder(this.assembly);
-    this.assembly.traffic.hiddenDataGrants = plan.hiddenDataGrants;
+    if (plan.ordersData(given)) watchDataOrder(this.env);
+    this.env.traffic.hiddenDataGrants = plan.hiddenDataGrants;
     this.#part = part;
     part.hooks = linkHooks(links, part, this.core);
     try {

@@ -1,6 +1,6 @@
 import { InputError } from '../../waves/files/input-error.js';
 import { didYouMean } from '../../waves/files/suggest.js';
-import { type BenchOptions, benchSettings } from '../bench/options.js';
+import { type BenchOptions, benchSettings } from '../env/options.js';
 import type { CosimBench } from './cosim-bench.js';
 import { RTL_OPTION_NAMES, type RtlOptions, splitOptions } from './options.js';
 import { compileRtl } from './rtl.js';

@@ -1,11 +1,11 @@
 import { hex } from '../../model/protocol/hex.js';
 import { byteMask, LINE_BYTES, lineNumber } from '../../model/protocol/line.js';
-import type { Assembly } from '../bench/assembly.js';
-import type { Tenure } from '../system/traffic.js';
+import type { TrackedTransaction } from '../agents/bus-tracker.js';
+import type { Environment } from '../env/environment.js';
 
 export const READ_PASSES_WRITE = 'read-passes-write-back';
 
-function overlap(a: Tenure, b: Tenure): boolean {
+function overlap(a: TrackedTransaction, b: TrackedTransaction): boolean {
   const sameLine = lineNumber(a.address) === lineNumber(b.address);
   return sameLine && (byteMask(a.address, a.size) & byteMask(b.address, b.size)) !== 0;
 }
@@ -14,8 +14,8 @@ function overlap(a: Tenure, b: Tenure): boolean {
  * For an arbiter in front of the reference memory. Data may pass between masters, but no memory can give a read the
  * bytes of an older write that has not brought them yet. The grant is the fault, and the stale load only its result.
  */
-export function watchDataOrder({ traffic, observer, coherence, setup }: Assembly): void {
-  const describe = ({ type, address, master, start }: Tenure): string =>
+export function watchDataOrder({ traffic, observer, coherence, setup }: Environment): void {
+  const describe = ({ type, address, master, start }: TrackedTransaction): string =>
     `the ${type.name} at ${hex(address)} by ${setup.masters[master]?.name} (TS in cycle ${start})`;
   traffic.onPassing = (read) => {
     if (read.type.data !== 'read') return;

@@ -9,8 +9,8 @@ import {
   OWN_STEMS,
   WORD,
 } from '../../model/signals/bus-signals.js';
+import type { Part, Port } from '../agents/part.js';
 import type { Side } from '../check/results.js';
-import type { Part, Port } from '../system/part.js';
 import { BusExchange } from './bus-exchange.js';
 import type { Roles } from './roles.js';
 import { RtlSignal } from './rtl-signal.js';

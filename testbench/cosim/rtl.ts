@@ -2,7 +2,7 @@ import type { BusMode } from '../../model/protocol/mode.js';
 import { ARBITRATION_STEMS, BUS } from '../../model/signals/bus-signals.js';
 import type { PinName } from '../../model/signals/pin-table.js';
 import { InputError } from '../../waves/files/input-error.js';
-import type { BenchOptions } from '../bench/options.js';
+import type { BenchOptions } from '../env/options.js';
 import { type CoreLink, coreLinks, isCoreEnable, strapTies } from './core-links.js';
 import { CosimBench } from './cosim-bench.js';
 import { parseInteger, type RtlOptions, type RtlSettings, rtlSettings } from './options.js';

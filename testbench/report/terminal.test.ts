@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { Bench } from '../bench/bench.js';
+import { Bench } from '../env/bench.js';
 import type { TestResult } from './findings.js';
 import { jsonReport } from './json.js';
 import { PLAIN, terminalReport } from './terminal.js';

@@ -1,9 +1,9 @@
 import { hex, hexBytes } from '../../model/protocol/hex.js';
 import { HARD_RESET_CYCLES } from '../../model/protocol/reset.js';
 import type { DrivenControlWire } from '../../model/signals/wire.js';
-import type { Bench } from '../bench/bench.js';
-import { scanPins } from '../system/jtag-driver.js';
-import type { BenchCore } from '../system/master-socket.js';
+import { scanPins } from '../agents/jtag-driver.js';
+import type { BenchCore } from '../agents/master-socket.js';
+import type { Bench } from '../env/bench.js';
 import type { StepOf } from './step-schema.js';
 import { type BenchStep, stepBytes, wideValue } from './step-values.js';
 
@@ -87,12 +87,12 @@ export class BenchSteps {
         return { timed: true, over: () => bench.cycle >= end };
       }
       case 'drain':
-        return { timed: false, over: () => bench.assembly.drained };
+        return { timed: false, over: () => bench.env.drained };
       case 'reset':
         for (const counts of this.#events) counts.clear();
         return {
           timed: true,
-          over: bench.assembly.startReset(bench, step.cycles ?? HARD_RESET_CYCLES, step.boot ?? true),
+          over: bench.env.startReset(bench, step.cycles ?? HARD_RESET_CYCLES, step.boot ?? true),
         };
     }
   }

@@ -1,13 +1,13 @@
 import { resultOf } from '../../model/bus/raw-queue.js';
 import type { OperationError } from '../../model/errors.js';
 import type { Operation } from '../../model/program/operation.js';
-import { MSR } from '../../model/program/registers.js';
 import { hexBytes } from '../../model/protocol/hex.js';
 import { LINE_BYTES, lineBase } from '../../model/protocol/line.js';
-import type { Bench } from '../bench/bench.js';
-import { TimeoutError } from '../bench/clock.js';
+import { MSR } from '../../model/registers.js';
+import type { BenchCore } from '../agents/master-socket.js';
 import type { DataMismatch } from '../check/results.js';
-import type { BenchCore } from '../system/master-socket.js';
+import type { Bench } from '../env/bench.js';
+import { TimeoutError } from '../env/clock.js';
 import { BenchSteps, type Pause } from './bench-steps.js';
 import type { Step, StepOf } from './step-schema.js';
 import {
@@ -178,7 +178,7 @@ class StepRunner {
   }
 
   #fail(index: number, message: string, data?: DataMismatch): void {
-    this.#bench.assembly.observer.raise('expected-value', `At ${this.#placeOf(index)}: ${message}.`, undefined, data);
+    this.#bench.env.observer.raise('expected-value', `At ${this.#placeOf(index)}: ${message}.`, undefined, data);
   }
 }
 

@@ -1,12 +1,12 @@
 import { z } from 'zod';
 import { BLOCK_OPERATIONS, PLAIN_OPERATIONS } from '../../model/program/operation.js';
-import { REGISTER_NAMES } from '../../model/program/registers.js';
 import { TRANSFER_NAMES } from '../../model/protocol/transfer-type.js';
+import { REGISTER_NAMES } from '../../model/registers.js';
 import { EXCEPTION_KINDS, POWER_MODES, WATCHPOINT_PINS } from '../../model/sideband/events.js';
 import { PINS } from '../../model/signals/pin-table.js';
-import { MAX_CORES } from '../bench/options.js';
-import { isBusInput } from '../system/master-socket.js';
-import { TEA_PLACES } from '../system/response.js';
+import { isBusInput } from '../agents/master-socket.js';
+import { TEA_PLACES } from '../agents/response.js';
+import { MAX_CORES } from '../env/options.js';
 import { ERROR_NAMES } from './step-values.js';
 
 export const word = z.int().min(0).max(0xffffffff);

@@ -10,7 +10,7 @@ import {
 } from '../../model/errors.js';
 import { criticalReturn, registerOperation } from '../../model/program/instructions.js';
 import { Operation, type OperationKind } from '../../model/program/operation.js';
-import { HID0, HID2, MSR, type RegisterName, type Variant } from '../../model/program/registers.js';
+import { HID0, HID2, MSR, type RegisterName, type Variant } from '../../model/registers.js';
 import type { Step, StepOf } from './step-schema.js';
 
 const ERRORS = {

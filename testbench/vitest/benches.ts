@@ -2,10 +2,10 @@ import { rmSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import type { TestContext } from 'vitest';
 import { checkList, checkObject } from '../../model/arguments.js';
-import type { Bench } from '../bench/bench.js';
-import type { BenchOptions } from '../bench/options.js';
-import { ProtocolError } from '../bench/protocol-error.js';
 import type { Violation } from '../check/results.js';
+import type { Bench } from '../env/bench.js';
+import type { BenchOptions } from '../env/options.js';
+import { ProtocolError } from '../env/protocol-error.js';
 import { Watch, watchOf } from './watch.js';
 
 type Task = TestContext['task'];

@@ -1,9 +1,9 @@
 import type { TestAPI, TestContext } from 'vitest';
 import * as vitest from 'vitest';
-import { Bench } from '../bench/bench.js';
-import type { BenchOptions } from '../bench/options.js';
 import { type CosimOptions, cosim } from '../cosim/cosim.js';
 import type { CosimBench } from '../cosim/cosim-bench.js';
+import { Bench } from '../env/bench.js';
+import type { BenchOptions } from '../env/options.js';
 import { Benches } from './benches.js';
 
 /** From version 5 on, vitest has a `bench` of its own in every test's context, for benchmarks. */

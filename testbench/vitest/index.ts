@@ -1,4 +1,4 @@
-import '../bench/test-host.js';
+import '../env/test-host.js';
 import './matchers.js';
 
 export { expect } from 'vitest';

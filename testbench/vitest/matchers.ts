@@ -2,12 +2,12 @@ import { expect } from 'vitest';
 import { vectorSchema } from '../../vectors/schema.js';
 import type { WaveJson } from '../../waves/diagram/wave-json.js';
 import { readJson5File } from '../../waves/files/json5-file.js';
-import { Bench } from '../bench/bench.js';
 import type { Report, Severity, Side, Violation } from '../check/results.js';
 import { ruleNamed } from '../check/rules/catalogue.js';
-import { type MatchOptions, matchRun } from '../player/match-run.js';
+import { Bench } from '../env/bench.js';
 import { foldRepeats } from '../report/summary.js';
 import { foldLines, PLAIN } from '../report/terminal.js';
+import { type MatchOptions, matchRun } from '../stimulus/vectors/match-run.js';
 import { RECORDED_CYCLES, watchOf } from './watch.js';
 
 /** What else must be true of a violation. */
@@ -52,7 +52,7 @@ function describe(violations: readonly Violation[], subject: Bench | Report): st
       )
       .join('');
   }
-  const { setup, observer } = subject.assembly;
+  const { setup, observer } = subject.env;
   const evidence = { setup, excerptOf: (violation: Violation) => observer.excerptOf(violation) };
   return ['', ...foldRepeats({ violations, tallies: [] }).flatMap((fold) => foldLines(fold, evidence, PLAIN))].join(
     '\n',

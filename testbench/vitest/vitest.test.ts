@@ -15,7 +15,7 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { packagePath } from '../../waves/files/package-path.js';
 import { lacksTool } from '../../waves/test-support/environment.js';
-import { newProject, pack } from '../project/test-support/consumer.js';
+import { newProject, pack } from '../dev/package/test-support/consumer.js';
 
 const ADDRESS_DIAGRAM = "{ signal: [{ name: 'ts_n', wave: '101' }, { name: 'a', wave: 'x=.', data: '0x1000' }] }";
 

@@ -1,7 +1,7 @@
 import { BusWires } from '../../model/signals/bus-signals.js';
 import type { Wires } from '../../model/signals/wires.js';
-import type { Bench } from '../bench/bench.js';
-import type { Part, Port } from '../system/part.js';
+import type { Part, Port } from '../agents/part.js';
+import type { Bench } from '../env/bench.js';
 
 /** So that a long random test does not fill the memory with cycles that no diagram will be held against. */
 export const RECORDED_CYCLES = 100_000;

@@ -1,10 +1,10 @@
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { CacheSnooper } from '../../../model/cache/cache-snooper.js';
 import { ALL_MODES } from '../../../model/protocol/mode.js';
-import { Bench } from '../../bench/bench.js';
-import { LocalObserver } from '../../bench/observer.js';
-import { BUSY_SYSTEM } from '../../stimulus/random-options.js';
-import { runRandom } from '../../stimulus/random-steps.js';
+import { Bench } from '../../env/bench.js';
+import { LocalObserver } from '../../env/observer.js';
+import { BUSY_SYSTEM } from '../../stimulus/random/options.js';
+import { runRandom } from '../../stimulus/random/random-steps.js';
 import { Checker } from '../checker.js';
 import { setupFor } from '../test-support/traffic.js';
 import { checkTransfers, SLOT, transferFrames } from '../test-support/transfers.js';

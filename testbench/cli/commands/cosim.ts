@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { MOST_EFFORT } from '../../compliance/effort.js';
+import { MOST_EFFORT } from '../../cosim/compliance/effort.js';
 import type { CosimCommandOptions } from '../cosim-job.js';
 import { countBetween, parseCount, parseRegion, parseSeed } from '../numbers.js';
 import { addBusOptions, addExamples, addMemoryOption, addReportOptions, parsePath, repeatable } from '../options.js';

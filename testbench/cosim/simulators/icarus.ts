@@ -4,17 +4,17 @@ import { suggest } from '../../../waves/files/suggest.js';
 import { HARNESS_MODULE, harnessText } from './harness.js';
 import { IcarusSimulation, REPLY_FD } from './icarus-simulation.js';
 import type { Build, Design, Elaboration, Harness, RtlPort } from './simulator.js';
-import { chooseLanguage, compileError, type ToolResult, Workshop } from './tools.js';
+import { chooseLanguage, compileError, TempFolder, type ToolResult } from './tools.js';
 
 /** Icarus Verilog: four-state, in a process of its own. */
 export function icarus(design: Design): Promise<Elaboration> {
-  return Workshop.use(async (shop) => {
+  return TempFolder.use(async (folder) => {
     const parameters = Object.entries(design.parameters).map(([name, value]) => `-P${design.top}.${name}=${value}`);
     const { ok, text, language } = await chooseLanguage(['-g2012'], ['-g2005', '-gno-xtypes'], (flags) =>
-      compile(shop, design, [...flags, '-s', design.top, ...parameters]),
+      compile(folder, design, [...flags, '-s', design.top, ...parameters]),
     );
     if (!ok) throw compileError('Icarus Verilog', design, withAdvice(text));
-    const scope = topScope(readFileSync(shop.path('design.vvp'), 'utf8'));
+    const scope = topScope(readFileSync(folder.path('design.vvp'), 'utf8'));
     checkParameters(design, scope, text);
     return { ports: portsOf(scope), build: (harness) => build(design, harness, language) };
   });
@@ -25,15 +25,15 @@ function withAdvice(text: string): string {
   return `Icarus cannot check concurrent assertions. Use --sim verilator, which does.\n${text}`;
 }
 
-function compile(shop: Workshop, design: Design, args: readonly string[]): Promise<ToolResult> {
+function compile(folder: TempFolder, design: Design, args: readonly string[]): Promise<ToolResult> {
   // Without this, #1 in a file with no `timescale would be a second.
-  writeFileSync(shop.path('commands'), '+timescale+1ns/1ps\n');
+  writeFileSync(folder.path('commands'), '+timescale+1ns/1ps\n');
   const flags = [
-    ...['-o', shop.path('design.vvp'), '-c', shop.path('commands')],
+    ...['-o', folder.path('design.vvp'), '-c', folder.path('commands')],
     ...design.includes.map((folder) => `-I${folder}`),
     ...Object.entries(design.defines).map(([name, value]) => `-D${name}=${value}`),
   ];
-  return shop.run('iverilog', [...flags, ...design.simArgs, ...args, ...design.files], 'iverilog');
+  return folder.run('iverilog', [...flags, ...design.simArgs, ...args, ...design.files], 'iverilog');
 }
 
 /** The lines of the compiled program that declare the top module's own ports, parameters and nets. */
@@ -62,11 +62,11 @@ function checkParameters(design: Design, scope: string, warnings: string): void 
 }
 
 function build(design: Design, harness: Harness, language: readonly string[]): Promise<Build> {
-  return Workshop.use(async (shop) => {
-    writeFileSync(shop.path('harness.v'), driver(design, harness));
-    const { ok, text } = await compile(shop, design, [...language, '-s', HARNESS_MODULE, shop.path('harness.v')]);
+  return TempFolder.use(async (folder) => {
+    writeFileSync(folder.path('harness.v'), driver(design, harness));
+    const { ok, text } = await compile(folder, design, [...language, '-s', HARNESS_MODULE, folder.path('harness.v')]);
     if (!ok) throw compileError('Icarus Verilog', design, text);
-    const program = readFileSync(shop.path('design.vvp'));
+    const program = readFileSync(folder.path('design.vvp'));
     return (options) => new IcarusSimulation(design.top, program, harness, options);
   });
 }

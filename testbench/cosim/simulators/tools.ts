@@ -15,7 +15,7 @@ export interface ToolResult {
 }
 
 /** A temporary folder, and the compilers that work in it. */
-export class Workshop {
+export class TempFolder {
   readonly #folder: string;
   readonly #groups = new Set<number>();
 
@@ -28,12 +28,12 @@ export class Workshop {
   }
 
   /** Neither the folder nor a process outlives `work`, even if a signal ends it. */
-  static async use<T>(work: (shop: Workshop) => Promise<T>): Promise<T> {
-    const shop = new Workshop();
+  static async use<T>(work: (folder: TempFolder) => Promise<T>): Promise<T> {
+    const folder = new TempFolder();
     const clear = (): void => {
       process.off('exit', clear);
       for (const signal of SIGNALS) process.off(signal, interrupt);
-      shop.#clear();
+      folder.#clear();
     };
     const interrupt = (signal: NodeJS.Signals): void => {
       clear();
@@ -42,7 +42,7 @@ export class Workshop {
     process.on('exit', clear);
     for (const signal of SIGNALS) process.prependListener(signal, interrupt);
     try {
-      return await work(shop);
+      return await work(folder);
     } finally {
       clear();
     }

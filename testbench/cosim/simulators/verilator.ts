@@ -6,7 +6,7 @@ import { packagePath } from '../../../waves/files/package-path.js';
 import { cached } from './build-cache.js';
 import { HARNESS_MODULE, harnessText } from './harness.js';
 import type { Build, Design, Elaboration, Harness } from './simulator.js';
-import { chooseLanguage, compileError, type ToolResult, Workshop } from './tools.js';
+import { chooseLanguage, compileError, TempFolder, type ToolResult } from './tools.js';
 import { readJson } from './verilator-json.js';
 import { type Addon, VerilatorSimulation } from './verilator-simulation.js';
 import { readXml } from './verilator-xml.js';
@@ -24,18 +24,18 @@ const LINK_FLAGS =
 
 /** Verilator: two-state, compiled into a library that runs inside this process. */
 export function verilator(design: Design): Promise<Elaboration> {
-  return Workshop.use(async (shop) => {
+  return TempFolder.use(async (folder) => {
     const parameters = Object.entries(design.parameters).map(([name, value]) => `-G${name}=${value}`);
     const describe = (format: string): ReturnType<typeof chooseLanguage> =>
       chooseLanguage([], ['+1364-2005ext+v'], (flags) =>
-        verilate(shop, design, [...flags, format, '--top-module', design.top, ...parameters]),
+        verilate(folder, design, [...flags, format, '--top-module', design.top, ...parameters]),
       );
     // XML went in 5.046, and JSON came in 5.022 and has changed since. So each version is asked for XML first.
     const xml = await describe('--xml-only');
     const hasXml = !/Invalid option: --xml-only/.test(xml.text);
     const { ok, text, language } = hasXml ? xml : await describe('--json-only');
     if (!ok) throw compileError('Verilator', design, errorsOnly(text));
-    const read = (extension: string): string => readFileSync(shop.path('model', `Vharness.${extension}`), 'latin1');
+    const read = (extension: string): string => readFileSync(folder.path('model', `Vharness.${extension}`), 'latin1');
     const { ports, sources } = hasXml
       ? readXml(read('xml'))
       : readJson(design.top, read('tree.json'), read('tree.meta.json'));
@@ -43,13 +43,13 @@ export function verilator(design: Design): Promise<Elaboration> {
   });
 }
 
-function verilate(shop: Workshop, design: Design, args: readonly string[]): Promise<ToolResult> {
+function verilate(folder: TempFolder, design: Design, args: readonly string[]): Promise<ToolResult> {
   const flags = [
-    ...[...VERILATOR_FLAGS.split(' '), '--prefix', 'Vharness', '--Mdir', shop.path('model')],
+    ...[...VERILATOR_FLAGS.split(' '), '--prefix', 'Vharness', '--Mdir', folder.path('model')],
     ...design.includes.map((folder) => `-I${folder}`),
     ...Object.entries(design.defines).map(([name, value]) => `-D${name}=${value}`),
   ];
-  return shop.run('verilator', [...flags, ...design.simArgs, ...args, ...design.files], 'verilator');
+  return folder.run('verilator', [...flags, ...design.simArgs, ...args, ...design.files], 'verilator');
 }
 
 function errorsOnly(text: string): string {
@@ -70,40 +70,40 @@ interface Compiler {
   compile(args: readonly string[], output: string): Promise<string>;
 }
 
-async function findCompiler(shop: Workshop): Promise<Compiler> {
+async function findCompiler(folder: TempFolder): Promise<Compiler> {
   const cxx = process.env.CXX || 'c++';
   const [version, root, cxxVersion] = await Promise.all([
-    shop.run('verilator', ['--version'], 'verilator'),
-    shop.run('verilator', ['--getenv', 'VERILATOR_ROOT'], 'verilator'),
-    shop.run(cxx, ['--version'], 'g++'),
+    folder.run('verilator', ['--version'], 'verilator'),
+    folder.run('verilator', ['--getenv', 'VERILATOR_ROOT'], 'verilator'),
+    folder.run(cxx, ['--version'], 'g++'),
   ]);
   const include = join(root.text.trim().split('\n').at(-1)!, 'include');
-  const folders = [include, join(include, 'vltstd'), shop.path('model')];
+  const folders = [include, join(include, 'vltstd'), folder.path('model')];
   const flags = [...CXX_FLAGS.split(' '), '-include', join(SUPPORT, 'hooks.h'), ...folders.map((path) => `-I${path}`)];
   const support = readdirSync(SUPPORT).map((name) => readFileSync(join(SUPPORT, name), 'utf8'));
   const tools = [version.text, include, cxxVersion.text];
   return {
     identity: [process.platform, process.arch, ...tools, CXX_FLAGS, LINK_FLAGS, ...support].join(),
     async compile(args, output) {
-      const { ok, text } = await shop.run(cxx, [...flags, ...args, '-o', shop.path(output)], 'g++');
+      const { ok, text } = await folder.run(cxx, [...flags, ...args, '-o', folder.path(output)], 'g++');
       if (!ok) throw new InputError(`${cxx} cannot build the Verilator model:\n${text.trim().slice(0, 2000)}`);
-      return shop.path(output);
+      return folder.path(output);
     },
   };
 }
 
 function build(design: Design, harness: Harness, language: readonly string[], sources: string[]): Promise<Build> {
-  return Workshop.use(async (shop) => {
-    const compiler = await findCompiler(shop);
+  return TempFolder.use(async (folder) => {
+    const compiler = await findCompiler(folder);
     const text = harnessModule(design, harness);
     const contents = [...design.files, ...sources].map((file) => readSource(file));
     const ingredients = [compiler.identity, VERILATOR_FLAGS, JSON.stringify([design, language]), text, ...contents];
     const library = await cached(ingredients, 'node', async () => {
-      writeFileSync(shop.path('harness.sv'), text);
-      const args = [...language, '--cc', '-O3', '--top-module', HARNESS_MODULE, shop.path('harness.sv')];
-      const result = await verilate(shop, design, args);
+      writeFileSync(folder.path('harness.sv'), text);
+      const args = [...language, '--cc', '-O3', '--top-module', HARNESS_MODULE, folder.path('harness.sv')];
+      const result = await verilate(folder, design, args);
       if (!result.ok) throw compileError('Verilator', design, errorsOnly(result.text));
-      return link(shop, compiler);
+      return link(folder, compiler);
     });
     const addon = load(library);
     return (options) => new VerilatorSimulation(design.top, addon, harness, options);
@@ -120,9 +120,9 @@ function readSource(file: string): Uint8Array | string {
 }
 
 /** Verilator's makefile compiles its runtime anew for every design, and fails on a space in a path. */
-async function link(shop: Workshop, { identity, compile }: Compiler): Promise<string> {
-  const generated = readdirSync(shop.path('model')).filter((name) => name.endsWith('.cpp'));
-  writeFileSync(shop.path('model', 'generated.h'), generated.map((name) => `#include "${name}"\n`).join(''));
+async function link(folder: TempFolder, { identity, compile }: Compiler): Promise<string> {
+  const generated = readdirSync(folder.path('model')).filter((name) => name.endsWith('.cpp'));
+  writeFileSync(folder.path('model', 'generated.h'), generated.map((name) => `#include "${name}"\n`).join(''));
   const objects = await Promise.all([
     cached([identity], 'o', () => compile(['-O1', '-c', join(SUPPORT, 'runtime.cpp')], 'runtime.o')),
     compile(['-O2', '-c', join(SUPPORT, 'model.cpp')], 'model.o'),

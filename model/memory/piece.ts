@@ -1,0 +1,80 @@
+import type { Operation } from '../program/operation.js';
+import { getByte, type Line, setByte } from '../protocol/line.js';
+import { firstPieceSize } from '../protocol/size.js';
+import { HID2, MSR, type Registers } from '../registers.js';
+
+enum Endian {
+  Big,
+  /** The address is changed and the bytes are not. */
+  ModifiedLittle,
+  /** The bytes are reversed and the address is not. */
+  TrueLittle,
+}
+
+export function endianOf(registers: Registers): Endian {
+  if ((registers.MSR & MSR.LE) === 0) return Endian.Big;
+  return registers.HID2 & HID2.LET ? Endian.TrueLittle : Endian.ModifiedLittle;
+}
+
+/** The part of an operand that one access moves: an operand that crosses a word boundary takes two (9.3.2.4). */
+export class Piece {
+  address = 0;
+  size = 0;
+  /** Bytes of the operand that earlier pieces moved. */
+  #before = 0;
+  #endian: Endian = Endian.Big;
+  /** Which byte of the operand, counted from the least significant, lies at `address`; and the step to the next. */
+  #first = 0;
+  #step = 0;
+
+  start(operation: Operation, endian: Endian): void {
+    this.#before = 0;
+    this.#endian = endian;
+    this.#place(operation, firstPieceSize(operation.address, operation.size));
+  }
+
+  /** Moves on to the second piece, if there is one. */
+  advance(operation: Operation): boolean {
+    this.#before += this.size;
+    if (this.#before >= operation.size) return false;
+    this.#place(operation, operation.size - this.#before);
+    return true;
+  }
+
+  /** From the line into the operand. */
+  read(operation: Operation, line: Readonly<Line>): void {
+    for (let offset = 0, byte = this.#first; offset < this.size; offset++, byte += this.#step) {
+      const bits = getByte(line, this.address + offset) << (8 * (byte & 3));
+      if (byte < 4) operation.low |= bits;
+      else operation.high |= bits;
+    }
+  }
+
+  /** From the operand into the line. */
+  write(operation: Operation, line: Line): void {
+    for (let offset = 0, byte = this.#first; offset < this.size; offset++, byte += this.#step) {
+      setByte(line, this.address + offset, (byte < 4 ? operation.low : operation.high) >>> (8 * (byte & 3)));
+    }
+  }
+
+  #place(operation: Operation, size: number): void {
+    const before = this.#before;
+    const address = operation.address + before;
+    this.size = size;
+    this.address = address >>> 0;
+    this.#step = -1;
+    switch (this.#endian) {
+      case Endian.Big:
+        this.#first = operation.size - 1 - before;
+        break;
+      case Endian.ModifiedLittle:
+        if (size > 0) this.address = ((address + size - 1) ^ 7) >>> 0;
+        this.#first = before + size - 1;
+        break;
+      case Endian.TrueLittle:
+        this.#first = before;
+        this.#step = 1;
+        break;
+    }
+  }
+}

@@ -1,0 +1,214 @@
+import { BusInterface, G2_PIPELINE_SLOTS } from './bus/bus-interface.js';
+import type { MemoryObserver } from './bus/memory-observer.js';
+import type { RawQueue } from './bus/raw-queue.js';
+import type { BusTransaction } from './bus/transaction.js';
+import { CacheSnooper } from './cache/cache-snooper.js';
+import { DataCache } from './cache/data-cache.js';
+import { Queues } from './cache/queues.js';
+import type { Emitter } from './emitter.js';
+import type { Fifo } from './fifo.js';
+import { FetchUnit } from './memory/fetch-unit.js';
+import { LoadStoreUnit } from './memory/load-store-unit.js';
+import type { CoreSettings } from './options.js';
+import { Dispatcher, type DispatchTargets } from './program/dispatcher.js';
+import type { Operation } from './program/operation.js';
+import { NO_LINE } from './protocol/line.js';
+import { clockRatio, modeFromStraps, snoopLatency } from './protocol/mode.js';
+import { checkRegisterWrite, HID0, HID2, MSR, type RegisterName, Registers } from './registers.js';
+import { clockOutRate } from './sideband/clock-out.js';
+import { DelayLine } from './sideband/delay-line.js';
+import type { CoreEvents } from './sideband/events.js';
+import { EDGE_INPUTS, Exceptions } from './sideband/exceptions.js';
+import { Power } from './sideband/power.js';
+import { OUTPUTS_OE, QREQ, RSRV } from './sideband/status-drivers.js';
+import { Timers } from './sideband/timers.js';
+import { Watchpoints } from './sideband/watchpoints.js';
+import { CORE, type CoreWires } from './signals/core-signals.js';
+
+const TBEN = CORE.core_tben.mask;
+const QACK = CORE.core_qack.mask;
+const TLBISYNC = CORE.core_tlbisync.mask;
+/** The top bits of IWLCK and DWLCK. */
+const TOO_MANY_WAYS = 4 * (HID2.IWLCK1 | HID2.DWLCK1);
+const HID1_PLL_SHIFT = 27;
+
+/** What outlives a hard reset. */
+export interface CoreContext {
+  readonly wires: CoreWires;
+  readonly settings: CoreSettings;
+  readonly events: Emitter<CoreEvents>;
+  readonly program: Fifo<Operation>;
+  readonly raw: RawQueue;
+  readonly observer: MemoryObserver | undefined;
+}
+
+export function assertedInputs(wires: CoreWires): number {
+  const { level, unknown } = wires.sidebandIn;
+  return (~level ^ TBEN) & ~unknown;
+}
+
+/** All the state that hard reset clears. The core makes a new one from the straps, so nothing can be left over. */
+export class ResetDomain implements DispatchTargets {
+  readonly registers: Registers;
+  readonly queues = new Queues();
+  readonly cache: DataCache;
+  readonly bus: BusInterface;
+  readonly loadStore: LoadStoreUnit;
+  readonly fetch: FetchUnit;
+  readonly timers: Timers;
+  readonly exceptions: Exceptions;
+  readonly watchpoints: Watchpoints;
+  readonly power: Power;
+  readonly dispatcher: Dispatcher;
+  /** Core clocks for each bus clock. */
+  ratio = 0;
+  /** Periods of `core_clk_out` in a bus clock. */
+  clockOutRate = 0;
+  /** The asserted status outputs, for `driveStatus`. */
+  status: number;
+
+  readonly #context: CoreContext;
+  readonly #synchronizer: DelayLine;
+  readonly #rsrv: DelayLine;
+  readonly #alwaysAsserted: number;
+  /** The asserted sideband inputs, after the synchronizer. */
+  #inputs = 0;
+
+  /** `inReset` has the sideband inputs that were asserted in the last cycle of hard reset. */
+  constructor(context: CoreContext, inReset = 0) {
+    const { wires, settings, events } = context;
+    const { queues } = this;
+    const registers = new Registers(settings.variant);
+    const inputs = assertedInputs(wires);
+    const held = inputs & inReset & EDGE_INPUTS;
+    const strap = (name: keyof typeof CORE): boolean => wires.asserted(CORE[name]);
+    const mode = modeFromStraps(strap('core_32bitmode'), strap('core_redpinmode'), strap('core_drtrymode'));
+    this.#context = context;
+    this.registers = registers;
+    this.cache = new DataCache(queues, registers, context.observer);
+    this.bus = new BusInterface(
+      wires,
+      mode,
+      G2_PIPELINE_SLOTS,
+      new CacheSnooper(this.cache, settings.rwitmCancelsReservation),
+    );
+    this.loadStore = new LoadStoreUnit(this.cache, this.bus.snoop, mode.bus, settings.ciWhenDisabled, events);
+    this.fetch = new FetchUnit(queues, registers, mode.bus, settings.ciWhenDisabled, context.observer, events);
+    this.timers = new Timers(registers, settings.tbenStopsDecrementer);
+    this.exceptions = new Exceptions(this, settings, events, held);
+    this.watchpoints = new Watchpoints(registers, settings, events);
+    this.power = new Power(registers, settings.latency, events);
+    this.dispatcher = new Dispatcher(context.program, this, settings.breakpointExceptions);
+    this.#synchronizer = new DelayLine(settings.latency.synchronizer, (inputs & TBEN) | held);
+    this.#rsrv = new DelayLine(settings.latency.rsrv, 0);
+    this.bus.onTransferError = () => this.exceptions.busError('tea');
+
+    const littleEndian = strap('core_tle') && settings.variant === 'G2_LE';
+    registers.MSR = (strap('core_msrip') ? MSR.IP : 0) | (littleEndian ? MSR.ILE | MSR.LE : 0);
+    registers.HID2 = littleEndian ? HID2.LET : 0;
+    // With reduced pinout the disabled RSRV is driven low, which reads as asserted.
+    this.#alwaysAsserted = mode.bus === 'reduced' ? OUTPUTS_OE | RSRV : OUTPUTS_OE;
+    this.status = this.#alwaysAsserted;
+    this.#latchClockRatio();
+  }
+
+  /** Gives the registers the values that stand in for boot code. */
+  preset(): void {
+    const { registers, variant } = this.#context.settings;
+    for (const [name, value] of Object.entries(registers) as [RegisterName, number][]) {
+      const straps = name === 'MSR' || name === 'HID2' ? this.registers[name] : 0;
+      this.writeRegister(name, checkRegisterWrite(name, value, variant) | straps);
+    }
+  }
+
+  /** Nothing is on the bus or queued for it. */
+  get quiet(): boolean {
+    return this.bus.idle && this.queues.empty && this.loadStore.free && this.#context.raw.length === 0;
+  }
+
+  /** The transaction that the core would start next. */
+  get wanted(): BusTransaction | undefined {
+    const { raw } = this.#context;
+    return this.queues.next ?? (raw.length > 0 && this.power.running ? raw.next : undefined);
+  }
+
+  /** One rising edge. Returns false if the core entered checkstop instead. */
+  clock(): boolean {
+    const { bus, exceptions, power } = this;
+    const poweringDown = this.#clockSideband();
+    if (exceptions.checkstop) return false;
+    this.cache.tagsBusy = false;
+    bus.sample();
+    if (this.#context.program.length > 0 && !exceptions.holdsDispatch && (!poweringDown || power.selected === 'full')) {
+      this.dispatcher.clock((this.#inputs & TLBISYNC) !== 0);
+    }
+    this.loadStore.clock();
+    if (!this.fetch.free) this.fetch.clock();
+    // Only now, so that the core's next access to a snooped line comes after the other master's, not with it.
+    if (bus.address.tenureEnds) this.cache.snoopedLine = NO_LINE;
+    bus.answerSnoop();
+    bus.launch(this.wanted);
+
+    const rsrv = this.#rsrv.shift(this.cache.reservation === NO_LINE ? 0 : RSRV);
+    this.status = this.#alwaysAsserted | rsrv | (poweringDown && power.qreq ? QREQ : 0) | this.watchpoints.pins;
+    return true;
+  }
+
+  readRegister(name: RegisterName): number {
+    return (name === 'SVR' ? this.#context.wires.get(CORE.core_svr) : this.registers[name]) | 0;
+  }
+
+  writeRegister(name: RegisterName, value: number): void {
+    if (name === 'DEC') this.timers.setDecrementer(value);
+    this.registers[name] = value;
+    if (name === 'HID2' && value & TOO_MANY_WAYS) {
+      this.#context.events.emit('misuse', { what: 'HID2 asks to lock more than three ways, so three are locked' });
+    }
+    if (name !== 'HID0') return;
+    const { snoop, data, mode } = this.bus;
+    this.clockOutRate = clockOutRate(value, this.ratio);
+    snoop.checksParity = (value & HID0.EBA) !== 0 && mode.bus !== 'reduced';
+    data.checksParity = (value & HID0.EBD) !== 0 && mode.bus !== 'reduced';
+    snoop.precharges = (value & HID0.PAR) === 0;
+    if (value & HID0.ICFI) this.fetch.flashInvalidate();
+    if (value & HID0.DCFI) this.cache.flashInvalidate();
+    if ((value & HID0.DCE) === 0) this.cache.touchedLine = NO_LINE;
+  }
+
+  /** What the core waits for, in words. */
+  waitingFor(): string | undefined {
+    const { power } = this;
+    const pending = this.exceptions.waitingFor() ?? this.bus.waitingFor(this.wanted);
+    if (pending) return pending;
+    if (power.mode !== 'full') return `an enabled interrupt to wake it from ${power.mode}`;
+    if (power.qreq) return `QACK (core_qack), since it has asked to enter ${power.selected}`;
+    if (this.#context.program.at(0)?.kind === 'tlbsync' && this.#inputs & TLBISYNC)
+      return 'core_tlbisync to be negated';
+    return this.bus.snoop.idle ? undefined : "AACK for another master's tenure, which it snoops";
+  }
+
+  /** Returns whether a power mode has been asked for. */
+  #clockSideband(): boolean {
+    const { bus, exceptions, power, watchpoints } = this;
+    const inputs = this.#synchronizer.shift(assertedInputs(this.#context.wires));
+    this.#inputs = inputs;
+    if (power.mode !== 'sleep') this.timers.clock((inputs & TBEN) !== 0);
+    if (watchpoints.pins !== 0) watchpoints.clock();
+    if (bus.data.dpe) exceptions.busError('data-parity');
+    if (bus.snoop.ape) exceptions.busError('address-parity');
+    exceptions.clock(inputs);
+    if (!power.active) return false;
+    if (power.mode === 'sleep') this.#latchClockRatio();
+    power.clock((inputs & QACK) !== 0, this.quiet);
+    bus.snoop.enabled = power.snoops;
+    return true;
+  }
+
+  #latchClockRatio(): void {
+    const pllCfg = this.#context.wires.get(CORE.core_pll_cfg);
+    this.ratio = clockRatio(pllCfg);
+    this.clockOutRate = clockOutRate(this.registers.HID0, this.ratio);
+    this.registers.HID1 = pllCfg << HID1_PLL_SHIFT;
+    this.bus.snoop.slow = snoopLatency(this.ratio) > 2;
+  }
+}

@@ -1,0 +1,101 @@
+import type { BusMode } from '../../model/protocol/mode.js';
+import { dataParity, dataParityPins } from '../../model/protocol/parity.js';
+import { beatWord } from '../../model/protocol/size.js';
+import { type BusWires, DBDIS, DRTRY, TA, TEA } from '../../model/signals/bus-signals.js';
+import type { TrackedTransaction } from './bus-tracker.js';
+import type { Plan } from './plan.js';
+import type { Random } from './random.js';
+import type { MemoryChances } from './responder.js';
+import { lineIndex } from './storage.js';
+import type { WriteOrder } from './write-order.js';
+
+/** Plays the slave's side of one data tenure after another, as each one's plan says. */
+export class DataSlave {
+  /** Read data was put on the wires for the next cycle. */
+  drivesData = false;
+
+  readonly #mode: BusMode;
+  readonly #writes: WriteOrder;
+  readonly #chances: MemoryChances;
+  readonly #random: Random;
+  #tenure: TrackedTransaction | undefined;
+  #page: Int32Array | undefined;
+  /** The beat to offer next. */
+  #beat = 0;
+  #wait = 0;
+  #voidsLeft = 0;
+  /** The latest offer was bad, so DRTRY is asserted through the next one. */
+  #voided = false;
+  #dbdisLeft = 0;
+  #teaDue = false;
+  #lastTea = -1;
+
+  constructor(mode: BusMode, writes: WriteOrder, chances: MemoryChances, random: Random) {
+    this.#mode = mode;
+    this.#writes = writes;
+    this.#chances = chances;
+    this.#random = random;
+  }
+
+  /** Returns the control signals to assert in `cycle`, and puts read data on `drive`. */
+  clock(tenure: TrackedTransaction, plan: Plan, cycle: number, drive: BusWires): number {
+    if (tenure !== this.#tenure) this.#begin(tenure, plan);
+    const held = (this.#voided ? DRTRY : 0) | (this.#dbdisLeft-- > 0 ? DBDIS : 0);
+    if (this.#teaDue) return this.#tea(cycle, held);
+    if (this.#beat === tenure.beatCount || this.#wait-- > 0 || cycle < plan.dataFrom) return held;
+    // The master's data is off the bus until the second cycle after DBDIS.
+    if (plan.dbdis > 0 && this.#dbdisLeft >= -1) return held;
+    const teaBeat = plan.tea !== undefined && this.#beat === plan.teaBeat;
+    if (teaBeat && (plan.tea === 'beat' || (plan.tea === 'in-drtry' && this.#voided))) return this.#tea(cycle, held);
+
+    this.#voided = this.#voidsLeft > 0 && this.#beat === plan.drtryBeat;
+    if (tenure.type.data === 'read') this.#driveData(tenure, plan, drive);
+    if (this.#voided) {
+      this.#voidsLeft--;
+      this.#wait = plan.drtryHold;
+    } else {
+      this.#teaDue = teaBeat;
+      this.#wait = this.#waitStates(plan, ++this.#beat);
+    }
+    return held | TA;
+  }
+
+  #begin(tenure: TrackedTransaction, plan: Plan): void {
+    this.#tenure = tenure;
+    this.#page =
+      tenure.type.data === 'read' && !(plan.tea === 'beat' && plan.teaBeat === 0)
+        ? this.#writes.pageFor(tenure)
+        : undefined;
+    this.#beat = 0;
+    this.#wait = this.#waitStates(plan, 0);
+    this.#voidsLeft = plan.drtry;
+    this.#dbdisLeft = plan.dbdis;
+    this.#voided = this.#teaDue = false;
+  }
+
+  #waitStates({ waitStates, random }: Plan, beat: number): number {
+    const planned = typeof waitStates === 'number' ? waitStates : (waitStates[beat] ?? 0);
+    return random ? planned + this.#random.delay(this.#chances.waitStates, this.#chances.maxDelay) : planned;
+  }
+
+  /** TEA lasts one cycle, so two tenures' errors may not touch. */
+  #tea(cycle: number, held: number): number {
+    if (this.#lastTea === cycle - 1) return held;
+    this.#lastTea = cycle;
+    return held | TEA;
+  }
+
+  #driveData(tenure: TrackedTransaction, plan: Plan, drive: BusWires): void {
+    const { bus } = this.#mode;
+    const index = lineIndex(tenure.address) + beatWord(tenure.address, tenure.size, this.#beat, bus);
+    // A beat that DRTRY will void is wrong in every bit, so that a master that keeps it is found out.
+    const spoil = this.#voided ? -1 : 0;
+    const dh = this.#page![index]! ^ spoil;
+    const dl = bus === 64 ? this.#page![index + 1]! ^ spoil : 0;
+    const parityPins = dataParityPins(bus);
+    drive.dh.set(dh, 0);
+    drive.dl.set(dl, bus === 64 ? 0 : -1);
+    drive.dp.set((dataParity(dh, dl) ^ (this.#beat === plan.badParityBeat ? 0xff : 0)) & parityPins, ~parityPins);
+    this.drivesData = true;
+  }
+}

@@ -1,0 +1,178 @@
+import { lineNumber } from '../../model/protocol/line.js';
+import { type BusMode, snoopLatency } from '../../model/protocol/mode.js';
+import { TC } from '../../model/protocol/transfer-type.js';
+import { isVector } from '../../model/sideband/exception-entry.js';
+import type { TrackedTransaction } from './bus-tracker.js';
+import { Plan } from './plan.js';
+import type { Random } from './random.js';
+import { checkResponse, type MemoryResponse, scriptText, TEA_PLACES } from './response.js';
+
+/** Probabilities, drawn from the bench's seed for transactions that no script covers. */
+export interface MemoryChances {
+  readonly aackDelay: number;
+  /** For each beat. */
+  readonly waitStates: number;
+  readonly artry: number;
+  readonly drtry: number;
+  readonly tea: number;
+  readonly dbdis: number;
+  /** The longest delay that chance gives. Default 3. */
+  readonly maxDelay: number;
+}
+
+export const NO_CHANCES: MemoryChances = {
+  aackDelay: 0,
+  waitStates: 0,
+  artry: 0,
+  drtry: 0,
+  tea: 0,
+  dbdis: 0,
+  maxDelay: 3,
+};
+
+/** What the memory must know of the masters to leave room for their ARTRY. */
+export interface Snoopers {
+  /** The lowest clock ratio among the cores. */
+  ratio(): number;
+  /** A bit for each master that snoops. */
+  readonly masters: number;
+  /** Some part may answer as late as the cycle after AACK. */
+  readonly late: boolean;
+}
+
+/** Chooses how each transaction is answered: by script, by chance or plainly, and always within the protocol. */
+export class Responder {
+  readonly #mode: BusMode;
+  readonly #snoopers: Snoopers;
+  readonly #chances: MemoryChances;
+  readonly #random: Random;
+  readonly #script: { readonly response: MemoryResponse; left: number }[] = [];
+  /** The DRTRY of a response that met a write. */
+  #keptDrtry: MemoryResponse | undefined;
+
+  constructor(mode: BusMode, snoopers: Snoopers, chances: MemoryChances, random: Random) {
+    this.#mode = mode;
+    this.#snoopers = snoopers;
+    this.#chances = chances;
+    this.#random = random;
+  }
+
+  script(response: MemoryResponse): void {
+    checkResponse(response, this.#mode.drtry);
+    if (response.times !== 0) this.#script.push({ response, left: response.times ?? 1 });
+  }
+
+  /** A response that has answered once counts as used, since a large `times` is the way to say "from now on". */
+  get unusedScript(): string[] {
+    const unused = this.#script.filter(({ response, left }) => left === (response.times ?? 1));
+    const phrases = unused.map(({ response }) => `the memory's response ${scriptText(response)}`);
+    if (this.#keptDrtry) phrases.push("the DRTRY of a memory's response that met a write, with no read after it");
+    return phrases;
+  }
+
+  /** `refused` transactions end in TEA whatever else is asked. */
+  plan(tenure: TrackedTransaction, aackDelay: number, waitStates: number, refused: boolean): Plan {
+    const plan = new Plan();
+    plan.aackDelay = aackDelay;
+    plan.waitStates = waitStates;
+    // The fetch of a handler is not what a script or a chance of TEA is aimed at.
+    const vector = tenure.tc === TC.fetch && isVector(tenure.address);
+    const scripted = this.#script.length > 0 ? this.#takeScripted(tenure, vector) : undefined;
+    if (scripted) plan.apply(scripted);
+    else this.#leaveToChance(plan, tenure, vector || refused);
+    if (!vector) this.#keepDrtryForRead(plan, tenure, scripted);
+    if (refused) {
+      plan.tea = 'beat';
+      plan.teaBeat = 0;
+    }
+    this.#fitToTenure(plan, tenure);
+    this.#schedule(plan, tenure);
+    return plan;
+  }
+
+  /** Plans exactly as told, whatever is scripted. */
+  planner(tenure: TrackedTransaction): (response: MemoryResponse) => Plan {
+    return (response) => {
+      const plan = new Plan();
+      plan.apply(response);
+      this.#fitToTenure(plan, tenure);
+      this.#schedule(plan, tenure);
+      return plan;
+    };
+  }
+
+  #takeScripted(tenure: TrackedTransaction, vector: boolean): MemoryResponse | undefined {
+    const index = this.#script.findIndex(({ response: { address } }) =>
+      address === undefined ? !vector : lineNumber(address) === lineNumber(tenure.address),
+    );
+    const entry = this.#script[index];
+    if (entry && --entry.left === 0) this.#script.splice(index, 1);
+    return entry?.response;
+  }
+
+  #leaveToChance(plan: Plan, { beatCount }: TrackedTransaction, spared: boolean): void {
+    const random = this.#random;
+    const chances = this.#chances;
+    plan.random = chances.waitStates > 0;
+    plan.aackDelay += random.delay(chances.aackDelay, chances.maxDelay);
+    plan.dbdis = random.delay(chances.dbdis, chances.maxDelay);
+    if (this.#mode.drtry && random.chance(chances.drtry)) {
+      plan.drtry = 1 + random.delay(0.25, 2);
+      plan.drtryBeat = random.below(beatCount);
+      plan.drtryHold = random.delay(0.4, chances.maxDelay);
+    }
+    if (spared) return;
+    if (random.chance(chances.artry)) {
+      plan.artry = random.chance(0.5) || 'early';
+    } else if (random.chance(chances.tea)) {
+      plan.tea = random.pick(TEA_PLACES);
+      plan.teaBeat = random.below(beatCount);
+    }
+  }
+
+  #keepDrtryForRead(plan: Plan, { type }: TrackedTransaction, scripted: MemoryResponse | undefined): void {
+    if (type.data !== 'read') {
+      if (scripted?.drtry)
+        this.#keptDrtry = { drtry: plan.drtry, drtryBeat: plan.drtryBeat, drtryHold: plan.drtryHold };
+    } else if (this.#keptDrtry && !scripted?.drtry && !plan.artry) {
+      plan.apply(this.#keptDrtry);
+      this.#keptDrtry = undefined;
+    }
+  }
+
+  #fitToTenure(plan: Plan, { type, beatCount }: TrackedTransaction): void {
+    const read = type.data === 'read';
+    plan.drtryBeat = Math.min(plan.drtryBeat, beatCount - 1);
+    plan.teaBeat = Math.min(plan.teaBeat, beatCount - 1);
+    plan.badParityBeat = Math.min(plan.badParityBeat, beatCount - 1);
+    if (read) plan.dbdis = 0;
+    else plan.drtry = 0;
+    if (plan.tea && !(read && this.#mode.drtry)) plan.tea = 'beat';
+    if (plan.tea === 'in-drtry') {
+      plan.drtry ||= 1;
+      plan.drtryBeat = plan.teaBeat;
+    }
+  }
+
+  #schedule(plan: Plan, { start, global, master, type, beatCount }: TrackedTransaction): void {
+    const { masters, late } = this.#snoopers;
+    const ratio = this.#snoopers.ratio();
+    const early = plan.artry === 'early';
+    const latency = snoopLatency(ratio);
+    const soonestAack = early ? 2 : latency - 1;
+    plan.aackAt = start + Math.max(1 + plan.aackDelay, soonestAack);
+    plan.artryAt = early ? start + 2 : plan.aackAt + 1;
+
+    // The latest cycle in which ARTRY may first appear bounds the first TA (9.3.3), and TEA is kept clear of it.
+    let lastRetry = plan.artry ? plan.artryAt : 0;
+    if (global && masters & ~(1 << master)) lastRetry = Math.max(lastRetry, start + latency);
+    if (late) lastRetry = plan.aackAt + 1;
+    if (plan.tea && !plan.artry) plan.dataFrom = lastRetry + 1;
+    else plan.dataFrom = this.#mode.drtry && plan.drtry === 0 ? lastRetry - 1 : lastRetry;
+
+    // At the lowest ratios the data cache is not ready for a fill's first beat at once.
+    if (ratio < 2 && type.data === 'read' && beatCount >= 4) {
+      plan.dataFrom = Math.max(plan.dataFrom, start + (this.#mode.drtry ? 2 : 3));
+    }
+  }
+}

@@ -1,0 +1,172 @@
+import { InputError } from '../../../waves/files/input-error.js';
+import type { Transaction, Violation } from '../../check/results.js';
+import type { BenchOptions } from '../../env/options.js';
+import type { Findings, TestResult } from '../../report/findings.js';
+import { mergeReports } from '../../report/merge.js';
+import type { Step } from '../../stimulus/step-schema.js';
+import { isBenchStep } from '../../stimulus/step-values.js';
+import { CYCLES_AFTER_RESET } from '../cosim-bench.js';
+import { OwnTraffic } from './own-traffic.js';
+import { RANDOM_TEST } from './random-test.js';
+import { RecentSteps, shrinkFailure } from './shrink-failure.js';
+import { type ComplianceTest, Stimulus } from './stimulus.js';
+import type { SuiteHooks, SuiteOptions } from './suite-options.js';
+import type { Target } from './target.js';
+import { Trial } from './trial.js';
+
+/** The work that each simulator is given at effort 1, by its speed. */
+const SCALES = { icarus: 1, verilator: 4 } as const;
+/** Of the random test, at scale 1. */
+const USUAL_OPERATIONS = 3000;
+const LEAST_OPERATIONS = 200;
+/** A test that took longer than this to fail, at scale 1, is not tried again alone. */
+const MOST_CYCLES_AGAIN = 50_000;
+
+/**
+ * The tests of one bus mode. They share one run, with a hard reset between them, so that there is one waveform and one
+ * count of cycles. A failure ends that run, and each later test has its own.
+ */
+export class ModeRun {
+  readonly #target: Target;
+  readonly #options: SuiteOptions;
+  readonly #hooks: SuiteHooks;
+  readonly #system: BenchOptions;
+  readonly #results: TestResult[] = [];
+  readonly #runs: Findings[] = [];
+  #shared: Trial | undefined;
+  readonly #scale: number;
+  readonly #own: OwnTraffic;
+  /** The data transfers of the shared run since its last reset, where the next test may go on from there. */
+  #transfers: number | undefined;
+
+  constructor(target: Target, options: SuiteOptions, hooks: SuiteHooks) {
+    const { seed, timeout, grades, limits, ram } = options;
+    this.#target = target;
+    this.#options = options;
+    this.#hooks = hooks;
+    this.#scale = SCALES[target.rtl.sim] * (options.effort ?? 1);
+    this.#own = new OwnTraffic(target.rtl);
+    const surroundings = target.surroundings as BenchOptions;
+    this.#system = { ...surroundings, seed, timeout, grades, limits, ram: target.rtl.roles.slave ? ram : undefined };
+  }
+
+  /** Returns false if the test fails. */
+  async run(test: ComplianceTest): Promise<boolean> {
+    const { name } = test;
+    const unfit = this.#options.skip?.includes(name) ? 'skipped on request' : test.unfit?.(this.#target);
+    if (unfit) {
+      this.#results.push({ name, status: 'not-applicable', detail: unfit });
+      return true;
+    }
+    const follows = this.#shared !== undefined;
+    if (!(follows && test.continues)) this.#transfers = undefined;
+    const trial = await this.#nextTrial();
+    const [start, ownBefore] = [trial.bench.cycle, this.#own.completed];
+    const recent = test === RANDOM_TEST ? new RecentSteps() : undefined;
+    this.#hooks.started?.(name, () => trial.bench.cycle);
+    let transfers = this.#transfers ?? 0;
+    const { detail } = await this.#play(trial, test, transfers, (step) => {
+      recent?.add(step);
+      if (step.op === 'transact' && (step.size || step.data)) transfers++;
+    });
+    this.#transfers = test.continues ? transfers : undefined;
+    const cycles = trial.bench.cycle - start;
+    if (trial.error || trial !== this.#shared) await this.#end(trial);
+    if (trial.error) {
+      const alone = async (): Promise<boolean> =>
+        !follows || (cycles < MOST_CYCLES_AGAIN * Math.max(1, this.#scale) && (await this.#failsAlone(test)));
+      this.#results.push({ name, cycles, ...(await this.#failed(test, trial.error, alone, recent)) });
+    } else if (name === 'rtl-master' && this.#own.completed === ownBefore) {
+      this.#results.push({ name, status: 'not-applicable', detail: 'it completed no transaction' });
+    } else this.#results.push({ name, status: 'passed', cycles, ...(detail && { detail }) });
+    return !trial.error;
+  }
+
+  async finish(): Promise<Findings> {
+    if (this.#shared) await this.#end(this.#shared);
+    const { rtl } = this.#target;
+    const runs = this.#runs;
+    const [first] = runs;
+    if (!first) {
+      const why = this.#results.map(({ name, detail }) => `${name}: ${detail}`).join('; ');
+      throw new InputError(`No test applies to ${rtl.top} (${why})`);
+    }
+    const report = runs.map((run) => run.report).reduce(mergeReports);
+    this.#own.insistOnSome(report);
+    const apart = 'Each test after the first failure ran alone, and counts cycles from its own start.';
+    return {
+      ...first,
+      report,
+      excerptOf: (violation) => runs.map((run) => run.excerptOf(violation)).find(Boolean),
+      tests: this.#results,
+      notes: [...new Set([...runs.flatMap((run) => run.notes ?? []), ...(runs.length > 1 ? [apart] : [])])],
+    };
+  }
+
+  async #nextTrial(): Promise<Trial> {
+    const { rtl } = this.#target;
+    if (this.#shared && this.#transfers !== undefined) return this.#shared;
+    if (this.#shared) {
+      if (this.#target.resettable) await this.#shared.bench.hardReset({ boot: false });
+      await this.#shared.bench.cycles(CYCLES_AFTER_RESET);
+      return this.#shared;
+    }
+    const first = this.#runs.length === 0;
+    const { vcd, onViolation, observer, onOutput } = this.#options;
+    const onTransaction = (transaction: Transaction): void => {
+      this.#own.note(transaction);
+      if (first) this.#options.onTransaction?.(transaction);
+    };
+    const system = { ...this.#system, onTransaction };
+    const trial = first ? new Trial(rtl, { ...system, vcd, onViolation, observer }, onOutput) : new Trial(rtl, system);
+    if (first) this.#shared = trial;
+    return trial;
+  }
+
+  async #play(
+    trial: Trial,
+    test: ComplianceTest,
+    transfersBefore = 0,
+    taken?: (step: Step) => void,
+  ): Promise<Stimulus> {
+    const scale = this.#scale;
+    const operations = this.#options.random ?? Math.max(LEAST_OPERATIONS, Math.round(USUAL_OPERATIONS * scale));
+    const make = new Stimulus(this.#target, trial.bench, test.name, { scale, operations, transfersBefore });
+    const steps = test.steps(make);
+    const place = (index: number): string => `step ${index + 1} of ${test.name}`;
+    await trial.run(this.#target.injects.tea ? allowingTea(steps) : steps, place, taken);
+    return make;
+  }
+
+  async #end(trial: Trial): Promise<void> {
+    this.#shared = undefined;
+    this.#runs.push(await trial.end());
+  }
+
+  async #failed(
+    test: ComplianceTest,
+    error: Violation,
+    failsAlone: () => Promise<boolean>,
+    recent: RecentSteps | undefined,
+  ) {
+    const { failed, investigate = true } = this.#hooks;
+    const detail = `${error.rule} in cycle ${error.cycle}: ${error.message}`;
+    if (!investigate) return { status: 'failed', detail } as const;
+    const alone = await failsAlone();
+    const shrunk = recent && (await shrinkFailure(this.#target, this.#system, recent.drain(), error));
+    const more = failed?.({ test: test.name, alone, shrunk });
+    return { status: 'failed', ...more, detail: more?.detail ? `${detail}\n${more.detail}` : detail } as const;
+  }
+
+  async #failsAlone(test: ComplianceTest): Promise<boolean> {
+    const trial = new Trial(this.#target.rtl, this.#system, () => {});
+    await this.#play(trial, test);
+    await trial.end();
+    return trial.error !== undefined;
+  }
+}
+
+/** The reference memory answers with TEA now and then. */
+function* allowingTea(steps: Iterable<Step>): Iterable<Step> {
+  for (const step of steps) yield isBenchStep(step) || step.error ? step : { ...step, error: 'maybe' };
+}

@@ -1,0 +1,126 @@
+import { LINE_BYTES } from '../../../model/protocol/line.js';
+import { counted } from '../../../waves/text/layout.js';
+import type { Step } from '../../stimulus/step-schema.js';
+import { CYCLES_AFTER_RESET } from '../cosim-bench.js';
+import { ALONE, CACHE_ON, type ComplianceTest, type Stimulus } from './stimulus.js';
+import { KINDS } from './traffic-tests.js';
+
+/** At scale 1. Each costs some 350 clocks, since a design may count on the full length of a hard reset. */
+const USUAL_RESETS = 480;
+/** Burst reads in which to wait for the design's own DRTRY. */
+const DRTRY_READS = 16;
+/** Traffic is followed for no longer than this; a hang is for the checker to report. */
+const MOST_CYCLES = 2000;
+const CUT = { error: 'maybe' } as const;
+
+/** Traffic for a reset to cut. */
+interface Victim {
+  /** Steps that end first. */
+  readonly prepare?: () => Iterable<Step>;
+  /** Steps that do not wait. They are too few to fill a master's queue, so the cycles count from their start. */
+  start(): Iterable<Step>;
+}
+
+/** What uncut traffic showed. */
+interface Rehearsal {
+  cycles: number;
+  /** The first cycle with DRTRY. */
+  drtryAt: number | undefined;
+}
+
+function* rehearse({ bench, target }: Stimulus, victim: Victim): Generator<Step, Rehearsal> {
+  yield* victim.prepare?.() ?? [];
+  yield* victim.start();
+  const masters = [...bench.cores, ...(target.rtl.plan.dma ? [bench.dma] : [])];
+  const seen: Rehearsal = { cycles: 0, drtryAt: undefined };
+  for (; seen.cycles < MOST_CYCLES && !masters.every(({ idle }) => idle); seen.cycles++) {
+    if (bench.bus.drtry_n.asserted) seen.drtryAt ??= seen.cycles;
+    yield { op: 'cycles', count: 1 };
+  }
+  return seen;
+}
+
+/**
+ * A reset, and traffic that shows what it left behind. The masters and the first transfer change from turn to turn.
+ * The reads do not, so that a slave which counts them is in the same state each time.
+ */
+function* resetAndCheck(make: Stimulus, turn: number): Iterable<Step> {
+  const { masters } = make.target;
+  const [first, second] = [0, 1].map((n) => ({ master: masters[(turn + n) % masters.length]!, ...ALONE }));
+  const line = make.line(0);
+  yield { op: 'reset', boot: false };
+  yield { op: 'cycles', count: CYCLES_AFTER_RESET };
+  if (turn % 5 === 4) yield { op: 'transact', type: 'flush', address: line, ...first };
+  if (turn % 3 === 2) yield make.write(make.line(1) + 16, 8, first);
+  else yield make.write(make.line(1), LINE_BYTES, first);
+  yield make.write(line, LINE_BYTES, second);
+  yield make.write(line + 13, 2, { ...first, wait: false });
+  yield make.read(line + 8, LINE_BYTES, { ...first, wait: false });
+  yield make.read(make.line(1) + 16, 8, first);
+}
+
+function victimsOf(make: Stimulus): Victim[] {
+  const { masters, unmapped, snoopable, injects, rtl } = make.target;
+  const other = { ...CUT, master: masters.at(-1)! };
+  const [read, write, burstRead, burstWrite] = [KINDS[0]!, KINDS[1]!, KINDS[2]!, KINDS[3]!];
+  const gap = rtl.roles.slave ? unmapped[0]?.base : undefined;
+  const of = (start: Victim['start']): Victim => ({ start });
+  const dirty = (): Step[] => [CACHE_ON, { op: 'store', address: make.line(0), size: 4, value: 1, wimg: 'M' }];
+  const victims = [
+    ...KINDS.flatMap((kind) =>
+      [CUT, ...(masters.length > 1 ? [other] : [])].map((by) => of(() => [kind(make, 0, by)])),
+    ),
+    of(() => [burstRead(make, 0, CUT), burstWrite(make, 1, other), write(make, 0, CUT), read(make, 1, other)]),
+    of(() => [burstWrite(make, 0, other), burstRead(make, 1, CUT), read(make, 0, other), write(make, 1, CUT)]),
+    gap !== undefined && of(() => [make.read(gap, 4, CUT), write(make, 0, CUT)]),
+    gap !== undefined && of(() => [make.write(gap, LINE_BYTES, other)]),
+    snoopable && rtl.plan.dma && { prepare: dirty, start: () => [read(make, 0, { ...other, global: true })] },
+    injects.artry && of(() => [{ op: 'respond', artry: true }, burstWrite(make, 0, CUT)]),
+    injects.drtry && of(() => [{ op: 'respond', drtry: 1, drtryHold: 2 }, burstRead(make, 0, CUT)]),
+    injects.tea && of(() => [{ op: 'respond', tea: true }, burstRead(make, 0, CUT)]),
+  ];
+  return victims.filter((victim) => victim !== false);
+}
+
+/** A slave uses DRTRY when it likes, so this looks for the read after a reset in which it does. */
+function* retriedRead(make: Stimulus, size: number): Generator<Step, Victim[]> {
+  const read = (more: object): Step => make.read(make.line(0), size, more);
+  yield* resetAndCheck(make, 0);
+  for (let before = 0; before < (DRTRY_READS * LINE_BYTES) / size; before++) {
+    const start = (): Step[] => [read(CUT)];
+    const { drtryAt } = yield* rehearse(make, { start });
+    if (drtryAt !== undefined) return [{ prepare: () => Array.from({ length: before }, () => read(ALONE)), start }];
+  }
+  return [];
+}
+
+function* resets(make: Stimulus): Iterable<Step> {
+  const { roles } = make.target.rtl;
+  const victims = victimsOf(make);
+  if (roles.slave && roles.drives('drtry') && make.bench.mode.drtry) {
+    for (const size of [8, LINE_BYTES]) victims.push(...(yield* retriedRead(make, size)));
+  }
+  const cuts: (readonly [Victim, number])[] = [];
+  const most = make.scaled(USUAL_RESETS, 8);
+  for (const victim of make.sample(victims, Math.ceil(most / 4))) {
+    yield* resetAndCheck(make, 0);
+    const { cycles } = yield* rehearse(make, victim);
+    for (let count = 0; count <= cycles; count++) cuts.push([victim, count]);
+  }
+  const chosen = make.sample(cuts, most);
+  const whole = chosen.length === cuts.length && victims.length <= Math.ceil(most / 4);
+  make.detail = `${counted(chosen.length, 'reset')}, in ${whole ? 'every cycle' : 'a sample of the cycles'} of each kind of tenure`;
+  yield* resetAndCheck(make, 0);
+  for (const [turn, [victim, count]] of chosen.entries()) {
+    yield* victim.prepare?.() ?? [];
+    yield* victim.start();
+    yield { op: 'cycles', count };
+    yield* resetAndCheck(make, turn);
+  }
+}
+
+export const RESET_TEST: ComplianceTest = {
+  name: 'reset',
+  unfit: ({ rtl }) => !rtl.roles.reads('hreset') && 'it has no reset input',
+  steps: resets,
+};

@@ -1,0 +1,35 @@
+// The last step of `npm run build`: what the package runs. `tsc` has made the declarations and the project's tools.
+import { rmSync } from 'node:fs';
+import { build } from 'rolldown';
+import { tuning } from './tuning.js';
+
+rmSync('dist/bundle', { recursive: true, force: true });
+await build({
+  input: {
+    'command/main': './testbench/cli/main.ts',
+    'bundle/index': './testbench/index.ts',
+    'bundle/vitest': './testbench/vitest/index.ts',
+    'bundle/run-job': './testbench/cli/run-job.ts',
+    'bundle/cosim-job': './testbench/cli/cosim-job.ts',
+    'bundle/seed-worker': './testbench/cli/seeds/worker.ts',
+    'bundle/observer-worker': './testbench/env/thread/worker.ts',
+    'bundle/scan-worker': './waves/capture/scan-worker.ts',
+  },
+  platform: 'node',
+  external: /^[a-z](?!:)/,
+  plugins: [tuning()],
+  output: {
+    dir: 'dist',
+    chunkFileNames: 'bundle/[name]-[hash].js',
+    // Each chunk takes a millisecond to load, so what is nearly always loaded together is joined.
+    codeSplitting: {
+      groups: [
+        {
+          name: 'base',
+          test: /\b(model.(arguments|protocol)|waves.(text|files.(input-error|package-path|suggest|text-file)))/,
+        },
+        { name: 'checker', test: /\b(model.signals|testbench.check.(?!coverage.merge))/ },
+      ],
+    },
+  },
+});

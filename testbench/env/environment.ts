@@ -1,0 +1,264 @@
+import { G2Core } from '../../model/core.js';
+import { ADDRESS_SPACE } from '../../model/protocol/address-space.js';
+import { type BusMode, describeMode } from '../../model/protocol/mode.js';
+import type { Scheduler } from '../../model/scheduler.js';
+import { BUS, BusWires, MASTERS } from '../../model/signals/bus-signals.js';
+import { PINS } from '../../model/signals/pin-table.js';
+import { Arbiter } from '../agents/arbiter.js';
+import { Backplane } from '../agents/backplane.js';
+import { BusTracker } from '../agents/bus-tracker.js';
+import { DmaMaster } from '../agents/dma-master.js';
+import { type BenchCore, type BusInput, isBusInput, MasterSocket } from '../agents/master-socket.js';
+import { Memory, type MemoryOptions } from '../agents/memory.js';
+import type { Port } from '../agents/part.js';
+import type { Transaction, Violation } from '../check/results.js';
+import type { BusSetup, MasterSetup, Sample } from '../check/sample.js';
+import { CoherenceScoreboard } from './coherence.js';
+import type { Observer } from './observer.js';
+import { type BenchSettings, coreOptionsOf, isPart } from './options.js';
+import { edgeTime } from './timing.js';
+
+interface Listeners {
+  transaction(transaction: Transaction): void;
+  violation(violation: Violation): void;
+}
+
+/** Overrules the reference parts' outputs, to inject a fault. */
+export interface FaultDriver {
+  /** The bench is not idle yet. */
+  readonly busy: boolean;
+  /** Called when the parts have had their edge. */
+  overrideOutputs(): void;
+  /** Called when the next cycle is on `bus`. Returns that cycle as the reference parts are to read it. */
+  restore(bus: BusWires): BusWires;
+}
+
+function busSetup({ bus, drtry, cores, dma, extraMasters, absent, design }: BenchSettings): BusSetup {
+  const pins = new Set(PINS.map(({ name }) => name));
+  const others = [...(dma ? ['dma'] : []), ...extraMasters];
+  const masters: MasterSetup[] = [
+    ...Array.from({ length: cores }, (_, index): MasterSetup => ({ name: `core${index}`, profile: 'g2', pins })),
+    ...others.map((name): MasterSetup => ({ name, profile: '60x', pins: new Set() })),
+  ];
+  const perMaster = MASTERS.slice(0, masters.length).flatMap((signals) => Object.values(signals));
+  const names = [...Object.values(BUS), ...perMaster].map(({ name }) => name);
+  const signals = new Set(names.filter((name) => !absent.includes(name)));
+  return { mode: { bus, drtry }, masters, signals, hiddenMasters: false, partial: false, design };
+}
+
+/** Everything on and around a bench's bus, and the order in which a cycle visits it. */
+export class Environment {
+  readonly setup: BusSetup;
+  readonly backplane: Backplane;
+  readonly traffic: BusTracker;
+  readonly cores: BenchCore[] = [];
+  readonly dma: DmaMaster | undefined;
+  readonly arbiter: Arbiter | undefined;
+  readonly memory: Memory | undefined;
+  /** The test's own drivers, hard reset among them. */
+  readonly board: Port;
+  readonly observer: Observer;
+  readonly coherence: CoherenceScoreboard;
+  faultDriver: FaultDriver | undefined = undefined;
+
+  readonly #sockets: MasterSocket[] = [];
+  readonly #arbiterPort: Port | undefined;
+  readonly #memoryPort: Port | undefined;
+  readonly #sample: Sample;
+  /** The masters' inputs: the bus itself, unless a part settles and must meanwhile find the old cycle on them. */
+  readonly #inputs: BusWires;
+  /** The bus as the reference parts read it. */
+  #heard: BusWires;
+
+  constructor(settings: BenchSettings, scheduler: Scheduler, listeners: Listeners) {
+    const setup = busSetup(settings);
+    const { mode, masters } = setup;
+    const { arbiter, memory, seed } = settings;
+    this.setup = setup;
+    this.backplane = new Backplane(mode, masters.length);
+    this.#heard = this.backplane.wires;
+    const settles = [arbiter, memory, ...settings.parts].some((part) => isPart(part) && part.settle);
+    this.#inputs = settles ? new BusWires() : this.backplane.wires;
+    this.traffic = new BusTracker(mode);
+    this.memory = memory && !isPart(memory) ? this.#referenceMemory(settings, memory, mode) : undefined;
+    this.arbiter = arbiter && !isPart(arbiter) ? new Arbiter(this.traffic, seed, masters.length, arbiter) : undefined;
+    const ram = settings.ram ?? this.memory?.regions ?? [{ base: 0, size: ADDRESS_SPACE }];
+    this.coherence = new CoherenceScoreboard({
+      names: masters.map(({ name }) => name),
+      cores: this.cores,
+      ram,
+      memory: this.memory,
+      raise: (rule, message, data) => this.observer.raise(rule, message, undefined, data),
+    });
+
+    for (let index = 0; index < settings.cores; index++) this.#addCore(settings, index, scheduler);
+    this.dma = settings.dma
+      ? new DmaMaster(this.#inputs, mode, settings.dmaDepth, scheduler, this.coherence.observer(settings.cores))
+      : undefined;
+    if (this.dma) this.#plugIn(this.dma);
+    this.#arbiterPort = this.#seat(this.arbiter, arbiter);
+    this.#memoryPort = this.#seat(this.memory, memory);
+    for (const part of settings.parts) this.backplane.attach(part);
+    this.board = this.backplane.portFor({ name: 'the test' });
+    const cores = masters.map((_, index) => this.cores[index]?.wires);
+    this.#sample = { cycle: 0, time: 0, bus: this.backplane.wires, cores, contention: [] };
+    const options = {
+      grades: settings.grades,
+      limits: settings.limits,
+      memory: ram,
+      onTransaction: (transaction: Transaction): void => {
+        if (this.#isOutside(transaction.master)) this.coherence.outsideEnded(transaction);
+        listeners.transaction(transaction);
+      },
+      onViolation: listeners.violation,
+    };
+    this.observer = new settings.observer({
+      setup,
+      options,
+      vcd: settings.vcd,
+      sample: this.#sample,
+      cores: this.cores,
+    });
+  }
+
+  /** No master has work, and no tenure is open. */
+  get idle(): boolean {
+    return this.#partsIdle && this.observer.isIdle();
+  }
+
+  /** As `idle`. Our own masters know when their tenures are over, so the observer, which may lag, is asked only of others. */
+  get drained(): boolean {
+    return this.#sockets.length < this.setup.masters.length ? this.idle : this.#partsIdle;
+  }
+
+  get #partsIdle(): boolean {
+    if (this.faultDriver?.busy) return false;
+    return this.traffic.idle && this.cores.every((core) => core.idle) && (this.dma?.idle ?? true);
+  }
+
+  /** Grows as operations end, so that a long queue is not taken for a hang. */
+  get completed(): number {
+    return this.cores.reduce((sum, core) => sum + core.completed, this.dma?.completed ?? 0);
+  }
+
+  /** Drives hard reset for so many edges. Call the result after each; it says when the cores have come out of reset. */
+  startReset(clock: { readonly cycle: number }, cycles: number, boot: boolean): () => boolean {
+    const lastCycle = clock.cycle + cycles;
+    const { hreset_n } = this.board.drive;
+    for (const core of this.cores) core.boots = Boolean(boot);
+    hreset_n.assert();
+    return () => {
+      if (clock.cycle === lastCycle) hreset_n.release();
+      if (clock.cycle < lastCycle + 2) return false;
+      for (const core of this.cores) core.boots = true;
+      return true;
+    };
+  }
+
+  /** The rising edge that closes `cycle`. */
+  step(cycle: number): void {
+    const { backplane, traffic } = this;
+    const sample = this.#sample;
+    sample.cycle = cycle;
+    sample.time = edgeTime(cycle);
+    if (sample.contention !== backplane.contention) sample.contention = backplane.contention;
+    this.observer.observe();
+    const wasInReset = traffic.inReset;
+    traffic.clock(this.#heard);
+    if (traffic.started && this.#isOutside(traffic.started.master)) this.coherence.outsideStarted(traffic.started);
+    this.#clockParts();
+    if (traffic.inReset) this.coherence.reset();
+    else if (wasInReset) this.#checkStraps();
+    else this.coherence.endOfCycle();
+    if (this.faultDriver) this.#commitWithFault(this.faultDriver);
+    else this.commit();
+  }
+
+  /** Puts what the parts drive on the bus, and the bus on the masters' inputs. */
+  commit(): void {
+    const { backplane } = this;
+    const sockets = this.#sockets;
+    backplane.commit();
+    if (this.#inputs !== backplane.wires) this.#inputs.copyBus(backplane.wires);
+    for (let index = 0; index < sockets.length; index++) sockets[index]!.connect(backplane.wires.arbitration);
+  }
+
+  /** The cores come first, so that a part that drives their sideband pins acts from the next cycle, as on the bus. */
+  #clockParts(): void {
+    const { cores, dma, arbiter, memory } = this;
+    const sockets = this.#sockets;
+    for (let index = 0; index < cores.length; index++) cores[index]!.tick();
+    if (dma) dma.tick();
+    for (let index = 0; index < sockets.length; index++) sockets[index]!.drive();
+    if (arbiter) arbiter.clock(this.#arbiterPort!);
+    if (memory) memory.clock(this.#memoryPort!);
+    this.backplane.clock();
+  }
+
+  #commitWithFault(faultDriver: FaultDriver): void {
+    faultDriver.overrideOutputs();
+    this.commit();
+    this.#heard = faultDriver.restore(this.backplane.wires);
+    this.#sockets[this.cores.length]!.connect(this.#heard.arbitration);
+  }
+
+  /** Returns a reference part's port, or attaches the user's part that stands in its place. */
+  #seat(reference: Arbiter | Memory | undefined, choice: object | false): Port | undefined {
+    if (isPart(choice)) this.backplane.attach(choice);
+    return reference && this.backplane.portFor(reference);
+  }
+
+  /** The memory and the checker keep the bench's mode, so a core in another could only fail in obscure ways. */
+  #checkStraps(): void {
+    const mode = describeMode(this.setup.mode);
+    const stray = this.cores.find((core) => describeMode(core.mode) !== mode);
+    if (!stray) return;
+    throw new Error(
+      `The straps of ${stray.name} select "${describeMode(stray.mode)}", but the bench has "${mode}". Use the bench's options bus and drtry.`,
+    );
+  }
+
+  #isOutside(master: number | undefined): boolean {
+    return master === undefined || master >= this.#sockets.length;
+  }
+
+  #addCore(settings: BenchSettings, index: number, scheduler: Scheduler): void {
+    const host = {
+      name: `core${index}`,
+      bus: this.#inputs,
+      scheduler,
+      observer: this.coherence.observer(index),
+      connects: isBusInput,
+    };
+    const core = new G2Core<BusInput>(coreOptionsOf(settings, index), host);
+    core.on('checkstop', () => this.coherence.forgetAll());
+    this.cores.push(core);
+    this.#plugIn(core);
+  }
+
+  #plugIn(master: BenchCore | DmaMaster): void {
+    this.#sockets.push(new MasterSocket(master.wires, this.backplane.portFor(master), this.#sockets.length));
+  }
+
+  #referenceMemory(settings: BenchSettings, options: MemoryOptions, mode: BusMode): Memory {
+    const { cores } = this;
+    const snoopers = {
+      ratio(): number {
+        let lowest = Number.POSITIVE_INFINITY;
+        for (const core of cores) lowest = Math.min(lowest, core.domain.ratio);
+        return lowest;
+      },
+      masters: (1 << settings.cores) - 1,
+      late: settings.extraMasters.length > 0,
+    };
+    const memory = new Memory(this.traffic, settings.seed, mode, snoopers, options);
+    memory.onBackdoorWrite = (address, length) => this.forget(address, length, true);
+    return memory;
+  }
+
+  /** Memory has changed behind the bus's back. `known` says that the reference memory holds the new contents. */
+  forget(address: number, length: number, known: boolean): void {
+    this.observer.forget(address, length);
+    this.coherence.backdoorWrite(address, length, known && this.traffic.idle);
+  }
+}

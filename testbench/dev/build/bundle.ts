@@ -1,7 +1,6 @@
 // The last step of `npm run build`: what the package runs. `tsc` has made the declarations and the project's tools.
 import { rmSync } from 'node:fs';
 import { build } from 'rolldown';
-import { tuning } from './tuning.js';
 
 rmSync('dist/bundle', { recursive: true, force: true });
 await build({
@@ -17,19 +16,6 @@ await build({
   },
   platform: 'node',
   external: /^[a-z](?!:)/,
-  plugins: [tuning()],
-  output: {
-    dir: 'dist',
-    chunkFileNames: 'bundle/[name]-[hash].js',
-    // Each chunk takes a millisecond to load, so what is nearly always loaded together is joined.
-    codeSplitting: {
-      groups: [
-        {
-          name: 'base',
-          test: /\b(model.(arguments|protocol)|waves.(text|files.(input-error|package-path|suggest|text-file)))/,
-        },
-        { name: 'checker', test: /\b(model.signals|testbench.check.(?!coverage.merge))/ },
-      ],
-    },
-  },
+  optimization: { inlineConst: true },
+  output: { dir: 'dist', chunkFileNames: 'bundle/[name]-[hash].js', sourcemap: true },
 });

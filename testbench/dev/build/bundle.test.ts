@@ -8,7 +8,6 @@ import { RULES } from '../../check/rules/catalogue.js';
 import { INJECTABLE_RULES } from '../../env/faults/catalogue.js';
 import { optionsFor } from '../../env/faults/test-support/inject.js';
 import * as source from '../../index.js';
-import { inOwnScope } from './chunk-scope.js';
 
 // Most tests run the source, and users run the bundle. These hold the two alike.
 const bundle = await import(builtModule('index').href);
@@ -20,10 +19,8 @@ async function expectAlike(work) {
 }
 
 describe('the bundle', () => {
-  it('is not the source, and has been rewritten', () => {
+  it('exports what the source does', () => {
     expect(Object.keys(bundle).sort()).toEqual(Object.keys(source).sort());
-    expect(source.G2Core.prototype.tick.toString()).toContain('this.#state');
-    expect(bundle.G2Core.prototype.tick.toString()).toMatch(/this.G2Core\$state[\s\S]*=== true/);
   });
 
   it.each(ALL_MODES.map((mode, n) => ({ ...mode, cores: 1 + (n % 4), seed: n })))(
@@ -78,15 +75,5 @@ describe('the bundle', () => {
       return bench.finish();
     };
     expect(await run(1)).toEqual(await run(true));
-  });
-});
-
-describe('inOwnScope', () => {
-  it('keeps what a chunk imports and exports', async () => {
-    const chunk = `import { join as glue, sep } from 'node:path/posix';
-      function twice(name) { return glue(name, name); }
-      export { twice as t, sep as s };`;
-    const { t, s } = await import(`data:text/javascript,${encodeURIComponent(inOwnScope(chunk))}`);
-    expect([t('a'), s]).toEqual(['a/a', '/']);
   });
 });

@@ -7,10 +7,15 @@ import { counted } from '../../waves/text/layout.js';
 import { printable } from '../../waves/text/printable.js';
 import { playVector, type VectorResult } from '../stimulus/vectors/play.js';
 import { recordVector } from '../stimulus/vectors/record.js';
-import type { VectorsOptions } from './commands/vectors.js';
 import { EXIT } from './exit-status.js';
 import { checkOutputPaths, writeOutput } from './output-paths.js';
 import { colors, print, printJson } from './streams.js';
+
+export interface VectorsOptions {
+  readonly svg?: string;
+  readonly vcd?: string;
+  readonly json?: boolean;
+}
 
 function outputsOf({ name }: Vector, { svg, vcd }: VectorsOptions): Record<'--svg' | '--vcd', string | undefined> {
   return { '--svg': svg && join(svg, `${name}.svg`), '--vcd': vcd && join(vcd, `${name}.vcd`) };

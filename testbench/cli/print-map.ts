@@ -1,8 +1,8 @@
 import { printable } from '../../waves/text/printable.js';
 import { asWarning } from '../trace/doubt.js';
-import { NoBusError } from '../trace/find-bus.js';
-import { mapText } from '../trace/map-text.js';
-import { DoubtfulPinError } from '../trace/missing-pins.js';
+import { mapText } from '../trace/map/map-text.js';
+import { NoBusError } from '../trace/matching/find-bus.js';
+import { DoubtfulPinError } from '../trace/matching/missing-pins.js';
 import { withTrace } from '../trace/trace.js';
 import { print, printError, printJson } from './streams.js';
 import { type TraceCommandOptions, traceOptionsFrom } from './trace-options.js';

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
-import type { TableOptions } from '../../waves/capture/csv-columns.js';
+import type { TableOptions } from '../../waves/csv/columns.js';
 import type { Profile } from '../check/sample.js';
-import type { TraceStart } from '../trace/start.js';
+import type { TraceStart } from '../trace/survey/start.js';
 import type { TraceOptions } from '../trace/trace.js';
 import { addBusOptions, type BusOptions, parsePath } from './options.js';
 

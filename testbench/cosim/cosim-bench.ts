@@ -3,10 +3,10 @@ import type { Report } from '../check/results.js';
 import { Bench } from '../env/bench.js';
 import type { Injection } from '../env/faults/injector.js';
 import type { BenchOptions } from '../env/options.js';
-import { type CoreLink, linkHooks } from './core-links.js';
 import { watchDataOrder } from './data-order.js';
-import type { RtlPart } from './rtl-part.js';
-import type { RtlSignal } from './rtl-signal.js';
+import { type CoreLink, linkHooks } from './exchange/core-links.js';
+import type { RtlPart } from './exchange/rtl-part.js';
+import type { RtlSignal } from './exchange/rtl-signal.js';
 import type { SystemPlan } from './system-plan.js';
 
 /** @internal Time for a reset synchronizer to let go, before the first transaction. */

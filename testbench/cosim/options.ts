@@ -4,7 +4,7 @@ import { z } from 'zod';
 import { InputError } from '../../waves/files/input-error.js';
 import { readJson5File } from '../../waves/files/json5-file.js';
 import { validate } from '../../waves/files/schema-problems.js';
-import { type PortMap, portMapSchema } from './port-map.js';
+import { type PortMap, portMapSchema } from './ports/port-map.js';
 import type { Design, SimulationOptions } from './simulators/simulator.js';
 
 /** Which RTL to simulate, and how. */

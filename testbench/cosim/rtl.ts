@@ -3,17 +3,19 @@ import { ARBITRATION_STEMS, BUS } from '../../model/signals/bus-signals.js';
 import type { PinName } from '../../model/signals/pin-table.js';
 import { InputError } from '../../waves/files/input-error.js';
 import type { BenchOptions } from '../env/options.js';
-import { type CoreLink, coreLinks, isCoreEnable, strapTies } from './core-links.js';
 import { CosimBench } from './cosim-bench.js';
+import { type CoreLink, coreLinks, isCoreEnable, strapTies } from './exchange/core-links.js';
+import { RtlPart } from './exchange/rtl-part.js';
+import { type Wiring, wire } from './exchange/wiring.js';
 import { parseInteger, type RtlOptions, type RtlSettings, rtlSettings } from './options.js';
-import { corePinNamed, idlesHigh, type Match, matchPorts, namesOf } from './port-match.js';
-import { Roles } from './roles.js';
-import { RtlPart } from './rtl-part.js';
+import { type Match, namesOf } from './ports/match.js';
+import { matchPorts } from './ports/port-match.js';
+import { corePinNamed, idlesHigh } from './ports/port-names.js';
+import { Roles } from './ports/roles.js';
 import { icarus } from './simulators/icarus.js';
 import type { Build, RtlPort, SimulationOptions, Simulator } from './simulators/simulator.js';
 import { verilator } from './simulators/verilator.js';
 import { SystemPlan } from './system-plan.js';
-import { type Wiring, wire } from './wiring.js';
 
 const SIMULATORS: Readonly<Record<RtlSettings['sim'], Simulator>> = { icarus, verilator };
 

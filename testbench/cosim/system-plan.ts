@@ -5,8 +5,8 @@ import { counted } from '../../waves/text/layout.js';
 import type { Side } from '../check/results.js';
 import { type BenchOptions, isPart, MAX_CORES } from '../env/options.js';
 import { READ_PASSES_WRITE } from './data-order.js';
-import type { Roles } from './roles.js';
-import type { OwnMaster } from './rtl-part.js';
+import type { OwnMaster } from './exchange/rtl-part.js';
+import type { Roles } from './ports/roles.js';
 
 function hasOwnParts({ parts = [], arbiter, memory }: BenchOptions): boolean {
   return parts.length > 0 || [arbiter, memory].some((choice) => typeof choice === 'object' && isPart(choice));

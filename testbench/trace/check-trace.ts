@@ -12,10 +12,10 @@ import type { Sample } from '../check/sample.js';
 import type { Findings } from '../report/findings.js';
 import { evidenceLines } from '../report/summary.js';
 import { asWarning, refuseIfInDoubt } from './doubt.js';
-import { describeSource } from './pin-map.js';
-import { openingNotes } from './start.js';
+import { describeSource } from './map/pin-map.js';
+import { openingNotes } from './survey/start.js';
+import { TrafficWatch } from './survey/traffic-watch.js';
 import { type Trace, type TraceOptions, withTrace } from './trace.js';
-import { TrafficWatch } from './traffic-watch.js';
 
 /** How to find the bus in a trace, and how to judge it. */
 export interface CheckTraceOptions extends TraceOptions, CheckOptions {}

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { mapText } from './map-text.js';
+import { mapText } from './map/map-text.js';
 import {
   bitsOf,
   columns,

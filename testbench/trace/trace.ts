@@ -1,27 +1,27 @@
 import type { BusWidth } from '../../model/protocol/mode.js';
 import type { Capture, ScanOptions } from '../../waves/capture/capture.js';
-import type { TableOptions } from '../../waves/capture/csv-columns.js';
-import { openCapture } from '../../waves/capture/open.js';
+import type { TableOptions } from '../../waves/csv/columns.js';
 import { InputError } from '../../waves/files/input-error.js';
+import { openCapture } from '../../waves/open-capture.js';
 import type { BusSetup, Profile, Sample } from '../check/sample.js';
 import type { Waveform } from '../report/findings.js';
-import { idlesAsserted, mapWarnings, resetSeemsInverted } from './advice.js';
-import { chooseMode } from './choose-mode.js';
-import { clockDoubts } from './clock-doubts.js';
+import { clockDoubts } from './clocking/clock-doubts.js';
+import { type FoundClock, findClock, type Home } from './clocking/find-clock.js';
+import { ResetAudit, resetSource } from './clocking/reset-audit.js';
+import { wrongEdgeDoubts } from './clocking/wrong-edge.js';
 import type { Doubt } from './doubt.js';
-import { draftMap, homeOf } from './draft-map.js';
-import { findBus, resolveScope } from './find-bus.js';
-import { type FoundClock, findClock, type Home } from './find-clock.js';
-import { NetIndex } from './nets.js';
-import { type Blame, describeSource, type PinMap } from './pin-map.js';
-import { guessWidth } from './pin-names.js';
+import { NetIndex } from './map/nets.js';
+import { type Blame, describeSource, type PinMap } from './map/pin-map.js';
+import { timingWord } from './map/timing-word.js';
+import { type SampleListener, Wiring } from './map/wiring.js';
+import { draftMap, homeOf } from './matching/draft-map.js';
+import { findBus, resolveScope } from './matching/find-bus.js';
+import { guessWidth } from './names/pin-names.js';
 import { PREVIEW } from './preview.js';
-import { ResetAudit, resetSource } from './reset-audit.js';
-import { chooseOpening, type Opening, type TraceStart } from './start.js';
-import { Survey } from './survey.js';
-import { timingWord } from './timing-word.js';
-import { type SampleListener, Wiring } from './wiring.js';
-import { wrongEdgeDoubts } from './wrong-edge.js';
+import { idlesAsserted, mapWarnings, resetSeemsInverted } from './survey/advice.js';
+import { chooseMode } from './survey/choose-mode.js';
+import { chooseOpening, type Opening, type TraceStart } from './survey/start.js';
+import { Survey } from './survey/survey.js';
 
 /** How to find the bus in a trace. Each option overrides both the map and what the trace suggests. */
 export interface TraceOptions extends TableOptions {
@@ -100,7 +100,7 @@ class Mapper {
 
   async byMap(given: string | PinMap): Promise<TriedMap> {
     // zod takes longer to load than a small trace takes to check.
-    const { map, blame } = (await import('./map-schema.js')).loadMap(given);
+    const { map, blame } = (await import('./map/map-schema.js')).loadMap(given);
     const scope = resolveScope(this.#capture, this.#nets, this.#options.scope ?? map.scope ?? '');
     return this.#try({ ...map, scope }, { scope, pattern: '*' }, [], blame);
   }

@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { LIMITS } from '../capture/capture.js';
-import { openCapture } from '../capture/open.js';
 import { openChunks, readSamples, samplesOf } from '../capture/test-support/read.js';
 import { InputError } from '../files/input-error.js';
+import { openCapture } from '../open-capture.js';
 import { lacksOutsideData, outsideData, scratchFolder } from '../test-support/environment.js';
 import { writeRandomDump } from './test-support/random-dump.js';
 

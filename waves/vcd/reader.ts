@@ -1,10 +1,10 @@
 import { setImmediate } from 'node:timers/promises';
 import { type Capture, cutShortWarning, type ScanOptions, type Variable, type Watch } from '../capture/capture.js';
 import { Sampler } from '../capture/sampler.js';
-import { scanOnThread, suitsThread } from '../capture/scan-thread.js';
 import type { TextSource } from '../capture/text-source.js';
 import { CodeTable } from './code-table.js';
 import { HeaderParser, type VcdHeader } from './header.js';
+import { scanOnThread, suitsThread } from './scan-thread.js';
 import { ChangeScanner } from './scanner.js';
 import { isFromIla, watchEachTimeUnit } from './time-units.js';
 

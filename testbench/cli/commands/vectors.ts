@@ -1,11 +1,6 @@
 import type { Command } from 'commander';
 import { addExamples, parsePath } from '../options.js';
-
-export interface VectorsOptions {
-  readonly svg?: string;
-  readonly vcd?: string;
-  readonly json?: boolean;
-}
+import type { VectorsOptions } from '../play-vectors.js';
 
 export function addVectorsCommand(program: Command): void {
   const command = program

@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { vectorSchema } from '../../../vectors/schema.js';
-import { portMapSchema } from '../../cosim/port-map.js';
+import { portMapSchema } from '../../cosim/ports/port-map.js';
 import { scenarioSchema } from '../../stimulus/scenarios/scenario-schema.js';
-import { mapSchema } from '../../trace/map-schema.js';
+import { mapSchema } from '../../trace/map/map-schema.js';
 import { pinReference } from './pin-reference.js';
 import { ruleReference } from './rule-reference.js';
 

@@ -1,9 +1,9 @@
 import { Readable } from 'node:stream';
 import { newWords, Wires } from '../../../model/signals/wires.js';
+import type { TableOptions, WidthGuess } from '../../csv/columns.js';
+import { openCapture } from '../../open-capture.js';
 import { PipeSource } from '../byte-source.js';
 import type { Capture, Tap } from '../capture.js';
-import type { TableOptions, WidthGuess } from '../csv-columns.js';
-import { openCapture } from '../open.js';
 
 /** Opens some chunks as if they came down a pipe. */
 export function openChunks(

@@ -1,0 +1,88 @@
+import { type BusWires, WORD } from '../../../model/signals/bus-signals.js';
+import { newWords, Wires, type Word } from '../../../model/signals/wires.js';
+import type { Simulation } from '../simulators/simulator.js';
+import { EXCHANGED_BUS_WORDS, type Wiring } from './wiring.js';
+
+/** How the RTL drives one word of the bus. The masks are those of `Wiring`. */
+interface DrivenWord {
+  readonly word: number;
+  readonly sourced: number;
+  readonly echoed: number;
+  readonly yielding: number;
+}
+
+/** One clock's trade with a simulation: the others' wires go in, and the RTL's own drive comes out. */
+export class BusExchange {
+  /** The ports that are not bus pins. */
+  readonly looseIn: Wires;
+  readonly looseOut: Wires;
+  /** A bit for each word in which the RTL can drive something. */
+  readonly drivenWords: number;
+  readonly #simulation: Simulation;
+  readonly #pulledUp: Int32Array;
+  readonly #driven: readonly DrivenWord[];
+  readonly #words: number;
+
+  constructor(simulation: Simulation, { harness, sourced, echoed, yielding, pulledUp }: Wiring) {
+    this.looseIn = new Wires(newWords(harness.words));
+    this.looseOut = new Wires(newWords(harness.words));
+    this.#simulation = simulation;
+    this.#pulledUp = pulledUp;
+    this.#words = harness.words;
+    this.#driven = [...sourced.keys()]
+      .filter((word) => sourced[word] !== 0)
+      .map((word) => ({ word, sourced: sourced[word]!, echoed: echoed[word]!, yielding: yielding[word]! }));
+    this.drivenWords = this.#driven.reduce((words, { word }) => words | (1 << word), 0);
+  }
+
+  /** Of the arbitration word, the RTL sees the bits of `tied` asserted and those of `hidden` negated. */
+  run(others: BusWires, driven: BusWires, tied: number, hidden: number): void {
+    const { inputs, outputs } = this.#simulation;
+    this.#sendBus(others, inputs);
+    inputs[2 * WORD.arbitration] = (inputs[2 * WORD.arbitration]! & ~tied) | hidden;
+    for (let word = EXCHANGED_BUS_WORDS; word < this.#words; word++) send(inputs, word, this.looseIn.words[word]!, 0);
+    this.#simulation.step();
+    for (let index = 0; index < this.#driven.length; index++) {
+      const masks = this.#driven[index]!;
+      ownDrive(masks, inputs, outputs, others.words[masks.word]!, driven.words[masks.word]!);
+    }
+    for (let word = EXCHANGED_BUS_WORDS; word < this.#words; word++) {
+      this.looseOut.words[word]!.set(outputs[2 * word]!, outputs[2 * word + 1]!);
+    }
+  }
+
+  #sendBus(bus: BusWires, inputs: Int32Array): void {
+    const pulledUp = this.#pulledUp;
+    send(inputs, WORD.control, bus.control, pulledUp[WORD.control]!);
+    send(inputs, WORD.attributes, bus.attributes, pulledUp[WORD.attributes]!);
+    send(inputs, WORD.a, bus.a, pulledUp[WORD.a]!);
+    send(inputs, WORD.dh, bus.dh, pulledUp[WORD.dh]!);
+    send(inputs, WORD.dl, bus.dl, pulledUp[WORD.dl]!);
+    send(inputs, WORD.dp, bus.dp, pulledUp[WORD.dp]!);
+    send(inputs, WORD.arbitration, bus.arbitration, pulledUp[WORD.arbitration]!);
+  }
+}
+
+function send(inputs: Int32Array, word: number, { level, unknown }: Word, pulledUp: number): void {
+  const pulled = unknown & ~level & pulledUp;
+  inputs[2 * word] = level | pulled;
+  inputs[2 * word + 1] = unknown ^ pulled;
+}
+
+/** Works out which of the bits that were read back the RTL itself drives. */
+function ownDrive(masks: DrivenWord, inputs: Int32Array, outputs: Int32Array, others: Word, driven: Word): void {
+  const { word, sourced, echoed, yielding } = masks;
+  const level = outputs[2 * word]!;
+  const unknown = outputs[2 * word + 1]!;
+  const othersDrive = ~others.floating;
+  let released = ~sourced | (yielding & othersDrive);
+  if (echoed !== 0) {
+    const sentLevel = inputs[2 * word]!;
+    const sentUnknown = inputs[2 * word + 1]!;
+    // A two-state simulator cannot give an x back.
+    released |= echoed & (~((level ^ sentLevel) | (unknown ^ sentUnknown)) | (sentLevel & sentUnknown));
+  }
+  // Control lines count as open drain: the RTL only clashes by pulling low a line that another part drives high.
+  if (word === WORD.control) released |= others.low | (level & ~unknown);
+  driven.set(level & ~released, unknown | released);
+}

@@ -1,0 +1,205 @@
+import { BUS, BUS_SIGNALS, type BusSignal, MASTERS, WORD } from '../../../model/signals/bus-signals.js';
+import { type Field, field } from '../../../model/signals/wires.js';
+import { InputError } from '../../../waves/files/input-error.js';
+import { widthOfStem } from '../../trace/names/pin-names.js';
+import { enableFor } from '../ports/enables.js';
+import type { Match } from '../ports/match.js';
+import { isArbitration, type Roles } from '../ports/roles.js';
+import type { Harness, Net, RtlPort, Tap } from '../simulators/simulator.js';
+
+/** The exchange starts with these words of the bus's `Wires`; the ports that are not bus pins follow. */
+export const EXCHANGED_BUS_WORDS: number = WORD.arbitration + 1;
+
+/** A port that is no bus pin, and its place in the exchange, rightmost 32 bits first. */
+export interface LoosePort {
+  readonly port: RtlPort;
+  readonly fields: readonly Field[];
+}
+
+/** Bits of the bus, by word. */
+type Masks = Int32Array;
+
+export interface Wiring {
+  readonly harness: Harness;
+  readonly loose: readonly LoosePort[];
+  /** What the RTL can drive. */
+  readonly sourced: Masks;
+  /** Read from an inout, where our own drive comes back too. */
+  readonly echoed: Masks;
+  /** Read from an output with no enable, which can only go through a multiplexer and so gives way to any other driver. */
+  readonly yielding: Masks;
+  readonly pulledUp: Masks;
+}
+
+/** One port's share of one bus signal. */
+interface Link {
+  readonly match: Match;
+  readonly signal: BusSignal;
+  /** From the signal's rightmost bit. */
+  readonly offset: number;
+  readonly tap: Tap;
+}
+
+function wholeTap({ port, inverted, reversed }: Match): Tap {
+  return { port, low: 0, width: port.width, inverted, reversed };
+}
+
+/** The part of a port that lies in a signal, whose bit 0 is bit `start` of the pin that the port is named for. */
+function overlap(match: Match, signal: BusSignal, start: number): Link[] {
+  const first = Math.max(match.first, start);
+  const end = Math.min(match.first + match.port.width, start + signal.width);
+  if (first >= end) return [];
+  const low = match.reversed ? first - match.first : match.first + match.port.width - end;
+  return [{ match, signal, offset: start + signal.width - end, tap: { ...wholeTap(match), low, width: end - first } }];
+}
+
+function linksOf(match: Match, roles: Roles, ownMaster: number): Link[] {
+  if (isArbitration(match)) {
+    return (roles.isOwn(match) ? [ownMaster] : roles.mastersOf(match)).map((master, low) => {
+      const signal = MASTERS[master]![match.stem as 'br'];
+      return { match, signal, offset: 0, tap: { ...wholeTap(match), low, width: 1 } };
+    });
+  }
+  if (match.stem === 'd') return [...overlap(match, BUS.dh, 0), ...overlap(match, BUS.dl, BUS.dh.width)];
+  return overlap(match, BUS_SIGNALS.get(match.stem) ?? BUS_SIGNALS.get(`${match.stem}_n`)!, 0);
+}
+
+/** The bit of an enable port that covers a bit of a signal, which is counted from the signal's right. */
+function enableBit(enable: Match, signal: BusSignal, bit: number, matches: readonly Match[]): number {
+  const fromLeft = signal.width - 1 - bit;
+  const inData = { dh: fromLeft, dl: BUS.dh.width + fromLeft, dp: 8 * fromLeft }[signal.stem];
+  const place = enable.stem === signal.stem ? fromLeft : (inData ?? 0);
+  const isNarrow = !matches.some(
+    ({ stem, first, port }) =>
+      stem === 'dl' || (stem === 'd' && first + port.width > BUS.dh.width && port !== enable.port),
+  );
+  const span = enable.stem === 'd' && isNarrow ? BUS.dh.width : widthOfStem(enable.stem);
+  const index = Math.floor(((place % span) * enable.port.width) / span);
+  return enable.reversed ? index : enable.port.width - 1 - index;
+}
+
+function sliceOf<Whole extends Tap>(tap: Whole, low: number, width: number): Whole {
+  return { ...tap, low: tap.low + (tap.reversed ? tap.width - low - width : low), width };
+}
+
+/** Gives an output its enable. One with a bit for each lane parts the net into those lanes. */
+function withEnable(net: Net, { signal, offset }: Link, matches: readonly Match[]): Net[] {
+  const { source } = net;
+  const enable = source?.port.direction === 'output' ? enableFor(signal.stem, matches) : undefined;
+  if (!source || !enable) return [net];
+  const bits = Array.from({ length: source.width }, (_, n) => enableBit(enable, signal, offset + n, matches));
+  return [...new Set(bits)].map((bit) => {
+    const low = bits.indexOf(bit);
+    const width = bits.lastIndexOf(bit) + 1 - low;
+    return {
+      ...net,
+      shift: net.shift + low,
+      sinks: net.sinks.map((sink) => sliceOf(sink, low, width)),
+      source: sliceOf(source, low, width),
+      enable: { ...wholeTap(enable), low: bit, width: 1 },
+    };
+  });
+}
+
+/** Joins the links that cover the same bits of one signal. */
+function netOf(top: string, links: readonly Link[]): Net {
+  const { signal, offset } = links[0]!;
+  const sources = links.filter(({ tap }) => tap.port.direction !== 'input' && signal !== BUS.hreset_n);
+  if (sources.length > 1) {
+    const names = sources.map(({ tap }) => tap.port.name).join(' and ');
+    throw new InputError(`${top}: ${names} both seem to drive ${signal.name}. Give one as null in a --map file.`);
+  }
+  const source = sources[0]?.tap;
+  const sinks = links.filter(({ tap }) => tap.port.direction !== 'output');
+  return {
+    word: signal.word,
+    shift: signal.shift + offset,
+    pulledUp: signal.active === 'low',
+    sinks: sinks.map(({ tap, match }) => ({ ...tap, loop: !match.fromCore })),
+    source,
+    enable: undefined,
+  };
+}
+
+function placeLoose(ports: readonly RtlPort[]): { loose: LoosePort[]; words: number } {
+  let word = EXCHANGED_BUS_WORDS - 1;
+  let shift = 32;
+  const loose = ports.map((port) => {
+    const fields = Array.from({ length: Math.ceil(port.width / 32) }, (_, n) => {
+      const width = Math.min(32, port.width - 32 * n);
+      if (shift + width > 32) [word, shift] = [word + 1, 0];
+      shift += width;
+      return field(port.name, width, 'value', word, shift - width);
+    });
+    return { port, fields };
+  });
+  return { loose, words: word + 1 };
+}
+
+function looseNets({ port, fields }: LoosePort): Net[] {
+  return fields.map(({ word, shift, width }, n) => {
+    const tap = { port, low: 32 * n, width, inverted: false, reversed: false };
+    const sinks = port.direction === 'output' ? [] : [{ ...tap, loop: false }];
+    return {
+      word,
+      shift,
+      pulledUp: false,
+      sinks,
+      source: port.direction === 'input' ? undefined : tap,
+      enable: undefined,
+    };
+  });
+}
+
+function carriesValue({ word }: Net): boolean {
+  return word !== WORD.control && word !== WORD.arbitration;
+}
+
+function masksOf(nets: readonly Net[], wanted: (net: Net, source: Tap) => boolean): Masks {
+  const masks = new Int32Array(EXCHANGED_BUS_WORDS);
+  for (const net of nets) {
+    if (net.source && wanted(net, net.source))
+      masks[net.word]! |= field('', net.source.width, 'value', 0, net.shift).mask;
+  }
+  return masks;
+}
+
+interface WiringInput {
+  readonly top: string;
+  readonly matches: readonly Match[];
+  readonly unmatched: readonly RtlPort[];
+  readonly roles: Roles;
+  /** The number that the RTL has if it is a master. */
+  readonly ownMaster: number;
+  readonly periodNs: number;
+}
+
+export function wire({ top, matches, unmatched, roles, ownMaster, periodNs }: WiringInput): Wiring {
+  const groups = new Map<string, Link[]>();
+  for (const match of matches.filter(({ stem, enable }) => stem !== 'clk' && !enable)) {
+    for (const link of linksOf(match, roles, ownMaster)) {
+      const key = `${link.signal.name} ${link.offset} ${link.tap.width}`;
+      groups.set(key, [...(groups.get(key) ?? []), link]);
+    }
+  }
+  const nets = [...groups.values()].flatMap((links) => withEnable(netOf(top, links), links[0]!, matches));
+  const { loose, words } = placeLoose(unmatched);
+  const pulledUp = new Int32Array(EXCHANGED_BUS_WORDS);
+  for (const { word, mask, active } of BUS_SIGNALS.values()) {
+    if (active === 'low' && word < EXCHANGED_BUS_WORDS) pulledUp[word]! |= mask;
+  }
+  return {
+    harness: {
+      ports: [...matches.map(({ port }) => port), ...unmatched],
+      clocks: matches.filter(({ stem }) => stem === 'clk').map(wholeTap),
+      nets: [...nets, ...loose.flatMap(looseNets)],
+      words,
+      periodNs,
+    },
+    loose,
+    sourced: masksOf(nets, () => true),
+    echoed: masksOf(nets, (_, { port }) => port.direction === 'inout'),
+    yielding: masksOf(nets, (net, { port }) => port.direction === 'output' && !net.enable && carriesValue(net)),
+    pulledUp,
+  };
+}

@@ -132,7 +132,7 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
       if (!this.domain.clock()) this.#enterCheckstop();
     } else if (this.#state === 'hard-reset') {
       this.domain = this.#leaveReset();
-      if (this.boots && this.state === 'running') this.domain.exceptions.boot();
+      if (this.boots && this.state === 'running') this.domain.sequencer.boot();
     } else if (this.#state === 'checkstop') {
       this.#rejectForCheckstop();
     }
@@ -192,8 +192,7 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
   get idle(): boolean {
     const { domain } = this;
     return (
-      this.issued === this.completed &&
-      (this.#state !== 'running' || (domain.quiet && !domain.exceptions.holdsDispatch))
+      this.issued === this.completed && (this.#state !== 'running' || (domain.quiet && !domain.sequencer.holdsDispatch))
     );
   }
 
@@ -206,7 +205,7 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
       return [`${name} waits for a hard reset with core_disable negated and core_pll_cfg giving it a clock`];
     const awaited = domain.waitingFor();
     // Entering an exception masks its own input for a while, which explains nothing.
-    const ignored = domain.exceptions.holdsDispatch ? [] : maskedInputs(this.wires, domain.registers, this.variant);
+    const ignored = domain.sequencer.holdsDispatch ? [] : maskedInputs(this.wires, domain.registers, this.variant);
     const masked = ignored.map((pin) => `${name} ignores ${pin}`);
     return awaited ? [`${name} waits for ${awaited}`, ...masked] : masked;
   }

@@ -11,6 +11,7 @@ import { FetchUnit } from './memory/fetch-unit.js';
 import { LoadStoreUnit } from './memory/load-store-unit.js';
 import type { CoreSettings } from './options.js';
 import { Dispatcher, type DispatchTargets } from './program/dispatcher.js';
+import { ExceptionSequencer } from './program/exception-sequencer.js';
 import type { Operation } from './program/operation.js';
 import { NO_LINE } from './protocol/line.js';
 import { clockRatio, modeFromStraps, snoopLatency } from './protocol/mode.js';
@@ -60,6 +61,7 @@ export class ResetDomain implements DispatchTargets {
   readonly watchpoints: Watchpoints;
   readonly power: Power;
   readonly dispatcher: Dispatcher;
+  readonly sequencer: ExceptionSequencer;
   /** Core clocks for each bus clock. */
   ratio = 0;
   /** Periods of `core_clk_out` in a bus clock. */
@@ -95,10 +97,11 @@ export class ResetDomain implements DispatchTargets {
     this.loadStore = new LoadStoreUnit(this.cache, this.bus.snoop, mode.bus, settings.ciWhenDisabled, events);
     this.fetch = new FetchUnit(queues, registers, mode.bus, settings.ciWhenDisabled, context.observer, events);
     this.timers = new Timers(registers, settings.tbenStopsDecrementer);
-    this.exceptions = new Exceptions(this, settings, events, held);
+    this.exceptions = new Exceptions(this, settings.machineChecks, events, held);
     this.watchpoints = new Watchpoints(registers, settings, events);
     this.power = new Power(registers, settings.latency, events);
     this.dispatcher = new Dispatcher(context.program, this, settings.breakpointExceptions);
+    this.sequencer = new ExceptionSequencer(this, settings);
     this.#synchronizer = new DelayLine(settings.latency.synchronizer, (inputs & TBEN) | held);
     this.#rsrv = new DelayLine(settings.latency.rsrv, 0);
     this.bus.onTransferError = () => this.exceptions.busError('tea');
@@ -139,7 +142,11 @@ export class ResetDomain implements DispatchTargets {
     if (exceptions.checkstop) return false;
     this.cache.tagsBusy = false;
     bus.sample();
-    if (this.#context.program.length > 0 && !exceptions.holdsDispatch && (!poweringDown || power.selected === 'full')) {
+    if (
+      this.#context.program.length > 0 &&
+      !this.sequencer.holdsDispatch &&
+      (!poweringDown || power.selected === 'full')
+    ) {
       this.dispatcher.clock((this.#inputs & TLBISYNC) !== 0);
     }
     this.loadStore.clock();
@@ -178,7 +185,7 @@ export class ResetDomain implements DispatchTargets {
   /** What the core waits for, in words. */
   waitingFor(): string | undefined {
     const { power } = this;
-    const pending = this.exceptions.waitingFor() ?? this.bus.waitingFor(this.wanted);
+    const pending = this.sequencer.waitingFor() ?? this.bus.waitingFor(this.wanted);
     if (pending) return pending;
     if (power.mode !== 'full') return `an enabled interrupt to wake it from ${power.mode}`;
     if (power.qreq) return `QACK (core_qack), since it has asked to enter ${power.selected}`;
@@ -196,7 +203,7 @@ export class ResetDomain implements DispatchTargets {
     if (watchpoints.pins !== 0) watchpoints.clock();
     if (bus.data.dpe) exceptions.busError('data-parity');
     if (bus.snoop.ape) exceptions.busError('address-parity');
-    exceptions.clock(inputs);
+    if (exceptions.clock(inputs) || this.sequencer.holdsDispatch) this.sequencer.clock();
     if (!power.active) return false;
     if (power.mode === 'sleep') this.#latchClockRatio();
     power.clock((inputs & QACK) !== 0, this.quiet);

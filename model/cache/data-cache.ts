@@ -1,6 +1,6 @@
+import type { Access } from '../access.js';
 import type { MemoryObserver } from '../bus/memory-observer.js';
 import { BusTransaction, type Requester, transferErrorOf } from '../bus/transaction.js';
-import type { Operation } from '../program/operation.js';
 import { LINE_BYTES, type Line, NO_LINE } from '../protocol/line.js';
 import { TT, transferType } from '../protocol/transfer-type.js';
 import { HID0, lockedWays, type Registers } from '../registers.js';
@@ -9,9 +9,9 @@ import { lineOf, type Queues } from './queues.js';
 
 const WRITE_WITH_KILL = transferType(TT['write-with-kill']);
 
-/** A transaction that the program does not wait for, though its operation stays open until it ends. */
+/** A transaction that the program does not wait for, though its access stays open until it ends. */
 export class PostedTransaction extends BusTransaction {
-  operation: Operation | undefined;
+  access: Access | undefined;
 }
 
 /** The data side's state, which loads, stores, cache instructions and snoops all work on. */
@@ -86,9 +86,9 @@ export class DataCache {
   }
 
   /** Queues the write-back of a line, unless the buffer is taken. The line's state is the caller's to change. */
-  castOut(entry: CacheEntry, wimg = 0, operation?: Operation): boolean {
+  castOut(entry: CacheEntry, wimg = 0, access?: Access): boolean {
     if (this.queues.store) return false;
-    this.queues.store = this.post(this.#writeBack(entry, wimg), operation);
+    this.queues.store = this.post(this.#writeBack(entry, wimg), access);
     return true;
   }
 
@@ -96,9 +96,9 @@ export class DataCache {
     this.queues.push = this.post(this.#writeBack(entry, 0), undefined);
   }
 
-  post(transaction: PostedTransaction, operation: Operation | undefined): PostedTransaction {
-    transaction.operation = operation;
-    operation?.hold();
+  post(transaction: PostedTransaction, access: Access | undefined): PostedTransaction {
+    transaction.access = access;
+    access?.hold();
     this.posted++;
     return transaction;
   }
@@ -106,7 +106,7 @@ export class DataCache {
   /** The end of a posted transaction. */
   retire(transaction: BusTransaction): void {
     this.posted--;
-    (transaction as PostedTransaction).operation?.release(transferErrorOf(transaction));
+    (transaction as PostedTransaction).access?.release(transferErrorOf(transaction));
   }
 
   freeStoreBuffer(): void {

@@ -1,9 +1,9 @@
+import type { Access } from '../access.js';
 import type { BusTransaction, Requester } from '../bus/transaction.js';
 import type { CacheEntry } from '../cache/cache-array.js';
 import { type DataCache, PostedTransaction } from '../cache/data-cache.js';
 import { lineOf } from '../cache/queues.js';
 import { AlignmentError } from '../errors.js';
-import type { Operation } from '../program/operation.js';
 import { LINE_BYTES, lineBase, lineNumber, NO_LINE, newLine } from '../protocol/line.js';
 import { TC, TT, transferType } from '../protocol/transfer-type.js';
 import { WIMG } from '../protocol/wimg.js';
@@ -45,9 +45,9 @@ export class BlockOperations {
   }
 
   /** dcbt and dcbtst fill the touch buffer, not the cache. Only a demand miss has a critical double word (9.3.2.3). */
-  touch(operation: Operation, entry: CacheEntry | undefined): boolean {
+  touch(access: Access, entry: CacheEntry | undefined): boolean {
     const cache = this.#cache;
-    const { address, wimg } = operation;
+    const { address, wimg } = access;
     const ignored = wimg & (WIMG.W | WIMG.I | WIMG.G) || cache.registers.HID0 & HID0.NOOPTI;
     if (ignored || !cache.enabled || cache.locked || entry || cache.touchedLine === lineNumber(address)) return true;
     if (cache.queues.touch) return false;
@@ -61,19 +61,19 @@ export class BlockOperations {
     );
     fill.tc = TC.touch;
     cache.touchedLine = NO_LINE;
-    cache.queues.touch = cache.post(fill, operation);
+    cache.queues.touch = cache.post(fill, access);
     return true;
   }
 
   /** dcbf and dcbst. A write-back stands in for the broadcast. */
-  writeBack(operation: Operation, entry: CacheEntry | undefined): boolean {
+  writeBack(access: Access, entry: CacheEntry | undefined): boolean {
     const cache = this.#cache;
-    const flush = operation.kind === 'dcbf';
+    const flush = access.kind === 'dcbf';
     if (entry?.state === 'M') {
-      if (!cache.castOut(entry, WIMG.W, operation)) return false;
-    } else if (this.#broadcasts() && operation.wimg & WIMG.M) {
+      if (!cache.castOut(entry, WIMG.W, access)) return false;
+    } else if (this.#broadcasts() && access.wimg & WIMG.M) {
       if (cache.queues.store) return false;
-      this.#stores.broadcast(operation, flush ? TT.flush : TT.clean);
+      this.#stores.broadcast(access, flush ? TT.flush : TT.clean);
     }
     if (entry) entry.state = flush ? 'I' : 'E';
     cache.touchedLine = NO_LINE;
@@ -82,11 +82,11 @@ export class BlockOperations {
   }
 
   /** dcbi. */
-  invalidate(operation: Operation, entry: CacheEntry | undefined): boolean {
+  invalidate(access: Access, entry: CacheEntry | undefined): boolean {
     const cache = this.#cache;
     if (this.#broadcasts()) {
       if (cache.queues.store) return false;
-      this.#stores.broadcast(operation, TT.kill);
+      this.#stores.broadcast(access, TT.kill);
     }
     if (entry) cache.discard(entry);
     cache.touchedLine = NO_LINE;
@@ -94,13 +94,13 @@ export class BlockOperations {
   }
 
   /** dcbz. */
-  zero(operation: Operation, entry: CacheEntry | undefined): boolean {
+  zero(access: Access, entry: CacheEntry | undefined): boolean {
     const cache = this.#cache;
-    const { wimg } = operation;
-    const address = lineBase(operation.address);
+    const { wimg } = access;
+    const address = lineBase(access.address);
     if (wimg & (WIMG.W | WIMG.I) || (!entry && cache.locked)) {
       const why = wimg & (WIMG.W | WIMG.I) ? 'is write-through or caching-inhibited' : 'misses in a locked cache';
-      operation.error = new AlignmentError(`The ${operation} ${why}, which raises an alignment exception`);
+      access.error = new AlignmentError(`The ${access} ${why}, which raises an alignment exception`);
       return true;
     }
     cache.touchedLine = NO_LINE;
@@ -116,7 +116,7 @@ export class BlockOperations {
     this.zeroing = way;
     cache.queues.store = cache.post(
       new PostedTransaction(transferType(TT.kill), address, 0, wimg, newLine(), this.#kills),
-      operation,
+      access,
     );
     return true;
   }

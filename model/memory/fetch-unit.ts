@@ -1,9 +1,9 @@
+import type { Access } from '../access.js';
 import type { MemoryObserver } from '../bus/memory-observer.js';
 import { BusTransaction, type Requester, transferErrorOf } from '../bus/transaction.js';
 import { CacheArray, type CacheEntry } from '../cache/cache-array.js';
 import { lineOf, type Queues } from '../cache/queues.js';
 import type { Emitter } from '../emitter.js';
-import type { Operation } from '../program/operation.js';
 import { LINE_BYTES, type Line, lineNumber, newLine } from '../protocol/line.js';
 import type { BusWidth } from '../protocol/mode.js';
 import { beatCount } from '../protocol/size.js';
@@ -24,8 +24,8 @@ export class FetchUnit implements Requester {
   readonly #observer: MemoryObserver | undefined;
   readonly #events: Emitter<CoreEvents>;
   readonly #piece = new Piece();
-  #operation: Operation | undefined;
-  /** The operation is the one that asked for the read in the buffer. */
+  #access: Access | undefined;
+  /** The access is the one that asked for the read in the buffer. */
   #requested = false;
   /** The way being filled, if the read is a fill. */
   #way: CacheEntry | undefined;
@@ -47,25 +47,25 @@ export class FetchUnit implements Requester {
   }
 
   get free(): boolean {
-    return this.#operation === undefined;
+    return this.#access === undefined;
   }
 
   get drained(): boolean {
     return this.free && !this.#queues.fetch;
   }
 
-  start(operation: Operation): void {
-    this.#operation = operation;
+  start(access: Access): void {
+    this.#access = access;
     this.#requested = false;
-    this.#piece.start(operation, endianOf(this.#registers));
+    this.#piece.start(access, endianOf(this.#registers));
   }
 
   clock(): void {
-    const operation = this.#operation;
-    if (!operation || this.#requested) return;
+    const access = this.#access;
+    if (!access || this.#requested) return;
     const hid0 = this.#registers.HID0;
     const line = lineNumber(this.#piece.address);
-    const cacheable = (hid0 & HID0.ICE) !== 0 && (operation.wimg & WIMG.I) === 0;
+    const cacheable = (hid0 & HID0.ICE) !== 0 && (access.wimg & WIMG.I) === 0;
     const entry = cacheable ? this.array.find(line) : undefined;
     const running = this.#queues.fetch;
     if (entry) {
@@ -76,12 +76,12 @@ export class FetchUnit implements Requester {
     } else if (cacheable && (hid0 & HID0.ILOCK) === 0) {
       this.#way = this.array.victim(line, lockedWays(this.#registers.HID2, 'instruction'));
       this.#way.state = 'I';
-      this.#read(TT.rwitm, LINE_BYTES, operation.wimg).cse = this.#way.way;
+      this.#read(TT.rwitm, LINE_BYTES, access.wimg).cse = this.#way.way;
     } else {
       if (hid0 & HID0.ICE) this.#invalidateHit(line);
       const inhibited = hid0 & HID0.ICE || this.#ciWhenDisabled;
       this.#way = undefined;
-      this.#read(TT.read, this.#bus === 64 ? 8 : 4, inhibited ? operation.wimg | WIMG.I : operation.wimg);
+      this.#read(TT.read, this.#bus === 64 ? 8 : 4, inhibited ? access.wimg | WIMG.I : access.wimg);
     }
   }
 
@@ -105,7 +105,7 @@ export class FetchUnit implements Requester {
     this.arrived(transaction);
     if (this.#way && !transaction.failed) this.array.install(this.#way, lineOf(transaction), transaction.line, 'E');
     if (!this.#requested) return;
-    this.#operation!.error = transferErrorOf(transaction);
+    this.#access!.error = transferErrorOf(transaction);
     this.#serve(transaction.line);
   }
 
@@ -127,7 +127,7 @@ export class FetchUnit implements Requester {
     return transaction;
   }
 
-  /** The fill has brought the double word that the operation wants. */
+  /** The fill has brought the double word that the access wants. */
   #hasArrived(fill: BusTransaction): boolean {
     const { address } = this.#piece;
     if (!this.#way || fill.state !== 'accepted' || lineOf(fill) !== lineNumber(address)) return false;
@@ -136,11 +136,11 @@ export class FetchUnit implements Requester {
   }
 
   #serve(line: Readonly<Line>): void {
-    const operation = this.#operation!;
-    this.#operation = undefined;
+    const access = this.#access!;
+    this.#access = undefined;
     this.#requested = false;
-    this.#piece.read(operation, line);
-    if (!operation.error) this.#observer?.fetched(this.#piece.address, line);
-    operation.release();
+    this.#piece.read(access, line);
+    if (!access.error) this.#observer?.fetched(this.#piece.address, line);
+    access.release();
   }
 }

@@ -1,4 +1,4 @@
-import type { Operation } from '../program/operation.js';
+import type { Access } from '../access.js';
 import { getByte, type Line, setByte } from '../protocol/line.js';
 import { firstPieceSize } from '../protocol/size.js';
 import { HID2, MSR, type Registers } from '../registers.js';
@@ -27,45 +27,45 @@ export class Piece {
   #first = 0;
   #step = 0;
 
-  start(operation: Operation, endian: Endian): void {
+  start(access: Access, endian: Endian): void {
     this.#before = 0;
     this.#endian = endian;
-    this.#place(operation, firstPieceSize(operation.address, operation.size));
+    this.#place(access, firstPieceSize(access.address, access.size));
   }
 
   /** Moves on to the second piece, if there is one. */
-  advance(operation: Operation): boolean {
+  advance(access: Access): boolean {
     this.#before += this.size;
-    if (this.#before >= operation.size) return false;
-    this.#place(operation, operation.size - this.#before);
+    if (this.#before >= access.size) return false;
+    this.#place(access, access.size - this.#before);
     return true;
   }
 
   /** From the line into the operand. */
-  read(operation: Operation, line: Readonly<Line>): void {
+  read(access: Access, line: Readonly<Line>): void {
     for (let offset = 0, byte = this.#first; offset < this.size; offset++, byte += this.#step) {
       const bits = getByte(line, this.address + offset) << (8 * (byte & 3));
-      if (byte < 4) operation.low |= bits;
-      else operation.high |= bits;
+      if (byte < 4) access.low |= bits;
+      else access.high |= bits;
     }
   }
 
   /** From the operand into the line. */
-  write(operation: Operation, line: Line): void {
+  write(access: Access, line: Line): void {
     for (let offset = 0, byte = this.#first; offset < this.size; offset++, byte += this.#step) {
-      setByte(line, this.address + offset, (byte < 4 ? operation.low : operation.high) >>> (8 * (byte & 3)));
+      setByte(line, this.address + offset, (byte < 4 ? access.low : access.high) >>> (8 * (byte & 3)));
     }
   }
 
-  #place(operation: Operation, size: number): void {
+  #place(access: Access, size: number): void {
     const before = this.#before;
-    const address = operation.address + before;
+    const address = access.address + before;
     this.size = size;
     this.address = address >>> 0;
     this.#step = -1;
     switch (this.#endian) {
       case Endian.Big:
-        this.#first = operation.size - 1 - before;
+        this.#first = access.size - 1 - before;
         break;
       case Endian.ModifiedLittle:
         if (size > 0) this.address = ((address + size - 1) ^ 7) >>> 0;

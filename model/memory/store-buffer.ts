@@ -1,8 +1,8 @@
+import type { Access } from '../access.js';
 import { type BusTransaction, fillerLine, type Requester } from '../bus/transaction.js';
 import { type DataCache, PostedTransaction } from '../cache/data-cache.js';
 import { lineOf } from '../cache/queues.js';
 import { MachineCheckError, type OperationError } from '../errors.js';
-import type { Operation } from '../program/operation.js';
 import { byteMask, lineBase, mergeLine, NO_LINE } from '../protocol/line.js';
 import { TT, transferType } from '../protocol/transfer-type.js';
 import type { Piece } from './piece.js';
@@ -24,19 +24,19 @@ export class StoreBuffer implements Requester {
     return store !== undefined && store.type.code === TT['write-with-flush-atomic'];
   }
 
-  write(operation: Operation, piece: Piece, wimg: number): void {
-    const { kind } = operation;
+  write(access: Access, piece: Piece, wimg: number): void {
+    const { kind } = access;
     const code =
       kind === 'stwcx' ? TT['write-with-flush-atomic'] : kind === 'ecowx' ? TT.ecowx : TT['write-with-flush'];
-    const transaction = this.#post(operation, code, piece.address, piece.size, wimg);
+    const transaction = this.#post(access, code, piece.address, piece.size, wimg);
     this.writes++;
-    piece.write(operation, transaction.line);
+    piece.write(access, transaction.line);
     if (kind === 'ecowx') transaction.setResourceId(this.#cache.registers.EAR);
-    if (kind === 'stwcx') operation.low = 0;
+    if (kind === 'stwcx') access.low = 0;
   }
 
-  broadcast(operation: Operation, code: number): void {
-    this.#post(operation, code, lineBase(operation.address), 0, operation.wimg);
+  broadcast(access: Access, code: number): void {
+    this.#post(access, code, lineBase(access.address), 0, access.wimg);
   }
 
   /** A stwcx. whose reservation is lost while it waits for the bus fails, and is not issued. */
@@ -44,7 +44,6 @@ export class StoreBuffer implements Requester {
     if (this.conditional && this.#cache.reservation === NO_LINE) this.#withdraw(undefined);
   }
 
-  /** A machine check discards a store that has not reached the bus. */
   discardStore(): void {
     const waiting = this.#cache.queues.store;
     if (waiting?.requester !== this || waiting.size === 0) return;
@@ -53,15 +52,15 @@ export class StoreBuffer implements Requester {
 
   accepted(transaction: BusTransaction): void {
     const cache = this.#cache;
-    const { operation, address, size, line, type } = transaction as PostedTransaction;
+    const { access, address, size, line, type } = transaction as PostedTransaction;
     cache.freeStoreBuffer();
     const seesCache = (cache.enabled && type.form !== 'word') || size === 0;
     // The line changes when the write takes its place on the bus, so that no master sees it sooner than another.
     const entry = seesCache && size > 0 ? cache.array.find(lineOf(transaction)) : undefined;
     if (entry) mergeLine(entry.data, line, byteMask(address, size));
-    if (operation!.kind === 'stwcx') {
+    if (access!.kind === 'stwcx') {
       cache.reservation = NO_LINE;
-      operation!.low = 1;
+      access!.low = 1;
     }
     cache.observer?.busAccepted(transaction, seesCache);
   }
@@ -71,9 +70,9 @@ export class StoreBuffer implements Requester {
     this.#retire(transaction);
   }
 
-  #post(operation: Operation, code: number, address: number, size: number, wimg: number): PostedTransaction {
+  #post(access: Access, code: number, address: number, size: number, wimg: number): PostedTransaction {
     const transaction = new PostedTransaction(transferType(code), address, size, wimg, fillerLine(), this);
-    this.#cache.queues.store = this.#cache.post(transaction, operation);
+    this.#cache.queues.store = this.#cache.post(transaction, access);
     return transaction;
   }
 
@@ -81,7 +80,7 @@ export class StoreBuffer implements Requester {
     const waiting = this.#cache.queues.store as PostedTransaction;
     if (waiting.state !== 'queued') return;
     this.#cache.freeStoreBuffer();
-    waiting.operation!.error ??= error;
+    waiting.access!.error ??= error;
     this.#retire(waiting);
   }
 

@@ -1,3 +1,4 @@
+import { type Access, isStore } from '../access.js';
 import { BreakpointError, type OperationError } from '../errors.js';
 import type { Fifo } from '../fifo.js';
 import type { FetchUnit } from '../memory/fetch-unit.js';
@@ -43,7 +44,7 @@ export class Dispatcher {
         registers.nextAddress = operation.address | 0;
         if (!this.#admit(operation)) return;
         registers.nextAddress = (operation.address + 4) | 0;
-        fetch.start(operation);
+        fetch.start(operation as Access);
         return;
       case 'eieio':
       case 'tlbie':
@@ -62,7 +63,7 @@ export class Dispatcher {
         this.#program.shift()!.release();
         return;
       default:
-        if (loadStore.free && this.#admit(operation)) loadStore.start(operation);
+        if (loadStore.free && this.#admit(operation)) loadStore.start(operation as Access);
     }
   }
 
@@ -76,7 +77,7 @@ export class Dispatcher {
   #admit(operation: Operation): boolean {
     const { watchpoints, exceptions, registers } = this.#to;
     this.#program.shift();
-    if (watchpoints.armed && watchpoints.check(operation) && this.#breakpointExceptions) {
+    if (watchpoints.armed && this.#hitsBreakpoint(operation) && this.#breakpointExceptions) {
       const data = operation.kind !== 'fetch';
       if (data) registers.DAR = operation.address | 0;
       if (data) registers.DSISR = DSISR_BREAKPOINT;
@@ -88,6 +89,12 @@ export class Dispatcher {
     while (slot < this.#open.length && !this.#open[slot]!.complete) slot++;
     this.#open[slot] = operation;
     return true;
+  }
+
+  #hitsBreakpoint({ kind, address, size }: Operation): boolean {
+    const { watchpoints } = this.#to;
+    if (kind === 'fetch') return watchpoints.checkInstruction(address);
+    return size > 0 && watchpoints.checkData(address, size, isStore(kind));
   }
 
   #executeAlone(operation: Operation): void {

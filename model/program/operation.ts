@@ -1,47 +1,27 @@
+import { Access, type AccessKind, BLOCK_ACCESSES, describeBytes } from '../access.js';
 import { checkUnsigned, shown } from '../arguments.js';
-import type { OperationError } from '../errors.js';
 import { hex } from '../protocol/hex.js';
 import { WIMG, type Wimg, wimgBits } from '../protocol/wimg.js';
 import type { RegisterName } from '../registers.js';
 
-export const LOADS = ['load', 'lwarx', 'eciwx'] as const;
-export const STORES = ['store', 'stwcx', 'ecowx'] as const;
-export const BLOCK_OPERATIONS = ['dcbz', 'dcbf', 'dcbst', 'dcbi', 'dcbt', 'dcbtst', 'icbi'] as const;
+export const BLOCK_OPERATIONS = [...BLOCK_ACCESSES, 'icbi'] as const;
 export const PLAIN_OPERATIONS = ['sync', 'isync', 'eieio', 'tlbsync', 'tlbie', 'rfi', 'rfci'] as const;
 
-export type OperationKind =
-  | (typeof LOADS | typeof STORES | typeof BLOCK_OPERATIONS | typeof PLAIN_OPERATIONS)[number]
-  | 'fetch'
-  | 'mtspr'
-  | 'mfspr';
+export type OperationKind = AccessKind | (typeof PLAIN_OPERATIONS)[number] | 'icbi' | 'mtspr' | 'mfspr';
 
 /** Write-back and coherent. */
 const DEFAULT_WIMG: number = WIMG.M;
 
-const VALUE_OF_SIZE = Array.from({ length: 8 }, (_, size) => `A value of ${bytes(size)}`);
+const VALUE_OF_SIZE = Array.from({ length: 8 }, (_, size) => `A value of ${describeBytes(size)}`);
 
-/** One thing that a program does, as far as the pins can tell: the narrow interface between a program and the core. */
-export class Operation {
-  readonly kind: OperationKind;
-  /** Physical. */
-  readonly address: number;
-  readonly size: number;
-  readonly wimg: number;
-  /** The operand going in, or the result coming out; for stwcx., 1 if it stored. Signed 32-bit halves. */
-  high = 0;
-  low = 0;
+/** One thing that a test has the core do: an access, or an instruction that orders accesses or moves a register. */
+export class Operation extends Access<OperationKind> {
   register: RegisterName = 'MSR';
-  error: OperationError | undefined;
   done: ((operation: Operation) => void) | undefined;
-  /** Its unit, and each of its bus transactions, hold it open. */
-  #holds = 1;
 
   /** Throws a RangeError for an address, size or WIMG that no instruction has. */
   constructor(kind: OperationKind, address = 0, size = 0, wimg: Wimg = DEFAULT_WIMG) {
-    this.kind = kind;
-    this.address = checkUnsigned('The address', address, 32);
-    this.size = size;
-    this.wimg = wimgBits(wimg);
+    super(kind, checkUnsigned('The address', address, 32), size, wimgBits(wimg));
     if ((kind === 'load' || kind === 'store') && size !== 8 && !(Number.isInteger(size) && size >= 1 && size <= 4)) {
       throw new RangeError(`A ${kind} moves 1, 2, 3, 4 or 8 bytes, not ${shown(size)}`);
     }
@@ -72,35 +52,12 @@ export class Operation {
     return this.size === 8 ? (BigInt(this.high >>> 0) << 32n) | BigInt(this.low >>> 0) : this.low >>> 0;
   }
 
-  get complete(): boolean {
-    return this.#holds <= 0;
+  override toString(): string {
+    if (this.kind === 'mtspr' || this.kind === 'mfspr') return `${this.kind} ${this.register}`;
+    return PLAIN_OPERATIONS.some((kind) => kind === this.kind) ? this.kind : super.toString();
   }
 
-  hold(): void {
-    this.#holds++;
-  }
-
-  /** The last release completes it, with the first error. */
-  release(error?: OperationError): void {
-    this.error ??= error;
-    if (--this.#holds === 0) this.done?.(this);
-  }
-
-  /** Completes it now, whoever holds it. */
-  abandon(error: OperationError): void {
-    if (this.complete) return;
-    this.#holds = 0;
-    this.error = error;
+  protected override completed(): void {
     this.done?.(this);
   }
-
-  toString(): string {
-    if (this.kind === 'mtspr' || this.kind === 'mfspr') return `${this.kind} ${this.register}`;
-    if (PLAIN_OPERATIONS.some((kind) => kind === this.kind)) return this.kind;
-    return `${this.kind} ${this.size ? `of ${bytes(this.size)} ` : ''}at ${hex(this.address)}`;
-  }
-}
-
-function bytes(count: number): string {
-  return count > 1 ? `${count} bytes` : `${count} byte`;
 }

@@ -1,14 +1,8 @@
 import type { Emitter } from '../emitter.js';
-import type { FetchUnit } from '../memory/fetch-unit.js';
-import type { LoadStoreUnit } from '../memory/load-store-unit.js';
-import type { CoreSettings } from '../options.js';
-import { Operation } from '../program/operation.js';
-import { WIMG } from '../protocol/wimg.js';
 import { HID0, MSR, type Registers } from '../registers.js';
-import { Repeats } from '../repeats.js';
 import { CORE } from '../signals/core-signals.js';
-import type { CoreEvents, ExceptionKind, MachineCheckCause } from './events.js';
-import { enterException, returnFromException } from './exception-entry.js';
+import type { CoreEvents, ExceptionEvent, ExceptionKind, MachineCheckCause } from './events.js';
+import { enterException } from './exception-entry.js';
 import type { Timers } from './timers.js';
 
 const INT = CORE.core_int.mask;
@@ -21,12 +15,6 @@ const REQUESTS = INT | CINT | SMI | MCP | SRESET | CKSTP_IN;
 /** The inputs that act on a falling edge. */
 export const EDGE_INPUTS: number = MCP | SRESET;
 
-const LEVEL_PINS: Readonly<Partial<Record<ExceptionKind, string>>> = {
-  external: 'core_int',
-  critical: 'core_cint',
-  'system-management': 'core_smi',
-};
-
 /** SRR1[12-15]. */
 const CAUSE_BITS: Readonly<Record<MachineCheckCause, number>> = {
   mcp: 0x80000,
@@ -38,95 +26,45 @@ const CAUSE_BITS: Readonly<Record<MachineCheckCause, number>> = {
 interface Units {
   readonly registers: Registers;
   readonly timers: Timers;
-  readonly loadStore: LoadStoreUnit;
-  readonly fetch: FetchUnit;
+  readonly loadStore: { readonly storesDrained: boolean; discardStore(): void };
 }
 
-/** From an exception's entry until its vector has been fetched, and a stand-in handler has returned. */
-interface Entry {
-  readonly kind: ExceptionKind;
-  readonly fetch: Operation;
-  started: boolean;
-  clocksLeft: number;
-}
-
-/** Which exception is taken when (5.1), and checkstop. */
+/** Which exception is due (5.1), its entry, and checkstop. The front end chooses the moment at which to take it. */
 export class Exceptions {
   /** Set for good when the core must stop. */
   checkstop: CoreEvents['checkstop']['cause'] | undefined;
-  /** An exception is due or under way, so no operation may start. */
-  holdsDispatch = false;
 
   readonly #units: Units;
-  readonly #settings: CoreSettings;
+  readonly #machineChecks: boolean;
   readonly #events: Emitter<CoreEvents>;
-  /** Exceptions that were taken with no chance for an operation in between. */
-  readonly #inARow = new Repeats();
-  #latest: ExceptionKind = 'hard-reset';
-  #previousInputs: number;
+  /** The asserted inputs. */
+  #requests: number;
   #causes = 0;
   #softReset = false;
   #breakpoint: ExceptionKind | undefined;
-  #entry: Entry | undefined;
 
   /** `held` has the edge inputs that fell before hard reset ended. */
-  constructor(units: Units, settings: CoreSettings, events: Emitter<CoreEvents>, held: number) {
-    this.#previousInputs = held;
+  constructor(units: Units, machineChecks: boolean, events: Emitter<CoreEvents>, held: number) {
+    this.#requests = held;
     this.#units = units;
-    this.#settings = settings;
+    this.#machineChecks = machineChecks;
     this.#events = events;
   }
 
-  boot(): void {
-    this.#enter('hard-reset', 0, this.#settings.latency.bootFetch);
+  /** A machine check or a breakpoint has arisen, perhaps since `clock`. */
+  get raised(): boolean {
+    return this.#causes !== 0 || this.#breakpoint !== undefined;
   }
 
-  busError(cause: MachineCheckCause): void {
-    if (this.#settings.machineChecks) this.#raiseMachineCheck(CAUSE_BITS[cause]);
+  /** Soft reset is taken only once its pin has been negated. */
+  get softResetHeld(): boolean {
+    return this.#softReset && (this.#requests & SRESET) !== 0;
   }
 
-  breakpoint(kind: ExceptionKind): void {
-    this.#breakpoint = kind;
-    this.holdsDispatch = true;
-  }
-
-  /** `inputs` has the asserted sideband inputs, after their synchronizers. */
-  clock(inputs: number): void {
-    const requests = inputs & REQUESTS;
+  /** The one of highest priority. */
+  get due(): ExceptionKind | undefined {
     const { registers, timers } = this.#units;
-    const decrementer = timers.decrementerRequest && (registers.MSR & MSR.EE) !== 0;
-    if ((requests | this.#previousInputs) === 0 && !this.holdsDispatch && !decrementer) return;
-
-    const falling = requests & ~this.#previousInputs;
-    this.#previousInputs = requests;
-    if (requests & CKSTP_IN) this.checkstop = 'ckstp_in';
-    if (falling & MCP && registers.HID0 & HID0.EMCP) this.#raiseMachineCheck(CAUSE_BITS.mcp);
-    if (falling & SRESET) this.#softReset = true;
-    if (this.#entry) this.#continueEntry(this.#entry);
-
-    const due = this.#highestPending(requests);
-    if (due && !this.checkstop && this.#mayTake(due, requests)) this.#take(due);
-    this.holdsDispatch = due !== undefined || this.#entry !== undefined;
-    if (this.holdsDispatch) this.#inARow.clocks++;
-    else this.#inARow.count = 0;
-  }
-
-  /** What must happen before an operation can start, if the cause lies at the sideband pins. */
-  waitingFor(): string | undefined {
-    if (this.#softReset && this.#previousInputs & SRESET) return 'core_sreset to be negated';
-    if (!this.holdsDispatch || !this.#inARow.ongoing) return undefined;
-    const pin = LEVEL_PINS[this.#latest];
-    const storm = `it has taken the ${this.#latest} ${pin ? 'interrupt' : 'exception'} ${this.#inARow.count} times in a row`;
-    return `${pin ? `${pin} to be negated` : 'its exceptions to stop'}: ${storm}, so no operation can start`;
-  }
-
-  #raiseMachineCheck(bit: number): void {
-    this.#causes |= bit;
-    this.holdsDispatch = true;
-  }
-
-  #highestPending(requests: number): ExceptionKind | undefined {
-    const { registers, timers } = this.#units;
+    const requests = this.#requests;
     if (this.#causes !== 0) return 'machine-check';
     if (this.#softReset) return 'soft-reset';
     if (this.#breakpoint) return this.#breakpoint;
@@ -137,60 +75,53 @@ export class Exceptions {
     return timers.decrementerRequest ? 'decrementer' : undefined;
   }
 
-  #mayTake(kind: ExceptionKind, requests: number): boolean {
-    if (kind === 'machine-check') return !this.#entry || this.#settings.handlers === 'manual';
-    if (this.#entry || (kind === 'soft-reset' && requests & SRESET)) return false;
-    return this.#units.loadStore.drained && this.#units.fetch.free;
+  busError(cause: MachineCheckCause): void {
+    if (this.#machineChecks) this.#causes |= CAUSE_BITS[cause];
   }
 
-  #take(kind: ExceptionKind): void {
+  breakpoint(kind: ExceptionKind): void {
+    this.#breakpoint = kind;
+  }
+
+  /** Takes the asserted sideband inputs, after their synchronizers. Returns whether they or the decrementer ask for anything. */
+  clock(inputs: number): boolean {
+    const { registers, timers } = this.#units;
+    const requests = inputs & REQUESTS;
+    if ((requests | this.#requests) === 0) return timers.decrementerRequest && (registers.MSR & MSR.EE) !== 0;
+    const falling = requests & ~this.#requests;
+    this.#requests = requests;
+    if (requests & CKSTP_IN) this.checkstop = 'ckstp_in';
+    if (falling & MCP && registers.HID0 & HID0.EMCP) this.#causes |= CAUSE_BITS.mcp;
+    if (falling & SRESET) this.#softReset = true;
+    return true;
+  }
+
+  /** Enters the exception that is due. Returns nothing if that is a machine check which stops the core instead. */
+  take(kind: ExceptionKind): ExceptionEvent | undefined {
+    const { registers, timers, loadStore } = this.#units;
     const causes = this.#causes;
     if (kind === 'machine-check') {
-      if ((this.#units.registers.MSR & MSR.ME) === 0) {
-        this.#stop();
-        return;
-      }
+      if ((registers.MSR & MSR.ME) === 0) return void this.stop();
       this.#causes = 0;
       // Only a drained store queue is recoverable, and SRR1 shows RI only then.
-      if (!this.#units.loadStore.storesDrained) this.#units.registers.MSR &= ~MSR.RI;
-      this.#units.loadStore.stores.discardStore();
+      if (!loadStore.storesDrained) registers.MSR &= ~MSR.RI;
+      loadStore.discardStore();
     }
     if (kind === 'soft-reset') this.#softReset = false;
-    if (kind === 'decrementer') this.#units.timers.decrementerRequest = false;
+    if (kind === 'decrementer') timers.decrementerRequest = false;
     if (kind === this.#breakpoint) this.#breakpoint = undefined;
-    this.#latest = kind;
-    this.#inARow.note();
-    this.#enter(kind, causes, 0);
+    return this.enter(kind, causes);
   }
 
-  #stop(): void {
-    this.checkstop = (Object.keys(CAUSE_BITS) as MachineCheckCause[]).find((cause) => this.#causes & CAUSE_BITS[cause]);
-  }
-
-  #enter(kind: ExceptionKind, causes: number, delay: number): void {
+  /** `causes` are the exception's own bits of SRR1. */
+  enter(kind: ExceptionKind, causes: number): ExceptionEvent {
     const event = enterException(this.#units.registers, kind, causes);
-    // Translation is off from the handler's first fetch, which gives WIMG = 0011.
-    const fetch = new Operation('fetch', event.vector, 4, WIMG.M | WIMG.G);
-    this.#entry = { kind, fetch, started: false, clocksLeft: delay };
-    this.holdsDispatch = true;
     this.#events.emit('exception', event);
+    return event;
   }
 
-  #continueEntry(entry: Entry): void {
-    const { fetch, registers } = this.#units;
-    if (entry.clocksLeft > 0) {
-      entry.clocksLeft--;
-    } else if (!entry.started && fetch.free) {
-      entry.started = true;
-      // A source that is cleared when the exception is taken needs this long to show as negated.
-      entry.clocksLeft = this.#settings.latency.synchronizer;
-      registers.nextAddress = (entry.fetch.address + 4) | 0;
-      fetch.start(entry.fetch);
-    } else if (entry.fetch.complete) {
-      this.#entry = undefined;
-      if (this.#settings.handlers === 'manual' || entry.kind === 'hard-reset') return;
-      if (entry.fetch.error && (registers.MSR & MSR.ME) === 0) this.#stop();
-      returnFromException(registers, entry.kind === 'critical');
-    }
+  /** Checkstop, for the machine check that is due. */
+  stop(): void {
+    this.checkstop = (Object.keys(CAUSE_BITS) as MachineCheckCause[]).find((cause) => this.#causes & CAUSE_BITS[cause]);
   }
 }

@@ -1,6 +1,5 @@
 import type { Emitter } from '../emitter.js';
 import type { CoreSettings } from '../options.js';
-import { LOADS, type Operation, STORES } from '../program/operation.js';
 import { MSR, type Registers } from '../registers.js';
 import { CORE } from '../signals/core-signals.js';
 import type { CoreEvents, WatchpointPin } from './events.js';
@@ -75,38 +74,34 @@ export class Watchpoints {
     if (--this.#clocksLeft <= 0) this.pins = 0;
   }
 
-  /** Returns whether the operation hits a breakpoint. */
-  check(operation: Operation): boolean {
-    const fetch = operation.kind === 'fetch';
-    const control = fetch ? this.#registers.IBCR : this.#registers.DBCR;
-    const matches = fetch ? this.#instructionMatches(operation) : this.#dataMatches(operation);
-    const pins = (fetch ? this.#instruction : this.#data).signalled(matches, control);
-    for (const pin of pins) {
-      if ((control & DO_NOT_SIGNAL) === 0 && this.#settings.variant === 'G2_LE') this.pins |= CORE[pin].mask;
-      this.#clocksLeft = this.#settings.latency.watchpoint;
-      this.#events.emit('watchpoint', { pin, address: operation.address });
-    }
-    return pins.length > 0;
-  }
-
-  #instructionMatches({ address }: Operation): number {
+  /** Returns whether an instruction hits a breakpoint. */
+  checkInstruction(address: number): boolean {
     const { IABR, IABR2, IBCR } = this.#registers;
     const match = (register: number, cmp: number): boolean =>
       (register & IABR_ENABLE) !== 0 && compares(cmp, register >>> 2, address >>> 2, address >>> 2);
-    return (match(IABR, IBCR >>> CMP_SHIFT) ? 1 : 0) | (match(IABR2, IBCR >>> CMP2_SHIFT) ? 2 : 0);
+    const matches = (match(IABR, IBCR >>> CMP_SHIFT) ? 1 : 0) | (match(IABR2, IBCR >>> CMP2_SHIFT) ? 2 : 0);
+    return this.#signal(this.#instruction, matches, IBCR, address);
   }
 
-  #dataMatches({ kind, address, size }: Operation): number {
+  /** The same for a load or a store. */
+  checkData(address: number, size: number, stores: boolean): boolean {
     const { DABR, DABR2, DBCR, MSR: msr } = this.#registers;
-    const enable = LOADS.some((load) => load === kind)
-      ? DABR_READ
-      : STORES.some((store) => store === kind)
-        ? DABR_WRITE
-        : 0;
+    const enable = stores ? DABR_WRITE : DABR_READ;
     const match = (register: number, cmp: number): boolean =>
       (register & enable) !== 0 &&
       ((register & DABR_TRANSLATION) !== 0) === ((msr & MSR.DR) !== 0) &&
       compares(cmp, register >>> 3, address >>> 3, (address + size - 1) >>> 3);
-    return (match(DABR, DBCR >>> CMP_SHIFT) ? 1 : 0) | (match(DABR2, DBCR >>> CMP2_SHIFT) ? 2 : 0);
+    const matches = (match(DABR, DBCR >>> CMP_SHIFT) ? 1 : 0) | (match(DABR2, DBCR >>> CMP2_SHIFT) ? 2 : 0);
+    return this.#signal(this.#data, matches, DBCR, address);
+  }
+
+  #signal(pair: BreakpointPair, matches: number, control: number, address: number): boolean {
+    const pins = pair.signalled(matches, control);
+    for (const pin of pins) {
+      if ((control & DO_NOT_SIGNAL) === 0 && this.#settings.variant === 'G2_LE') this.pins |= CORE[pin].mask;
+      this.#clocksLeft = this.#settings.latency.watchpoint;
+      this.#events.emit('watchpoint', { pin, address });
+    }
+    return pins.length > 0;
   }
 }

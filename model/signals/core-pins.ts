@@ -1,4 +1,3 @@
-import type { CoreSettings } from '../options.js';
 import { CORE } from './core-signals.js';
 import { type PIN_KINDS, PINS, type PinInfo, type PinName } from './pin-table.js';
 import { type ControlWire, type DrivenControlWire, type DrivenWire, type Wire, WireHandle } from './wire.js';
@@ -42,7 +41,14 @@ export function createPins<Connected extends PinName>(
   return Object.freeze(Object.fromEntries(handles));
 }
 
-type Straps = Pick<CoreSettings, 'bus' | 'drtry' | 'msrip' | 'tle' | 'pllCfg' | 'svr'>;
+interface Straps {
+  readonly bus: number | 'reduced';
+  readonly drtry: boolean;
+  readonly msrip: boolean;
+  readonly tle: boolean;
+  readonly pllCfg: number;
+  readonly svr: number;
+}
 
 /** The inputs as a board that asks nothing of the core would hold them. Address and data float. */
 export function setIdleInputs(wires: Wires, straps: Straps): void {

@@ -15,15 +15,15 @@ export const CYCLES_AFTER_RESET = 16;
 /** A bench with your RTL on its bus. */
 export class CosimBench extends Bench {
   readonly #part: RtlPart;
-  /** The test has injected a fault, or taken hold of the wires. */
-  #disturbed = false;
+  /** The test has injected a fault, or driven the wires itself. */
+  #faultInjected = false;
 
   /** @internal */
   constructor(given: BenchOptions, plan: SystemPlan, part: RtlPart, links: readonly CoreLink[]) {
-    let disturbed = (): boolean => false;
-    const design = plan.design(given, () => disturbed());
+    let faultInjected = (): boolean => false;
+    const design = plan.design(given, () => faultInjected());
     super({ ...plan.benchOptions(given), design, parts: [...(given.parts ?? []), part] });
-    disturbed = () => this.#disturbed || this.env.memory?.spoilsParity === true;
+    faultInjected = () => this.#faultInjected || this.env.memory?.spoilsParity === true;
     this.#noteUseOfDrive();
     if (plan.ordersData(given)) watchDataOrder(this.env);
     this.env.traffic.hiddenDataGrants = plan.hiddenDataGrants;
@@ -47,8 +47,8 @@ export class CosimBench extends Bench {
     const { signals } = this.#part;
     const signal = signals.get(name);
     if (signal) return signal;
-    const cure = didYouMean(name, signals.keys()) || `; it has ${[...signals.keys()].join(', ') || 'none'}`;
-    throw new RangeError(`${this.#part.name} has no port "${name}" apart from its bus pins${cure}`);
+    const advice = didYouMean(name, signals.keys()) || `; it has ${[...signals.keys()].join(', ') || 'none'}`;
+    throw new RangeError(`${this.#part.name} has no port "${name}" apart from its bus pins${advice}`);
   }
 
   /** Runs until the bus is quiet. Meanwhile an RTL master gets no new grant. */
@@ -68,14 +68,14 @@ export class CosimBench extends Bench {
   }
 
   override inject(rule: string): Injection {
-    this.#disturbed = true;
+    this.#faultInjected = true;
     return super.inject(rule);
   }
 
   #noteUseOfDrive(): void {
     const { drive } = this;
     const get = (): typeof drive => {
-      this.#disturbed = true;
+      this.#faultInjected = true;
       return drive;
     };
     Object.defineProperty(this, 'drive', { get, enumerable: false });

@@ -12,9 +12,8 @@ export type CosimOptions = RtlOptions & BenchOptions;
 function checkBenchOptions(options: BenchOptions): void {
   const { observer: _observer, design: _design, supervised: _supervised, ...known } = benchSettings({});
   const names = [...RTL_OPTION_NAMES, ...Object.keys(known)];
-  const [stranger] =
-    Object.entries(options).find(([name, value]) => value !== undefined && !names.includes(name)) ?? [];
-  if (stranger) throw new RangeError(`cosim has no option "${stranger}"${didYouMean(stranger, names)}`);
+  const [unknown] = Object.entries(options).find(([name, value]) => value !== undefined && !names.includes(name)) ?? [];
+  if (unknown) throw new RangeError(`cosim has no option "${unknown}"${didYouMean(unknown, names)}`);
   // The design's ports may yet decide how many masters there are.
   const { core, cores = Array.isArray(core) ? core.length : undefined, dma = false } = options;
   benchSettings({ ...options, cores, dma });

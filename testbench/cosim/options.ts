@@ -53,7 +53,7 @@ const rtlOptionsSchema = z.strictObject({
 
 export const RTL_OPTION_NAMES: readonly string[] = Object.keys(rtlOptionsSchema.shape);
 
-/** Parts the options of the RTL from the rest. */
+/** Separates the options of the RTL from the rest. */
 export function splitOptions<Rest>(options: RtlOptions & Rest): [RtlOptions, Rest] {
   if (typeof options !== 'object' || options === null || Array.isArray(options)) {
     throw new InputError("Give the design as one object, such as { files: ['ram.v'], top: 'ram' }");

@@ -44,20 +44,20 @@ export async function compileRtl(options: RtlOptions, system: SystemOptions): Pr
   const found = matchPorts(top, ports, map, Object.keys(tie));
   const matches = found.filter((match) => !isCoreEnable(match));
   const unmatched = ports.filter((port) => !matches.some((match) => match.port === port));
-  const strangers = unmatched.filter(({ name }) => !Object.hasOwn(tie, name) && map.ports?.[name] !== null);
+  const unrecognised = unmatched.filter(({ name }) => !Object.hasOwn(tie, name) && map.ports?.[name] !== null);
   const links = coreLinks(
     found.filter(isCoreEnable),
-    strangers.filter((port) => !found.some((m) => m.port === port)),
+    unrecognised.filter((port) => !found.some((m) => m.port === port)),
   );
   const roles = new Roles(matches);
   const mode = { bus: system.bus ?? 64, drtry: system.drtry ?? true };
-  roles.check(top, mode, strangers);
+  roles.check(top, mode, unrecognised);
   const plan = new SystemPlan(top, roles, system);
   const wiring = wire({ top, matches, unmatched, roles, ownMaster: plan.ownMaster?.number ?? 0, periodNs });
   const build = await elaboration.build(wiring.harness);
-  const ties = { ...strapTies(strangers, mode), ...tie };
+  const ties = { ...strapTies(unrecognised, mode), ...tie };
   const allStraps = ports.filter((port) => Object.hasOwn(strapTies([port], mode), port.name));
-  const straps = allStraps.every((port) => strangers.includes(port)) ? allStraps : [];
+  const straps = allStraps.every((port) => unrecognised.includes(port)) ? allStraps : [];
   return new Rtl({ settings: { ...settings, tie: ties }, system, matches, links, roles, plan, wiring, build, straps });
 }
 
@@ -109,12 +109,14 @@ export class Rtl {
   get notes(): string[] {
     const { wiring, links, settings } = this.#compiled;
     const { top, roles, plan } = this;
-    const loose = wiring.loose.map(({ port }) => port).filter((port) => !links.some((link) => link.port === port));
-    const inputs = loose.filter(({ direction }) => direction === 'input');
-    const others = loose.filter(({ direction }) => direction !== 'input');
+    const sideband = wiring.sideband
+      .map(({ port }) => port)
+      .filter((port) => !links.some((link) => link.port === port));
+    const inputs = sideband.filter(({ direction }) => direction === 'input');
+    const others = sideband.filter(({ direction }) => direction !== 'input');
     const level = (name: string, width: number): string =>
       `${name}=${settings.tie[name] ?? (idlesHigh(name) ? `${width > 1 ? "'" : ''}1` : 0)}`;
-    const around = [
+    const supplied = [
       plan.cores === 1 ? 'the core' : `${plan.cores} cores`,
       plan.dma && 'a DMA master',
       plan.referenceArbiter && 'the arbiter',
@@ -122,7 +124,7 @@ export class Rtl {
       !roles.slave && 'the memory',
     ];
     return [
-      `${top} is the ${roles.describe()}; g2bus supplies ${around.filter(Boolean).join(', ')}.`,
+      `${top} is the ${roles.describe()}; g2bus supplies ${supplied.filter(Boolean).join(', ')}.`,
       inputs.length > 0 && `Tied off: ${inputs.map(({ name, width }) => level(name, width)).join(' ')}`,
       others.length > 0 && `Left open: ${namesOf(others)}`,
       !roles.reads('hreset') && `Warning: ${top} has no input that looks like a reset.`,
@@ -168,8 +170,8 @@ export class Rtl {
   #powerUp(part: RtlPart): void {
     const driven = part.powerUp();
     const answers = this.#compiled.matches.filter(({ stem, enable }) => !enable && (stem === 'aack' || stem === 'ta'));
-    const unspelled = answers.every(({ port, inverted }) => !inverted && !idlesHigh(port.name));
-    if (!(unspelled && driven.asserted(BUS.aack_n) && driven.asserted(BUS.ta_n))) return;
+    const levelGuessed = answers.every(({ port, inverted }) => !inverted && !idlesHigh(port.name));
+    if (!(levelGuessed && driven.asserted(BUS.aack_n) && driven.asserted(BUS.ta_n))) return;
     throw new InputError(
       `${this.top}: ${namesOf(answers.map(({ port }) => port))} are low in reset, so its pins seem to be active high. ` +
         `Say so for each in a --map file: { ports: { ${answers[0]!.port.name}: { pin: '${answers[0]!.stem}_n', invert: true } } }`,

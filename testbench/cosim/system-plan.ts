@@ -21,7 +21,7 @@ export class SystemPlan {
   readonly tiedGrants: number;
   readonly referenceArbiter: boolean;
   /** A slave that sees neither DBG nor DBB has to assume that data tenures start as soon as they can. */
-  readonly blind: boolean;
+  readonly assumesDataGrant: boolean;
   readonly #top: string;
   readonly #roles: Roles;
 
@@ -29,20 +29,20 @@ export class SystemPlan {
     const { slave, arbiter, master, servedMasters } = roles;
     this.#top = top;
     this.#roles = roles;
-    this.blind = slave && !arbiter && !roles.reads('dbb') && !roles.serves('dbg', 0);
+    this.assumesDataGrant = slave && !arbiter && !roles.reads('dbb') && !roles.serves('dbg', 0);
     const followsAnyMaster =
-      servedMasters === 0 && !master && !roles.wiredToCore && !this.blind && roles.reads('artry');
-    const room = followsAnyMaster ? 2 : Math.max(1, servedMasters);
-    this.cores = asked.cores ?? Math.min(MAX_CORES, Math.max(1, room - 1));
-    this.dma = asked.dma ?? room > this.cores;
+      servedMasters === 0 && !master && !roles.wiredToCore && !this.assumesDataGrant && roles.reads('artry');
+    const capacity = followsAnyMaster ? 2 : Math.max(1, servedMasters);
+    this.cores = asked.cores ?? Math.min(MAX_CORES, Math.max(1, capacity - 1));
+    this.dma = asked.dma ?? capacity > this.cores;
     const ours = this.cores + Number(this.dma);
-    if (arbiter && ours > room) {
-      throw new InputError(`${top} arbitrates for ${counted(room, 'master')}, but ${ours} were asked for`);
+    if (arbiter && ours > capacity) {
+      throw new InputError(`${top} arbitrates for ${counted(capacity, 'master')}, but ${ours} were asked for`);
     }
     const seesAddressBusy = roles.reads('abb') || roles.reads('ts');
     const number = Math.max(ours, servedMasters);
     this.ownMaster = master ? { number, seesAddressBusy, seesDataBusy: roles.reads('dbb') } : undefined;
-    this.referenceArbiter = !arbiter && (!this.blind || master || ours > 1);
+    this.referenceArbiter = !arbiter && (!this.assumesDataGrant || master || ours > 1);
     const lacking = this.referenceArbiter
       ? []
       : (['bg', 'dbg'] as const).filter((stem) => !arbiter || !roles.drives(stem));
@@ -81,13 +81,13 @@ export class SystemPlan {
     return this.ownMaster && !this.#roles.owns('dbg') ? 1 << this.ownMaster.number : 0;
   }
 
-  /** `disturbed` says whether the test has put a fault of its own on the bus, so that not every fault is the RTL's. */
-  design(given: BenchOptions, disturbed: () => boolean): BenchOptions['design'] {
+  /** `faultInjected` says whether the test has put a fault of its own on the bus, so that not every fault is the RTL's. */
+  design(given: BenchOptions, faultInjected: () => boolean): BenchOptions['design'] {
     const sides = hasOwnParts(given) ? [] : this.#sides();
     return {
       name: this.#top,
       get sides() {
-        return disturbed() ? [] : sides;
+        return faultInjected() ? [] : sides;
       },
     };
   }
@@ -106,7 +106,7 @@ export class SystemPlan {
   #arbiter(given: BenchOptions['arbiter'] = {}): BenchOptions['arbiter'] {
     if (!this.referenceArbiter) return false;
     if (!given || isPart(given) || !this.#roles.slave) return given;
-    return { pipelineDepth: this.blind ? 1 : G2_PIPELINE_SLOTS, ...given };
+    return { pipelineDepth: this.assumesDataGrant ? 1 : G2_PIPELINE_SLOTS, ...given };
   }
 
   #extraMasters(): string[] {
@@ -120,13 +120,13 @@ export class SystemPlan {
     const absent = roles.absentParity();
     if (!this.ownMaster) return absent;
     const own = MASTERS[this.ownMaster.number]!;
-    const hidden = [
+    const internal = [
       ...(['br', 'bg', 'dbg'] as const).filter((stem) => !roles.owns(stem)),
       ...(['abb', 'dbb'] as const).filter((stem) => !roles.drives(stem)),
     ];
     // A master behind the RTL's own arbiter has no parity either, unless it has the output.
     const unprotected = [roles.drives('a') && 'ap', roles.drives('dh') && 'dp'].filter((stem) => stem !== false);
     const parity = unprotected.filter((stem) => !roles.drives(stem));
-    return [...new Set([...absent, ...parity]), ...hidden.map((stem) => own[stem].name)];
+    return [...new Set([...absent, ...parity]), ...internal.map((stem) => own[stem].name)];
   }
 }

@@ -56,7 +56,7 @@ export class Target {
     const envelop = missesDbwo ? 0 : BUSY_ARBITER.envelop;
     const barred = Object.entries(this.injects).flatMap(([name, allowed]) => (allowed ? [] : [[name, 0]]));
     return {
-      arbiter: plan.referenceArbiter && !plan.blind ? { chances: { ...BUSY_ARBITER, envelop } } : undefined,
+      arbiter: plan.referenceArbiter && !plan.assumesDataGrant ? { chances: { ...BUSY_ARBITER, envelop } } : undefined,
       memory: roles.slave ? undefined : { chances: { ...BUSY_MEMORY, ...Object.fromEntries(barred) } },
     };
   }

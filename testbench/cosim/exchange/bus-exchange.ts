@@ -6,16 +6,15 @@ import { EXCHANGED_BUS_WORDS, type Wiring } from './wiring.js';
 /** How the RTL drives one word of the bus. The masks are those of `Wiring`. */
 interface DrivenWord {
   readonly word: number;
-  readonly sourced: number;
-  readonly echoed: number;
-  readonly yielding: number;
+  readonly drivable: number;
+  readonly bidirectional: number;
+  readonly weak: number;
 }
 
-/** One clock's trade with a simulation: the others' wires go in, and the RTL's own drive comes out. */
+/** One clock's exchange with a simulation: the others' wires go in, and the RTL's own drive comes out. */
 export class BusExchange {
-  /** The ports that are not bus pins. */
-  readonly looseIn: Wires;
-  readonly looseOut: Wires;
+  readonly sidebandIn: Wires;
+  readonly sidebandOut: Wires;
   /** A bit for each word in which the RTL can drive something. */
   readonly drivenWords: number;
   readonly #simulation: Simulation;
@@ -23,15 +22,15 @@ export class BusExchange {
   readonly #driven: readonly DrivenWord[];
   readonly #words: number;
 
-  constructor(simulation: Simulation, { harness, sourced, echoed, yielding, pulledUp }: Wiring) {
-    this.looseIn = new Wires(newWords(harness.words));
-    this.looseOut = new Wires(newWords(harness.words));
+  constructor(simulation: Simulation, { harness, drivable, bidirectional, weak, pulledUp }: Wiring) {
+    this.sidebandIn = new Wires(newWords(harness.words));
+    this.sidebandOut = new Wires(newWords(harness.words));
     this.#simulation = simulation;
     this.#pulledUp = pulledUp;
     this.#words = harness.words;
-    this.#driven = [...sourced.keys()]
-      .filter((word) => sourced[word] !== 0)
-      .map((word) => ({ word, sourced: sourced[word]!, echoed: echoed[word]!, yielding: yielding[word]! }));
+    this.#driven = [...drivable.keys()]
+      .filter((word) => drivable[word] !== 0)
+      .map((word) => ({ word, drivable: drivable[word]!, bidirectional: bidirectional[word]!, weak: weak[word]! }));
     this.drivenWords = this.#driven.reduce((words, { word }) => words | (1 << word), 0);
   }
 
@@ -40,14 +39,15 @@ export class BusExchange {
     const { inputs, outputs } = this.#simulation;
     this.#sendBus(others, inputs);
     inputs[2 * WORD.arbitration] = (inputs[2 * WORD.arbitration]! & ~tied) | hidden;
-    for (let word = EXCHANGED_BUS_WORDS; word < this.#words; word++) send(inputs, word, this.looseIn.words[word]!, 0);
+    for (let word = EXCHANGED_BUS_WORDS; word < this.#words; word++)
+      send(inputs, word, this.sidebandIn.words[word]!, 0);
     this.#simulation.step();
     for (let index = 0; index < this.#driven.length; index++) {
       const masks = this.#driven[index]!;
       ownDrive(masks, inputs, outputs, others.words[masks.word]!, driven.words[masks.word]!);
     }
     for (let word = EXCHANGED_BUS_WORDS; word < this.#words; word++) {
-      this.looseOut.words[word]!.set(outputs[2 * word]!, outputs[2 * word + 1]!);
+      this.sidebandOut.words[word]!.set(outputs[2 * word]!, outputs[2 * word + 1]!);
     }
   }
 
@@ -71,16 +71,16 @@ function send(inputs: Int32Array, word: number, { level, unknown }: Word, pulled
 
 /** Works out which of the bits that were read back the RTL itself drives. */
 function ownDrive(masks: DrivenWord, inputs: Int32Array, outputs: Int32Array, others: Word, driven: Word): void {
-  const { word, sourced, echoed, yielding } = masks;
+  const { word, drivable, bidirectional, weak } = masks;
   const level = outputs[2 * word]!;
   const unknown = outputs[2 * word + 1]!;
   const othersDrive = ~others.floating;
-  let released = ~sourced | (yielding & othersDrive);
-  if (echoed !== 0) {
+  let released = ~drivable | (weak & othersDrive);
+  if (bidirectional !== 0) {
     const sentLevel = inputs[2 * word]!;
     const sentUnknown = inputs[2 * word + 1]!;
     // A two-state simulator cannot give an x back.
-    released |= echoed & (~((level ^ sentLevel) | (unknown ^ sentUnknown)) | (sentLevel & sentUnknown));
+    released |= bidirectional & (~((level ^ sentLevel) | (unknown ^ sentUnknown)) | (sentLevel & sentUnknown));
   }
   // Control lines count as open drain: the RTL only clashes by pulling low a line that another part drives high.
   if (word === WORD.control) released |= others.low | (level & ~unknown);

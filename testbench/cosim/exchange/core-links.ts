@@ -1,12 +1,12 @@
 import type { BusMode } from '../../../model/protocol/mode.js';
-import { BUS, BUS_SIGNALS, type BusSignal, type BusWires } from '../../../model/signals/bus-signals.js';
+import { BUS, type BusSignal, type BusWires } from '../../../model/signals/bus-signals.js';
 import { CORE, CORE_WORD } from '../../../model/signals/core-signals.js';
 import { isPinName, type PinName, pinInfo } from '../../../model/signals/pin-table.js';
 import type { DrivenWire } from '../../../model/signals/wire.js';
 import type { BenchCore } from '../../agents/master-socket.js';
-import { isClearEnable } from '../ports/enables.js';
+import { isDefiniteEnable } from '../ports/enables.js';
 import type { Match } from '../ports/match.js';
-import { corePinNamed } from '../ports/port-names.js';
+import { corePinNamed, signalOfStem } from '../ports/port-names.js';
 import type { RtlPort } from '../simulators/simulator.js';
 import type { RtlPart } from './rtl-part.js';
 
@@ -36,7 +36,7 @@ export function isCoreEnable({ enable, port }: Match): boolean {
 }
 
 /** The straps stay with the bench, which must know the mode. */
-function joins({ port, pin }: PinLink): boolean {
+function canLink({ port, pin }: PinLink): boolean {
   const { direction, width, section } = pinInfo(pin);
   if (width !== port.width) return false;
   if (direction === 'out') return port.direction === 'input';
@@ -45,11 +45,11 @@ function joins({ port, pin }: PinLink): boolean {
 
 function enableLink({ port, stem, inverted }: Match): CoreLink[] {
   const pin = `core_${stem}_oe`;
-  const signal = stem === 'd' ? BUS.dh : (BUS_SIGNALS.get(stem) ?? BUS_SIGNALS.get(`${stem}_n`));
-  const isCores = /core/i.test(port.name) || stem === 'ape' || stem === 'dpe';
-  if (isPinName(pin) && isCores) return [{ port, pin, inverted }];
+  const signal = stem === 'd' ? BUS.dh : signalOfStem(stem);
+  const namesCore = /core/i.test(port.name) || stem === 'ape' || stem === 'dpe';
+  if (isPinName(pin) && namesCore) return [{ port, pin, inverted }];
   // `drtry_en` and `dp_en` are more likely settings.
-  if (!signal || !(isPinName(pin) || stem === 'ts' || isClearEnable(port.name))) return [];
+  if (!signal || !(isPinName(pin) || stem === 'ts' || isDefiniteEnable(port.name))) return [];
   return [{ port, pin: `${stem}_oe_in`, inverted, signals: stem === 'd' ? [BUS.dh, BUS.dl] : [signal] }];
 }
 
@@ -58,7 +58,7 @@ export function coreLinks(enables: readonly Match[], unmatched: readonly RtlPort
     const pin = /core_?[1-9]/i.test(port.name) ? undefined : corePinNamed(port.name);
     return pin ? [{ port, pin, inverted: false }] : [];
   });
-  return [...enables.flatMap(enableLink), ...named.filter(joins)];
+  return [...enables.flatMap(enableLink), ...named.filter(canLink)];
 }
 
 /** The level of each input that is named for one of the core's mode straps, which the RTL shares with it. */
@@ -75,7 +75,7 @@ export function strapTies(ports: readonly RtlPort[], { bus, drtry }: BusMode): R
   return Object.fromEntries(ties);
 }
 
-function follower({ port, inverted, signals }: EnableLink, part: RtlPart): (others: BusWires) => void {
+function enableDriver({ port, inverted, signals }: EnableLink, part: RtlPart): (others: BusWires) => void {
   const input = part.signals.get(port.name)!;
   let last: boolean | undefined;
   return (others) => {
@@ -101,14 +101,14 @@ export function linkHooks(links: readonly CoreLink[], part: RtlPart, core: Bench
           last = value;
         };
       });
-  const runner = (all: (() => void)[]) => (): void => {
-    for (const copy of all) copy();
+  const enables = links.flatMap((link) => ('signals' in link ? [enableDriver(link, part)] : []));
+  const [inputs, outputs] = [[...copiers('input'), ...enables], copiers('output')];
+  return {
+    before(others) {
+      for (const drive of inputs) drive(others);
+    },
+    after() {
+      for (const copy of outputs) copy();
+    },
   };
-  const copyInputs = runner(copiers('input'));
-  const followers = links.flatMap((link) => ('signals' in link ? [follower(link, part)] : []));
-  const before = (others: BusWires): void => {
-    copyInputs();
-    for (const follow of followers) follow(others);
-  };
-  return { before, after: runner(copiers('output')) };
 }

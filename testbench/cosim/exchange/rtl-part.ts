@@ -57,7 +57,10 @@ export class RtlPart implements Part {
     const exchange = new BusExchange(simulation, wiring);
     this.name = name;
     this.signals = new Map(
-      wiring.loose.map((loose) => [loose.port.name, new RtlSignal(loose, exchange.looseIn, exchange.looseOut)]),
+      wiring.sideband.map((sideband) => [
+        sideband.port.name,
+        new RtlSignal(sideband, exchange.sidebandIn, exchange.sidebandOut),
+      ]),
     );
     this.#simulation = simulation;
     this.#exchange = exchange;
@@ -77,7 +80,7 @@ export class RtlPart implements Part {
     return driven;
   }
 
-  /** Lets go of the bus, so that `settle` sees the others' outputs alone. */
+  /** Releases the bus, so that `settle` sees the others' outputs alone. */
   clock(port: Port): void {
     port.activeWords = 0;
   }
@@ -113,11 +116,11 @@ export class RtlPart implements Part {
     return (noAddress ? bg.mask : 0) | (!seesDataBusy && others.asserted(BUS.dbb_n) ? dbg.mask : 0);
   }
 
-  /** Gives the attributes that a master lacks their idle values, and says which of the bus's signals are its doing. */
+  /** Gives the attributes that a master lacks their idle values, and says which of the bus's signals it drives. */
   #completeMaster(others: BusWires, driven: BusWires, own: MasterSignals): void {
     if (driven.a.floating !== -1) {
       const high = this.#wiring.pulledUp[WORD.attributes]!;
-      const idle = high | (OPTIONAL_ATTRIBUTES & ~this.#wiring.sourced[WORD.attributes]!);
+      const idle = high | (OPTIONAL_ATTRIBUTES & ~this.#wiring.drivable[WORD.attributes]!);
       const open = driven.attributes.floating & others.attributes.floating;
       driven.setWord(WORD.attributes, idle & open, high, 0);
     }

@@ -1,6 +1,6 @@
 import type { Wires } from '../../../model/signals/wires.js';
 import { counted } from '../../../waves/text/layout.js';
-import type { LoosePort } from './wiring.js';
+import type { SidebandPort } from './wiring.js';
 
 /** A port of the RTL that is not a bus pin. It is read as it was at the end of the last cycle. */
 export class RtlSignal {
@@ -8,12 +8,12 @@ export class RtlSignal {
   readonly direction: 'input' | 'output' | 'inout';
   readonly width: number;
   /** Leftmost first. */
-  readonly #fields: LoosePort['fields'];
+  readonly #fields: SidebandPort['fields'];
   readonly #inputs: Wires;
   readonly #shown: Wires;
 
   /** @internal */
-  constructor({ port, fields }: LoosePort, inputs: Wires, outputs: Wires) {
+  constructor({ port, fields }: SidebandPort, inputs: Wires, outputs: Wires) {
     this.name = port.name;
     this.direction = port.direction;
     this.width = port.width;

@@ -1,17 +1,19 @@
 import { BUS, BUS_SIGNALS, type BusSignal, MASTERS, WORD } from '../../../model/signals/bus-signals.js';
 import { type Field, field } from '../../../model/signals/wires.js';
 import { InputError } from '../../../waves/files/input-error.js';
+import { grouped } from '../../trace/grouping.js';
 import { widthOfStem } from '../../trace/names/pin-names.js';
 import { enableFor } from '../ports/enables.js';
 import type { Match } from '../ports/match.js';
+import { signalOfStem } from '../ports/port-names.js';
 import { isArbitration, type Roles } from '../ports/roles.js';
-import type { Harness, Net, RtlPort, Tap } from '../simulators/simulator.js';
+import type { Harness, Net, PortSlice, RtlPort } from '../simulators/simulator.js';
 
-/** The exchange starts with these words of the bus's `Wires`; the ports that are not bus pins follow. */
+/** The exchange starts with these words of the bus's `Wires`; the sideband ports follow. */
 export const EXCHANGED_BUS_WORDS: number = WORD.arbitration + 1;
 
-/** A port that is no bus pin, and its place in the exchange, rightmost 32 bits first. */
-export interface LoosePort {
+/** A sideband port, which is any that is no bus pin, and its place in the exchange, rightmost 32 bits first. */
+export interface SidebandPort {
   readonly port: RtlPort;
   readonly fields: readonly Field[];
 }
@@ -21,47 +23,49 @@ type Masks = Int32Array;
 
 export interface Wiring {
   readonly harness: Harness;
-  readonly loose: readonly LoosePort[];
+  readonly sideband: readonly SidebandPort[];
   /** What the RTL can drive. */
-  readonly sourced: Masks;
+  readonly drivable: Masks;
   /** Read from an inout, where our own drive comes back too. */
-  readonly echoed: Masks;
+  readonly bidirectional: Masks;
   /** Read from an output with no enable, which can only go through a multiplexer and so gives way to any other driver. */
-  readonly yielding: Masks;
+  readonly weak: Masks;
   readonly pulledUp: Masks;
 }
 
-/** One port's share of one bus signal. */
-interface Link {
+/** The bits of one port that carry one bus signal. */
+interface Connection {
   readonly match: Match;
   readonly signal: BusSignal;
   /** From the signal's rightmost bit. */
   readonly offset: number;
-  readonly tap: Tap;
+  readonly slice: PortSlice;
 }
 
-function wholeTap({ port, inverted, reversed }: Match): Tap {
+function wholePort({ port, inverted, reversed }: Match): PortSlice {
   return { port, low: 0, width: port.width, inverted, reversed };
 }
 
 /** The part of a port that lies in a signal, whose bit 0 is bit `start` of the pin that the port is named for. */
-function overlap(match: Match, signal: BusSignal, start: number): Link[] {
+function overlap(match: Match, signal: BusSignal, start: number): Connection[] {
   const first = Math.max(match.first, start);
   const end = Math.min(match.first + match.port.width, start + signal.width);
   if (first >= end) return [];
   const low = match.reversed ? first - match.first : match.first + match.port.width - end;
-  return [{ match, signal, offset: start + signal.width - end, tap: { ...wholeTap(match), low, width: end - first } }];
+  return [
+    { match, signal, offset: start + signal.width - end, slice: { ...wholePort(match), low, width: end - first } },
+  ];
 }
 
-function linksOf(match: Match, roles: Roles, ownMaster: number): Link[] {
+function connectionsOf(match: Match, roles: Roles, ownMaster: number): Connection[] {
   if (isArbitration(match)) {
     return (roles.isOwn(match) ? [ownMaster] : roles.mastersOf(match)).map((master, low) => {
       const signal = MASTERS[master]![match.stem as 'br'];
-      return { match, signal, offset: 0, tap: { ...wholeTap(match), low, width: 1 } };
+      return { match, signal, offset: 0, slice: { ...wholePort(match), low, width: 1 } };
     });
   }
   if (match.stem === 'd') return [...overlap(match, BUS.dh, 0), ...overlap(match, BUS.dl, BUS.dh.width)];
-  return overlap(match, BUS_SIGNALS.get(match.stem) ?? BUS_SIGNALS.get(`${match.stem}_n`)!, 0);
+  return overlap(match, signalOfStem(match.stem)!, 0);
 }
 
 /** The bit of an enable port that covers a bit of a signal, which is counted from the signal's right. */
@@ -78,12 +82,12 @@ function enableBit(enable: Match, signal: BusSignal, bit: number, matches: reado
   return enable.reversed ? index : enable.port.width - 1 - index;
 }
 
-function sliceOf<Whole extends Tap>(tap: Whole, low: number, width: number): Whole {
-  return { ...tap, low: tap.low + (tap.reversed ? tap.width - low - width : low), width };
+function sliceOf<Slice extends PortSlice>(slice: Slice, low: number, width: number): Slice {
+  return { ...slice, low: slice.low + (slice.reversed ? slice.width - low - width : low), width };
 }
 
-/** Gives an output its enable. One with a bit for each lane parts the net into those lanes. */
-function withEnable(net: Net, { signal, offset }: Link, matches: readonly Match[]): Net[] {
+/** Gives an output its enable. One with a bit for each lane splits the net into those lanes. */
+function withEnable(net: Net, { signal, offset }: Connection, matches: readonly Match[]): Net[] {
   const { source } = net;
   const enable = source?.port.direction === 'output' ? enableFor(signal.stem, matches) : undefined;
   if (!source || !enable) return [net];
@@ -96,35 +100,35 @@ function withEnable(net: Net, { signal, offset }: Link, matches: readonly Match[
       shift: net.shift + low,
       sinks: net.sinks.map((sink) => sliceOf(sink, low, width)),
       source: sliceOf(source, low, width),
-      enable: { ...wholeTap(enable), low: bit, width: 1 },
+      enable: { ...wholePort(enable), low: bit, width: 1 },
     };
   });
 }
 
-/** Joins the links that cover the same bits of one signal. */
-function netOf(top: string, links: readonly Link[]): Net {
-  const { signal, offset } = links[0]!;
-  const sources = links.filter(({ tap }) => tap.port.direction !== 'input' && signal !== BUS.hreset_n);
+/** Joins the connections that cover the same bits of one signal. */
+function netOf(top: string, connections: readonly Connection[]): Net {
+  const { signal, offset } = connections[0]!;
+  const sources = connections.filter(({ slice }) => slice.port.direction !== 'input' && signal !== BUS.hreset_n);
   if (sources.length > 1) {
-    const names = sources.map(({ tap }) => tap.port.name).join(' and ');
+    const names = sources.map(({ slice }) => slice.port.name).join(' and ');
     throw new InputError(`${top}: ${names} both seem to drive ${signal.name}. Give one as null in a --map file.`);
   }
-  const source = sources[0]?.tap;
-  const sinks = links.filter(({ tap }) => tap.port.direction !== 'output');
+  const source = sources[0]?.slice;
+  const sinks = connections.filter(({ slice }) => slice.port.direction !== 'output');
   return {
     word: signal.word,
     shift: signal.shift + offset,
     pulledUp: signal.active === 'low',
-    sinks: sinks.map(({ tap, match }) => ({ ...tap, loop: !match.fromCore })),
+    sinks: sinks.map(({ slice, match }) => ({ ...slice, loop: !match.fromCore })),
     source,
     enable: undefined,
   };
 }
 
-function placeLoose(ports: readonly RtlPort[]): { loose: LoosePort[]; words: number } {
+function placeSideband(ports: readonly RtlPort[]): { sideband: SidebandPort[]; words: number } {
   let word = EXCHANGED_BUS_WORDS - 1;
   let shift = 32;
-  const loose = ports.map((port) => {
+  const sideband = ports.map((port) => {
     const fields = Array.from({ length: Math.ceil(port.width / 32) }, (_, n) => {
       const width = Math.min(32, port.width - 32 * n);
       if (shift + width > 32) [word, shift] = [word + 1, 0];
@@ -133,19 +137,19 @@ function placeLoose(ports: readonly RtlPort[]): { loose: LoosePort[]; words: num
     });
     return { port, fields };
   });
-  return { loose, words: word + 1 };
+  return { sideband, words: word + 1 };
 }
 
-function looseNets({ port, fields }: LoosePort): Net[] {
+function sidebandNets({ port, fields }: SidebandPort): Net[] {
   return fields.map(({ word, shift, width }, n) => {
-    const tap = { port, low: 32 * n, width, inverted: false, reversed: false };
-    const sinks = port.direction === 'output' ? [] : [{ ...tap, loop: false }];
+    const slice = { port, low: 32 * n, width, inverted: false, reversed: false };
+    const sinks = port.direction === 'output' ? [] : [{ ...slice, loop: false }];
     return {
       word,
       shift,
       pulledUp: false,
       sinks,
-      source: port.direction === 'input' ? undefined : tap,
+      source: port.direction === 'input' ? undefined : slice,
       enable: undefined,
     };
   });
@@ -155,7 +159,7 @@ function carriesValue({ word }: Net): boolean {
   return word !== WORD.control && word !== WORD.arbitration;
 }
 
-function masksOf(nets: readonly Net[], wanted: (net: Net, source: Tap) => boolean): Masks {
+function masksOf(nets: readonly Net[], wanted: (net: Net, source: PortSlice) => boolean): Masks {
   const masks = new Int32Array(EXCHANGED_BUS_WORDS);
   for (const net of nets) {
     if (net.source && wanted(net, net.source))
@@ -175,15 +179,15 @@ interface WiringInput {
 }
 
 export function wire({ top, matches, unmatched, roles, ownMaster, periodNs }: WiringInput): Wiring {
-  const groups = new Map<string, Link[]>();
-  for (const match of matches.filter(({ stem, enable }) => stem !== 'clk' && !enable)) {
-    for (const link of linksOf(match, roles, ownMaster)) {
-      const key = `${link.signal.name} ${link.offset} ${link.tap.width}`;
-      groups.set(key, [...(groups.get(key) ?? []), link]);
-    }
-  }
-  const nets = [...groups.values()].flatMap((links) => withEnable(netOf(top, links), links[0]!, matches));
-  const { loose, words } = placeLoose(unmatched);
+  const pins = matches.filter(({ stem, enable }) => stem !== 'clk' && !enable);
+  const groups = grouped(
+    pins.flatMap((match) => connectionsOf(match, roles, ownMaster)),
+    ({ signal, offset, slice }) => `${signal.name} ${offset} ${slice.width}`,
+  );
+  const nets = [...groups.values()].flatMap((connections) =>
+    withEnable(netOf(top, connections), connections[0]!, matches),
+  );
+  const { sideband, words } = placeSideband(unmatched);
   const pulledUp = new Int32Array(EXCHANGED_BUS_WORDS);
   for (const { word, mask, active } of BUS_SIGNALS.values()) {
     if (active === 'low' && word < EXCHANGED_BUS_WORDS) pulledUp[word]! |= mask;
@@ -191,15 +195,15 @@ export function wire({ top, matches, unmatched, roles, ownMaster, periodNs }: Wi
   return {
     harness: {
       ports: [...matches.map(({ port }) => port), ...unmatched],
-      clocks: matches.filter(({ stem }) => stem === 'clk').map(wholeTap),
-      nets: [...nets, ...loose.flatMap(looseNets)],
+      clocks: matches.filter(({ stem }) => stem === 'clk').map(wholePort),
+      nets: [...nets, ...sideband.flatMap(sidebandNets)],
       words,
       periodNs,
     },
-    loose,
-    sourced: masksOf(nets, () => true),
-    echoed: masksOf(nets, (_, { port }) => port.direction === 'inout'),
-    yielding: masksOf(nets, (net, { port }) => port.direction === 'output' && !net.enable && carriesValue(net)),
+    sideband,
+    drivable: masksOf(nets, () => true),
+    bidirectional: masksOf(nets, (_, { port }) => port.direction === 'inout'),
+    weak: masksOf(nets, (net, { port }) => port.direction === 'output' && !net.enable && carriesValue(net)),
     pulledUp,
   };
 }

@@ -14,8 +14,8 @@ const SHARED_ENABLES: Readonly<Record<string, readonly string[]>> = {
 };
 
 /** Words that mean nothing but an output enable, and words that may mean one. */
-const CLEAR_WORD = /^(?:\w*oe[nb]?|outen|tri|tristate|hiz|drive|drv)$/;
-const VAGUE_WORD = /^(?:en|ena|enb|enable|dir|t|z)$/;
+const DEFINITE_WORD = /^(?:\w*oe[nb]?|outen|tri|tristate|hiz|drive|drv)$/;
+const AMBIGUOUS_WORD = /^(?:en|ena|enb|enable|dir|t|z)$/;
 const MARK_WORD = /^(?:n|b|l|i|o|io|in|ni|no|\d+)$/;
 const DATA_WORD = /^(?:d|dh|dl|dq|db|dbus|dout|r?d?dat|r?d?data|databus)$/;
 const ADDRESS_WORD = /^(?:a|ab|abus|adr|addr|address)$/;
@@ -30,23 +30,23 @@ export function enableFor(stem: string, matches: readonly Match[]): Match | unde
 }
 
 /** Whether a name can only be that of an output enable, as `d_oe` and `d_t` can and `drtry_en` cannot. */
-export function isClearEnable(name: string): boolean {
+export function isDefiniteEnable(name: string): boolean {
   return /oe|_(t|hiz|tristate)(?![a-z])/.test(plainName(name));
 }
 
 /** Of several outputs that seem to enable one pin, keeps the one that does. */
-export function withoutRivalEnables(top: string, matches: readonly Match[]): Match[] {
+export function oneEnablePerPin(top: string, matches: readonly Match[]): Match[] {
   const isOutput = ({ enable, port }: Match): boolean => enable && port.direction !== 'input';
   return matches.filter((match) => {
     if (!isOutput(match)) return true;
     const all = matches.filter((other) => isOutput(other) && other.stem === match.stem);
-    const clear = all.filter(({ port }) => isClearEnable(port.name));
-    const rivals = clear.length > 0 ? clear : all;
+    const definite = all.filter(({ port }) => isDefiniteEnable(port.name));
+    const candidates = definite.length > 0 ? definite : all;
     // `d_oe` and `d_oe_n` are one enable.
-    if (rivals.length === 1 || (rivals.length === 2 && rivals[0]!.inverted !== rivals[1]!.inverted))
-      return match === rivals[0];
+    if (candidates.length === 1 || (candidates.length === 2 && candidates[0]!.inverted !== candidates[1]!.inverted))
+      return match === candidates[0];
     throw new InputError(
-      `${top}: ${rivals.map(({ port }) => port.name).join(' and ')} each seem to enable ${match.stem.toUpperCase()}. ` +
+      `${top}: ${candidates.map(({ port }) => port.name).join(' and ')} each seem to enable ${match.stem.toUpperCase()}. ` +
         'In a --map file, give all but one as null; or join them into a vector, with a bit for each lane.',
     );
   });
@@ -56,7 +56,7 @@ function wordsOf(name: string): string[] {
   return (plainName(name).match(/[a-z\d]+/g) ?? []).filter((word) => !MARK_WORD.test(word));
 }
 
-const isEnableWord = (word: string): boolean => CLEAR_WORD.test(word) || VAGUE_WORD.test(word);
+const isEnableWord = (word: string): boolean => DEFINITE_WORD.test(word) || AMBIGUOUS_WORD.test(word);
 
 /** Whether an enable goes with other ports that are no bus pins: `sda_oe` with `sda_i`, `sram_oe_n` with `sram_we_n`. */
 function servesOthers(base: readonly string[], others: readonly RtlPort[]): boolean {
@@ -78,37 +78,33 @@ function enabledBy(
   const words = wordsOf(port.name);
   if (!words.some(isEnableWord)) return undefined;
   const base = words.filter((word) => !isEnableWord(word));
-  if (
-    servesOthers(
-      base.filter((word) => word !== 'out'),
-      others,
-    )
-  )
-    return undefined;
+  const subject = base.filter((word) => word !== 'out');
+  if (servesOthers(subject, others)) return undefined;
   const rest = base.filter((word) => !wordsOf(pattern).includes(word));
-  const isClear = words.some((word) => CLEAR_WORD.test(word));
+  const isDefinite = words.some((word) => DEFINITE_WORD.test(word));
   const data = bare.find(({ stem }) => /^d[hl]?$/.test(stem));
   const address = bare.find(({ stem }) => stem === 'a');
   const named = bare.find(({ stem }) => rest.includes(stem));
   if (named) return named;
   if (rest.some((word) => DATA_WORD.test(word))) return data;
   if (rest.some((word) => ADDRESS_WORD.test(word))) return address;
-  if (!isClear) return rest.length > 0 && rest.every((word) => BUFFER_WORD.test(word)) ? (data ?? address) : undefined;
+  if (!isDefinite)
+    return rest.length > 0 && rest.every((word) => BUFFER_WORD.test(word)) ? (data ?? address) : undefined;
   return data ?? address ?? (rest.every((word) => CONTROL_WORD.test(word)) ? bare[0] : undefined);
 }
 
 /** An output that is read without its enable gives way to other drivers, so its clashes with them would go unseen. */
-export function refuseOpenEnables(
+export function refuseUnmatchedEnables(
   top: string,
   pattern: string,
   matches: readonly Match[],
-  strangers: readonly RtlPort[],
+  unrecognised: readonly RtlPort[],
 ): void {
   const bare = matches.filter(
     ({ stem, enable, port }) => !enable && port.direction === 'output' && !enableFor(stem, matches),
   );
-  for (const port of strangers.filter(({ direction }) => direction !== 'input')) {
-    const output = enabledBy(port, pattern, bare, strangers);
+  for (const port of unrecognised.filter(({ direction }) => direction !== 'input')) {
+    const output = enabledBy(port, pattern, bare, unrecognised);
     if (!output) continue;
     const pin = `${output.stem.replace(/^d[hl]$/, 'd')}_oe`;
     throw new InputError(

@@ -40,7 +40,7 @@ export function refuseNearPorts(
   top: string,
   pattern: string,
   matches: readonly Match[],
-  strangers: readonly RtlPort[],
+  unrecognised: readonly RtlPort[],
   hasParity: boolean,
 ): void {
   const pins = matches.filter(({ enable, stem }) => !enable && stem !== 'clk' && stem !== 'hreset');
@@ -48,16 +48,18 @@ export function refuseNearPorts(
     SOUGHT.includes(stem) && !pins.some((match) => match.stem === stem) && (hasParity || !/^[ad]p$/.test(stem));
   const low = pins.some(({ port }) => idlesHigh(port.name) && !readCoreName(port.name));
   const names = new NearNames(isSought, pattern, low);
-  const otherBuses = findBusPins(strangers).filter((group) => stemsOf(group).has('ts') && stemsOf(group).has('aack'));
+  const otherBuses = findBusPins(unrecognised).filter(
+    (group) => stemsOf(group).has('ts') && stemsOf(group).has('aack'),
+  );
   const foreign = new Set(otherBuses.flatMap((group) => group.pins.map(({ wire }) => wire)));
-  const doubts = strangers.flatMap((port) => {
+  const suspects = unrecognised.flatMap((port) => {
     if (foreign.has(port) || isJoinedToCore(port)) return [];
     const near = names.read(port).find((name) => facesBus(port, name, matches));
     return near ? [{ port, near }] : [];
   });
-  if (doubts.length === 0) return;
-  const guesses = doubts.map(({ port, near }) => `${port.name} may be ${near.stem.toUpperCase()}`);
-  const entries = doubts.map(({ port, near }) => entryFor(port, near, low));
+  if (suspects.length === 0) return;
+  const guesses = suspects.map(({ port, near }) => `${port.name} may be ${near.stem.toUpperCase()}`);
+  const entries = suspects.map(({ port, near }) => entryFor(port, near, low));
   throw new InputError(
     `${top}: ${guesses.join(', and ')}, for which no port was found. If so, give a --map file with ` +
       `{ ports: { ${entries.join(', ')} } }. There, null says that a port is no bus pin.`,

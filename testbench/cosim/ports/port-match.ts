@@ -5,7 +5,7 @@ import { counted } from '../../../waves/text/layout.js';
 import { findClocks, findResets } from '../../trace/names/clock-reset-names.js';
 import { type BusPin, findBusPins, isPerMaster, readings, stemsOf, widthOfStem } from '../../trace/names/pin-names.js';
 import type { RtlPort } from '../simulators/simulator.js';
-import { refuseOpenEnables, withoutRivalEnables } from './enables.js';
+import { oneEnablePerPin, refuseUnmatchedEnables } from './enables.js';
 import { type Match, namesOf } from './match.js';
 import { refuseNearPorts } from './near-ports.js';
 import type { PortMap, PortTarget } from './port-map.js';
@@ -53,7 +53,7 @@ function fitsWhole({ port, stem, enable, first, master }: Match): boolean {
   return first + port.width === full || ((stem === 'd' || stem === 'dp') && port.width === full / 2);
 }
 
-function mapped(top: string, port: RtlPort, { pin, bits, invert = false, reverse = false }: PortTarget): Match {
+function matchByMap(top: string, port: RtlPort, { pin, bits, invert = false, reverse = false }: PortTarget): Match {
   const reading = readName(pin, '*');
   const [reset] = findResets([{ name: pin, width: 1 }]);
   let match: Match;
@@ -76,7 +76,11 @@ function mapped(top: string, port: RtlPort, { pin, bits, invert = false, reverse
 }
 
 /** The ports that their names show to be pins of the bus. */
-function named(top: string, ports: readonly RtlPort[], taken: readonly Match[]): { pattern: string; matches: Match[] } {
+function matchByName(
+  top: string,
+  ports: readonly RtlPort[],
+  taken: readonly Match[],
+): { pattern: string; matches: Match[] } {
   const [best, second] = findBusPins(ports);
   if (!best) return { pattern: '*', matches: [] };
   const stems = (group: typeof best): string => [...stemsOf(group)].sort().join();
@@ -96,7 +100,7 @@ function named(top: string, ports: readonly RtlPort[], taken: readonly Match[]):
     if (!fitsWhole(misfit)) throw widthError(top, port, misfit);
     if (misfit.enable && pins.length > 0) matches.push(misfit);
   }
-  return { pattern: best.pattern, matches: withoutRivalEnables(top, matches) };
+  return { pattern: best.pattern, matches: oneEnablePerPin(top, matches) };
 }
 
 function samePin(a: Match, b: Match): boolean {
@@ -130,7 +134,7 @@ export function matchPorts(top: string, ports: readonly RtlPort[], map: PortMap,
   }
   const byMap = ports.flatMap((port) => {
     const target = given.get(port.name);
-    return target ? [mapped(top, port, typeof target === 'string' ? { pin: target } : target)] : [];
+    return target ? [matchByMap(top, port, typeof target === 'string' ? { pin: target } : target)] : [];
   });
   const hasParity = map.parity !== false;
   const parity = byMap.find(({ stem }) => !hasParity && PARITY_STEMS.includes(stem));
@@ -143,11 +147,11 @@ export function matchPorts(top: string, ports: readonly RtlPort[], map: PortMap,
   const rest = ports.filter(
     (port) => !given.has(port.name) && !tied.includes(port.name) && (hasParity || !isParity(port)),
   );
-  const { pattern, matches } = named(top, rest, byMap);
+  const { pattern, matches } = matchByName(top, rest, byMap);
   const inputs = rest.filter((port) => port.direction === 'input' && !matches.some((match) => match.port === port));
   const all = [...byMap, ...matches, ...clockAndReset(top, inputs, pattern, byMap)];
-  const strangers = rest.filter((port) => !all.some((match) => match.port === port));
-  refuseNearPorts(top, pattern, all, strangers, hasParity);
-  refuseOpenEnables(top, pattern, all, strangers);
+  const unrecognised = rest.filter((port) => !all.some((match) => match.port === port));
+  refuseNearPorts(top, pattern, all, unrecognised, hasParity);
+  refuseUnmatchedEnables(top, pattern, all, unrecognised);
   return all;
 }

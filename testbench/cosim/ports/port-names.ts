@@ -1,10 +1,15 @@
+import { BUS_SIGNALS, type BusSignal } from '../../../model/signals/bus-signals.js';
 import { isPinName, PIN_KINDS, type PinName } from '../../../model/signals/pin-table.js';
 import { plainName, readCoreName } from '../../trace/names/pin-names.js';
 
 /** Words after which a bare `n` is a sign of active low, and not the end of a word such as `scan` or `token`. */
 const STROBES =
   'rst|reset|irq|fiq|int|intr|nmi|smi|mcp|cs|ce|we|oe|rd|wr|wait|hold|halt|stall|busy|ready|rdy|req|gnt|ack|err';
-const GLUED_SIGN = new RegExp(`(?:rst|reset)n$|(?:^|_)(?:(?:${STROBES})n|n(?:${STROBES}))\\d*$`);
+const ATTACHED_N = new RegExp(`(?:rst|reset)n$|(?:^|_)(?:(?:${STROBES})n|n(?:${STROBES}))\\d*$`);
+
+export function signalOfStem(stem: string): BusSignal | undefined {
+  return BUS_SIGNALS.get(stem) ?? BUS_SIGNALS.get(`${stem}_n`);
+}
 
 /** The pin of the core that a port is named for, apart from the bus: `core_int`, `core1_int` or `core_int_o`. */
 export function corePinNamed(name: string): PinName | undefined {
@@ -22,5 +27,5 @@ export function idlesHigh(name: string): boolean {
   const bare = plainName(name)
     .replace(/^(?:io|in|i)_(?=.)/, '')
     .replace(/(?:_pad)?_(?:io|in|i)(?=_?\d*$)/, '');
-  return /_(?:ni?|b|l|bar)(?:_?\d+|i)?$|_$|^n_/.test(bare) || GLUED_SIGN.test(bare) || /(?:^|_)n[A-Z]/.test(name);
+  return /_(?:ni?|b|l|bar)(?:_?\d+|i)?$|_$|^n_/.test(bare) || ATTACHED_N.test(bare) || /(?:^|_)n[A-Z]/.test(name);
 }

@@ -5,7 +5,7 @@ import type { Side } from '../../check/results.js';
 import type { RtlPort } from '../simulators/simulator.js';
 import { type Match, namesOf } from './match.js';
 
-const ANSWERS = ['aack', 'ta', 'drtry', 'tea', 'dbdis', 'dh', 'dl', 'dp'];
+const SLAVE_OUTPUTS = ['aack', 'ta', 'drtry', 'tea', 'dbdis', 'dh', 'dl', 'dp'];
 
 export function isArbitration({ stem, enable }: Match): boolean {
   return ARBITRATION_STEMS.includes(stem) && !enable;
@@ -101,7 +101,7 @@ export class Roles {
   /** The role in which it would drive a pin. */
   sideOf(stem: string): Side {
     if (stem === 'artry') return 'snooper';
-    if (this.slave && ANSWERS.includes(stem)) return 'slave';
+    if (this.slave && SLAVE_OUTPUTS.includes(stem)) return 'slave';
     return this.master ? 'master' : this.slave ? 'slave' : 'arbiter';
   }
 

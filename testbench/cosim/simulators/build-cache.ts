@@ -12,16 +12,16 @@ function cacheFolder(): string {
 }
 
 /**
- * The path of a file that depends only on `ingredients`; `make` builds it if the cache lacks it. Where the cache cannot
+ * The path of a file that depends only on `inputs`; `make` builds it if the cache lacks it. Where the cache cannot
  * be written, the path is the one that `make` gave.
  */
 export async function cached(
-  ingredients: readonly (string | Uint8Array)[],
+  inputs: readonly (string | Uint8Array)[],
   extension: 'node' | 'o',
   make: () => Promise<string>,
 ): Promise<string> {
   const hash = createHash('sha256');
-  for (const ingredient of ingredients) hash.update(`${ingredient.length}:`).update(ingredient);
+  for (const input of inputs) hash.update(`${input.length}:`).update(input);
   const path = join(cacheFolder(), `${hash.digest('hex').slice(0, 32)}.${extension}`);
   if (existsSync(path)) {
     attempt(() => utimesSync(path, new Date(), new Date()));

@@ -1,4 +1,4 @@
-import type { Design, Harness, Net, RtlPort, Tap } from './simulator.js';
+import type { Design, Harness, Net, PortSlice, RtlPort } from './simulator.js';
 
 export const HARNESS_MODULE = 'g2bus_harness';
 
@@ -13,7 +13,7 @@ export function harnessText(design: Design, harness: Harness, states: 2 | 4): Ha
   return new HarnessWriter(harness, states).write(design);
 }
 
-function slice(name: string, low: number, width: number, reversed = false): string {
+function partSelect(name: string, low: number, width: number, reversed = false): string {
   if (!reversed) return `${name}[${low + width - 1}:${low}]`;
   return `{${Array.from({ length: width }, (_, bit) => `${name}[${low + bit}]`).join(', ')}}`;
 }
@@ -39,10 +39,10 @@ class HarnessWriter {
   write({ top, parameters }: Design): HarnessText {
     const { ports, clocks, nets } = this.#harness;
     const overrides = Object.entries(parameters).map(([name, value]) => `.${name}(${value})`);
-    const connections = ports.map((port) => `.\\${port.name} (${this.#socket(port)})`);
+    const connections = ports.map((port) => `.\\${port.name} (${this.#portNet(port)})`);
     const lines = [
       ...ports.flatMap((port) => this.#declare(port)),
-      ...clocks.map((tap) => `assign ${this.#bits(tap)} = ${tap.inverted ? '~' : ''}clock;`),
+      ...clocks.map((slice) => `assign ${this.#bits(slice)} = ${slice.inverted ? '~' : ''}clock;`),
       ...nets.flatMap((net) => [...this.#pull(net), ...net.sinks.map((sink) => this.#feed(net, sink))]),
       `\\${top} ${overrides.length > 0 ? ` #(${overrides.join(', ')})` : ''} dut (${connections.join(', ')});`,
     ];
@@ -54,23 +54,23 @@ class HarnessWriter {
   }
 
   /** Icarus allows no pull-up on a net that a `logic` output drives, so there an output has a net to itself. */
-  #socket(port: RtlPort): string {
+  #portNet(port: RtlPort): string {
     return `${this.#wire(port)}${port.direction === 'output' && !this.#twoState ? '_own' : ''}`;
   }
 
   #declare(port: RtlPort): string[] {
-    const [wire, socket] = [this.#wire(port), this.#socket(port)];
+    const [wire, portNet] = [this.#wire(port), this.#portNet(port)];
     const type = port.width > 1 ? `wire [${port.width - 1}:0]` : 'wire';
-    return wire === socket ? [`${type} ${wire};`] : [`${type} ${wire}, ${socket};`, `assign ${wire} = ${socket};`];
+    return wire === portNet ? [`${type} ${wire};`] : [`${type} ${wire}, ${portNet};`, `assign ${wire} = ${portNet};`];
   }
 
-  #bits({ port, low, width }: Tap, reversed = false): string {
-    return width === port.width && !reversed ? this.#wire(port) : slice(this.#wire(port), low, width, reversed);
+  #bits({ port, low, width }: PortSlice, reversed = false): string {
+    return width === port.width && !reversed ? this.#wire(port) : partSelect(this.#wire(port), low, width, reversed);
   }
 
   /** What a port shows, in the net's polarity and bit order. */
-  #read(tap: Tap): string {
-    return `${tap.inverted ? '~' : ''}${this.#bits(tap, tap.reversed && tap.width > 1)}`;
+  #read(slice: PortSlice): string {
+    return `${slice.inverted ? '~' : ''}${this.#bits(slice, slice.reversed && slice.width > 1)}`;
   }
 
   #pull({ pulledUp, source }: Net): string[] {
@@ -80,20 +80,21 @@ class HarnessWriter {
 
   #feed(net: Net, sink: Net['sinks'][number]): string {
     const low = net.word * this.#wordBits + net.shift;
-    const bus = slice('in', low, sink.width, sink.reversed);
-    const value = sink.port.direction === 'inout' ? this.#share(net, sink, bus, low) : this.#seen(net, sink, bus);
+    const bus = partSelect('in', low, sink.width, sink.reversed);
+    const value =
+      sink.port.direction === 'inout' ? this.#inoutDrive(net, sink, bus, low) : this.#inputValue(net, sink, bus);
     return `assign ${this.#bits(sink)} = ${value};`;
   }
 
   /** What we put on an inout, leaving room for the RTL's own drive. */
-  #share(net: Net, sink: Tap, bus: string, low: number): string {
+  #inoutDrive(net: Net, sink: PortSlice, bus: string, low: number): string {
     if (net.pulledUp) return `${bus} ? 1'bz : 1'b${sink.inverted ? 1 : 0}`;
     const value = `${sink.inverted ? '~' : ''}${bus}`;
     return this.#twoState ? `in[${low + 32}] && !in[${low}] ? ${sink.width}'bz : ${value}` : value;
   }
 
   /** What an input sees: the other parts' drive, and the RTL's own where a board would bring it back. */
-  #seen({ pulledUp, source, enable }: Net, sink: Net['sinks'][number], bus: string): string {
+  #inputValue({ pulledUp, source, enable }: Net, sink: Net['sinks'][number], bus: string): string {
     let value = bus;
     if (sink.loop && source?.width === sink.width && source.reversed === sink.reversed) {
       const own = this.#read({ ...source, reversed: false });

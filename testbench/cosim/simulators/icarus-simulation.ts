@@ -39,25 +39,25 @@ function periodIn(program: Buffer, periodNs: number): number {
   return periodNs * 10 ** (Number(exponent) - 9);
 }
 
-type Descriptors = Readonly<Record<'requests' | 'replies' | 'lifeline' | 'log', number>>;
+type Descriptors = Readonly<Record<'requests' | 'replies' | 'killPipe' | 'log', number>>;
 
 /** Starts the simulator on named pipes, which can be read synchronously. Their names are gone when this returns. */
 function launch(program: Uint8Array): Descriptors {
   const folder = mkdtempSync(join(tmpdir(), 'g2bus-'));
   try {
-    const paths = ['requests', 'replies', 'lifeline'].map((name) => join(folder, name));
+    const paths = ['requests', 'replies', 'killPipe'].map((name) => join(folder, name));
     const made = spawnSync('mkfifo', paths, { encoding: 'utf8' });
     if (made.status !== 0) {
       throw new InputError(`mkfifo cannot make pipes in ${tmpdir()}: ${made.error?.message ?? made.stderr.trim()}`);
     }
-    const [requests, replies, lifeline] = paths.map(openPipe) as [Pipe, Pipe, Pipe];
+    const [requests, replies, killPipe] = paths.map(openPipe) as [Pipe, Pipe, Pipe];
     const log = openSync(join(folder, 'log'), 'a+');
     const code = openSync(join(folder, 'program'), 'w+');
     writeSync(code, program, 0, program.length, 0);
-    const stdio = [requests.read, log, log, replies.write, lifeline.read, code];
+    const stdio = [requests.read, log, log, replies.write, killPipe.read, code];
     spawn('/bin/sh', ['-c', SUPERVISOR], { detached: true, stdio }).unref();
-    for (const theirs of [requests.read, replies.write, lifeline.read, code]) closeSync(theirs);
-    return { requests: requests.write, replies: replies.read, lifeline: lifeline.write, log };
+    for (const theirs of [requests.read, replies.write, killPipe.read, code]) closeSync(theirs);
+    return { requests: requests.write, replies: replies.read, killPipe: killPipe.write, log };
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }
@@ -97,7 +97,7 @@ export class IcarusSimulation implements Simulation {
     this.#assertions = new Assertions(top);
     this.#log = new IcarusLog(this.#assertions, periodIn(program, periodNs));
     this.#fds = launch(program);
-    this.#watchdog = new Watchdog(this.#fds.lifeline, options.hangSeconds);
+    this.#watchdog = new Watchdog(this.#fds.killPipe, options.hangSeconds);
   }
 
   step(): void {
@@ -167,7 +167,7 @@ export class IcarusSimulation implements Simulation {
     this.#receive(this.#chunk);
     this.#watchdog.stop();
     this.#readLog(true);
-    for (const fd of [this.#fds.replies, this.#fds.lifeline, this.#fds.log]) closeSync(fd);
+    for (const fd of [this.#fds.replies, this.#fds.killPipe, this.#fds.log]) closeSync(fd);
     this.#stopped = this.#explain(status === '' ? undefined : Number(status));
     return this.#stopped;
   }

@@ -4,7 +4,7 @@ import { suggest } from '../../../waves/files/suggest.js';
 import { HARNESS_MODULE, harnessText } from './harness.js';
 import { IcarusSimulation, REPLY_FD } from './icarus-simulation.js';
 import type { Build, Design, Elaboration, Harness, RtlPort } from './simulator.js';
-import { chooseLanguage, compileError, TempFolder, type ToolResult } from './tools.js';
+import { chooseLanguage, compileError, preprocessorFlags, TempFolder, type ToolResult } from './tools.js';
 
 /** Icarus Verilog: four-state, in a process of its own. */
 export function icarus(design: Design): Promise<Elaboration> {
@@ -28,12 +28,12 @@ function withAdvice(text: string): string {
 function compile(folder: TempFolder, design: Design, args: readonly string[]): Promise<ToolResult> {
   // Without this, #1 in a file with no `timescale would be a second.
   writeFileSync(folder.path('commands'), '+timescale+1ns/1ps\n');
-  const flags = [
-    ...['-o', folder.path('design.vvp'), '-c', folder.path('commands')],
-    ...design.includes.map((folder) => `-I${folder}`),
-    ...Object.entries(design.defines).map(([name, value]) => `-D${name}=${value}`),
-  ];
-  return folder.run('iverilog', [...flags, ...design.simArgs, ...args, ...design.files], 'iverilog');
+  const flags = ['-o', folder.path('design.vvp'), '-c', folder.path('commands')];
+  return folder.run(
+    'iverilog',
+    [...flags, ...preprocessorFlags(design), ...design.simArgs, ...args, ...design.files],
+    'iverilog',
+  );
 }
 
 /** The lines of the compiled program that declare the top module's own ports, parameters and nets. */
@@ -57,8 +57,8 @@ function checkParameters(design: Design, scope: string, warnings: string): void 
   if (name === undefined || !(name in design.parameters)) return;
   const known = Array.from(scope.matchAll(/^P_\w+ \.param\/\w+ "(.*?)" 0 /gm), (match) => match[1]!);
   const near = suggest(name, known);
-  const cure = near ? `Did you mean ${near}?` : `It has ${known.join(', ') || 'none'}.`;
-  throw new InputError(`${design.top} has no parameter ${name}. ${cure}`);
+  const advice = near ? `Did you mean ${near}?` : `It has ${known.join(', ') || 'none'}.`;
+  throw new InputError(`${design.top} has no parameter ${name}. ${advice}`);
 }
 
 function build(design: Design, harness: Harness, language: readonly string[]): Promise<Build> {
@@ -72,7 +72,7 @@ function build(design: Design, harness: Harness, language: readonly string[]): P
 }
 
 /**
- * Trades one record a clock, in the simulator's own binary four-state form (%z). Inputs change a little after the
+ * Exchanges one record a clock, in the simulator's own binary four-state form (%z). Inputs change a little after the
  * rising edge and outputs are sampled just before the next, which leaves room for the RTL's delays. The reply goes out
  * before that edge, so that the simulator works on it while we work on our side's.
  */

@@ -23,7 +23,7 @@ export interface RtlPort {
 }
 
 /** Some bits of a port. `low` counts from the port's rightmost bit. */
-export interface Tap {
+export interface PortSlice {
   readonly port: RtlPort;
   readonly low: number;
   readonly width: number;
@@ -38,17 +38,17 @@ export interface Net {
   /** One active-low bit with a pull-up. */
   readonly pulledUp: boolean;
   /** The inputs and inouts that it feeds. With `loop`, an input also sees what `source` drives. */
-  readonly sinks: readonly (Tap & { readonly loop: boolean })[];
+  readonly sinks: readonly (PortSlice & { readonly loop: boolean })[];
   /** The output or inout that is read back. */
-  readonly source: Tap | undefined;
+  readonly source: PortSlice | undefined;
   /** While this bit is low, `source` floats. */
-  readonly enable: Tap | undefined;
+  readonly enable: PortSlice | undefined;
 }
 
 /** How the top module is wired to the exchange. */
 export interface Harness {
   readonly ports: readonly RtlPort[];
-  readonly clocks: readonly Tap[];
+  readonly clocks: readonly PortSlice[];
   readonly nets: readonly Net[];
   readonly words: number;
   readonly periodNs: number;
@@ -61,8 +61,8 @@ export interface SimulationOptions {
   readonly hangSeconds: number;
 }
 
-/** The first clock also loads the design and runs its `initial` blocks. */
-export const FIRST_CLOCK_PATIENCE = 3;
+/** The first clock may take this many times as long, since it also loads the design and runs its `initial` blocks. */
+export const FIRST_CLOCK_HANG_FACTOR = 3;
 
 /** A running design. Word n of the exchange is a level at index 2n and its unknown bits at 2n + 1, as in `Wires`. */
 export interface Simulation {
@@ -90,7 +90,7 @@ export type Simulator = (design: Design) => Promise<Elaboration>;
 
 export type StopCause = 'finish' | 'error' | 'hang' | 'crash';
 
-const STOPS: Readonly<Record<StopCause, readonly [what: string, cure: string]>> = {
+const STOPS: Readonly<Record<StopCause, readonly [what: string, advice: string]>> = {
   finish: [
     'the RTL ended the simulation with $finish or $stop',
     'g2bus decides when a run ends: leave testbench code out of the files, or guard it with `ifdef',
@@ -110,10 +110,10 @@ export class SimulationStopped extends InputError {
 
   /** `clock` counts from 1 at power-up. */
   constructor(top: string, cause: StopCause, clock: number, detail: string) {
-    const [what, cure] = STOPS[cause];
+    const [what, advice] = STOPS[cause];
     const cycle = clock - 1 - HARD_RESET_CYCLES;
     const when = cycle < 0 ? `in clock ${clock} of the power-up reset` : `in cycle ${cycle}`;
-    super(`${top}: ${what}, ${when}${detail ? ` (${detail.trim()})` : ''}. ${cure}.`);
+    super(`${top}: ${what}, ${when}${detail ? ` (${detail.trim()})` : ''}. ${advice}.`);
     this.cycle = cycle;
   }
 }

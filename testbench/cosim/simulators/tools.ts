@@ -52,8 +52,8 @@ export class TempFolder {
     return join(this.#folder, ...parts);
   }
 
-  /** `supplier` is the Debian package that has the tool. */
-  run(tool: string, args: readonly string[], supplier: string): Promise<ToolResult> {
+  /** `debianPackage` is the one to install if the tool is missing. */
+  run(tool: string, args: readonly string[], debianPackage: string): Promise<ToolResult> {
     return new Promise((resolve, reject) => {
       // In a group of its own, so that its children can be ended with it; their temporary files go in our folder.
       const env = { ...process.env, TMPDIR: this.#folder, TMP: this.#folder };
@@ -64,7 +64,7 @@ export class TempFolder {
         stream.setEncoding('utf8').on('data', (more) => (text += more));
       child.on('error', (error: NodeJS.ErrnoException) => {
         const cause = error.code === 'ENOENT' ? 'is not installed, or not on the PATH' : `cannot run (${error.code})`;
-        reject(new InputError(`${tool} ${cause}. On Debian and Ubuntu: sudo apt install ${supplier}`));
+        reject(new InputError(`${tool} ${cause}. On Debian and Ubuntu: sudo apt install ${debianPackage}`));
       });
       child.on('close', (status, signal) => {
         this.#groups.delete(child.pid ?? 0);
@@ -84,6 +84,14 @@ export class TempFolder {
     this.#groups.clear();
     rmSync(this.#folder, { recursive: true, force: true, maxRetries: 3 });
   }
+}
+
+/** The flags that both compilers take. */
+export function preprocessorFlags({ includes, defines }: Design): string[] {
+  return [
+    ...includes.map((folder) => `-I${folder}`),
+    ...Object.entries(defines).map(([name, value]) => `-D${name}=${value}`),
+  ];
 }
 
 export function compileError(tool: string, design: Design, text: string): InputError {

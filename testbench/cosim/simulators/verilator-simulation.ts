@@ -1,6 +1,6 @@
 import { Assertions } from './assertions.js';
 import {
-  FIRST_CLOCK_PATIENCE,
+  FIRST_CLOCK_HANG_FACTOR,
   type Harness,
   type Simulation,
   type SimulationOptions,
@@ -45,7 +45,7 @@ export class VerilatorSimulation implements Simulation {
   constructor(top: string, addon: Addon, { words, periodNs }: Harness, options: SimulationOptions) {
     const memory = new Int32Array(new ArrayBuffer(4 * (4 * words + 1)));
     const hangMs = Math.min(1000 * options.hangSeconds, 2 ** 29);
-    memory.set([periodNs * 1000, hangMs, FIRST_CLOCK_PATIENCE * hangMs]);
+    memory.set([periodNs * 1000, hangMs, FIRST_CLOCK_HANG_FACTOR * hangMs]);
     this.inputs = memory.subarray(0, 2 * words);
     this.outputs = memory.subarray(2 * words, 4 * words);
     this.#status = memory.subarray(4 * words);
@@ -61,7 +61,7 @@ export class VerilatorSimulation implements Simulation {
     if (this.#stopped) throw this.#stopped;
     this.#clocks++;
     this.#step();
-    if (this.#status[0] !== 0) this.#attend();
+    if (this.#status[0] !== 0) this.#handleStatus();
   }
 
   resetEnded(): void {
@@ -75,7 +75,7 @@ export class VerilatorSimulation implements Simulation {
     if (this.#assertions.failed) throw this.#assertions.error;
   }
 
-  #attend(): void {
+  #handleStatus(): void {
     const cause = CAUSES[this.#status[0]! >> 1];
     this.#readOutput();
     if (this.#assertions.failed) throw this.#stop(this.#assertions.error!);

@@ -6,7 +6,7 @@ import { packagePath } from '../../../waves/files/package-path.js';
 import { cached } from './build-cache.js';
 import { HARNESS_MODULE, harnessText } from './harness.js';
 import type { Build, Design, Elaboration, Harness } from './simulator.js';
-import { chooseLanguage, compileError, TempFolder, type ToolResult } from './tools.js';
+import { chooseLanguage, compileError, preprocessorFlags, TempFolder, type ToolResult } from './tools.js';
 import { readJson } from './verilator-json.js';
 import { type Addon, VerilatorSimulation } from './verilator-simulation.js';
 import { readXml } from './verilator-xml.js';
@@ -44,12 +44,12 @@ export function verilator(design: Design): Promise<Elaboration> {
 }
 
 function verilate(folder: TempFolder, design: Design, args: readonly string[]): Promise<ToolResult> {
-  const flags = [
-    ...[...VERILATOR_FLAGS.split(' '), '--prefix', 'Vharness', '--Mdir', folder.path('model')],
-    ...design.includes.map((folder) => `-I${folder}`),
-    ...Object.entries(design.defines).map(([name, value]) => `-D${name}=${value}`),
-  ];
-  return folder.run('verilator', [...flags, ...design.simArgs, ...args, ...design.files], 'verilator');
+  const flags = [...VERILATOR_FLAGS.split(' '), '--prefix', 'Vharness', '--Mdir', folder.path('model')];
+  return folder.run(
+    'verilator',
+    [...flags, ...preprocessorFlags(design), ...design.simArgs, ...args, ...design.files],
+    'verilator',
+  );
 }
 
 function errorsOnly(text: string): string {
@@ -97,8 +97,8 @@ function build(design: Design, harness: Harness, language: readonly string[], so
     const compiler = await findCompiler(folder);
     const text = harnessModule(design, harness);
     const contents = [...design.files, ...sources].map((file) => readSource(file));
-    const ingredients = [compiler.identity, VERILATOR_FLAGS, JSON.stringify([design, language]), text, ...contents];
-    const library = await cached(ingredients, 'node', async () => {
+    const inputs = [compiler.identity, VERILATOR_FLAGS, JSON.stringify([design, language]), text, ...contents];
+    const library = await cached(inputs, 'node', async () => {
       writeFileSync(folder.path('harness.sv'), text);
       const args = [...language, '--cc', '-O3', '--top-module', HARNESS_MODULE, folder.path('harness.sv')];
       const result = await verilate(folder, design, args);
@@ -135,9 +135,9 @@ function load(library: string): Addon {
     return createRequire(import.meta.url)(library) as Addon;
   } catch (error) {
     const { message } = error as Error;
-    const cure = message.includes('undefined symbol')
+    const advice = message.includes('undefined symbol')
       ? 'DPI and --timing are not supported'
       : 'Delete that file and retry';
-    throw new InputError(`Cannot load the Verilator model: ${message}. ${cure}.`);
+    throw new InputError(`Cannot load the Verilator model: ${message}. ${advice}.`);
   }
 }

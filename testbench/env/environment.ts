@@ -14,6 +14,7 @@ import type { Port } from '../agents/part.js';
 import type { Transaction, Violation } from '../check/results.js';
 import type { BusSetup, MasterSetup, Sample } from '../check/sample.js';
 import { CoherenceScoreboard } from './coherence.js';
+import type { FaultDriver } from './faults/fault-environment.js';
 import type { Observer } from './observer.js';
 import { type BenchSettings, coreOptionsOf, isPart } from './options.js';
 import { edgeTime } from './timing.js';
@@ -21,16 +22,6 @@ import { edgeTime } from './timing.js';
 interface Listeners {
   transaction(transaction: Transaction): void;
   violation(violation: Violation): void;
-}
-
-/** Overrules the reference parts' outputs, to inject a fault. */
-export interface FaultDriver {
-  /** The bench is not idle yet. */
-  readonly busy: boolean;
-  /** Called when the parts have had their edge. */
-  overrideOutputs(): void;
-  /** Called when the next cycle is on `bus`. Returns that cycle as the reference parts are to read it. */
-  restore(bus: BusWires): BusWires;
 }
 
 function busSetup({ bus, drtry, cores, dma, extraMasters, absent, design }: BenchSettings): BusSetup {

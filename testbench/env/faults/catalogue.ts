@@ -6,19 +6,18 @@ import { ARBITER_FAULTS } from './arbiter-faults.js';
 import { DMA_ADDRESS_FAULTS } from './dma-address-faults.js';
 import { DMA_ARBITRATION_FAULTS } from './dma-arbitration-faults.js';
 import { DMA_DATA_FAULTS } from './dma-data-faults.js';
-import type { Fault } from './fault.js';
+import type { Culprit, Fault, PartFault } from './fault.js';
 import { MEMORY_ADDRESS_FAULTS } from './memory-address-faults.js';
 import { MEMORY_DATA_FAULTS } from './memory-data-faults.js';
 import { STARVATION_FAULTS } from './starvation-faults.js';
 
-export const FAULTS: readonly Fault[] = [
-  ...ARBITER_FAULTS,
-  ...STARVATION_FAULTS,
-  ...MEMORY_ADDRESS_FAULTS,
-  ...MEMORY_DATA_FAULTS,
-  ...DMA_ARBITRATION_FAULTS,
-  ...DMA_ADDRESS_FAULTS,
-  ...DMA_DATA_FAULTS,
+const faultsOf = (part: Culprit, ...lists: (readonly Fault[])[]): PartFault[] =>
+  lists.flat().map((fault) => ({ ...fault, part }));
+
+export const FAULTS: readonly PartFault[] = [
+  ...faultsOf('arbiter', ARBITER_FAULTS, STARVATION_FAULTS),
+  ...faultsOf('memory', MEMORY_ADDRESS_FAULTS, MEMORY_DATA_FAULTS),
+  ...faultsOf('dma', DMA_ARBITRATION_FAULTS, DMA_ADDRESS_FAULTS, DMA_DATA_FAULTS),
 ];
 
 /** The rules that `Bench.inject` takes. */
@@ -26,7 +25,7 @@ export const INJECTABLE_RULES: readonly string[] = FAULTS.map(({ rule }) => rule
 
 /** The rules that no reference part can break, by reason. */
 // biome-ignore format: lists of names
-export const OUT_OF_REACH: Readonly<Record<string, readonly string[]>> = {
+export const NOT_INJECTABLE: Readonly<Record<string, readonly string[]>> = {
   'it holds only a G2 to what that core promises beyond the 60x protocol': [
     'g2-abb-without-ts', 'g2-abb-held', 'g2-pipeline-depth', 'g2-transfer-type', 'g2-transfer-form', 'g2-transfer-size',
     'g2-external-control-misaligned', 'g2-transfer-code', 'g2-burst-cache-inhibited', 'g2-global', 'g2-artry-unsnooped',
@@ -50,21 +49,19 @@ export const OUT_OF_REACH: Readonly<Record<string, readonly string[]>> = {
   "it is about a test's own expectations": ['expected-value'],
 };
 
-function offer(id: string, candidates: readonly string[]): string {
-  const near = suggest(id, candidates);
+function hintFor(id: string): string {
+  const near = suggest(id, INJECTABLE_RULES);
   return near ? `Did you mean "${near}"?` : '`g2bus rules --injectable` lists those that can be injected.';
 }
 
 /** Throws an `InputError` unless a reference part can break the rule in this mode. */
-export function faultFor(id: string, mode: BusMode): Fault {
+export function faultFor(id: string, mode: BusMode): PartFault {
   const rule = RULES.find((candidate) => candidate.id === id);
-  if (!rule) throw new InputError(`There is no rule "${id}". ${offer(id, INJECTABLE_RULES)}`);
+  if (!rule) throw new InputError(`There is no rule "${id}". ${hintFor(id)}`);
   const fault = FAULTS.find((candidate) => candidate.rule === id);
   if (!fault) {
-    const reason = Object.keys(OUT_OF_REACH).find((key) => OUT_OF_REACH[key]!.includes(id));
-    throw new InputError(
-      `The arbiter, the memory and the DMA master cannot break ${id}: ${reason}. ${offer(id, INJECTABLE_RULES)}`,
-    );
+    const reason = Object.keys(NOT_INJECTABLE).find((key) => NOT_INJECTABLE[key]!.includes(id));
+    throw new InputError(`The arbiter, the memory and the DMA master cannot break ${id}: ${reason}. ${hintFor(id)}`);
   }
   if (rule.modes?.(mode) === false) {
     throw new InputError(`${id} cannot be broken in this mode (${describeMode(mode)}); choose another mode or rule.`);

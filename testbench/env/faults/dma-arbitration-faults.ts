@@ -1,172 +1,147 @@
 import { wordParity } from '../../../model/protocol/parity.js';
 import { TT } from '../../../model/protocol/transfer-type.js';
 import { AACK, ABB, ARTRY, BUS, IDLE_ATTRIBUTES, MASTER_SHIFT, TS, WORD } from '../../../model/signals/bus-signals.js';
-import { addressOnly, read } from './errands.js';
-import { type Deed, type Fault, throughout } from './fault.js';
-import type { Scene } from './scene.js';
+import { type Fault, type FaultSequence, forceWhile } from './fault.js';
+import type { FaultContext } from './fault-context.js';
+import { addressOnly, read } from './triggers.js';
 
 /** The DMA master starts an address-only tenure in the coming cycle, whether it may or not. */
-function* barge(scene: Scene, globalKill = false): Deed {
-  const { dma, spareLine } = scene;
-  scene.breaks();
-  scene.dmaDrives('ts', true);
-  scene.dmaRequests(false);
+function* forceTenure(context: FaultContext, globalKill = false): FaultSequence {
+  const { dma, spareLine } = context;
+  context.markViolation();
+  context.dmaDrives('ts', true);
+  context.dmaRequests(false);
   do {
-    scene.dmaDrives('abb', true);
+    context.dmaDrives('abb', true);
     dma.set(BUS.a, spareLine);
     dma.drive(WORD.attributes, -1, IDLE_ATTRIBUTES);
     dma.set(BUS.ap, wordParity(spareLine));
     dma.set(BUS.tt, globalKill ? TT.kill : TT.sync);
     dma.set(BUS.gbl_n, globalKill ? 0 : 1);
     yield;
-  } while (!scene.now.has(AACK));
+  } while (!context.now.has(AACK));
 }
 
-/** The arbiter grants the bus for `barge`, and the DMA master's ordinary work does not take that grant. */
-function* grantForBarge(scene: Scene): Deed {
-  scene.grant('bg', scene.dmaBit);
-  scene.dmaMisreads('bg');
+/** The arbiter grants the bus for `forceTenure`, and the DMA master's ordinary work does not take that grant. */
+function* grantForForcedTenure(context: FaultContext): FaultSequence {
+  context.grant('bg', context.dmaBit);
+  context.dmaMisreads('bg');
   yield;
 }
 
-const quiescent = ({ env }: Scene): boolean =>
+const withoutAbb = forceWhile(ABB, (context) => context.dmaDrives('abb', false));
+
+const quiescent = ({ env }: FaultContext): boolean =>
   env.cores.some(({ powerMode, pins }) => powerMode !== 'full' && pins.core_qreq.asserted);
 
 /** The DMA master's faults in winning and holding the address bus. */
 export const DMA_ARBITRATION_FAULTS: readonly Fault[] = [
   {
     rule: 'ts-too-long',
-    part: 'dma',
-    errands: [read()],
+    triggers: [read()],
     ready: ({ now, dmaBit }) => now.owners('ts') === dmaBit,
-    flip: (scene) => scene.dmaDrives('ts', true),
+    force: (context) => context.dmaDrives('ts', true),
   },
   {
     rule: 'ts-during-tenure',
-    part: 'dma',
-    errands: [read({ aackDelay: 2 })],
+    triggers: [read({ aackDelay: 2 })],
     ready: ({ now, next, dmaBit }) => next.owners('abb') === dmaBit && !now.has(TS) && !next.has(TS),
-    flip: (scene) => scene.dmaDrives('ts', true),
+    force: (context) => context.dmaDrives('ts', true),
   },
   {
     rule: 'ts-too-soon',
-    part: 'dma',
-    errands: [read()],
+    triggers: [read()],
     ready: ({ now, next }) => now.has(AACK) && !next.has(ARTRY),
-    play: barge,
+    sequence: forceTenure,
   },
   {
     rule: 'ts-under-artry',
-    part: 'dma',
-    errands: [read({ artry: true })],
-    ready: (scene) => scene.retryEnds,
-    play: barge,
+    triggers: [read({ artry: true })],
+    ready: (context) => context.retryEnds,
+    sequence: forceTenure,
   },
   {
     rule: 'ts-without-grant',
-    part: 'dma',
-    errands: [{ ...read(), byCore: true }],
-    ready: (scene) => scene.addressBusFree && (scene.now.masters('bg') & scene.dmaBit) === 0,
-    play: barge,
+    triggers: [{ ...read(), byCore: true }],
+    ready: (context) => context.addressBusFree && (context.now.masters('bg') & context.dmaBit) === 0,
+    sequence: forceTenure,
   },
   {
     rule: 'ts-while-abb',
-    part: 'dma',
-    errands: [{ ...read(), byCore: true }],
+    triggers: [{ ...read(), byCore: true }],
     // ABB ahead of TS is legal on a grant, so this takes none. Nor may it keep a snooper from its push.
-    ready: (scene) => scene.addressBusFree && (scene.now.masters('bg') & scene.dmaBit) === 0,
-    *play(scene) {
-      scene.dmaDrives('abb', true);
+    ready: (context) => context.addressBusFree && (context.now.masters('bg') & context.dmaBit) === 0,
+    *sequence(context) {
+      context.dmaDrives('abb', true);
       yield;
-      yield* barge(scene);
+      yield* forceTenure(context);
     },
   },
   {
     rule: 'ts-in-push-window',
-    part: 'dma',
-    errands: [read({ artry: true })],
-    ready: (scene) => scene.retryEnds && scene.next.masters('br') === 0,
-    *play(scene) {
-      yield* grantForBarge(scene);
-      yield* barge(scene);
+    triggers: [read({ artry: true })],
+    ready: (context) => context.retryEnds && context.next.masters('br') === 0,
+    *sequence(context) {
+      yield* grantForForcedTenure(context);
+      yield* forceTenure(context);
     },
   },
   {
     rule: 'br-in-push-window',
-    part: 'dma',
-    errands: [read({ artry: true })],
-    ready: (scene) => scene.retryEnds && scene.next.masters('br') === 0,
-    flip: (scene) => scene.dmaRequests(true),
+    triggers: [read({ artry: true })],
+    ready: (context) => context.retryEnds && context.next.masters('br') === 0,
+    force: (context) => context.dmaRequests(true),
   },
   {
     rule: 'push-not-write-back',
-    part: 'dma',
-    errands: [{ ...addressOnly(), byCore: true }],
+    triggers: [{ ...addressOnly(), byCore: true }],
     // It retries a core's tenure that has moved no data, as a snooper would.
     ready: ({ traffic: { address, owed }, next, dmaBit }) =>
       address?.acknowledged === true &&
       1 << address.master !== dmaBit &&
       (address.size === 0 || owed.includes(address)) &&
       !next.has(ARTRY),
-    *play(scene) {
-      scene.dmaDrives('artry', true);
+    *sequence(context) {
+      context.dmaDrives('artry', true);
       yield;
-      scene.dmaRequests(true);
-      yield* grantForBarge(scene);
-      yield* barge(scene);
+      context.dmaRequests(true);
+      yield* grantForForcedTenure(context);
+      yield* forceTenure(context);
     },
   },
   {
     rule: 'snoop-while-quiescent',
-    part: 'dma',
     awaits: 'a core in nap or sleep',
-    ready: (scene) => scene.addressBusFree && quiescent(scene),
-    *play(scene) {
-      yield* grantForBarge(scene);
-      if (quiescent(scene)) yield* barge(scene, true);
+    ready: (context) => context.addressBusFree && quiescent(context),
+    *sequence(context) {
+      yield* grantForForcedTenure(context);
+      if (quiescent(context)) yield* forceTenure(context, true);
     },
   },
   {
     rule: 'ts-without-abb',
-    part: 'dma',
     // A master may do without ABB altogether, so it is first seen with it.
-    errands: [addressOnly(), read()],
-    ready: (scene) => scene.errandStarts,
-    *play(scene) {
-      scene.breaks();
-      yield* withoutAbb(scene);
-    },
+    triggers: [addressOnly(), read()],
+    ready: (context) => context.triggerStarts,
+    sequence: withoutAbb,
   },
   {
     rule: 'abb-dropped',
-    part: 'dma',
-    errands: [read()],
+    triggers: [read()],
     ready: ({ now, dmaBit }) => now.owners('ts') === dmaBit,
-    *play(scene) {
-      scene.breaks();
-      yield* withoutAbb(scene);
-    },
+    sequence: withoutAbb,
   },
   {
     rule: 'abb-during-tenure',
-    part: 'dma',
-    errands: [{ ...read(), byCore: true }],
+    triggers: [{ ...read(), byCore: true }],
     ready: ({ now, dmaBit }) => (now.owners('ts') & ~dmaBit) !== 0,
     // Only its own share shows it: the shared wire is low already, and a second driver there would be contention.
-    flip: ({ dma, dmaBit }) => dma.assert(dmaBit << MASTER_SHIFT.abb, WORD.own),
+    force: ({ dma, dmaBit }) => dma.assert(dmaBit << MASTER_SHIFT.abb, WORD.own),
   },
   {
     rule: 'br-after-grant',
-    part: 'dma',
-    errands: [read()],
+    triggers: [read()],
     ready: ({ next, dmaBit }) => next.owners('ts') === dmaBit,
-    flip: (scene) => scene.dmaRequests(true),
+    force: (context) => context.dmaRequests(true),
   },
 ];
-
-function withoutAbb(scene: Scene): Deed {
-  return throughout(
-    () => scene.next.has(ABB),
-    () => scene.dmaDrives('abb', false),
-  );
-}

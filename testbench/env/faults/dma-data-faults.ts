@@ -1,121 +1,105 @@
 import { ARTRY, BUS, DBB, DRTRY, TA, TEA, TS } from '../../../model/signals/bus-signals.js';
-import { burstRead, errandDataStarts, errandHasTa, LATE_DATA, read, write } from './errands.js';
-import { type Fault, throughout } from './fault.js';
-import type { Scene } from './scene.js';
+import { type Fault, forceWhile, throughout } from './fault.js';
+import type { FaultContext } from './fault-context.js';
+import { burstRead, LATE_DATA, read, triggerDataStarts, triggerHasTa, write } from './triggers.js';
 
-const dbb = (scene: Scene): void => scene.dmaDrives('dbb', true);
+const dbb = (context: FaultContext): void => context.dmaDrives('dbb', true);
 
-/** The DMA master had DBB in the cycle that closes, and is letting go of it. */
-const lettingGo = ({ now, next, dmaBit }: Scene): boolean => now.owners('dbb') === dmaBit && !next.has(DBB);
+/** Withholds DBG too, or another master would take the bus, which seems free. */
+function hideDbb(context: FaultContext): void {
+  context.dmaDrives('dbb', false);
+  context.grant('dbg', 0);
+}
+
+/** The DMA master had DBB in the cycle that closes, and is releasing it. */
+const releasesDbb = ({ now, next, dmaBit }: FaultContext): boolean => now.owners('dbb') === dmaBit && !next.has(DBB);
 
 /** The DMA master's faults with DBB and write data. */
 export const DMA_DATA_FAULTS: readonly Fault[] = [
   {
     rule: 'dbb-after-artry',
-    part: 'dma',
-    errands: [read({ artry: true, ...LATE_DATA })],
-    ready: (scene) => lettingGo(scene) && scene.dataNow?.retried === true,
-    flip: dbb,
+    triggers: [read({ artry: true, ...LATE_DATA })],
+    ready: (context) => releasesDbb(context) && context.dataNow?.retried === true,
+    force: dbb,
   },
   {
     rule: 'dbb-without-tenure',
-    part: 'dma',
-    ready: (scene) => scene.dataBusQuiet && (scene.owed & scene.dmaBit) === 0 && !scene.next.has(TS),
-    flip: dbb,
+    ready: (context) => context.dataBusQuiet && (context.owed & context.dmaBit) === 0 && !context.next.has(TS),
+    force: dbb,
   },
   {
     rule: 'dbb-without-grant',
-    part: 'dma',
-    errands: [read()],
+    triggers: [read()],
     ready: ({ next, owed, dmaBit }) =>
       (next.masters('dbg') & (owed | next.owners('ts')) & dmaBit) !== 0 && !next.has(DBB | DRTRY | ARTRY),
-    *play(scene) {
-      scene.grant('dbg', 0);
-      scene.dmaMisreads('dbg');
+    *sequence(context) {
+      context.grant('dbg', 0);
+      context.dmaMisreads('dbg');
       yield;
-      if (scene.next.owners('dbb') === scene.dmaBit) scene.breaks();
+      if (context.next.owners('dbb') === context.dmaBit) context.markViolation();
     },
   },
   {
     rule: 'dbg-not-taken',
-    part: 'dma',
-    errands: [read(LATE_DATA)],
-    ready: errandDataStarts,
-    *play(scene) {
+    triggers: [read(LATE_DATA)],
+    ready: triggerDataStarts,
+    *sequence(context) {
       do {
-        scene.dmaDrives('dbb', false);
-        // Or another master would take the bus, which seems free.
-        scene.grant('dbg', 0);
-        if (scene.next.has(TA)) scene.breaks();
+        hideDbb(context);
+        if (context.next.has(TA)) context.markViolation();
         yield;
-      } while (scene.next.has(DBB) && scene.errandMovesData);
+      } while (context.next.has(DBB) && context.triggerMovesData);
     },
   },
   {
     rule: 'dbb-dropped',
-    part: 'dma',
-    errands: [burstRead()],
-    ready: (scene) => scene.errandMovesData && scene.dataNow === scene.errandTenure && scene.now.has(TA),
-    *play(scene) {
-      scene.breaks();
-      yield* throughout(
-        () => scene.next.has(DBB),
-        () => {
-          scene.dmaDrives('dbb', false);
-          // Or another master would take the bus in the middle of the burst.
-          scene.grant('dbg', 0);
-        },
-      );
-    },
+    triggers: [burstRead()],
+    ready: (context) => context.triggerMovesData && context.dataNow === context.triggerTenure && context.now.has(TA),
+    sequence: forceWhile(DBB, hideDbb),
   },
   {
     rule: 'dbb-during-drtry',
-    part: 'dma',
-    errands: [read({ drtry: 1, drtryHold: 2 })],
-    ready: (scene) => scene.errandMovesData && scene.now.has(DRTRY),
-    flip: dbb,
+    triggers: [read({ drtry: 1, drtryHold: 2 })],
+    ready: (context) => context.triggerMovesData && context.now.has(DRTRY),
+    force: dbb,
   },
   {
     rule: 'dbb-after-tea',
-    part: 'dma',
-    errands: [read({ tea: true })],
-    ready: (scene) => lettingGo(scene) && scene.now.has(TEA),
-    *play(scene) {
+    triggers: [read({ tea: true })],
+    ready: (context) => releasesDbb(context) && context.now.has(TEA),
+    *sequence(context) {
       // A master other than the G2 may take one cycle more.
-      dbb(scene);
+      dbb(context);
       yield;
-      dbb(scene);
-      scene.breaks();
+      dbb(context);
+      context.markViolation();
     },
   },
   {
     rule: 'dbb-held',
-    part: 'dma',
-    errands: [read()],
-    ready: (scene) => lettingGo(scene) && !scene.now.has(TEA | ARTRY) && !scene.next.has(TEA | ARTRY),
-    flip: dbb,
+    triggers: [read()],
+    ready: (context) => releasesDbb(context) && !context.now.has(TEA | ARTRY) && !context.next.has(TEA | ARTRY),
+    force: dbb,
   },
   {
     rule: 'write-data-unknown',
-    part: 'dma',
-    errands: [write()],
-    ready: errandDataStarts,
-    *play(scene) {
-      const blur = (): void => scene.dma.blur(BUS.dh);
-      yield* throughout(() => !errandHasTa(scene), blur);
-      blur();
-      scene.breaks();
+    triggers: [write()],
+    ready: triggerDataStarts,
+    *sequence(context) {
+      const makeUnknown = (): void => context.dma.makeUnknown(BUS.dh);
+      yield* throughout(() => !triggerHasTa(context), makeUnknown);
+      makeUnknown();
+      context.markViolation();
     },
   },
   {
     rule: 'write-data-changed',
-    part: 'dma',
-    errands: [write(LATE_DATA)],
-    ready: errandDataStarts,
-    *play(scene) {
-      scene.dma.invert(BUS.dh, 0b11);
+    triggers: [write(LATE_DATA)],
+    ready: triggerDataStarts,
+    *sequence(context) {
+      context.dma.invert(BUS.dh, 0b11);
       yield;
-      scene.breaks();
+      context.markViolation();
     },
   },
 ];

@@ -1,13 +1,13 @@
 import { describe, expect, it } from 'vitest';
 import { ALL_MODES } from '../../../model/protocol/mode.js';
 import { RULES } from '../../check/rules/catalogue.js';
-import { INJECTABLE_RULES, OUT_OF_REACH } from './catalogue.js';
+import { INJECTABLE_RULES, NOT_INJECTABLE } from './catalogue.js';
 import { injectIntoTraffic } from './test-support/inject.js';
 
 const SEEDS = Number(process.env.G2BUS_FAULT_SEEDS ?? ALL_MODES.length);
 
 it('has a fault for every rule, or the reason why no reference part can break it', () => {
-  const listed = [...INJECTABLE_RULES, ...Object.values(OUT_OF_REACH).flat()];
+  const listed = [...INJECTABLE_RULES, ...Object.values(NOT_INJECTABLE).flat()];
   expect(listed.toSorted()).toEqual(RULES.map(({ id }) => id).toSorted());
 });
 

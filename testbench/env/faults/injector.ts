@@ -6,11 +6,10 @@ import type { Plan } from '../../agents/plan.js';
 import type { MemoryResponse } from '../../agents/response.js';
 import { whySkipped } from '../../check/rules/applicability.js';
 import { ruleNamed } from '../../check/rules/catalogue.js';
-import type { Environment, FaultDriver } from '../environment.js';
-import type { BenchSettings } from '../options.js';
 import { faultFor } from './catalogue.js';
-import type { Culprit, Deed, Errand, Fault } from './fault.js';
-import { Scene } from './scene.js';
+import type { Culprit, Fault, FaultSequence, PartFault, Trigger } from './fault.js';
+import { FaultContext } from './fault-context.js';
+import type { FaultDriver, FaultEnvironment, FaultSettings } from './fault-environment.js';
 
 /** A fault that has been asked for. */
 export interface Injection {
@@ -18,25 +17,25 @@ export interface Injection {
   /** Who breaks the rule. */
   readonly part: Culprit;
   /**
-   * The cycle at which the rule is due to fire, going by what the part did; undefined until the fault has struck. For
+   * The cycle at which the rule is due to fire, going by what the part did; undefined until it is injected. For
    * work that is never finished, it is the last cycle of the run.
    */
   readonly cycle: number | undefined;
 }
 
 interface Armed {
-  readonly fault: Fault;
+  readonly fault: PartFault;
   readonly injection: { -readonly [Key in keyof Injection]: Injection[Key] };
 }
 
-/** How often a fault's errands are run before it only waits, so that a bench can always drain. */
-const MOST_ROUNDS = 500;
-/** Cycles between two faults, in which the checker finds its footing again. */
-const RESPITE = 128;
+/** How often a fault's triggers are run before it only waits, so that a bench can always drain. */
+const MAX_ROUNDS = 500;
+/** Cycles between two faults, in which the checker resynchronises. */
+const GAP_CYCLES = 128;
 const PART_NAMES: Readonly<Record<Culprit, string>> = { arbiter: 'arbiter', memory: 'memory', dma: 'DMA master' };
 
 /** The highest whole line that can be written. */
-function spareLineOf({ memory }: Environment): number | undefined {
+function spareLineOf({ memory }: FaultEnvironment): number | undefined {
   const lines = (memory?.regions ?? [])
     .filter(({ readOnly, base, size }) => !readOnly && lineBase(base + size - LINE_BYTES) >= base && size >= LINE_BYTES)
     .map(({ base, size }) => lineBase(base + size - LINE_BYTES));
@@ -45,82 +44,80 @@ function spareLineOf({ memory }: Environment): number | undefined {
 
 /** Makes the reference parts break rules, one after another. It is in the bench's cycle only while a fault is armed. */
 export class Injector implements FaultDriver {
-  readonly #scene: Scene;
+  readonly #context: FaultContext;
   readonly #all: Armed[] = [];
   readonly #misreadBus = new BusWires();
-  /** The index of the fault whose turn it is. */
-  #turn = 0;
-  #deed: Deed | undefined;
-  #restUntil = 0;
+  /** The index of the fault that is being injected. */
+  #current = 0;
+  #sequence: FaultSequence | undefined;
+  #gapEnd = 0;
   #rounds = 0;
-  #errandsOut = 0;
+  #openTriggers = 0;
 
-  constructor(env: Environment, settings: BenchSettings) {
+  constructor(env: FaultEnvironment, settings: FaultSettings) {
     const spareLine = spareLineOf(env);
     if (!env.arbiter || !env.dma || spareLine === undefined) {
       throw new InputError(
         'Fault injection needs the reference arbiter, the DMA master, and the reference memory with a line that can be written.',
       );
     }
-    this.#scene = new Scene(env, settings, spareLine);
+    this.#context = new FaultContext(env, settings, spareLine);
   }
 
   arm(rule: string): Injection {
-    const scene = this.#scene;
-    const { env } = scene;
-    const fault = faultFor(rule, scene.mode);
+    const context = this.#context;
+    const { env } = context;
+    const fault = faultFor(rule, context.mode);
     const skipped = whySkipped(ruleNamed(rule), env.setup, true);
     if (skipped) throw new InputError(`${rule} cannot be injected: this bench has ${skipped}.`);
-    const lacking = fault.lacks?.(scene);
+    const lacking = fault.lacks?.(context);
     if (lacking) throw new InputError(`${rule} cannot be injected without ${lacking}.`);
     const injection = { rule, part: fault.part, cycle: undefined };
     this.#all.push({ fault, injection });
-    if (!env.faultDriver) scene.leave();
+    if (!env.faultDriver) context.endCycle();
     env.faultDriver = this;
     env.memory!.intercept = (tenure, planFor) => this.#plan(tenure, planFor);
     return injection;
   }
 
-  /** A fault is at work, or can still bring its moment about. */
+  /** A fault is being injected, or its triggers can still create the conditions for it. */
   get busy(): boolean {
-    const armed = this.#all[this.#turn];
-    return this.#deed !== undefined || (armed !== undefined && !armed.fault.awaits && this.#rounds <= MOST_ROUNDS);
+    const armed = this.#all[this.#current];
+    return this.#sequence !== undefined || (armed !== undefined && !armed.fault.awaits && this.#rounds <= MAX_ROUNDS);
   }
 
   overrideOutputs(): void {
-    const scene = this.#scene;
-    const { fault, injection } = this.#all[this.#turn]!;
-    scene.look();
-    if (scene.now.has(HRESET) || scene.next.has(HRESET)) {
-      this.#deed = scene.errand = scene.errandTenure = undefined;
+    const context = this.#context;
+    const { fault, injection } = this.#all[this.#current]!;
+    context.sample();
+    if (context.now.has(HRESET) || context.next.has(HRESET)) {
+      this.#sequence = context.trigger = context.triggerTenure = undefined;
       // Hard reset ends a wait, too.
-      if (scene.due === 'end') scene.due = undefined;
-    } else if (scene.cycle >= this.#restUntil) {
-      this.#act(fault);
+      if (context.due === 'end') context.due = undefined;
+    } else if (context.cycle >= this.#gapEnd) {
+      this.#advance(fault);
     }
-    if (typeof scene.due === 'number') injection.cycle = scene.due;
+    if (typeof context.due === 'number') injection.cycle = context.due;
   }
 
   restore(bus: BusWires): BusWires {
-    const scene = this.#scene;
-    scene.leave();
-    if (scene.due !== undefined && !this.#deed && scene.misread === 0) this.#nextTurn();
-    if (scene.misread === 0) return bus;
+    const context = this.#context;
+    context.endCycle();
+    if (context.due !== undefined && !this.#sequence && context.misread === 0) this.#nextFault();
+    if (context.misread === 0) return bus;
     this.#misreadBus.copyFrom(bus);
-    this.#misreadBus.arbitration.level ^= scene.misread;
+    this.#misreadBus.arbitration.level ^= context.misread;
     return this.#misreadBus;
   }
 
-  /** The run ends. A fault that never struck fails it, or its pass would be taken for the checker's. */
+  /** The run ends. A fault that was never injected fails it, or its pass would be taken for the checker's. */
   finish(): void {
-    const { env, traffic, due } = this.#scene;
-    if (due === 'end') this.#all[this.#turn]!.injection.cycle = traffic.cycle;
-    const unstruck = this.#all.find(
-      ({ injection }) => injection.cycle === undefined || injection.cycle > traffic.cycle,
-    );
-    if (!unstruck) return;
-    const { rule, awaits = 'more traffic' } = unstruck.fault;
-    unstruck.injection.cycle = undefined;
+    const { env, traffic, due } = this.#context;
+    if (due === 'end') this.#all[this.#current]!.injection.cycle = traffic.cycle;
+    const missed = this.#all.find(({ injection }) => injection.cycle === undefined || injection.cycle > traffic.cycle);
+    if (!missed) return;
+    const { rule, awaits = 'more traffic' } = missed.fault;
+    missed.injection.cycle = undefined;
     env.observer.raise(
       'expected-value',
       `The run ended before ${rule} could be injected; it needs ${awaits}.`,
@@ -140,62 +137,64 @@ export class Injector implements FaultDriver {
     return this.#all.map(({ injection }) => injection);
   }
 
-  #act(fault: Fault): void {
-    const scene = this.#scene;
-    if (!this.#deed && scene.due === undefined) {
-      if (this.#errandsOut === 0 && this.#rounds <= MOST_ROUNDS) this.#sendErrands(fault.errands ?? []);
-      if (!fault.ready(scene)) return;
-      if ('play' in fault) {
-        this.#deed = fault.play(scene);
+  #advance(fault: Fault): void {
+    const context = this.#context;
+    if (!this.#sequence && context.due === undefined) {
+      if (this.#openTriggers === 0 && this.#rounds <= MAX_ROUNDS) this.#sendTriggers(fault.triggers ?? []);
+      if (!fault.ready(context)) return;
+      if ('sequence' in fault) {
+        this.#sequence = fault.sequence(context);
       } else {
-        fault.flip(scene);
-        scene.breaks();
+        fault.force(context);
+        context.markViolation();
       }
     }
-    if (this.#deed?.next().done) this.#deed = undefined;
+    if (this.#sequence?.next().done) this.#sequence = undefined;
   }
 
-  #nextTurn(): void {
-    const scene = this.#scene;
-    const { env } = scene;
-    scene.due = scene.errand = scene.errandTenure = undefined;
+  #nextFault(): void {
+    const context = this.#context;
+    const { env } = context;
+    context.due = context.trigger = context.triggerTenure = undefined;
     this.#rounds = 0;
-    this.#restUntil = scene.cycle + RESPITE;
-    if (++this.#turn === this.#all.length) env.faultDriver = env.memory!.intercept = undefined;
+    this.#gapEnd = context.cycle + GAP_CYCLES;
+    if (++this.#current === this.#all.length) env.faultDriver = env.memory!.intercept = undefined;
   }
 
-  #sendErrands(errands: readonly Errand[]): void {
-    const scene = this.#scene;
-    const { cores, dma, memory } = scene.env;
-    if (errands.length === 0 || ++this.#rounds > MOST_ROUNDS) return;
+  #sendTriggers(triggers: readonly Trigger[]): void {
+    const context = this.#context;
+    const { cores, dma, memory } = context.env;
+    if (triggers.length === 0 || ++this.#rounds > MAX_ROUNDS) return;
     // A cache that holds the spare line would be left with a stale copy.
-    if (cores.some((core) => core.lineState(scene.spareLine) !== 'I')) return;
-    for (const { byCore, offset = 0, type, size, global } of errands) {
-      const address = scene.spareLine + offset;
+    if (cores.some((core) => core.lineState(context.spareLine) !== 'I')) return;
+    for (const { byCore, offset = 0, type, size, global } of triggers) {
+      const address = context.spareLine + offset;
       const data = `${type}`.startsWith('write') ? memory!.read(address, size!) : undefined;
-      this.#errandsOut++;
-      scene.errand = (byCore ? cores[0]! : dma!).enqueue({ type, address, size, global, data }, () => {
-        this.#errandsOut--;
+      this.#openTriggers++;
+      context.trigger = (byCore ? cores[0]! : dma!).enqueue({ type, address, size, global, data }, () => {
+        this.#openTriggers--;
       });
     }
-    scene.errandTenure = undefined;
+    context.triggerTenure = undefined;
   }
 
-  /** Errands are answered as their fault says, and leave the test's script and the memory's chances alone. */
+  /** Triggers are answered as their fault says, and leave the test's script and the memory's chances alone. */
   #plan(tenure: TrackedTransaction, planFor: (response: MemoryResponse) => Plan): Plan | undefined {
-    const scene = this.#scene;
-    const { fault } = this.#all[this.#turn]!;
-    if (lineBase(tenure.address) !== scene.spareLine || !scene.errand) return undefined;
-    const isLast = scene.errand.state === 'started';
-    const errand = isLast ? fault.errands!.at(-1) : fault.errands![0];
-    const { response = {} } = errand!;
-    const again = !isLast || scene.errand.retries > 0;
+    const context = this.#context;
+    const { fault } = this.#all[this.#current]!;
+    if (lineBase(tenure.address) !== context.spareLine || !context.trigger) return undefined;
+    const isLast = context.trigger.state === 'started';
+    const trigger = isLast ? fault.triggers!.at(-1) : fault.triggers![0];
+    const { response = {} } = trigger!;
+    const isRepeat = !isLast || context.trigger.retries > 0;
     const plan = planFor(
-      typeof response === 'function' ? response(scene) : { ...response, artry: !again && (response.artry ?? false) },
+      typeof response === 'function'
+        ? response(context)
+        : { ...response, artry: !isRepeat && (response.artry ?? false) },
     );
     if (isLast) {
-      scene.errandTenure = tenure;
-      fault.replan?.(plan, tenure, scene);
+      context.triggerTenure = tenure;
+      fault.replan?.(plan, tenure, context);
     }
     return plan;
   }

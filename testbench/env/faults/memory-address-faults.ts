@@ -1,113 +1,103 @@
 import { AACK, ARTRY, BUS, TS } from '../../../model/signals/bus-signals.js';
 import type { TrackedTransaction } from '../../agents/bus-tracker.js';
-import { OVERTIME } from './arbiter-faults.js';
-import { addressOnly, read } from './errands.js';
+import { CYCLES_PAST_LIMIT } from './arbiter-faults.js';
 import { type Fault, throughout } from './fault.js';
-import type { Scene } from './scene.js';
+import type { FaultContext } from './fault-context.js';
+import { addressOnly, read } from './triggers.js';
 
-const aack = ({ memory }: Scene): void => memory.assert(AACK);
-const artry = ({ memory }: Scene): void => memory.assert(ARTRY);
+const aack = ({ memory }: FaultContext): void => memory.assert(AACK);
+const artry = ({ memory }: FaultContext): void => memory.assert(ARTRY);
 
-const errandStarted = ({ traffic, errandTenure }: Scene): boolean =>
-  errandTenure !== undefined && traffic.started === errandTenure;
+const triggerStarted = ({ traffic, triggerTenure }: FaultContext): boolean =>
+  triggerTenure !== undefined && traffic.started === triggerTenure;
 
-/** The tenure whose AACK is in the cycle that closes, if no snooper has a say in it. */
-function unsnooped({ traffic: { address } }: Scene): TrackedTransaction | undefined {
+/** The tenure whose AACK is in the cycle that closes, if no snooper can retry it. */
+function unsnooped({ traffic: { address } }: FaultContext): TrackedTransaction | undefined {
   return address?.acknowledged && !address.global ? address : undefined;
 }
 
 /** The memory's faults with AACK and ARTRY. */
 export const MEMORY_ADDRESS_FAULTS: readonly Fault[] = [
-  { rule: 'aack-with-ts', part: 'memory', errands: [read()], ready: ({ next }) => next.has(TS), flip: aack },
-  { rule: 'aack-too-long', part: 'memory', errands: [read()], ready: ({ now }) => now.has(AACK), flip: aack },
-  { rule: 'aack-outside-tenure', part: 'memory', ready: (scene) => scene.addressBusFree, flip: aack },
+  { rule: 'aack-with-ts', triggers: [read()], ready: ({ next }) => next.has(TS), force: aack },
+  { rule: 'aack-too-long', triggers: [read()], ready: ({ now }) => now.has(AACK), force: aack },
+  { rule: 'aack-outside-tenure', ready: (context) => context.addressBusFree, force: aack },
   {
     rule: 'aack-too-early-for-ratio',
-    part: 'memory',
-    errands: [read()],
+    triggers: [read()],
     lacks: ({ env }) => env.cores.every(({ domain }) => domain.ratio >= 2) && 'a clock ratio below 2:1',
-    ready: errandStarted,
-    flip(scene) {
-      scene.errandTenure!.plan!.aackAt = scene.cycle;
-      aack(scene);
+    ready: triggerStarted,
+    force(context) {
+      context.triggerTenure!.plan!.aackAt = context.cycle;
+      aack(context);
     },
   },
   {
     rule: 'artry-too-early',
-    part: 'memory',
-    errands: [read({ artry: 'early' })],
+    triggers: [read({ artry: 'early' })],
     ready: ({ traffic: { started } }) => started?.plan?.artry === 'early' && !started.global,
-    flip: artry,
+    force: artry,
   },
   {
     rule: 'artry-too-long',
-    part: 'memory',
-    errands: [read({ artry: true })],
+    triggers: [read({ artry: true })],
     // A core that has retried drives ARTRY negated next, which would be contention.
-    ready: (scene) => scene.retryEnds && scene.now.owners('artry') === 0,
-    flip: artry,
+    ready: (context) => context.retryEnds && context.now.owners('artry') === 0,
+    force: artry,
   },
-  { rule: 'artry-outside-window', part: 'memory', ready: (scene) => scene.addressBusFree, flip: artry },
+  { rule: 'artry-outside-window', ready: (context) => context.addressBusFree, force: artry },
   {
     rule: 'artry-dropped',
-    part: 'memory',
-    errands: [read({ artry: 'early' })],
-    ready: (scene) => unsnooped(scene)?.retried === true,
-    flip: ({ memory }) => memory.negate(ARTRY),
+    triggers: [read({ artry: 'early' })],
+    ready: (context) => unsnooped(context)?.retried === true,
+    force: ({ memory }) => memory.negate(ARTRY),
   },
   {
     rule: 'artry-after-data',
-    part: 'memory',
-    errands: [read({ aackDelay: 8 })],
-    ready(scene) {
-      const tenure = unsnooped(scene);
-      return tenure?.type.data === 'read' && tenure.dataDone && !tenure.failed && !scene.next.has(ARTRY);
+    triggers: [read({ aackDelay: 8 })],
+    ready(context) {
+      const tenure = unsnooped(context);
+      return tenure?.type.data === 'read' && tenure.dataDone && !tenure.failed && !context.next.has(ARTRY);
     },
-    flip: artry,
+    force: artry,
   },
   {
     rule: 'tea-with-artry',
-    part: 'memory',
-    errands: [read({ aackDelay: 8, tea: true })],
-    ready: (scene) => unsnooped(scene)?.failed === true,
-    flip: artry,
+    triggers: [read({ aackDelay: 8, tea: true })],
+    ready: (context) => unsnooped(context)?.failed === true,
+    force: artry,
   },
   {
     rule: 'retry-livelock',
-    part: 'memory',
-    errands: [addressOnly(({ errand, limits }) => ({ artry: errand!.retries < limits.retries }))],
-    ready: ({ errand, limits, next, traffic, errandTenure }) =>
-      errand?.retries === limits.retries - 1 && traffic.address === errandTenure && next.has(ARTRY),
-    flip: artry,
+    triggers: [addressOnly(({ trigger, limits }) => ({ artry: trigger!.retries < limits.retries }))],
+    ready: ({ trigger, limits, next, traffic, triggerTenure }) =>
+      trigger?.retries === limits.retries - 1 && traffic.address === triggerTenure && next.has(ARTRY),
+    force: artry,
   },
   {
     rule: 'aack-timeout',
-    part: 'memory',
-    errands: [addressOnly({ aackDelay: 1 })],
+    triggers: [addressOnly({ aackDelay: 1 })],
     // Nobody has been waiting for longer.
-    ready: (scene) => errandStarted(scene) && scene.now.masters('br') === 0,
-    *play(scene) {
-      const { start, plan } = scene.errandTenure!;
-      plan!.aackAt = start + scene.limits.aack + OVERTIME;
-      yield* throughout(() => scene.cycle < start + scene.limits.aack);
-      scene.breaks();
+    ready: (context) => triggerStarted(context) && context.now.masters('br') === 0,
+    *sequence(context) {
+      const { start, plan } = context.triggerTenure!;
+      plan!.aackAt = start + context.limits.aack + CYCLES_PAST_LIMIT;
+      yield* throughout(() => context.cycle < start + context.limits.aack);
+      context.markViolation();
     },
   },
   {
     rule: 'aack-missing',
-    part: 'memory',
-    errands: [addressOnly({ aackDelay: 1 })],
-    ready: errandStarted,
-    *play(scene) {
-      scene.errandTenure!.plan!.aackAt = Number.POSITIVE_INFINITY;
-      scene.due = 'end';
+    triggers: [addressOnly({ aackDelay: 1 })],
+    ready: triggerStarted,
+    *sequence(context) {
+      context.triggerTenure!.plan!.aackAt = Number.POSITIVE_INFINITY;
+      context.due = 'end';
       yield* throughout(() => true);
     },
   },
   {
     rule: 'control-unknown',
-    part: 'memory',
-    ready: (scene) => scene.addressBusFree,
-    flip: ({ memory }) => memory.drive(BUS.aack_n.word, AACK, -1, -1),
+    ready: (context) => context.addressBusFree,
+    force: ({ memory }) => memory.drive(BUS.aack_n.word, AACK, -1, -1),
   },
 ];

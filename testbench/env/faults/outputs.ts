@@ -2,7 +2,7 @@ import { BusWires, WORD } from '../../../model/signals/bus-signals.js';
 import type { Field } from '../../../model/signals/wires.js';
 import type { Port } from '../../agents/part.js';
 
-/** One part's outputs for the coming cycle, which a fault may overrule. The part finds them again as it left them. */
+/** One part's outputs for the coming cycle, which a fault may override. The part finds them again as it left them. */
 export class Outputs {
   readonly #port: Port;
   readonly #intended = new BusWires();
@@ -43,7 +43,7 @@ export class Outputs {
   }
 
   /** Makes ones x and zeros z, which the parts of the bench still read as the value that was meant. */
-  blur({ word, mask }: Field): void {
+  makeUnknown({ word, mask }: Field): void {
     this.drive(word, mask, this.#port.driven.words[word]!.level, -1);
   }
 

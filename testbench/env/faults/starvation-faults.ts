@@ -2,48 +2,49 @@ import { lineNumber } from '../../../model/protocol/line.js';
 import { TS } from '../../../model/signals/bus-signals.js';
 import { lowestBit } from '../../../model/signals/wires.js';
 import { DEFAULT_LIMITS } from '../../check/options.js';
-import { addressOnly, read } from './errands.js';
-import type { Deed, Errand, Fault } from './fault.js';
-import type { Scene } from './scene.js';
+import type { Fault, FaultSequence, Trigger } from './fault.js';
+import type { FaultContext } from './fault-context.js';
+import { addressOnly, read } from './triggers.js';
 
-/** Enough of core 0's errands to outlast the limit, though half are over before the DMA master waits. */
-const byCore = (errand: Errand): Errand[] =>
-  new Array<Errand>(2 * DEFAULT_LIMITS.passes).fill({ ...errand, byCore: true });
+/** Enough of core 0's triggers to outlast the limit, though half are over before the DMA master waits. */
+const byCore = (trigger: Trigger): Trigger[] =>
+  new Array<Trigger>(2 * DEFAULT_LIMITS.passes).fill({ ...trigger, byCore: true });
 
 /** The last cycle before a wait that begins now could draw a timeout as well. */
-const deadlineOf = ({ cycle }: Scene, limit: number): number => cycle + limit - 16;
+const deadlineOf = ({ cycle }: FaultContext, limit: number): number => cycle + limit - 16;
 
 /** From a TS of the DMA master, gives each of its address grants to the cores in turn. */
-function* withholdAddress(scene: Scene): Deed {
-  const { now, next, dmaBit } = scene;
-  const deadline = deadlineOf(scene, scene.limits.busGrant);
+function* withholdAddress(context: FaultContext): FaultSequence {
+  const { now, next, dmaBit } = context;
+  const deadline = deadlineOf(context, context.limits.busGrant);
   let afterRetry = false;
   let last = 0;
-  for (let passes = 0; scene.cycle < deadline; ) {
-    afterRetry ||= scene.retryEnds;
+  for (let passes = 0; context.cycle < deadline; ) {
+    afterRetry ||= context.retryEnds;
     if (next.has(TS)) {
       const waits = (now.masters('br') & ~now.masters('bg') & dmaBit) !== 0;
       if (!afterRetry) passes = waits ? passes + 1 : 0;
       afterRetry = false;
       if (next.owners('ts') !== dmaBit) last = lowestBit(next.owners('ts'));
     }
-    if (passes === scene.limits.passes) return scene.breaks();
+    if (passes === context.limits.passes) return context.markViolation();
     const cores = now.masters('br') & ~dmaBit;
     const inTurn = cores & (-2 << last) || cores;
-    if (next.masters('bg') === dmaBit) scene.grant('bg', inTurn & -inTurn);
+    if (next.masters('bg') === dmaBit) context.grant('bg', inTurn & -inTurn);
     yield;
   }
 }
 
 /** Lets the cores' data go ahead of the DMA master's, for as long as none passes a write to its own line. */
-function* withholdData(scene: Scene): Deed {
-  const { traffic, dmaBit } = scene;
-  const deadline = deadlineOf(scene, scene.limits.dataGrant);
-  scene.grant('dbg', 0);
+function* withholdData(context: FaultContext): FaultSequence {
+  const { traffic, dmaBit } = context;
+  const deadline = deadlineOf(context, context.limits.dataGrant);
+  context.grant('dbg', 0);
   yield;
   const held = traffic.owed[0];
-  for (let passes = 0; held && held === traffic.owed[0] && 1 << held.master === dmaBit && scene.cycle < deadline; ) {
-    if (traffic.data && traffic.data !== scene.dataNow && ++passes === scene.limits.passes) return scene.breaks();
+  for (let passes = 0; held && held === traffic.owed[0] && 1 << held.master === dmaBit && context.cycle < deadline; ) {
+    if (traffic.data && traffic.data !== context.dataNow && ++passes === context.limits.passes)
+      return context.markViolation();
     const index = traffic.owed.findIndex(({ master }) => 1 << master !== dmaBit);
     const next = traffic.owed[index];
     const crosses = traffic.owed
@@ -53,7 +54,7 @@ function* withholdData(scene: Scene): Deed {
           lineNumber(address) === lineNumber(next!.address) && (type.data === 'write' || next!.type.data === 'write'),
       );
     if (crosses) return;
-    scene.grant('dbg', next ? 1 << next.master : 0);
+    context.grant('dbg', next ? 1 << next.master : 0);
     yield;
   }
 }
@@ -62,19 +63,17 @@ function* withholdData(scene: Scene): Deed {
 export const STARVATION_FAULTS: readonly Fault[] = [
   {
     rule: 'bg-starved',
-    part: 'arbiter',
-    errands: [...byCore(addressOnly()), addressOnly(), addressOnly()],
-    ready: ({ next, dmaBit, errand }) => next.owners('ts') === dmaBit && errand?.state === 'queued',
-    play: withholdAddress,
+    triggers: [...byCore(addressOnly()), addressOnly(), addressOnly()],
+    ready: ({ next, dmaBit, trigger }) => next.owners('ts') === dmaBit && trigger?.state === 'queued',
+    sequence: withholdAddress,
   },
   {
     rule: 'dbg-starved',
-    part: 'arbiter',
-    errands: [...byCore(read()), read()],
+    triggers: [...byCore(read()), read()],
     ready: ({ next, traffic: { owed, address }, dmaBit }) =>
       owed[0]
         ? 1 << owed[0].master === dmaBit && owed[0].start === (address?.start ?? -1)
         : next.owners('ts') === dmaBit,
-    play: withholdData,
+    sequence: withholdData,
   },
 ];

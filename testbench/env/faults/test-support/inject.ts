@@ -38,7 +38,7 @@ export async function injectIntoTraffic(rule: string, mode: BusMode, seed: numbe
   const running = runSteps(bench, () => {
     if (over) return undefined;
     if (before-- === 0) injection = bench.inject(rule);
-    // An episode of several steps must not be cut short.
+    // A sequence of several steps must not be cut short.
     const step = steps();
     if (injection?.cycle !== undefined) after--;
     over = after < 0 && step?.op === 'transact';

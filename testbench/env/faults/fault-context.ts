@@ -15,14 +15,13 @@ import {
 import type { BusTracker, TrackedTransaction } from '../../agents/bus-tracker.js';
 import type { Port } from '../../agents/part.js';
 import { type Limits, limitsFrom } from '../../check/options.js';
-import type { Environment } from '../environment.js';
-import type { BenchSettings } from '../options.js';
+import type { FaultEnvironment, FaultSettings } from './fault-environment.js';
 import { Outputs } from './outputs.js';
 
 const DATA_PINS = DBB | TA | DRTRY | TEA;
 
 /** The control pins that are asserted in one cycle. Sets of masters have bit n for master n. */
-class Pins {
+class AssertedPins {
   control = 0;
   arbitration = 0;
   own = 0;
@@ -42,9 +41,9 @@ class Pins {
 }
 
 /** What a fault can see and do at an edge. It knows the reference parts, and nothing of what the checker has seen. */
-export class Scene {
-  readonly env: Environment;
-  readonly settings: BenchSettings;
+export class FaultContext {
+  readonly env: FaultEnvironment;
+  readonly grades: FaultSettings['grades'];
   readonly traffic: BusTracker;
   readonly mode: BusMode;
   readonly limits: Limits;
@@ -53,35 +52,35 @@ export class Scene {
   readonly dma: Outputs;
   /** The DMA master, as a set of masters. */
   readonly dmaBit: number;
-  /** The line that errands use. */
+  /** The line that triggers use. */
   readonly spareLine: number;
   /** The cycle that this edge closes, and what the parts mean to drive in the coming one. */
-  readonly now = new Pins();
-  readonly next = new Pins();
+  readonly now = new AssertedPins();
+  readonly next = new AssertedPins();
   /** The tenures that had the two buses in the cycle that closes; the address tenure through the cycle after AACK. */
   addressNow: TrackedTransaction | undefined;
   dataNow: TrackedTransaction | undefined;
-  /** The last errand as its master sees it, and its latest try as the memory does. */
-  errand: BusTransaction | undefined;
-  errandTenure: TrackedTransaction | undefined;
+  /** The last trigger as its master sees it, and its latest attempt as the memory does. */
+  trigger: BusTransaction | undefined;
+  triggerTenure: TrackedTransaction | undefined;
   /** Bits of the arbitration word that the reference parts read inverted in the coming cycle. */
   misread = 0;
-  /** The cycle in which the rule is broken. */
+  /** The cycle in which the rule is broken; `end` is the last of the run, for a wait that never ends. */
   due: number | 'end' | undefined;
 
   readonly #ports: readonly Port[];
 
-  constructor(env: Environment, settings: BenchSettings, spareLine: number) {
+  constructor(env: FaultEnvironment, { grades, limits }: FaultSettings, spareLine: number) {
     const { drivers, ports } = env.backplane;
     this.env = env;
-    this.settings = settings;
+    this.grades = grades;
     this.traffic = env.traffic;
     this.mode = env.setup.mode;
-    this.limits = limitsFrom(settings.limits);
+    this.limits = limitsFrom(limits);
     this.arbiter = new Outputs(ports[drivers.indexOf(env.arbiter!)]!);
     this.memory = new Outputs(ports[drivers.indexOf(env.memory!)]!);
-    this.dma = new Outputs(ports[settings.cores]!);
-    this.dmaBit = 1 << settings.cores;
+    this.dma = new Outputs(ports[env.cores.length]!);
+    this.dmaBit = 1 << env.cores.length;
     this.spareLine = spareLine;
     this.#ports = ports;
   }
@@ -91,14 +90,14 @@ export class Scene {
     return this.traffic.cycle + 1;
   }
 
-  /** The coming cycle is the errand's TS. */
-  get errandStarts(): boolean {
-    return this.errand?.state === 'started' && (this.next.owners('ts') & this.dmaBit) !== 0;
+  /** The coming cycle is the trigger's TS. */
+  get triggerStarts(): boolean {
+    return this.trigger?.state === 'started' && (this.next.owners('ts') & this.dmaBit) !== 0;
   }
 
-  /** The errand's data tenure has the coming cycle. */
-  get errandMovesData(): boolean {
-    return this.errandTenure !== undefined && this.traffic.data === this.errandTenure;
+  /** The trigger's data tenure has the coming cycle. */
+  get triggerMovesData(): boolean {
+    return this.triggerTenure !== undefined && this.traffic.data === this.triggerTenure;
   }
 
   /** The cycle that closes had a qualified ARTRY. */
@@ -112,7 +111,7 @@ export class Scene {
     return !traffic.address && !traffic.pushWindow && !now.has(ARTRY) && !next.has(TS | ABB);
   }
 
-  /** Neither cycle has anything on the data bus, nor a retry to which it could be put down. */
+  /** Neither cycle has anything on the data bus, nor a retry that could explain a stray signal. */
   get dataBusQuiet(): boolean {
     return !this.traffic.data && !this.dataNow && ((this.now.control | this.next.control) & (DATA_PINS | ARTRY)) === 0;
   }
@@ -122,8 +121,8 @@ export class Scene {
     return this.traffic.owed.reduce((masters, { master }) => masters | (1 << master), 0);
   }
 
-  /** The coming cycle is the first in which the bus can no longer be legal. */
-  breaks(): void {
+  /** Marks the coming cycle as the first in which the bus can no longer be legal. */
+  markViolation(): void {
     this.due ??= this.cycle;
   }
 
@@ -143,13 +142,13 @@ export class Scene {
     this.arbiter.drive(WORD.arbitration, 0xff << MASTER_SHIFT[stem], 0, ~(masters << MASTER_SHIFT[stem]));
   }
 
-  /** The DMA master gets its grant wrong, and the reference parts go along with it. Everybody else sees the wire. */
+  /** The DMA master and the other reference parts read its grant inverted. The cores and the checker see the wire. */
   dmaMisreads(stem: 'bg' | 'dbg'): void {
     this.misread |= this.dmaBit << MASTER_SHIFT[stem];
   }
 
   /** Call it when the parts have had their edge. */
-  look(): void {
+  sample(): void {
     const { now, next, traffic } = this;
     const bus = this.env.backplane.wires;
     now.control = bus.control.low;
@@ -163,7 +162,7 @@ export class Scene {
   }
 
   /** Call it when the coming cycle is on the wires. */
-  leave(): void {
+  endCycle(): void {
     for (const outputs of [this.arbiter, this.memory, this.dma]) outputs.restore();
     this.addressNow = this.traffic.address;
     this.dataNow = this.traffic.data;

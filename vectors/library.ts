@@ -31,6 +31,6 @@ export function findVectorFiles(wanted: string): string[] {
   const nameOf = (file: string): string => basename(file, '.json5');
   const files = builtIn.filter((file) => `${nameOf(file)}-`.startsWith(`${wanted}-`));
   if (files.length > 0) return files;
-  const cure = didYouMean(wanted, builtIn.map(nameOf)) || '; g2bus vectors lists them';
-  throw new InputError(`"${wanted}" is neither a file nor a built-in vector${cure}`);
+  const advice = didYouMean(wanted, builtIn.map(nameOf)) || '; g2bus vectors lists them';
+  throw new InputError(`"${wanted}" is neither a file nor a built-in vector${advice}`);
 }

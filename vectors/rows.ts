@@ -49,8 +49,8 @@ function splitRow(lane: WaveRow, path: Path, named: NamedValues): Row[] {
   const fields = FIELDS.get(name);
   if (!fields) {
     const hint = didYouMean(name, [...FIELDS.keys(), ...CLOCKS]);
-    const cure = hint || '; put the name in brackets if the row is only to be drawn';
-    throw new WaveError(`"${name}" is no bus wire and no core pin${cure}`);
+    const advice = hint || '; put the name in brackets if the row is only to be drawn';
+    throw new WaveError(`"${name}" is no bus wire and no core pin${advice}`);
   }
   const cycles = readWave(lane);
   if (cycles.length === 0) throw new WaveError(`${name} has no wave; give it one or remove the row`);
@@ -64,7 +64,7 @@ function splitRow(lane: WaveRow, path: Path, named: NamedValues): Row[] {
   });
 }
 
-/** The length that most rows have, so that the odd one out gets the blame. */
+/** The length that most rows have, so that the error names the row that differs. */
 function usualLength(rows: readonly Row[]): number {
   const votes = (row: Row): number => rows.filter(({ values }) => values.length === row.values.length).length;
   return rows.reduce((best, row) => (votes(row) > votes(best) ? row : best)).values.length;

@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { MASTERS } from '../model/signals/bus-signals.js';
+import { type BusSignal, MASTERS } from '../model/signals/bus-signals.js';
 import { sharedSignalOf } from '../model/signals/core-signals.js';
 import { PINS, type PinInfo } from '../model/signals/pin-table.js';
 import { rowsOf, type WaveJson } from '../waves/diagram/wave-json.js';
@@ -24,9 +24,14 @@ export interface Vector extends Readonly<VectorFile['g2bus']> {
   readonly refuse: Refuse;
 }
 
+/** The wire that master 0 has to itself for a pin, such as `bg0_n` or `ts0_n`. */
+export function ownSignalOf({ name }: PinInfo): BusSignal | undefined {
+  return Object.values(MASTERS[0]!).find(({ pin }) => pin === name);
+}
+
 /** The name of the bus wire that a pin of master 0 connects to, if any. */
-export function wireOf({ name }: PinInfo): string | undefined {
-  return (sharedSignalOf(name) ?? Object.values(MASTERS[0]!).find(({ pin }) => pin === name))?.name;
+export function wireOf(pin: PinInfo): string | undefined {
+  return (sharedSignalOf(pin.name) ?? ownSignalOf(pin))?.name;
 }
 
 /** Why a row of a core's pin would not be compared, or contradicts the bus. */
@@ -42,10 +47,10 @@ function pinProblem({ rows, core, violation }: Vector, pin: PinInfo, { values, p
     return 'this output is x throughout, so it is never compared; remove it';
   // What the core drives must show on the bus, except that another device may pull a control wire low.
   const driven = (bits: Bits): Bits => bits.replace(pin.active === 'low' ? /[1z]/g : /z/g, 'x');
-  const clash = values.findIndex((bits, column) => wire && !bitsMatch(driven(bits), wire.values[column]!));
-  return clash < 0
+  const conflict = values.findIndex((bits, column) => wire && !bitsMatch(driven(bits), wire.values[column]!));
+  return conflict < 0
     ? undefined
-    : `${pin.name} and ${wire?.field.name} differ in character ${clash + 1}; make them agree`;
+    : `${pin.name} and ${wire?.field.name} differ in character ${conflict + 1}; make them agree`;
 }
 
 function checkRows(vector: Vector): void {

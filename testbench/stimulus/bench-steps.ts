@@ -9,7 +9,7 @@ import { type BenchStep, stepBytes, wideValue } from './step-values.js';
 
 /** What a step that takes time waits for. */
 export interface Pause {
-  /** Asked now, and after every edge. */
+  /** Called now, and after every edge. */
   over(): boolean;
   /** It ends by itself, so it is no hang however long it lasts. */
   readonly timed: boolean;
@@ -20,14 +20,14 @@ export class BenchSteps {
   readonly #bench: Bench;
   /** Events that no `await` step has claimed yet, by core and name. */
   readonly #events: Map<string, number>[];
-  readonly #unlisten: (() => void)[] = [];
+  readonly #unsubscribe: (() => void)[] = [];
 
   constructor(bench: Bench) {
     this.#bench = bench;
     this.#events = bench.cores.map((core) => {
       const counts = new Map<string, number>();
       const note = (event: string): unknown => counts.set(event, (counts.get(event) ?? 0) + 1);
-      this.#unlisten.push(
+      this.#unsubscribe.push(
         core.on('exception', ({ kind }) => note(kind)),
         core.on('power', ({ mode }) => note(mode)),
         core.on('watchpoint', ({ pin }) => note(pin)),
@@ -38,7 +38,7 @@ export class BenchSteps {
   }
 
   close(): void {
-    for (const unlisten of this.#unlisten) unlisten();
+    for (const unsubscribe of this.#unsubscribe) unsubscribe();
   }
 
   /** `fail` reports an expectation that was not met. */
@@ -59,9 +59,10 @@ export class BenchSteps {
         bench.memory.write(step.address, stepBytes(step.data));
         return undefined;
       case 'peek': {
-        const due = Uint8Array.from(stepBytes(step.expect));
-        const seen = hexBytes(bench.memory.read(step.address, due.length));
-        if (seen !== hexBytes(due)) fail(`memory at ${hex(step.address)} holds ${seen}, not ${hexBytes(due)}`);
+        const expected = Uint8Array.from(stepBytes(step.expect));
+        const actual = hexBytes(bench.memory.read(step.address, expected.length));
+        if (actual !== hexBytes(expected))
+          fail(`memory at ${hex(step.address)} holds ${actual}, not ${hexBytes(expected)}`);
         return undefined;
       }
       case 'line': {
@@ -117,8 +118,8 @@ export class BenchSteps {
     const over = (): boolean => {
       if ((typeof expect === 'boolean' ? wire.asserted : wire.value) === expect) return true;
       if (this.#bench.cycle < end) return false;
-      const due = typeof expect === 'boolean' ? (expect ? 'asserted' : 'negated') : expect;
-      fail(`${wire.name} is ${wire.value}, not ${due}${within > 0 ? `, after ${within} cycles` : ''}`);
+      const expected = typeof expect === 'boolean' ? (expect ? 'asserted' : 'negated') : expect;
+      fail(`${wire.name} is ${wire.value}, not ${expected}${within > 0 ? `, after ${within} cycles` : ''}`);
       return true;
     };
     return { timed: true, over };

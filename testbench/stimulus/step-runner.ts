@@ -1,31 +1,18 @@
-import { resultOf } from '../../model/bus/raw-queue.js';
 import type { OperationError } from '../../model/errors.js';
-import type { Operation } from '../../model/program/operation.js';
 import { hexBytes } from '../../model/protocol/hex.js';
 import { LINE_BYTES, lineBase } from '../../model/protocol/line.js';
 import { MSR } from '../../model/registers.js';
-import type { BenchCore } from '../agents/master-socket.js';
 import type { DataMismatch } from '../check/results.js';
 import type { Bench } from '../env/bench.js';
 import { TimeoutError } from '../env/clock.js';
 import { BenchSteps, type Pause } from './bench-steps.js';
-import type { Step, StepOf } from './step-schema.js';
-import {
-  type BenchStep,
-  type InstructionStep,
-  isBenchStep,
-  isError,
-  operationOf,
-  registerValue,
-  requestOf,
-  stepBytes,
-  wideValue,
-} from './step-values.js';
+import { dataOf, type Executed, execute, hasStored } from './executor.js';
+import { errorName } from './step-errors.js';
+import type { Step } from './step-schema.js';
+import { type BenchStep, isBenchStep, type MasterStep, registerValue, stepBytes, wideValue } from './step-values.js';
 
 /** Steps that do not wait run this far ahead of their master: enough to fill its pipeline. */
 const STEPS_AHEAD = 4;
-
-type CheckedStep = StepOf<'load' | 'fetch' | 'eciwx' | 'stwcx' | 'mfspr'>;
 
 /** Gives the next step, or nothing at the end. */
 export type StepSource = () => Step | undefined;
@@ -44,7 +31,7 @@ class StepRunner {
   readonly #source: StepSource;
   readonly #placeOf: (index: number) => string;
   readonly #benchSteps: BenchSteps;
-  /** By master. */
+  /** By master, the steps that have started and not ended. */
   readonly #open: number[];
   #index = -1;
   #step: Step | undefined;
@@ -76,7 +63,7 @@ class StepRunner {
       if (this.#awaited >= 0) return false;
       if (this.#blockedOn >= 0) {
         if (this.#open[this.#blockedOn]! >= STEPS_AHEAD) return false;
-        this.#issue(this.#step as InstructionStep | StepOf<'transact'>, this.#blockedOn);
+        this.#issue(this.#step as MasterStep, this.#blockedOn);
       } else if (this.#pause && !this.#pauseOver(this.#pause)) {
         return false;
       } else if (!this.#takeStep()) {
@@ -107,7 +94,7 @@ class StepRunner {
     return over;
   }
 
-  #masterOf(step: InstructionStep | StepOf<'transact'>): number {
+  #masterOf(step: MasterStep): number {
     const { length } = this.#bench.cores;
     const master = (step.op === 'transact' ? step.master : step.core) ?? 0;
     if (typeof master !== 'number') return length;
@@ -115,66 +102,51 @@ class StepRunner {
     return master;
   }
 
-  #issue(step: InstructionStep | StepOf<'transact'>, master: number): void {
+  #issue(step: MasterStep, master: number): void {
     const index = this.#index;
     const { cores } = this.#bench;
-    const core = master < cores.length ? cores[master] : undefined;
     this.#blockedOn = -1;
     this.#open[master]!++;
     if (step.wait !== false) this.#awaited = index;
-    if (step.op !== 'transact') {
-      core!.execute(operationOf(step, core!.variant), (operation) => {
-        if (this.#ended(step, index, master, operation.error))
-          this.#checkResult(step as CheckedStep, index, operation, core!);
-      });
-      return;
-    }
-    (core ?? this.#bench.dma).enqueue(requestOf(step), (transaction, error) => {
-      if (!this.#ended(step, index, master, error) || step.expect === undefined) return;
-      const seen = hexBytes(resultOf(transaction).data);
-      const due = hexBytes(Uint8Array.from(stepBytes(step.expect)));
-      const address = transaction.size === LINE_BYTES ? lineBase(transaction.address) : transaction.address;
-      if (seen !== due) this.#fail(index, `the ${transaction} gave ${seen}, not ${due}`, { address, seen, due });
+    execute(master < cores.length ? cores[master]! : this.#bench.dma, step, (executed, error) => {
+      this.completed++;
+      this.#open[master]!--;
+      if (this.#awaited === index) this.#awaited = -1;
+      this.#checkError(step, index, error);
+      if (!error) this.#checkResult(step, index, executed);
     });
   }
 
-  /** Returns whether the step has a result. */
-  #ended(
-    { error: due }: InstructionStep | StepOf<'transact'>,
-    index: number,
-    master: number,
-    error: OperationError | undefined,
-  ): boolean {
-    this.completed++;
-    this.#open[master]!--;
-    if (this.#awaited === index) this.#awaited = -1;
-    if (error ? due !== 'maybe' && !(due && isError(error, due)) : due && due !== 'maybe') {
-      this.#fail(
-        index,
-        `${error?.message ?? 'it completed'}, but ${due ? `the error "${due}"` : 'no error'} was expected`,
-      );
-    }
-    return !error;
+  #checkError({ error: expected }: MasterStep, index: number, error: OperationError | undefined): void {
+    if (expected === 'maybe' || (error ? expected && expected === errorName(error) : !expected)) return;
+    const wanted = expected ? `the error "${expected}"` : 'no error';
+    this.#fail(index, `${error?.message ?? 'it completed'}, but ${wanted} was expected`);
   }
 
-  #checkResult(step: CheckedStep, index: number, operation: Operation, core: BenchCore): void {
-    if (step.expect === undefined) return;
+  #checkResult(step: MasterStep, index: number, executed: Executed): void {
+    if (!('expect' in step) || step.expect === undefined) return;
     if (step.op === 'stwcx') {
-      if (step.expect !== (operation.low === 1))
-        this.#fail(index, `the ${operation} ${step.expect ? 'failed' : 'succeeded'}, against expectation`);
+      if (step.expect !== hasStored(executed))
+        this.#fail(index, `the ${executed} ${step.expect ? 'failed' : 'succeeded'}, against expectation`);
       return;
     }
-    const expected = step.op === 'mfspr' ? BigInt(registerValue(step.register, step.expect)) : wideValue(step.expect);
-    if (BigInt(operation.value) === expected) return;
-    const digits = (value: bigint | number): string => value.toString(16).padStart(2 * (operation.size || 4), '0');
-    const [seen, due] = [digits(operation.value), digits(expected)];
-    const inMemory = (value: string): string =>
-      step.op !== 'fetch' && core.register('MSR') & MSR.LE ? value.match(/../g)!.reverse().join('') : value;
+    const seen = dataOf(executed);
+    if (step.op === 'transact') {
+      const due = hexBytes(Uint8Array.from(stepBytes(step.expect)));
+      const address = executed.size === LINE_BYTES ? lineBase(executed.address) : executed.address;
+      if (seen !== due) this.#fail(index, `the ${executed} gave ${seen}, not ${due}`, { address, seen, due });
+      return;
+    }
+    const expected = step.op === 'mfspr' ? registerValue(step.register, step.expect) : wideValue(step.expect);
+    const due = expected.toString(16).padStart(seen.length, '0');
+    if (seen === due) return;
+    const littleEndian = step.op !== 'fetch' && this.#bench.cores[step.core ?? 0]!.register('MSR') & MSR.LE;
+    const inMemory = (value: string): string => (littleEndian ? value.match(/../g)!.reverse().join('') : value);
     const data =
       step.op === 'mfspr' || due.length > seen.length
         ? undefined
         : { address: step.address, seen: inMemory(seen), due: inMemory(due) };
-    this.#fail(index, `the ${operation} gave 0x${seen}, not 0x${due}`, data);
+    this.#fail(index, `the ${executed} gave 0x${seen}, not 0x${due}`, data);
   }
 
   #fail(index: number, message: string, data?: DataMismatch): void {

@@ -7,17 +7,17 @@ import { PINS } from '../../model/signals/pin-table.js';
 import { isBusInput } from '../agents/master-socket.js';
 import { TEA_PLACES } from '../agents/response.js';
 import { MAX_CORES } from '../env/options.js';
-import { ERROR_NAMES } from './step-values.js';
+import { ERROR_NAMES } from './step-errors.js';
 
 export const word = z.int().min(0).max(0xffffffff);
 export const count = word;
 const byte = z.int().min(0).max(0xff);
-const core = z
-  .int()
-  .min(0)
-  .max(MAX_CORES - 1)
-  .optional()
-  .describe('Which core; default 0');
+const coreNumber = (): z.ZodInt =>
+  z
+    .int()
+    .min(0)
+    .max(MAX_CORES - 1);
+const core = coreNumber().optional().describe('Which core; default 0');
 const wimg = z
   .union([z.int().min(0).max(15), z.string().regex(/^[WIMG]*$/, 'Use some of the letters W, I, M and G')])
   .optional();
@@ -45,14 +45,14 @@ export const registerValueSchema = z
   .describe("A number, or the names of the bits to set: ['DCE', 'ICE']");
 
 /** What every step that a master runs may say. */
-const running = {
+const completion = {
   wait: z.boolean().optional().describe('False lets the next step start before this one has ended'),
   error: z
     .enum([...ERROR_NAMES, 'maybe'])
     .optional()
     .describe('The error that the step must end in; maybe allows any'),
 };
-const instruction = { core, ...running };
+const instruction = { core, ...completion };
 const access = { address: word, wimg, ...instruction };
 
 const response = {
@@ -73,13 +73,7 @@ const response = {
 const transact = z.strictObject({
   op: z.literal('transact'),
   master: z
-    .union([
-      z
-        .int()
-        .min(0)
-        .max(MAX_CORES - 1),
-      z.literal('dma'),
-    ])
+    .union([coreNumber(), z.literal('dma')])
     .optional()
     .describe('A core, or dma; default core 0'),
   type: z.union([z.enum(TRANSFER_NAMES), z.int().min(0).max(31)]),
@@ -93,7 +87,7 @@ const transact = z.strictObject({
   cse: count.optional(),
   resourceId: count.optional(),
   expect: bytes.optional(),
-  ...running,
+  ...completion,
 });
 
 const sidebandInputs = PINS.filter(({ name, direction }) => direction === 'in' && !isBusInput(name)).map(

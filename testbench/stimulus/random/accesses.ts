@@ -21,7 +21,7 @@ function weighted(types: readonly TransferType[]): TransferType[] {
 /** Makes single random accesses. They all have `wait: false`, so that masters overlap and pipelines fill. */
 export class RandomAccesses {
   /** Whether dcbz may be used, by core: not while the cache is locked or off. */
-  readonly zeroable: boolean[] = [];
+  readonly dcbzAllowed: boolean[] = [];
 
   readonly #random: Random;
   readonly #pools: AddressPools;
@@ -90,7 +90,7 @@ export class RandomAccesses {
     const address = this.#block(core) + this.#random.below(BLOCK_BYTES);
     const wimg = this.#wimg;
     const chosen = this.#random.pick(BLOCK_OPS);
-    const op = chosen === 'dcbz' && (wimg & (WIMG.W | WIMG.I) || !this.zeroable[core]) ? 'dcbf' : chosen;
+    const op = chosen === 'dcbz' && (wimg & (WIMG.W | WIMG.I) || !this.dcbzAllowed[core]) ? 'dcbf' : chosen;
     return { op, core, address, wimg, wait: false, error: this.#error };
   }
 
@@ -118,8 +118,8 @@ export class RandomAccesses {
     const g2 = master !== 'dma' || dma === 'g2';
     const type = random.pick(master === 'dma' ? this.#dmaTypes : this.#coreTypes);
     const neverGlobal = type.form === 'word' || (g2 && type.name === 'write-with-kill');
-    const meetsCaches = master === 'dma' && sharing && !neverGlobal && (random.chance(0.7) || uncached.length === 0);
-    const pool = !meetsCaches ? uncached : writeThrough.length > 0 && random.chance(0.1) ? writeThrough : shared;
+    const isSnooped = master === 'dma' && sharing && !neverGlobal && (random.chance(0.7) || uncached.length === 0);
+    const pool = !isSnooped ? uncached : writeThrough.length > 0 && random.chance(0.1) ? writeThrough : shared;
     if (pool.length === 0) return this.load(master === 'dma' ? 0 : master);
     const size = this.#rawSize(type, g2);
     return {
@@ -129,7 +129,7 @@ export class RandomAccesses {
       address: random.pick(pool) + this.#rawOffset(type, size, g2),
       size,
       data: type.data === 'write' ? this.#bytes(size) : undefined,
-      global: meetsCaches || (sharing && !neverGlobal && random.chance(0.5)),
+      global: isSnooped || (sharing && !neverGlobal && random.chance(0.5)),
       cacheInhibited: type.form === 'word' || (size > 0 && size < LINE_BYTES && random.chance(0.5)),
       resourceId: type.form === 'word' ? random.below(16) : undefined,
       wait: false,
@@ -147,7 +147,7 @@ export class RandomAccesses {
     if ((roll < 40 || (!sharing && core > 0)) && own[core]!.length > 0) return this.#from(own[core]!, 0);
     if (!sharing && core > 0) return this.#from(uncached, WIMG.I);
     if (roll < 50 && writeThrough.length > 0) return this.#from(writeThrough, WIMG.W | coherent);
-    // Now and then a cached line is met through another page's attributes.
+    // Now and then a cached line is accessed with another page's attributes.
     return this.#from(shared, coherent | (roll === 98 ? WIMG.I : roll === 99 ? WIMG.W : 0));
   }
 

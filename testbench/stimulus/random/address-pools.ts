@@ -5,11 +5,11 @@ import type { Random } from '../../agents/random.js';
 /** Two lines, so that a misaligned operand can cross a line and keep its attributes. */
 export const BLOCK_BYTES = 64;
 /** More than the cache has ways, so that lines are evicted. */
-const BLOCKS_A_SET = 6;
+const BLOCKS_PER_SET = 6;
 
 /**
- * Small sets of blocks, each used with one kind of attributes. They are small so that masters meet, and fixed so that
- * memory stays flat however long the run.
+ * Small sets of blocks, each used with one kind of attributes. They are small so that masters collide, and fixed so that
+ * memory use does not grow with the run.
  */
 export interface AddressPools {
   /** Cacheable and coherent. */
@@ -49,9 +49,9 @@ export function addressPools(regions: readonly AddressRange[], cores: number, ra
 
   const shared = scattered(1);
   const uncached = scattered(8);
-  shared.push(...take(BLOCKS_A_SET, SET_STRIDE), ...scattered(3));
-  const code = take(BLOCKS_A_SET, SET_STRIDE);
+  shared.push(...take(BLOCKS_PER_SET, SET_STRIDE), ...scattered(3));
+  const code = take(BLOCKS_PER_SET, SET_STRIDE);
   const writeThrough = scattered(2);
-  const own = Array.from({ length: cores }, () => take(BLOCKS_A_SET, SET_STRIDE));
+  const own = Array.from({ length: cores }, () => take(BLOCKS_PER_SET, SET_STRIDE));
   return { shared, writeThrough, uncached, code: code.length > 0 ? code : shared, own };
 }

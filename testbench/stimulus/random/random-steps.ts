@@ -8,8 +8,8 @@ import { runSteps, type StepSource } from '../step-runner.js';
 import type { Step } from '../step-schema.js';
 import { RandomAccesses } from './accesses.js';
 import { addressPools } from './address-pools.js';
-import { RandomEpisodes } from './episodes.js';
 import { type RandomOptions, randomConstraints } from './options.js';
+import { RandomSequences } from './sequences.js';
 
 /** What the stimulus must know of the bench that it is for. */
 interface RandomTarget {
@@ -32,12 +32,12 @@ export function randomSteps(target: RandomTarget, operations: number, options: R
   const random = new Random(target.seed, 'stimulus');
   const pools = addressPools(constraints.regions, cores, random);
   const accesses = new RandomAccesses(random, pools, target.mode, constraints);
-  const episodes = new RandomEpisodes(random, pools, constraints, target.variants, accesses.zeroable);
+  const sequences = new RandomSequences(random, pools, constraints, target.variants, accesses.dcbzAllowed);
   const dma = target.hasDma && constraints.dma !== false;
   const queued = new Fifo<Step>();
   let left = operations;
 
-  const episode = (steps: Step[]): Step => {
+  const sequence = (steps: Step[]): Step => {
     for (const step of steps) queued.push(step);
     return queued.shift()!;
   };
@@ -52,16 +52,16 @@ export function randomSteps(target: RandomTarget, operations: number, options: R
     if (roll < 8100) return accesses.fetch(core);
     if (roll < 8900) return accesses.blockOperation(core);
     if (roll < 9300) return accesses.raw(core);
-    if (roll < 9600) return episode(accesses.atomic(core));
+    if (roll < 9600) return sequence(accesses.atomic(core));
     if (roll < 9700) return accesses.externalControl(core);
     if (roll < 9800) return accesses.barrier(core);
     if (roll < 9930) return { op: 'cycles', count: 1 + random.below(12) };
-    if (roll < 9975) return episode(episodes.configure(core));
-    if (roll < 9999) return constraints.sideband ? episode(episodes.sideband(core)) : accesses.load(core);
-    return constraints.resets ? episode(episodes.hardReset()) : accesses.load(core);
+    if (roll < 9975) return sequence(sequences.configure(core));
+    if (roll < 9999) return constraints.sideband ? sequence(sequences.sideband(core)) : accesses.load(core);
+    return constraints.resets ? sequence(sequences.hardReset()) : accesses.load(core);
   };
 
-  for (const step of episodes.configureAll()) queued.push(step);
+  for (const step of sequences.configureAll()) queued.push(step);
   return () => {
     if (queued.length > 0) return queued.shift();
     if (left === 0) return undefined;

@@ -2,7 +2,6 @@ import { RawQueue } from '../../../model/bus/raw-queue.js';
 import { G2Core } from '../../../model/core.js';
 import { Operation } from '../../../model/program/operation.js';
 import { checkRange } from '../../../model/protocol/address-space.js';
-import type { BusMode } from '../../../model/protocol/mode.js';
 import type { RegisterName } from '../../../model/registers.js';
 import { pinInfo } from '../../../model/signals/pin-table.js';
 import type { DrivenControlWire } from '../../../model/signals/wire.js';
@@ -14,13 +13,14 @@ import { checkResponse } from '../../agents/response.js';
 import type { Bench } from '../../env/bench.js';
 import { faultFor } from '../../env/faults/catalogue.js';
 import { type BenchOptions, benchSettings, coreOptionsOf } from '../../env/options.js';
+import { operationOf, requestOf } from '../executor.js';
 import { patternFill } from '../random/options.js';
 import { runSteps, stepsOf } from '../step-runner.js';
 import type { Step } from '../step-schema.js';
-import { isBenchStep, operationOf, registerValue, requestOf, stepBytes, wideValue } from '../step-values.js';
+import { isBenchStep, registerValue, stepBytes, wideValue } from '../step-values.js';
 import { type ScenarioData, scenarioSchema } from './scenario-schema.js';
 
-/** What a command line may lay over a scenario's own settings. */
+/** What a command line may set in place of a scenario's own settings. */
 type ScenarioOverrides = Pick<BenchOptions, 'bus' | 'drtry' | 'seed' | 'cores'>;
 
 /** A scenario file that has been read and checked. */
@@ -74,22 +74,13 @@ export function parseScenario(text: string, name: string, overrides: ScenarioOve
   };
 }
 
-/** Runs a scenario's steps. What they expect in vain shows as violations, so follow it with `bench.finish()`. */
+/** Runs a scenario's steps. An expectation that is not met shows as a violation, so follow it with `bench.finish()`. */
 export async function runScenario(bench: Bench, scenario: Scenario): Promise<void> {
   await runSteps(bench, stepsOf(scenario.steps), scenario.placeOf);
 }
 
-function optionsOf({
-  bus,
-  drtry,
-  seed,
-  cores,
-  boot,
-  timeout,
-  core = {},
-  memory = {},
-  arbiter,
-}: ScenarioData): BenchOptions {
+function optionsOf(data: ScenarioData): BenchOptions {
+  const { bus, drtry, seed, cores, boot, timeout, core = {}, memory = {}, arbiter } = data;
   const registers = Object.entries(core.registers ?? {}).map(([name, value]) => [
     name,
     registerValue(name as RegisterName, value),
@@ -113,7 +104,7 @@ function checkStep(step: Step, spare: G2Core, cores: number): void {
     if (expected !== size) throw new RangeError(`It expects ${expected} bytes of a transfer that moves ${size}`);
     if (step.expect !== undefined && type.data !== 'read') throw new RangeError('Only a read has data to expect');
   } else if (isBenchStep(step)) {
-    checkBenchStep(step, spare, spare.mode);
+    checkBenchStep(step, spare);
   } else {
     const { size } = operationOf(step, spare.variant);
     if (step.op === 'mfspr') registerValue(step.register, step.expect);
@@ -123,10 +114,10 @@ function checkStep(step: Step, spare: G2Core, cores: number): void {
   }
 }
 
-function checkBenchStep(step: Step, spare: G2Core, { drtry }: BusMode): void {
+function checkBenchStep(step: Step, spare: G2Core): void {
   if (step.op === 'respond') {
     const { op: _op, ...response } = step;
-    checkResponse(response, drtry);
+    checkResponse(response, spare.mode.drtry);
   } else if (step.op === 'inject') {
     faultFor(step.rule, spare.mode);
   } else if (step.op === 'poke' || step.op === 'peek') {

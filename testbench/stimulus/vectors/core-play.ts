@@ -1,4 +1,3 @@
-import { setImmediate } from 'node:timers/promises';
 import { G2Core } from '../../../model/core.js';
 import { hex } from '../../../model/protocol/hex.js';
 import { PINS } from '../../../model/signals/pin-table.js';
@@ -41,7 +40,7 @@ function lineFailures(core: G2Core, { lines }: CoreSetup): string[] {
     );
 }
 
-/** The commonest slip in a new vector. */
+/** The most common mistake in a new vector. */
 function dataHint({ rows }: Vector, comparisons: readonly Comparison[]): string[] {
   const drives = comparisons.some((each) => each.name === 'core_dh_out' && differences(each).length > 0);
   if (!drives || rows.has('core_d_oe') || rows.has('core_dh_out')) return [];
@@ -49,7 +48,7 @@ function dataHint({ rows }: Vector, comparisons: readonly Comparison[]): string[
 }
 
 /** Gives a bare core the vector's inputs and operations, and returns every way in which it answers differently. */
-export async function playOnCore(vector: Vector, setup: CoreSetup): Promise<string[]> {
+export function playOnCore(vector: Vector, setup: CoreSetup): string[] {
   const core = buildCore(vector, setup);
   preloadLines(core, vector);
   const inputs = inputsOf(core, vector);
@@ -61,8 +60,6 @@ export async function playOnCore(vector: Vector, setup: CoreSetup): Promise<stri
     for (const operation of operations) operation.issueIn(vector.firstCycle + column, core);
     core.tick();
   }
-  // Lets the operations' promises settle.
-  await setImmediate();
 
   const comparisons = outputs.map(({ expectation: { pin, half, values }, actual }) => ({
     name: half === 'first' ? `${pin} (first half)` : pin,

@@ -2,7 +2,7 @@ import { BUS, MASTERS } from '../../../model/signals/bus-signals.js';
 import { ENABLES } from '../../../model/signals/core-signals.js';
 import { PINS, type PinInfo, type PinName } from '../../../model/signals/pin-table.js';
 import type { Bits } from '../../../vectors/bits.js';
-import { type Vector, wireOf } from '../../../vectors/vector.js';
+import { ownSignalOf, type Vector, wireOf } from '../../../vectors/vector.js';
 
 /** What one output of the core must show. An `x` bit may be anything. */
 export interface Expectation {
@@ -48,9 +48,9 @@ function ownership(vector: Vector): Partial<Record<PinName, Cycles>> {
   };
 }
 
-/** A bus wire holds the core to its value while the core owns it, and to silence otherwise. */
+/** A bus wire holds the core to its value while the core owns it, and to not driving it otherwise. */
 function fromBusRow(vector: Vector, pin: PinInfo, owned: Cycles | undefined): Expectation[] {
-  const share = vector.rows.get(Object.values(MASTERS[0]!).find((signal) => signal.pin === pin.name)?.name ?? '');
+  const share = vector.rows.get(ownSignalOf(pin)?.name ?? '');
   const wire = share ?? vector.rows.get(wireOf(pin) ?? '');
   // With no row at all, the core is still held to starting no tenure and retrying none.
   const isImplied = pin.name === 'core_ts_out' || pin.name === 'core_artry_out';

@@ -37,9 +37,9 @@ export function describeMismatch(
   const first = wrong.reduce((earliest, each) => (each.columns[0]! < earliest.columns[0]! ? each : earliest));
   const column = first.columns[0]!;
   const rows = wrong.flatMap(({ name, expected, actual, columns }): TextRow[] => {
-    const due = textRow(`${name} expected`, expected);
+    const row = textRow(`${name} expected`, expected);
     return [
-      { ...due, values: due.values.map((value) => (value === 'x' ? undefined : value)) },
+      { ...row, values: row.values.map((value) => (value === 'x' ? undefined : value)) },
       { ...textRow(`${name} actual`, actual), marks: columns.map((each) => firstCycle + each) },
     ];
   });

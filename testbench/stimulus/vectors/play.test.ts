@@ -99,7 +99,7 @@ describe('the model play', { timeout: 60_000 }, () => {
           // On a bus wire, a value where the core floats is another device's.
           if (!wire.startsWith('core_') && bits[0] === 'z') continue;
           const rows = new Map(vector.rows).set(wire, { ...row, [half]: row[half]?.with(column, flip(bits)) });
-          if ((await playOnCore({ ...vector, rows }, vector.core!)).length === 0) unnoticed.push(`${wire} ${column}`);
+          if (playOnCore({ ...vector, rows }, vector.core!).length === 0) unnoticed.push(`${wire} ${column}`);
           tried++;
         }
       }

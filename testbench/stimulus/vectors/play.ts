@@ -1,5 +1,4 @@
-import type { Basis } from '../../../model/signals/pin-table.js';
-import { PINS } from '../../../model/signals/pin-table.js';
+import { type Basis, PINS } from '../../../model/signals/pin-table.js';
 import { readVector, type Vector, wireOf } from '../../../vectors/vector.js';
 import { InputError } from '../../../waves/files/input-error.js';
 import { didYouMean } from '../../../waves/files/suggest.js';
@@ -30,9 +29,15 @@ export interface VectorResult {
 }
 
 function checkNames({ violation, warnings, grades = {}, limits = {}, refuse }: Vector): void {
-  const check = (what: string, name: string, known: readonly string[], cure: string, ...path: PropertyKey[]): void => {
+  const check = (
+    what: string,
+    name: string,
+    known: readonly string[],
+    advice: string,
+    ...path: PropertyKey[]
+  ): void => {
     if (known.includes(name)) return;
-    throw refuse(['g2bus', ...path], `there is no ${what} "${name}"${didYouMean(name, known) || `; ${cure}`}`);
+    throw refuse(['g2bus', ...path], `there is no ${what} "${name}"${didYouMean(name, known) || `; ${advice}`}`);
   };
   const ids = RULES.map(({ id }) => id);
   const checkRule = (id: string, ...path: PropertyKey[]): void => check('rule', id, ids, 'see g2bus rules', ...path);
@@ -67,8 +72,8 @@ function refuseIfEmpty(vector: Vector, { counts }: Report): void {
   if (counts.ts > 0 || violation || warnings.length > 0) return;
   const hasOutput = PINS.some((pin) => pin.direction === 'out' && (rows.has(pin.name) || rows.has(wireOf(pin) ?? '')));
   if (core && (hasOutput || core.operations.length > 0)) return;
-  const cure = core ? 'give a row for an output of the core' : 'draw a transaction, or name a violation';
-  throw vector.refuse(['signal'], `TS is never asserted, so this vector checks nothing; ${cure}`);
+  const advice = core ? 'give a row for an output of the core' : 'draw a transaction, or name a violation';
+  throw vector.refuse(['signal'], `TS is never asserted, so this vector checks nothing; ${advice}`);
 }
 
 function missedFindings({ violation, warnings }: Vector, found: readonly Violation[], { skipped }: Report): string[] {
@@ -81,13 +86,13 @@ function missedFindings({ violation, warnings }: Vector, found: readonly Violati
 }
 
 function wrongOutcomes({ outcomes }: Vector, transactions: readonly Transaction[]): string[] {
-  const seen = transactions.map(({ outcome }) => outcome).join(', ');
-  const due = outcomes?.join(', ') ?? seen;
-  return seen === due ? [] : [`the transactions end as [${seen}], where [${due}] is expected`];
+  const actual = transactions.map(({ outcome }) => outcome).join(', ');
+  const expected = outcomes?.join(', ') ?? actual;
+  return actual === expected ? [] : [`the transactions end as [${actual}], where [${expected}] is expected`];
 }
 
 /**
- * Plays a vector through the checker and, if it sets up a core, through the model. Throws an `InputError` for a
+ * Plays a vector through the checker and, if it sets up a core, through the model. Rejects with an `InputError` for a
  * vector that cannot be played or checks nothing.
  */
 export async function playVector(vector: Vector): Promise<VectorResult> {
@@ -96,7 +101,9 @@ export async function playVector(vector: Vector): Promise<VectorResult> {
   if (report.errors === 0) refuseIfEmpty(vector, report);
   const violations = report.violations.map((each) => ({ ...each, cycle: each.cycle + Math.min(0, firstCycle) }));
   const isListed = ({ rule, cycle, severity }: Violation): boolean =>
-    [violation, ...(severity === 'warning' ? warnings : [])].some((due) => due?.rule === rule && due.cycle === cycle);
+    [violation, ...(severity === 'warning' ? warnings : [])].some(
+      (expected) => expected?.rule === rule && expected.cycle === cycle,
+    );
   const unlisted = (severity: Violation['severity']): string[] =>
     violations
       .filter((each) => each.severity === severity && !isListed(each))
@@ -105,7 +112,7 @@ export async function playVector(vector: Vector): Promise<VectorResult> {
     ...missedFindings(vector, violations, report),
     ...unlisted('error'),
     ...wrongOutcomes(vector, transactions),
-    ...(core ? await playOnCore(vector, core) : []),
+    ...(core ? playOnCore(vector, core) : []),
   ];
   const verdict = { ok: failures.length === 0, failures, warnings: unlisted('warning'), violations };
   return { name, file, title, kind: violation ? 'illegal' : 'legal', basis, section, core: !!core, ...verdict };

@@ -1,14 +1,17 @@
 import type { G2Core } from '../../../model/core.js';
+import { hexBytes } from '../../../model/protocol/hex.js';
 import { LINE_BYTES, lineBase } from '../../../model/protocol/line.js';
 import { dataParity } from '../../../model/protocol/parity.js';
 import { HID0 } from '../../../model/registers.js';
 import type { Vector } from '../../../vectors/vector.js';
-import { readBytes, toBigInt } from './operations.js';
+import { execute } from '../executor.js';
+import type { MasterStep } from '../step-values.js';
+import { readBytes } from './operations.js';
 
 /** Far more than the fill of one line and four stores take. */
 const CYCLES_FOR_A_LINE = 60;
 
-/** Plays a system that parks both grants on the core and at once answers every read with zeros, then lets go. */
+/** Plays a system that parks both grants on the core and at once answers every read with zeros, then releases the bus. */
 function serveZeros(core: G2Core, cycles: number): void {
   const { pins } = core;
   pins.core_dh_in.set(0);
@@ -37,14 +40,15 @@ export function preloadLines(core: G2Core, vector: Vector): void {
       throw vector.refuse(pathOf(index), "the data cache is off or locked; give registers: { HID0: ['DCE'] }");
     }
     const bytes = readBytes(vector, data ?? 0, LINE_BYTES, pathOf(index, 'data'));
-    const work: Promise<unknown>[] = [core.load(lineBase(address), 8)];
+    const steps: MasterStep[] = [{ op: 'load', address: lineBase(address), size: 8 }];
     for (let at = 0; state === 'M' && at < LINE_BYTES; at += 8) {
       // In true little-endian mode a store reverses its operand.
       const operand = bytes.slice(at, at + 8);
-      work.push(core.store(lineBase(address) + at, 8, toBigInt(vector.core!.tle ? operand.reverse() : operand)));
+      const value = `0x${hexBytes(vector.core!.tle ? operand.reverse() : operand)}`;
+      steps.push({ op: 'store', address: lineBase(address) + at, size: 8, value });
     }
     // Whatever goes wrong shows below, as a line in the wrong state.
-    Promise.allSettled(work);
+    for (const step of steps) execute(core, step, () => {});
     serveZeros(core, CYCLES_FOR_A_LINE);
   }
   const lost = lines.findIndex(({ address, state }) => core.lineState(address) !== state);

@@ -2,7 +2,7 @@ import { BUS, BUS_SIGNALS, type BusSignal, BusWires, MASTERS } from '../../../mo
 import { CORE, CoreWires, ENABLES } from '../../../model/signals/core-signals.js';
 import { PINS, type PinInfo, type PinName } from '../../../model/signals/pin-table.js';
 import type { Bits } from '../../../vectors/bits.js';
-import { type Vector, wireOf } from '../../../vectors/vector.js';
+import { ownSignalOf, type Vector, wireOf } from '../../../vectors/vector.js';
 import type { BusSetup, Contention, Sample } from '../../check/sample.js';
 import { edgeTime } from '../../env/timing.js';
 
@@ -57,7 +57,7 @@ function busWaves(vector: Vector, pins: ReadonlyMap<PinInfo, readonly Bits[]>): 
     const values = pin.direction === 'out' ? drivenWave(vector, pin.name, given) : given;
     const output = waves.get(wire.name);
     waves.set(wire.name, output ? output.map((bits, cycle) => resolve(wire, bits, values[cycle]!)) : values);
-    const share = Object.values(MASTERS[0]!).find((signal) => signal.pin === pin.name);
+    const share = ownSignalOf(pin);
     if (share) waves.set(share.name, values);
   }
   for (const [name, { values }] of vector.rows) if (BUS_SIGNALS.has(name)) waves.set(name, values);
@@ -96,12 +96,8 @@ function contentionIn(vector: Vector, cycle: number): Contention[] {
 }
 
 function setupOf(vector: Vector, signals: ReadonlySet<string>, pins: ReadonlySet<PinName>): BusSetup {
-  const count =
-    1 +
-    Math.max(
-      0,
-      MASTERS.findLastIndex((own) => Object.values(own).some(({ name }) => signals.has(name))),
-    );
+  const last = MASTERS.findLastIndex((own) => Object.values(own).some(({ name }) => signals.has(name)));
+  const count = Math.max(1, last + 1);
   const masters = Array.from({ length: count }, (_, n) =>
     n === 0 && pins.size > 0
       ? { name: 'core0', profile: vector.profile ?? 'g2', pins }

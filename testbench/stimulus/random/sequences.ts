@@ -16,12 +16,12 @@ const LEVEL_INTERRUPTS = [
 ] as const;
 
 /** The random stimulus that takes several steps: changes of configuration, and the sideband pins. */
-export class RandomEpisodes {
+export class RandomSequences {
   readonly #random: Random;
   readonly #pools: AddressPools;
   readonly #constraints: RandomConstraints;
   readonly #variants: readonly Variant[];
-  readonly #zeroable: boolean[];
+  readonly #dcbzAllowed: boolean[];
   /** By core, as last written. */
   readonly #hid0: number[] = [];
   readonly #msr: number[] = [];
@@ -31,39 +31,41 @@ export class RandomEpisodes {
     pools: AddressPools,
     constraints: RandomConstraints,
     variants: readonly Variant[],
-    zeroable: boolean[],
+    dcbzAllowed: boolean[],
   ) {
     this.#random = random;
     this.#pools = pools;
     this.#constraints = constraints;
     this.#variants = variants;
-    this.#zeroable = zeroable;
+    this.#dcbzAllowed = dcbzAllowed;
   }
 
   /** Draws a new configuration for a core. */
   configure(core: number): Step[] {
     const random = this.#random;
     const { caches, parity, sharing, sideband } = this.#constraints;
-    const some = (chance: number, ...bits: number[]): number =>
+    const randomBits = (chance: number, ...bits: number[]): number =>
       bits.reduce((sum, bit) => (random.chance(chance) ? sum | bit : sum), 0);
     const cacheBits =
-      some(0.92, HID0.DCE) | some(0.8, HID0.ICE) | some(0.06, HID0.DLOCK, HID0.ILOCK, HID0.NOOPTI, HID0.ICFI);
+      randomBits(0.92, HID0.DCE) |
+      randomBits(0.8, HID0.ICE) |
+      randomBits(0.06, HID0.DLOCK, HID0.ILOCK, HID0.NOOPTI, HID0.ICFI);
     const hid0 =
       (caches ? cacheBits : 0) |
-      (parity ? some(0.5, HID0.EBA, HID0.EBD) : 0) |
-      (sharing ? some(0.3, HID0.IFEM) : 0) |
-      (sideband ? HID0.EMCP | some(0.1, HID0.SBCLK, HID0.ECLK) : 0) |
-      some(0.4, HID0.ABE, HID0.PAR);
+      (parity ? randomBits(0.5, HID0.EBA, HID0.EBD) : 0) |
+      (sharing ? randomBits(0.3, HID0.IFEM) : 0) |
+      (sideband ? HID0.EMCP | randomBits(0.1, HID0.SBCLK, HID0.ECLK) : 0) |
+      randomBits(0.4, HID0.ABE, HID0.PAR);
     const wayLocks = random.chance(0.25) ? HID2.DWLCK1 * random.below(4) + HID2.IWLCK1 * random.below(4) : 0;
     // A disabled cache is not snooped, so it must be empty.
     const flush = (this.#hid0[core] ?? 0) & ~hid0 & HID0.DCE ? this.#flush(core) : [];
     this.#hid0[core] = hid0;
-    this.#msr[core] = ENABLED | (sideband ? MSR.IP : 0) | some(0.2, MSR.LE);
-    this.#zeroable[core] = (hid0 & (HID0.DCE | HID0.DLOCK)) === HID0.DCE;
+    this.#msr[core] = ENABLED | (sideband ? MSR.IP : 0) | randomBits(0.2, MSR.LE);
+    this.#dcbzAllowed[core] = (hid0 & (HID0.DCE | HID0.DLOCK)) === HID0.DCE;
     return [
       ...flush,
       this.#write(core, 'HID0', hid0),
-      this.#write(core, 'HID2', wayLocks | some(0.5, HID2.LET)),
+      this.#write(core, 'HID2', wayLocks | randomBits(0.5, HID2.LET)),
       this.#write(core, 'MSR', this.#msr[core]),
       this.#write(core, 'EAR', random.below(16)),
     ];
@@ -101,7 +103,7 @@ export class RandomEpisodes {
       case 3:
         return [this.#write(core, 'DEC', this.#random.below(20))];
       case 4:
-        return this.#watch(core);
+        return this.#watchpoint(core);
       case 5:
         return [{ op: 'scan', core, instruction: BYPASS, bits: 4, value: 0b0101, expect: 0b1010 }];
       case 6:
@@ -154,7 +156,7 @@ export class RandomEpisodes {
     ];
   }
 
-  #watch(core: number): Step[] {
+  #watchpoint(core: number): Step[] {
     const address = this.#random.pick(this.#pools.code);
     const register =
       this.#variants[core] === 'G2' ? 'IABR' : this.#random.pick(['IABR', 'IABR2', 'DABR', 'DABR2'] as const);

@@ -5,7 +5,6 @@ import { hasRoomForThread, SECOND_THREAD } from '../../../waves/files/second-thr
 import type { Excerpt, Report, Violation } from '../../check/results.js';
 import type { Contention, Sample } from '../../check/sample.js';
 import type { Observation, Observer } from '../observer.js';
-import type { LiveCore } from '../recorder.js';
 import { BATCH_CYCLES, BATCHES, CycleRing } from './cycle-ring.js';
 import { type Batch, type ObserverJob, type Questions, type Reply, revivedExcerpt } from './messages.js';
 
@@ -25,7 +24,6 @@ export function suitsThread(operations = 0): boolean {
  */
 export class ThreadObserver implements Observer {
   readonly #sample: Sample;
-  readonly #cores: readonly LiveCore[];
   readonly #onViolation: ((violation: Violation) => void) | undefined;
   readonly #ring: CycleRing;
   readonly #port: MessagePort;
@@ -44,29 +42,26 @@ export class ThreadObserver implements Observer {
 
   constructor({ setup, options: { grades, limits, memory: ram, onViolation }, vcd, sample, cores }: Observation) {
     const { port1, port2: port } = new MessageChannel();
-    const memory = CycleRing.newMemory(cores.length);
+    this.#ring = new CycleRing(sample.bus, cores);
+    const { memory } = this.#ring;
     const options = { grades, limits, memory: ram };
     const polarities = cores.map(({ polarity }) => polarity);
     const job: ObserverJob = { setup, options, vcd, polarities, memory, port, bell: this.#bell };
     new Worker(builtModule('observer-worker'), { ...SECOND_THREAD, workerData: job, transferList: [port] }).unref();
     this.#sample = sample;
-    this.#cores = cores;
     this.#onViolation = onViolation;
-    this.#ring = new CycleRing(memory);
     this.#port = port1;
     this.#patience = vcd === undefined ? PATIENCE_SECONDS.checking : PATIENCE_SECONDS.writing;
     this.#contention = sample.contention;
   }
 
   observe(): void {
-    const { bus, contention } = this.#sample;
-    const cores = this.#cores;
+    const { contention } = this.#sample;
     if (this.#cycles === BATCH_CYCLES || contention !== this.#contention) {
       this.#send(undefined, BATCHES - 1);
       this.#contention = contention;
     }
-    this.#ring.putBus(bus);
-    for (let index = 0; index < cores.length; index++) this.#ring.putCore(cores[index]!);
+    this.#ring.put();
     this.#cycles++;
   }
 

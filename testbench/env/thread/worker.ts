@@ -7,14 +7,13 @@ import type { Excerpt } from '../../check/results.js';
 import type { Sample } from '../../check/sample.js';
 import { LocalObserver } from '../observer.js';
 import { edgeTime } from '../timing.js';
-import { type CoreCopy, CycleRing } from './cycle-ring.js';
+import { CycleRing } from './cycle-ring.js';
 import type { Batch, ObserverJob, Questions, Reply } from './messages.js';
 
 /** Plays the ring's cycles to an ordinary observer. */
 class Replay {
   readonly #ring: CycleRing;
   readonly #sample: Sample;
-  readonly #cores: readonly CoreCopy[];
   readonly #observer: LocalObserver;
   #violationsTold = 0;
 
@@ -27,9 +26,8 @@ class Replay {
       clockOutRate: 0,
     }));
     const sample = { cycle: 0, time: 0, bus, cores: setup.masters.map((_, n) => cores[n]?.wires), contention: [] };
-    this.#ring = new CycleRing(memory);
+    this.#ring = new CycleRing(bus, cores, memory);
     this.#sample = sample;
-    this.#cores = cores;
     this.#observer = new LocalObserver({ setup, options, vcd, sample, cores });
   }
 
@@ -45,11 +43,9 @@ class Replay {
 
   #playCycle(cycle: number): void {
     const sample = this.#sample;
-    const cores = this.#cores;
     sample.cycle = cycle;
     sample.time = edgeTime(cycle);
-    this.#ring.takeBus(sample.bus);
-    for (let index = 0; index < cores.length; index++) this.#ring.takeCore(cores[index]!);
+    this.#ring.take();
     this.#observer.observe();
   }
 

@@ -24,7 +24,7 @@ export class Access<Kind extends string = AccessKind> {
   /** The operand going in, or the result coming out; for stwcx., 1 if it stored. Signed 32-bit halves. */
   high = 0;
   low = 0;
-  error: OperationError | undefined;
+  error: OperationError | undefined = undefined;
   /** Its unit, and each of its bus transactions, hold it open. */
   #holds = 1;
 

@@ -15,7 +15,7 @@ enum Phase {
 /** Address arbitration, transfer and termination (9.3). It follows every master's tenures, so it needs no ABB. */
 export class AddressBus {
   /** This master's transaction, from its qualified grant through the cycle after AACK. */
-  own: BusTransaction | undefined;
+  own: BusTransaction | undefined = undefined;
   br = false;
   /** At this edge, ARTRY was first seen for `own`. */
   retryStarts = false;

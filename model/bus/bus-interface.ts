@@ -24,7 +24,7 @@ export class BusInterface {
   readonly data: DataBus;
   readonly snoop: SnoopPort;
   /** Told of every TEA on this master's tenures. */
-  onTransferError: ((transaction: BusTransaction) => void) | undefined;
+  onTransferError: ((transaction: BusTransaction) => void) | undefined = undefined;
 
   readonly #wires: CoreWires;
   readonly #slots: number;

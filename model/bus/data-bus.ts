@@ -16,7 +16,7 @@ enum State {
 /** Data arbitration, transfer and termination (9.4). */
 export class DataBus {
   /** The transaction whose data tenure runs. */
-  current: BusTransaction | undefined;
+  current: BusTransaction | undefined = undefined;
   /** Write data is on the wires. */
   drivesData = false;
   /** DBB is driven negated for the first half of this cycle. */

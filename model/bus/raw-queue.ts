@@ -168,7 +168,7 @@ export class RawQueue implements Requester {
 }
 
 class RawTransaction extends BusTransaction {
-  done: RawDone | undefined;
+  done: RawDone | undefined = undefined;
 }
 
 function loadData({ type, address, size, line }: BusTransaction, data: ArrayLike<number> | undefined): void {

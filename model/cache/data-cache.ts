@@ -11,7 +11,7 @@ const WRITE_WITH_KILL = transferType(TT['write-with-kill']);
 
 /** A transaction that the program does not wait for, though its access stays open until it ends. */
 export class PostedTransaction extends BusTransaction {
-  access: Access | undefined;
+  access: Access | undefined = undefined;
 }
 
 /** The data side's state, which loads, stores, cache instructions and snoops all work on. */

@@ -11,12 +11,12 @@ function queued(transaction: BusTransaction | undefined): BusTransaction | undef
 
 /** The bus interface's address buffers (4.10). A write leaves its buffer when it is accepted, a read when it ends. */
 export class Queues {
-  push: BusTransaction | undefined;
+  push: BusTransaction | undefined = undefined;
   /** Shared by cast-outs, single-beat stores and address-only broadcasts. */
-  store: BusTransaction | undefined;
-  load: BusTransaction | undefined;
-  fetch: BusTransaction | undefined;
-  touch: BusTransaction | undefined;
+  store: BusTransaction | undefined = undefined;
+  load: BusTransaction | undefined = undefined;
+  fetch: BusTransaction | undefined = undefined;
+  touch: BusTransaction | undefined = undefined;
   /** A snoop hit the cast-out in `store`, which now serves as the push. */
   promoted = false;
 

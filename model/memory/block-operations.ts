@@ -13,7 +13,7 @@ import type { StoreBuffer } from './store-buffer.js';
 /** The data cache instructions (4.8). Each method returns false when it must be tried again at the next edge. */
 export class BlockOperations {
   /** dcbz has claimed this way, and zeroes it once its kill is accepted. */
-  zeroing: CacheEntry | undefined;
+  zeroing: CacheEntry | undefined = undefined;
 
   readonly #cache: DataCache;
   readonly #stores: StoreBuffer;

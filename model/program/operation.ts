@@ -17,7 +17,7 @@ const VALUE_OF_SIZE = Array.from({ length: 8 }, (_, size) => `A value of ${descr
 /** One thing that a test has the core do: an access, or an instruction that orders accesses or moves a register. */
 export class Operation extends Access<OperationKind> {
   register: RegisterName = 'MSR';
-  done: ((operation: Operation) => void) | undefined;
+  done: ((operation: Operation) => void) | undefined = undefined;
 
   /** Throws a RangeError for an address, size or WIMG that no instruction has. */
   constructor(kind: OperationKind, address = 0, size = 0, wimg: Wimg = DEFAULT_WIMG) {

@@ -32,7 +32,7 @@ interface Units {
 /** Which exception is due (5.1), its entry, and checkstop. The front end chooses the moment at which to take it. */
 export class Exceptions {
   /** Set for good when the core must stop. */
-  checkstop: CoreEvents['checkstop']['cause'] | undefined;
+  checkstop: CoreEvents['checkstop']['cause'] | undefined = undefined;
 
   readonly #units: Units;
   readonly #machineChecks: boolean;

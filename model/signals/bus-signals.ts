@@ -26,7 +26,9 @@ export function stemOf(pin: PinName): string {
 function signal(pin: PinName, word: number, shift: number, master = ''): BusSignal {
   const { width, active } = pinInfo(pin);
   const stem = stemOf(pin);
-  return { ...field(`${stem}${master}${active === 'low' ? '_n' : ''}`, width, active, word, shift), stem, pin };
+  const name = `${stem}${master}${active === 'low' ? '_n' : ''}`;
+  // A spread would give each signal a shape of its own, which makes every read of one slow.
+  return Object.assign(field(name, width, active, word, shift), { stem, pin });
 }
 
 const bitsUsed: number[] = [];

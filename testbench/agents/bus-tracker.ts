@@ -35,7 +35,7 @@ export class TrackedTransaction {
   /** What a write has brought so far. */
   readonly line: Line;
   /** How the reference memory answers, if it does. */
-  plan: Plan | undefined;
+  plan: Plan | undefined = undefined;
   acknowledged = false;
   retried = false;
   accepted = false;
@@ -68,19 +68,19 @@ export class BusTracker {
   cycle = -1;
   inReset = false;
   /** From TS through the cycle after AACK. */
-  address: TrackedTransaction | undefined;
+  address: TrackedTransaction | undefined = undefined;
   /** Its TS was in that cycle. */
-  started: TrackedTransaction | undefined;
+  started: TrackedTransaction | undefined = undefined;
   /** That cycle was the second after a retried AACK, in which only a snooper with a push may request. */
   pushWindow = false;
   /** Data tenures that have no grant yet, in address order. */
   readonly owed: TrackedTransaction[] = [];
   /** The data tenure of the next cycle. */
-  data: TrackedTransaction | undefined;
+  data: TrackedTransaction | undefined = undefined;
   /** Told of a write once its data has come and no retry can undo it. */
-  onWritten: ((tenure: TrackedTransaction) => void) | undefined;
+  onWritten: ((tenure: TrackedTransaction) => void) | undefined = undefined;
   /** Told of a tenure whose data is granted while an older one is still in `owed`. */
-  onPassing: ((tenure: TrackedTransaction) => void) | undefined;
+  onPassing: ((tenure: TrackedTransaction) => void) | undefined = undefined;
   /** A bit for each master whose DBG is not on the bus, as when it shares a design with the arbiter. */
   hiddenDataGrants = 0;
 

@@ -80,11 +80,11 @@ export class Memory {
   /** @internal A script has asked for wrong parity. */
   spoilsParity = false;
   /** @internal Told of backdoor writes. */
-  onBackdoorWrite: ((address: number, length: number) => void) | undefined;
+  onBackdoorWrite: ((address: number, length: number) => void) | undefined = undefined;
   /** @internal May answer a transaction ahead of script and chance, as an injected fault does. */
   intercept:
     | ((tenure: TrackedTransaction, planFor: (response: MemoryResponse) => Plan) => Plan | undefined)
-    | undefined;
+    | undefined = undefined;
 
   readonly #traffic: BusTracker;
   readonly #writes: WriteOrder;

@@ -12,7 +12,7 @@ export class Plan {
   drtry = 0;
   drtryBeat = 0;
   drtryHold = 0;
-  tea: TeaPlace | undefined;
+  tea: TeaPlace | undefined = undefined;
   teaBeat = 0;
   dbdis = 0;
   badParityBeat = NO_BEAT;

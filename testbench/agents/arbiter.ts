@@ -4,8 +4,7 @@ import { lineNumber } from '../../model/protocol/line.js';
 import { MASTER_SHIFT, WORD } from '../../model/signals/bus-signals.js';
 import { lowestBit } from '../../model/signals/wires.js';
 import type { BusTracker, TrackedTransaction } from './bus-tracker.js';
-import { checkChances } from './chances.js';
-import { checkSwitch } from './option-checks.js';
+import { checkChances, checkSwitch } from './option-checks.js';
 import type { Port } from './part.js';
 import { Random } from './random.js';
 import { scriptText } from './response.js';
@@ -18,7 +17,7 @@ export interface ArbiterChances {
   readonly park: number;
   /** Of holding a read's data grant for a while, so that a later write can go ahead of it with DBWO. */
   readonly envelop: number;
-  /** The longest delay that chance gives. Default 3. */
+  /** The longest random delay. Default 3. */
   readonly maxDelay: number;
 }
 
@@ -47,7 +46,7 @@ export interface DataGrant {
   readonly envelop?: boolean | undefined;
 }
 
-const NOBODY = -1;
+const NO_MASTER = -1;
 const NO_CHANCES: ArbiterChances = { grantDelay: 0, dataGrantDelay: 0, park: 0, envelop: 0, maxDelay: 3 };
 const DEFAULTS = {
   park: 'none' as 'none' | 'last' | number,
@@ -58,14 +57,14 @@ const DEFAULTS = {
   pipelineDepth: Number.POSITIVE_INFINITY,
   chances: {} as Partial<ArbiterChances>,
 };
-/** How long chance holds a read for a write that may never come. */
-const ENVELOP_PATIENCE = 16;
+/** Cycles for which a randomly chosen read is held for a write, which may never come. */
+const ENVELOP_TIMEOUT = 16;
 
 /** The reference arbiter: round robin for the address bus, the snooper first after a retry, and data in address order. */
 export class Arbiter {
   readonly name: string = 'arbiter';
 
-  readonly #traffic: BusTracker;
+  readonly #tracker: BusTracker;
   readonly #settings: typeof DEFAULTS;
   readonly #chances: ArbiterChances;
   readonly #parksData: boolean;
@@ -73,7 +72,7 @@ export class Arbiter {
   readonly #random: Random;
   readonly #script = new Fifo<DataGrant>();
   /** The master that has BG, or will have it once `#grantWait` has run down. */
-  #chosen = NOBODY;
+  #chosen = NO_MASTER;
   #grantWait = 0;
   #parked = false;
   #lastMaster = 0;
@@ -83,7 +82,7 @@ export class Arbiter {
   #envelopWait = 0;
 
   /** @internal */
-  constructor(traffic: BusTracker, seed: number, masters: number, options: ArbiterOptions) {
+  constructor(tracker: BusTracker, seed: number, masters: number, options: ArbiterOptions) {
     const settings = withDefaults('The arbiter', DEFAULTS, options);
     const { park, pipelineDepth } = settings;
     if (park !== 'none' && park !== 'last' && !(Number.isInteger(park) && park >= 0 && park < masters)) {
@@ -92,10 +91,10 @@ export class Arbiter {
     checkCount('pipelineDepth', pipelineDepth, 1);
     checkUnsigned('grantDelay', settings.grantDelay, 32);
     checkUnsigned('dataGrantDelay', settings.dataGrantDelay, 32);
-    this.#traffic = traffic;
+    this.#tracker = tracker;
     this.#settings = settings;
     this.#chances = withDefaults("The arbiter's chances", NO_CHANCES, settings.chances);
-    checkChances('chances', this.#chances);
+    checkChances(this.#chances);
     this.#parksData = checkSwitch('parkData', settings.parkData) && settings.dataGrantDelay === 0;
     this.#alwaysEnvelops = checkSwitch('dbwo', settings.dbwo);
     this.#random = new Random(seed, 'arbiter');
@@ -121,11 +120,11 @@ export class Arbiter {
   /** @internal */
   clock(port: Port): void {
     let asserted = 0;
-    if (this.#traffic.inReset) {
-      this.#chosen = NOBODY;
+    if (this.#tracker.inReset) {
+      this.#chosen = NO_MASTER;
     } else {
       const granted = this.#grantAddress((port.resolved.arbitration.low >>> MASTER_SHIFT.br) & 0xff);
-      asserted = this.#grantData(granted) | (granted === NOBODY ? 0 : 1 << (MASTER_SHIFT.bg + granted));
+      asserted = this.#grantData(granted) | (granted === NO_MASTER ? 0 : 1 << (MASTER_SHIFT.bg + granted));
     }
     port.driven.arbitration.unknown = ~asserted;
     port.activeWords = asserted === 0 ? 0 : 1 << WORD.arbitration;
@@ -133,15 +132,15 @@ export class Arbiter {
 
   /** Returns who has BG in the next cycle. */
   #grantAddress(requests: number): number {
-    const { started, pushWindow, owed, data } = this.#traffic;
+    const { started, pushWindow, owed, data } = this.#tracker;
     if (started) this.#lastMaster = started.master;
-    const stillWaiting = this.#chosen !== NOBODY && !this.#parked && (requests & (1 << this.#chosen)) !== 0;
+    const stillWaiting = this.#chosen !== NO_MASTER && !this.#parked && (requests & (1 << this.#chosen)) !== 0;
     if (pushWindow && requests !== 0) this.#choose(stillWaiting ? this.#chosen : this.#nextInTurn(requests), 0);
     else if (stillWaiting) this.#grantWait = Math.max(0, this.#grantWait - 1);
     else if (requests !== 0) this.#chooseRequester(requests);
     else if (!this.#parked || started) this.#park();
     const full = owed.length + (data ? 1 : 0) >= this.#settings.pipelineDepth;
-    return this.#grantWait > 0 || full ? NOBODY : this.#chosen;
+    return this.#grantWait > 0 || full ? NO_MASTER : this.#chosen;
   }
 
   #chooseRequester(requests: number): void {
@@ -159,7 +158,7 @@ export class Arbiter {
 
   #park(): void {
     const park = this.#random.chance(this.#chances.park) ? 'last' : this.#settings.park;
-    this.#choose(park === 'none' ? NOBODY : park === 'last' ? this.#lastMaster : park, 0);
+    this.#choose(park === 'none' ? NO_MASTER : park === 'last' ? this.#lastMaster : park, 0);
     this.#parked = true;
   }
 
@@ -170,10 +169,10 @@ export class Arbiter {
 
   /** Returns the asserted DBG and DBWO bits. DBG may come early, since a master waits for DBB to negate. */
   #grantData(addressOwner: number): number {
-    const { owed } = this.#traffic;
+    const { owed } = this.#tracker;
     if (owed.length === 0) {
       const prompt = this.#parksData && this.#script.length === 0;
-      const parks = prompt && addressOwner !== NOBODY && !this.#random.chance(this.#chances.dataGrantDelay);
+      const parks = prompt && addressOwner !== NO_MASTER && !this.#random.chance(this.#chances.dataGrantDelay);
       return parks ? 1 << (MASTER_SHIFT.dbg + addressOwner) : 0;
     }
     const head = owed[0]!;
@@ -199,15 +198,15 @@ export class Arbiter {
     this.#head = head;
     this.#dataWait = scripted?.delay ?? this.#settings.dataGrantDelay + this.#random.delay(dataGrantDelay, maxDelay);
     if (scripted) this.#envelopWait = scripted.envelop ? 2 ** 30 : 0;
-    else this.#envelopWait = this.#random.chance(envelop) ? ENVELOP_PATIENCE : 0;
+    else this.#envelopWait = this.#random.chance(envelop) ? ENVELOP_TIMEOUT : 0;
   }
 
   /** The master's oldest write is accepted, and passes no tenure on its own line. */
   #canEnvelop({ master }: TrackedTransaction): boolean {
-    const { owed } = this.#traffic;
-    const index = owed.findIndex((tenure) => tenure.master === master && tenure.type.data === 'write');
+    const { owed } = this.#tracker;
+    const index = owed.findIndex((other) => other.master === master && other.type.data === 'write');
     if (index < 0 || !owed[index]!.accepted) return false;
     const line = lineNumber(owed[index]!.address);
-    return owed.findIndex((tenure) => lineNumber(tenure.address) === line) === index;
+    return owed.findIndex((other) => lineNumber(other.address) === line) === index;
   }
 }

@@ -65,12 +65,12 @@ export class Backplane {
     pullUp(wires.own);
   }
 
-  /** A part that had let go of the bus only adds to it, which spares going over the others again. */
+  /** If the part drove nothing before, its outputs are added without resolving the other ports again. */
   #settle({ part, port }: Attached): void {
     const onlyAdds = port.activeWords === 0 && this.contention === NO_CONTENTION;
     part.settle!(port);
     if (!onlyAdds) this.#resolve();
-    else if (port.activeWords !== 0 && this.#add(port) !== 0) this.#judgeOverlap();
+    else if (port.activeWords !== 0 && this.#add(port) !== 0) this.#checkContention();
   }
 
   #resolve(): void {
@@ -81,7 +81,7 @@ export class Backplane {
       const port = ports[index]!;
       if (port.activeWords !== 0) overlap |= this.#add(port);
     }
-    if (overlap !== 0) this.#judgeOverlap();
+    if (overlap !== 0) this.#checkContention();
     else if (this.contention !== NO_CONTENTION) this.contention = NO_CONTENTION;
   }
 
@@ -100,7 +100,7 @@ export class Backplane {
     return overlap;
   }
 
-  #judgeOverlap(): void {
+  #checkContention(): void {
     this.contention = showContention(this.wires, this.ports, this.drivers);
   }
 }

@@ -78,15 +78,15 @@ export class BusTracker {
   /** The data tenure of the next cycle. */
   data: TrackedTransaction | undefined = undefined;
   /** Told of a write once its data has come and no retry can undo it. */
-  onWritten: ((tenure: TrackedTransaction) => void) | undefined = undefined;
+  onWritten: ((transaction: TrackedTransaction) => void) | undefined = undefined;
   /** Told of a tenure whose data is granted while an older one is still in `owed`. */
-  onPassing: ((tenure: TrackedTransaction) => void) | undefined = undefined;
+  onPassing: ((transaction: TrackedTransaction) => void) | undefined = undefined;
   /** A bit for each master whose DBG is not on the bus, as when it shares a design with the arbiter. */
   hiddenDataGrants = 0;
 
   readonly #mode: BusMode;
   #qualifiedRetry = false;
-  #offered = false;
+  #unconfirmedBeat = false;
   #lastGranted = 0;
 
   constructor(mode: BusMode) {
@@ -125,74 +125,84 @@ export class BusTracker {
 
   #startAddress(bus: BusWires): void {
     const own = (bus.own.low >>> MASTER_SHIFT.ts) & 0xff;
-    const tenure = new TrackedTransaction(bus, own !== 0 ? lowestBit(own) : this.#lastGranted, this.cycle, this.#mode);
-    this.address = this.started = tenure;
-    if (tenure.size > 0) this.owed.push(tenure);
+    const transaction = new TrackedTransaction(
+      bus,
+      own !== 0 ? lowestBit(own) : this.#lastGranted,
+      this.cycle,
+      this.#mode,
+    );
+    this.address = this.started = transaction;
+    if (transaction.size > 0) this.owed.push(transaction);
   }
 
-  #followAddress(tenure: TrackedTransaction, control: number): void {
-    const teaWins = tenure.failed || (tenure === this.data && (control & TEA) !== 0);
-    if (control & ARTRY && !tenure.retried && !teaWins) {
-      tenure.retried = true;
-      remove(this.owed, tenure);
+  #followAddress(transaction: TrackedTransaction, control: number): void {
+    const teaWins = transaction.failed || (transaction === this.data && (control & TEA) !== 0);
+    if (control & ARTRY && !transaction.retried && !teaWins) {
+      transaction.retried = true;
+      remove(this.owed, transaction);
     }
-    if (!tenure.acknowledged) {
-      tenure.acknowledged = (control & AACK) !== 0;
+    if (!transaction.acknowledged) {
+      transaction.acknowledged = (control & AACK) !== 0;
       return;
     }
     this.address = undefined;
     this.#qualifiedRetry = (control & ARTRY) !== 0;
-    tenure.accepted = !tenure.retried;
-    this.#commit(tenure);
+    transaction.accepted = !transaction.retried;
+    this.#commit(transaction);
   }
 
   #grantData(arbitration: number): void {
     const { owed } = this;
     let granted: TrackedTransaction | undefined;
     for (let index = 0; index < owed.length; index++) {
-      const tenure = owed[index]!;
-      if (granted ? tenure.master !== granted.master : !(arbitration & (1 << (MASTER_SHIFT.dbg + tenure.master))))
+      const transaction = owed[index]!;
+      if (
+        granted
+          ? transaction.master !== granted.master
+          : !(arbitration & (1 << (MASTER_SHIFT.dbg + transaction.master)))
+      )
         continue;
-      const write = tenure.type.data === 'write';
-      if (!granted || write) granted = tenure;
-      if (write || !(arbitration & (1 << (MASTER_SHIFT.dbwo + tenure.master)))) break;
+      const write = transaction.type.data === 'write';
+      if (!granted || write) granted = transaction;
+      if (write || !(arbitration & (1 << (MASTER_SHIFT.dbwo + transaction.master)))) break;
     }
     if (!granted) return;
     granted.passed = granted !== owed[0];
     remove(owed, granted);
     this.data = granted;
-    this.#offered = false;
+    this.#unconfirmedBeat = false;
     if (granted.passed) this.onPassing?.(granted);
   }
 
-  #followData(tenure: TrackedTransaction, control: number, drtry: boolean, bus: BusWires): void {
+  #followData(transaction: TrackedTransaction, control: number, drtry: boolean, bus: BusWires): void {
     const ta = (control & TA) !== 0;
     if (control & TEA) {
-      tenure.failed = true;
-    } else if (tenure.retried) {
+      transaction.failed = true;
+    } else if (transaction.retried) {
       this.data = undefined;
       return;
-    } else if (tenure.type.data === 'write') {
-      if (ta) this.#takeWriteBeat(tenure, bus);
+    } else if (transaction.type.data === 'write') {
+      if (ta) this.#takeWriteBeat(transaction, bus);
     } else if (this.#mode.drtry) {
-      if (this.#offered && !drtry) tenure.beats++;
-      this.#offered = ta;
+      if (this.#unconfirmedBeat && !drtry) transaction.beats++;
+      this.#unconfirmedBeat = ta;
     } else if (ta) {
-      tenure.beats++;
+      transaction.beats++;
     }
-    if (!tenure.failed && tenure.beats < tenure.beatCount) return;
-    tenure.dataDone = true;
+    if (!transaction.failed && transaction.beats < transaction.beatCount) return;
+    transaction.dataDone = true;
     this.data = undefined;
-    this.#commit(tenure);
+    this.#commit(transaction);
   }
 
-  #takeWriteBeat(tenure: TrackedTransaction, bus: BusWires): void {
-    const word = beatWord(tenure.address, tenure.size, tenure.beats++, this.#mode.bus);
-    tenure.line[word] = bus.dh.level;
-    if (this.#mode.bus === 64) tenure.line[word + 1] = bus.dl.level;
+  #takeWriteBeat(transaction: TrackedTransaction, bus: BusWires): void {
+    const word = beatWord(transaction.address, transaction.size, transaction.beats++, this.#mode.bus);
+    transaction.line[word] = bus.dh.level;
+    if (this.#mode.bus === 64) transaction.line[word + 1] = bus.dl.level;
   }
 
-  #commit(tenure: TrackedTransaction): void {
-    if (tenure.accepted && tenure.dataDone && tenure.type.data === 'write') this.onWritten?.(tenure);
+  #commit(transaction: TrackedTransaction): void {
+    if (transaction.accepted && transaction.dataDone && transaction.type.data === 'write')
+      this.onWritten?.(transaction);
   }
 }

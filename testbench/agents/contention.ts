@@ -14,7 +14,7 @@ function drivenBits({ driven, activeWords }: Port, word: number): number {
   return activeWords & (1 << word) ? ~driven.words[word]!.floating : 0;
 }
 
-function clashesIn(word: number, ports: readonly Port[]): number {
+function contendedBits(word: number, ports: readonly Port[]): number {
   let once = 0;
   let twice = 0;
   let allLow = -1;
@@ -36,14 +36,14 @@ export function showContention(
   ports: readonly Port[],
   drivers: readonly Driver[],
 ): readonly Contention[] {
-  const clashes = bus.words.map((_, word) => clashesIn(word, ports));
-  if (clashes.every((bits) => bits === 0)) return NO_CONTENTION;
-  for (const [word, bits] of clashes.entries()) bus.setWord(word, bits, -1, -1);
+  const contended = bus.words.map((_, word) => contendedBits(word, ports));
+  if (contended.every((bits) => bits === 0)) return NO_CONTENTION;
+  for (const [word, bits] of contended.entries()) bus.setWord(word, bits, -1, -1);
   return [...BUS_SIGNALS.values()]
-    .filter(({ word, mask }) => clashes[word]! & mask)
+    .filter(({ word, mask }) => contended[word]! & mask)
     .map((signal) => {
-      const guilty = drivers.filter((_, index) => drivenBits(ports[index]!, signal.word) & signal.mask);
-      const side = guilty.find((driver) => driver.sideOf)?.sideOf?.(signal);
-      return { signal: signal.name, drivers: guilty.map(({ name }) => name), side };
+      const involved = drivers.filter((_, index) => drivenBits(ports[index]!, signal.word) & signal.mask);
+      const side = involved.find((driver) => driver.sideOf)?.sideOf?.(signal);
+      return { signal: signal.name, drivers: involved.map(({ name }) => name), side };
     });
 }

@@ -18,13 +18,13 @@ export class DataSlave {
   readonly #writes: WriteOrder;
   readonly #chances: MemoryChances;
   readonly #random: Random;
-  #tenure: TrackedTransaction | undefined;
+  #transaction: TrackedTransaction | undefined;
   #page: Int32Array | undefined;
-  /** The beat to offer next. */
+  /** The beat to drive next. */
   #beat = 0;
   #wait = 0;
   #voidsLeft = 0;
-  /** The latest offer was bad, so DRTRY is asserted through the next one. */
+  /** The latest beat was bad, so DRTRY is asserted through the next one. */
   #voided = false;
   #dbdisLeft = 0;
   #teaDue = false;
@@ -38,18 +38,18 @@ export class DataSlave {
   }
 
   /** Returns the control signals to assert in `cycle`, and puts read data on `drive`. */
-  clock(tenure: TrackedTransaction, plan: Plan, cycle: number, drive: BusWires): number {
-    if (tenure !== this.#tenure) this.#begin(tenure, plan);
+  clock(transaction: TrackedTransaction, plan: Plan, cycle: number, drive: BusWires): number {
+    if (transaction !== this.#transaction) this.#begin(transaction, plan);
     const held = (this.#voided ? DRTRY : 0) | (this.#dbdisLeft-- > 0 ? DBDIS : 0);
     if (this.#teaDue) return this.#tea(cycle, held);
-    if (this.#beat === tenure.beatCount || this.#wait-- > 0 || cycle < plan.dataFrom) return held;
+    if (this.#beat === transaction.beatCount || this.#wait-- > 0 || cycle < plan.dataFrom) return held;
     // The master's data is off the bus until the second cycle after DBDIS.
     if (plan.dbdis > 0 && this.#dbdisLeft >= -1) return held;
     const teaBeat = plan.tea !== undefined && this.#beat === plan.teaBeat;
     if (teaBeat && (plan.tea === 'beat' || (plan.tea === 'in-drtry' && this.#voided))) return this.#tea(cycle, held);
 
     this.#voided = this.#voidsLeft > 0 && this.#beat === plan.drtryBeat;
-    if (tenure.type.data === 'read') this.#driveData(tenure, plan, drive);
+    if (transaction.type.data === 'read') this.#driveData(transaction, plan, drive);
     if (this.#voided) {
       this.#voidsLeft--;
       this.#wait = plan.drtryHold;
@@ -60,11 +60,11 @@ export class DataSlave {
     return held | TA;
   }
 
-  #begin(tenure: TrackedTransaction, plan: Plan): void {
-    this.#tenure = tenure;
+  #begin(transaction: TrackedTransaction, plan: Plan): void {
+    this.#transaction = transaction;
     this.#page =
-      tenure.type.data === 'read' && !(plan.tea === 'beat' && plan.teaBeat === 0)
-        ? this.#writes.pageFor(tenure)
+      transaction.type.data === 'read' && !(plan.tea === 'beat' && plan.teaBeat === 0)
+        ? this.#writes.pageFor(transaction)
         : undefined;
     this.#beat = 0;
     this.#wait = this.#waitStates(plan, 0);
@@ -85,13 +85,13 @@ export class DataSlave {
     return held | TEA;
   }
 
-  #driveData(tenure: TrackedTransaction, plan: Plan, drive: BusWires): void {
+  #driveData(transaction: TrackedTransaction, plan: Plan, drive: BusWires): void {
     const { bus } = this.#mode;
-    const index = lineIndex(tenure.address) + beatWord(tenure.address, tenure.size, this.#beat, bus);
-    // A beat that DRTRY will void is wrong in every bit, so that a master that keeps it is found out.
-    const spoil = this.#voided ? -1 : 0;
-    const dh = this.#page![index]! ^ spoil;
-    const dl = bus === 64 ? this.#page![index + 1]! ^ spoil : 0;
+    const index = lineIndex(transaction.address) + beatWord(transaction.address, transaction.size, this.#beat, bus);
+    // A beat that DRTRY will void is wrong in every bit, so that a master that keeps it is detected.
+    const invert = this.#voided ? -1 : 0;
+    const dh = this.#page![index]! ^ invert;
+    const dl = bus === 64 ? this.#page![index + 1]! ^ invert : 0;
     const parityPins = dataParityPins(bus);
     drive.dh.set(dh, 0);
     drive.dl.set(dl, bus === 64 ? 0 : -1);

@@ -44,7 +44,7 @@ export class DmaMaster {
   #bus: BusInterface;
   #inReset = false;
   /** It was idle at the last edge and has been given nothing since, so it only follows the others' tenures. */
-  #resting = true;
+  #staysIdle = true;
 
   /** @internal */
   constructor(bus: SharedWires, mode: BusMode, slots: number, scheduler: Scheduler, observer: MemoryObserver) {
@@ -89,7 +89,7 @@ export class DmaMaster {
 
   /** @internal */
   enqueue(request: TransactionRequest, done: RawDone): BusTransaction {
-    this.#resting = false;
+    this.#staysIdle = false;
     return this.#queue.add(request, this.#mode, (transaction, error) => {
       this.completed++;
       done(transaction, error);
@@ -114,13 +114,13 @@ export class DmaMaster {
     this.#inReset = (control & HRESET) !== 0;
     if (this.#inReset) {
       if (!wasInReset) this.#reset();
-    } else if (this.#resting) {
+    } else if (this.#staysIdle) {
       bus.address.follow(control);
     } else {
       bus.sample();
       bus.launch(this.#queue.next);
       this.#drivers.drive(bus);
-      this.#resting = this.idle;
+      this.#staysIdle = this.idle;
     }
   }
 

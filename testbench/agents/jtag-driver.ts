@@ -3,11 +3,11 @@ import { INSTRUCTION_BITS } from '../../model/sideband/tap.js';
 import type { CorePins } from '../../model/signals/core-pins.js';
 
 type JtagPins = Pick<CorePins, 'core_tck' | 'core_tdi' | 'core_tms' | 'core_tdo'>;
-/** Work on the pins that yields once for each half period of TCK. */
-type PinWork<Result> = Generator<undefined, Result>;
+/** A sequence of pin changes that yields once for each half period of TCK. */
+type PinSequence<Result> = Generator<undefined, Result>;
 
 /** One TCK period for each value of TMS. */
-function* walk(pins: JtagPins, ...values: number[]): PinWork<void> {
+function* clockTms(pins: JtagPins, ...values: number[]): PinSequence<void> {
   for (const tms of values) {
     pins.core_tms.set(tms);
     yield;
@@ -17,27 +17,27 @@ function* walk(pins: JtagPins, ...values: number[]): PinWork<void> {
   }
 }
 
-function reset(pins: JtagPins): PinWork<void> {
-  return walk(pins, 1, 1, 1, 1, 1, 0);
+function reset(pins: JtagPins): PinSequence<void> {
+  return clockTms(pins, 1, 1, 1, 1, 1, 0);
 }
 
 /** From Run-Test/Idle through one register and back. */
-function* shift(pins: JtagPins, register: 'IR' | 'DR', bits: number, value: bigint): PinWork<bigint> {
+function* shift(pins: JtagPins, register: 'IR' | 'DR', bits: number, value: bigint): PinSequence<bigint> {
   if (!(Number.isInteger(bits) && bits >= 1)) throw new RangeError(`A scan has 1 or more bits, not ${shown(bits)}`);
   if (BigInt.asUintN(bits, value) !== value) throw new RangeError(`${value} does not fit in ${bits} bits`);
-  yield* register === 'IR' ? walk(pins, 1, 1, 0, 0) : walk(pins, 1, 0, 0);
+  yield* register === 'IR' ? clockTms(pins, 1, 1, 0, 0) : clockTms(pins, 1, 0, 0);
   let out = 0n;
   for (let bit = 0; bit < bits; bit++) {
     out |= BigInt(pins.core_tdo.toNumber()) << BigInt(bit);
     pins.core_tdi.set(Number((value >> BigInt(bit)) & 1n));
-    yield* walk(pins, bit === bits - 1 ? 1 : 0);
+    yield* clockTms(pins, bit === bits - 1 ? 1 : 0);
   }
-  yield* walk(pins, 1, 0);
+  yield* clockTms(pins, 1, 0);
   return out;
 }
 
 /** @internal A reset, an instruction and a data scan. */
-export function* scanPins(pins: JtagPins, instruction: number, bits: number, value: bigint): PinWork<bigint> {
+export function* scanPins(pins: JtagPins, instruction: number, bits: number, value: bigint): PinSequence<bigint> {
   yield* reset(pins);
   yield* shift(pins, 'IR', INSTRUCTION_BITS, BigInt(instruction));
   return yield* shift(pins, 'DR', bits, value);
@@ -77,9 +77,9 @@ export class JtagDriver {
     return this.#play(shift(this.#pins, 'DR', bits, BigInt(value)));
   }
 
-  async #play<Result>(work: PinWork<Result>): Promise<Result> {
+  async #play<Result>(sequence: PinSequence<Result>): Promise<Result> {
     for (;;) {
-      const { done, value } = work.next();
+      const { done, value } = sequence.next();
       if (done) return value;
       await this.#bench?.cycles(1);
     }

@@ -3,9 +3,8 @@ import { ADDRESS_SPACE, type AddressRange, checkRange } from '../../model/protoc
 import type { BusMode } from '../../model/protocol/mode.js';
 import { AACK, ARTRY, DATA_WORDS, WORD } from '../../model/signals/bus-signals.js';
 import type { BusTracker, TrackedTransaction } from './bus-tracker.js';
-import { checkChances } from './chances.js';
 import { DataSlave } from './data-slave.js';
-import { checkBoolean, checkBytes } from './option-checks.js';
+import { checkBoolean, checkBytes, checkChances } from './option-checks.js';
 import type { Port } from './part.js';
 import type { Plan } from './plan.js';
 import { Random } from './random.js';
@@ -78,26 +77,26 @@ export class Memory {
   /** @internal */
   readonly storage: Storage;
   /** @internal A script has asked for wrong parity. */
-  spoilsParity = false;
+  badParityScripted = false;
   /** @internal Told of backdoor writes. */
   onBackdoorWrite: ((address: number, length: number) => void) | undefined = undefined;
-  /** @internal May answer a transaction ahead of script and chance, as an injected fault does. */
+  /** @internal May answer a transaction ahead of the script and the random choices, as an injected fault does. */
   intercept:
-    | ((tenure: TrackedTransaction, planFor: (response: MemoryResponse) => Plan) => Plan | undefined)
+    | ((transaction: TrackedTransaction, planFor: (response: MemoryResponse) => Plan) => Plan | undefined)
     | undefined = undefined;
 
-  readonly #traffic: BusTracker;
+  readonly #tracker: BusTracker;
   readonly #writes: WriteOrder;
   readonly #settings: typeof DEFAULTS;
   readonly #responder: Responder;
   readonly #slave: DataSlave;
 
   /** @internal */
-  constructor(traffic: BusTracker, seed: number, mode: BusMode, snoopers: Snoopers, options: MemoryOptions) {
+  constructor(tracker: BusTracker, seed: number, mode: BusMode, snoopers: Snoopers, options: MemoryOptions) {
     const settings = withDefaults('The memory', DEFAULTS, options);
     const chances = withDefaults("The memory's chances", NO_CHANCES, settings.chances);
     const random = new Random(seed, 'memory');
-    checkChances('chances', chances);
+    checkChances(chances);
     checkChoice('unmapped', settings.unmapped, ['tea', 'ignore']);
     checkUnsigned('aackDelay', settings.aackDelay, 32);
     checkUnsigned('waitStates', settings.waitStates, 32);
@@ -105,12 +104,12 @@ export class Memory {
     checkRegions(settings.regions);
     this.regions = settings.regions;
     this.storage = new Storage(settings.fill);
-    this.#traffic = traffic;
+    this.#tracker = tracker;
     this.#writes = new WriteOrder(this.storage, mode.bus);
     this.#settings = settings;
     this.#responder = new Responder(mode, snoopers, chances, random);
     this.#slave = new DataSlave(mode, this.#writes, chances, random);
-    traffic.onWritten = (write) => {
+    tracker.onWritten = (write) => {
       if (write.plan && write.beats > 0) this.#writes.add(write);
     };
   }
@@ -118,7 +117,7 @@ export class Memory {
   /** Scripts the answers to the next transactions, one each. The fetch of an exception vector is passed over. */
   next(...responses: MemoryResponse[]): void {
     for (const response of responses) this.#responder.script(response);
-    this.spoilsParity ||= responses.some(({ badParityBeat }) => badParityBeat !== undefined);
+    this.badParityScripted ||= responses.some(({ badParityBeat }) => badParityBeat !== undefined);
   }
 
   /** @internal A phrase for each scripted response that no transaction has met. */
@@ -163,11 +162,11 @@ export class Memory {
 
   /** @internal */
   clock(port: Port): void {
-    const { started, address, data, cycle } = this.#traffic;
+    const { started, address, data, cycle } = this.#tracker;
     const slave = this.#slave;
     const next = cycle + 1;
     if (started) this.#plan(started);
-    if (this.#writes.held.length > 0) this.#writes.release(data ? [data, ...this.#traffic.owed] : this.#traffic.owed);
+    if (this.#writes.held.length > 0) this.#writes.release(data ? [data, ...this.#tracker.owed] : this.#tracker.owed);
     let asserted = 0;
     if (address?.plan) {
       if (next === address.plan.aackAt) asserted = AACK;
@@ -179,19 +178,18 @@ export class Memory {
     port.activeWords = (asserted === 0 ? 0 : 1 << WORD.control) | (slave.drivesData ? DATA_WORDS : 0);
   }
 
-  #plan(tenure: TrackedTransaction): void {
+  #plan(transaction: TrackedTransaction): void {
     const { aackDelay, waitStates, unmapped } = this.#settings;
-    tenure.plan = this.intercept?.(tenure, this.#responder.planner(tenure));
-    if (tenure.plan) return;
-    const region = this.regionOf(tenure.address);
+    transaction.plan = this.intercept?.(transaction, this.#responder.planner(transaction));
+    if (transaction.plan) return;
+    const region = this.regionOf(transaction.address);
     if (!region && unmapped === 'ignore') return;
-    const refused = !region || (region.readOnly === true && tenure.type.data === 'write');
-    tenure.plan = this.#responder.plan(tenure, aackDelay, region?.waitStates ?? waitStates, refused);
+    const refused = !region || (region.readOnly === true && transaction.type.data === 'write');
+    transaction.plan = this.#responder.plan(transaction, aackDelay, region?.waitStates ?? waitStates, refused);
   }
 
   /** @internal */
   regionOf(address: number): MemoryRegion | undefined {
-    for (const region of this.regions) if (address >= region.base && address - region.base < region.size) return region;
-    return undefined;
+    return this.regions.find(({ base, size }) => address >= base && address - base < size);
   }
 }

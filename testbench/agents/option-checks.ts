@@ -11,6 +11,17 @@ export function checkSwitch(what: string, value: unknown): boolean {
   return value === 0 || value === 1 ? value === 1 : checkBoolean(what, value);
 }
 
+/** Every value is a probability, apart from `maxDelay`. */
+export function checkChances(chances: object): void {
+  for (const [name, value] of Object.entries(chances)) {
+    const [fits, range] =
+      name === 'maxDelay'
+        ? [Number.isInteger(value) && value >= 1, '1 or more']
+        : [typeof value === 'number' && value >= 0 && value <= 1, 'from 0 to 1'];
+    if (!fits) throw new RangeError(`chances.${name} is ${range}, not ${shown(value)}`);
+  }
+}
+
 export function checkBytes(what: string, bytes: ArrayLike<number>): number[] {
   if (typeof bytes !== 'object' || bytes === null || typeof bytes.length !== 'number') {
     throw new RangeError(`${what} takes a list of bytes, not ${shown(bytes)}`);

@@ -39,7 +39,7 @@ export interface Part {
   settle?(port: Port): void;
   /** Called once, when the run ends for any reason. */
   close?(): void;
-  /** @internal For a design under test: the role in which it drives a wire, and is to blame for a clash on it. */
+  /** @internal For a design under test: the role in which it drives a wire, and is to blame for contention on it. */
   sideOf?(signal: BusSignal): Side;
 }
 

@@ -7,7 +7,7 @@ export class Plan {
   aackDelay = 0;
   artry: boolean | 'early' = false;
   waitStates: number | readonly number[] = 0;
-  /** Add wait states by chance. */
+  /** Add random wait states. */
   random = false;
   drtry = 0;
   drtryBeat = 0;

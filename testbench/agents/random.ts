@@ -1,4 +1,4 @@
-/** A seeded source of chance (the Mulberry32 generator). Each user of a seed takes its own named stream. */
+/** A seeded random number generator (Mulberry32). Each user of a seed takes its own named stream. */
 export class Random {
   #state: number;
 

@@ -16,7 +16,7 @@ export interface MemoryChances {
   readonly drtry: number;
   readonly tea: number;
   readonly dbdis: number;
-  /** The longest delay that chance gives. Default 3. */
+  /** The longest random delay. Default 3. */
   readonly maxDelay: number;
 }
 
@@ -40,7 +40,7 @@ export interface Snoopers {
   readonly late: boolean;
 }
 
-/** Chooses how each transaction is answered: by script, by chance or plainly, and always within the protocol. */
+/** Chooses how each transaction is answered: by script, at random or by default, and always within the protocol. */
 export class Responder {
   readonly #mode: BusMode;
   readonly #snoopers: Snoopers;
@@ -71,46 +71,46 @@ export class Responder {
   }
 
   /** `refused` transactions end in TEA whatever else is asked. */
-  plan(tenure: TrackedTransaction, aackDelay: number, waitStates: number, refused: boolean): Plan {
+  plan(transaction: TrackedTransaction, aackDelay: number, waitStates: number, refused: boolean): Plan {
     const plan = new Plan();
     plan.aackDelay = aackDelay;
     plan.waitStates = waitStates;
-    // The fetch of a handler is not what a script or a chance of TEA is aimed at.
-    const vector = tenure.tc === TC.fetch && isVector(tenure.address);
-    const scripted = this.#script.length > 0 ? this.#takeScripted(tenure, vector) : undefined;
+    // Scripts and random errors pass over the fetch of an exception vector.
+    const vector = transaction.tc === TC.fetch && isVector(transaction.address);
+    const scripted = this.#script.length > 0 ? this.#takeScripted(transaction, vector) : undefined;
     if (scripted) plan.apply(scripted);
-    else this.#leaveToChance(plan, tenure, vector || refused);
-    if (!vector) this.#keepDrtryForRead(plan, tenure, scripted);
+    else this.#randomize(plan, transaction, vector || refused);
+    if (!vector) this.#keepDrtryForRead(plan, transaction, scripted);
     if (refused) {
       plan.tea = 'beat';
       plan.teaBeat = 0;
     }
-    this.#fitToTenure(plan, tenure);
-    this.#schedule(plan, tenure);
+    this.#fitToTransaction(plan, transaction);
+    this.#schedule(plan, transaction);
     return plan;
   }
 
-  /** Plans exactly as told, whatever is scripted. */
-  planner(tenure: TrackedTransaction): (response: MemoryResponse) => Plan {
+  /** Plans a given response, and ignores the script. */
+  planner(transaction: TrackedTransaction): (response: MemoryResponse) => Plan {
     return (response) => {
       const plan = new Plan();
       plan.apply(response);
-      this.#fitToTenure(plan, tenure);
-      this.#schedule(plan, tenure);
+      this.#fitToTransaction(plan, transaction);
+      this.#schedule(plan, transaction);
       return plan;
     };
   }
 
-  #takeScripted(tenure: TrackedTransaction, vector: boolean): MemoryResponse | undefined {
+  #takeScripted(transaction: TrackedTransaction, vector: boolean): MemoryResponse | undefined {
     const index = this.#script.findIndex(({ response: { address } }) =>
-      address === undefined ? !vector : lineNumber(address) === lineNumber(tenure.address),
+      address === undefined ? !vector : lineNumber(address) === lineNumber(transaction.address),
     );
     const entry = this.#script[index];
     if (entry && --entry.left === 0) this.#script.splice(index, 1);
     return entry?.response;
   }
 
-  #leaveToChance(plan: Plan, { beatCount }: TrackedTransaction, spared: boolean): void {
+  #randomize(plan: Plan, { beatCount }: TrackedTransaction, noRetryOrTea: boolean): void {
     const random = this.#random;
     const chances = this.#chances;
     plan.random = chances.waitStates > 0;
@@ -121,7 +121,7 @@ export class Responder {
       plan.drtryBeat = random.below(beatCount);
       plan.drtryHold = random.delay(0.4, chances.maxDelay);
     }
-    if (spared) return;
+    if (noRetryOrTea) return;
     if (random.chance(chances.artry)) {
       plan.artry = random.chance(0.5) || 'early';
     } else if (random.chance(chances.tea)) {
@@ -140,7 +140,7 @@ export class Responder {
     }
   }
 
-  #fitToTenure(plan: Plan, { type, beatCount }: TrackedTransaction): void {
+  #fitToTransaction(plan: Plan, { type, beatCount }: TrackedTransaction): void {
     const read = type.data === 'read';
     plan.drtryBeat = Math.min(plan.drtryBeat, beatCount - 1);
     plan.teaBeat = Math.min(plan.teaBeat, beatCount - 1);

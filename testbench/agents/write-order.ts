@@ -4,8 +4,8 @@ import { beatWord } from '../../model/protocol/size.js';
 import type { TrackedTransaction } from './bus-tracker.js';
 import { type Storage, writePageLine } from './storage.js';
 
-function precedes(older: TrackedTransaction, tenure: TrackedTransaction): boolean {
-  return older.start < tenure.start && lineNumber(older.address) === lineNumber(tenure.address);
+function precedes(older: TrackedTransaction, transaction: TrackedTransaction): boolean {
+  return older.start < transaction.start && lineNumber(older.address) === lineNumber(transaction.address);
 }
 
 /**

@@ -23,10 +23,10 @@ export class CosimBench extends Bench {
     let faultInjected = (): boolean => false;
     const design = plan.design(given, () => faultInjected());
     super({ ...plan.benchOptions(given), design, parts: [...(given.parts ?? []), part] });
-    faultInjected = () => this.#faultInjected || this.env.memory?.spoilsParity === true;
+    faultInjected = () => this.#faultInjected || this.env.memory?.badParityScripted === true;
     this.#noteUseOfDrive();
     if (plan.ordersData(given)) watchDataOrder(this.env);
-    this.env.traffic.hiddenDataGrants = plan.hiddenDataGrants;
+    this.env.tracker.hiddenDataGrants = plan.hiddenDataGrants;
     this.#part = part;
     part.hooks = linkHooks(links, part, this.core);
     try {

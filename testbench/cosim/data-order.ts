@@ -14,12 +14,12 @@ function overlap(a: TrackedTransaction, b: TrackedTransaction): boolean {
  * For an arbiter in front of the reference memory. Data may pass between masters, but no memory can give a read the
  * bytes of an older write that has not brought them yet. The grant is the fault, and the stale load only its result.
  */
-export function watchDataOrder({ traffic, observer, coherence, setup }: Environment): void {
+export function watchDataOrder({ tracker, observer, coherence, setup }: Environment): void {
   const describe = ({ type, address, master, start }: TrackedTransaction): string =>
     `the ${type.name} at ${hex(address)} by ${setup.masters[master]?.name} (TS in cycle ${start})`;
-  traffic.onPassing = (read) => {
+  tracker.onPassing = (read) => {
     if (read.type.data !== 'read') return;
-    const write = traffic.owed.find(
+    const write = tracker.owed.find(
       (other) => other.start < read.start && other.type.data === 'write' && other.plan && overlap(other, read),
     );
     if (!write) return;

@@ -5,25 +5,25 @@ import { counted } from '../../waves/text/layout.js';
 import type { Report, Violation } from '../check/results.js';
 import type { Clock } from './clock.js';
 import type { Environment } from './environment.js';
-import { addCircumstances, listViolations } from './explanations.js';
+import { addCycleAndViolations, listViolations } from './explanations.js';
 import { onFirstRead } from './first-read.js';
 
 const MOST_KEPT = 100;
 const MOST_WARNINGS = 5;
 
-interface Watched {
+interface BenchState {
   readonly env: Environment;
   readonly clock: Clock;
 }
 
-function atMostAFew(warnings: readonly string[], noun: string): string[] {
+function firstFew(warnings: readonly string[], noun: string): string[] {
   const more = warnings.length - MOST_WARNINGS;
   return [...warnings.slice(0, MOST_WARNINGS), ...(more > 0 ? [`The same goes for ${counted(more, noun)}.`] : [])];
 }
 
 /** Keeps track of what a bench has found and its test has not looked at, so that no mistake passes in silence. */
 export class BenchOversights implements Checked {
-  readonly #bench: Watched;
+  readonly #bench: BenchState;
   readonly #site: CallSite;
   readonly #host: TestHost | undefined;
   /** Errors on the bus since the test last looked. */
@@ -37,14 +37,14 @@ export class BenchOversights implements Checked {
   #reported = false;
 
   /** `supervised` is a bench that g2bus runs and reports on itself. */
-  constructor(bench: Watched, site: CallSite, supervised: boolean) {
+  constructor(bench: BenchState, site: CallSite, supervised: boolean) {
     this.#bench = bench;
     this.#site = site;
     this.#host = supervised ? undefined : endOfTest.host;
   }
 
   get outstanding(): boolean {
-    return this.#unseen.length > 0 || this.#unread.size > 0 || (!this.#closed && this.#leftovers(true).length > 0);
+    return this.#unseen.length > 0 || this.#unread.size > 0 || (!this.#closed && this.#unfinishedWork(true).length > 0);
   }
 
   /** The bench is ready. */
@@ -52,8 +52,8 @@ export class BenchOversights implements Checked {
     this.#host?.watch(this);
   }
 
-  /** A violation that no listener was told of. Those that closing itself draws are only work that was cut short. */
-  unheard(violation: Violation): void {
+  /** A violation that no listener was told of. Those that closing causes are ignored: they are only unfinished work. */
+  unobserved(violation: Violation): void {
     if (violation.severity !== 'error' || this.#closed || this.#unseen.length === MOST_KEPT) return;
     this.#unseen.push(violation);
     this.#host?.keep(this);
@@ -69,15 +69,15 @@ export class BenchOversights implements Checked {
     if (error instanceof InputError || this.#explained.has(error)) return;
     const { clock, env } = this.#bench;
     this.#explained.add(error);
-    addCircumstances(error, clock.cycle, env.observer.violations());
+    addCycleAndViolations(error, clock.cycle, env.observer.violations());
     if (!this.#host) return;
     this.#unread.add(error);
     this.#host.keep(this);
-    onFirstRead(error, ['message', 'stack'], () => this.#told(error));
+    onFirstRead(error, ['message', 'stack'], () => this.#markRead(error));
   }
 
   /** This error, which lists the violations before it, has reached the user. */
-  #told(error: Error): void {
+  #markRead(error: Error): void {
     if (this.#unread.delete(error)) this.seen();
   }
 
@@ -86,7 +86,7 @@ export class BenchOversights implements Checked {
     if (this.#closed) return;
     this.#closed = true;
     if (!this.#host) return;
-    for (const warning of this.#fresh(this.#leftovers(false))) this.#host.warn(warning);
+    for (const warning of this.#notYetWarned(this.#unfinishedWork(false))) this.#host.warn(warning);
     if (!this.outstanding) this.#host.release(this);
   }
 
@@ -109,7 +109,7 @@ export class BenchOversights implements Checked {
   }
 
   check(): Oversights {
-    const warnings = this.#closed ? [] : this.#fresh(this.#leftovers(true));
+    const warnings = this.#closed ? [] : this.#notYetWarned(this.#unfinishedWork(true));
     const failures = this.swallowed();
     const errors = listViolations(this.#unseen);
     if (errors && this.#reported) {
@@ -125,25 +125,25 @@ export class BenchOversights implements Checked {
   }
 
   /** A bench that closes rejects its waits, which tells whoever follows one. A bench that runs on tells nobody. */
-  #leftovers(running: boolean): string[] {
+  #unfinishedWork(running: boolean): string[] {
     const { clock, env } = this.#bench;
     const waits = clock.pending(running ? ['ignored', 'chained', 'awaited'] : ['ignored']);
     const script = [env.memory, env.arbiter].flatMap((part) => part?.unusedScript ?? []);
     return [
-      ...atMostAFew(
+      ...firstFew(
         waits.map(
           ({ what, where }) => `The wait for ${what} was still pending at the end. Is an await missing?${where}`,
         ),
         'other wait',
       ),
-      ...atMostAFew(
+      ...firstFew(
         script.map((entry) => `A scripted response was never used: ${entry}.`),
         'other response',
       ),
     ];
   }
 
-  #fresh(warnings: readonly string[]): string[] {
+  #notYetWarned(warnings: readonly string[]): string[] {
     const fresh = warnings.filter((warning) => !this.#warned.has(warning));
     for (const warning of fresh) this.#warned.add(warning);
     return fresh;

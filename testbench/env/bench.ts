@@ -86,7 +86,7 @@ export class Bench {
     const settings = benchSettings(options);
     const clocked = {
       step: () => this.env.step(this.clock.cycle),
-      rest: () => this.env.observer.flush(),
+      pause: () => this.env.observer.flush(),
       explainStall: () => explainStall(this.env),
       thrown: (error: Error) => this.oversights.thrown(error),
     };
@@ -95,15 +95,15 @@ export class Bench {
     this.oversights = new BenchOversights(this, new Error(), settings.supervised);
     this.clock = new Clock(clocked, settings.timeout);
     this.env = new Environment(settings, this.clock, {
-      transaction: (transaction) => this.#noteTransaction(transaction),
-      violation: (violation) => this.#noteViolation(violation),
+      transaction: (transaction) => this.#onTransaction(transaction),
+      violation: (violation) => this.#onViolation(violation),
     });
     this.#releaseWaveform = claimWaveform(settings.vcd);
     this.mode = this.env.setup.mode;
     this.cores = this.env.cores;
     this.core = this.cores[0]!;
-    this.bus = this.env.board.bus;
-    this.drive = this.env.board.drive;
+    this.bus = this.env.testPort.bus;
+    this.drive = this.env.testPort.drive;
     if (settings.onTransaction) this.on('transaction', settings.onTransaction);
     if (settings.onViolation) this.on('violation', settings.onViolation);
     if (settings.vcd !== undefined || this.env.backplane.parts.some((part) => part.close)) {
@@ -166,7 +166,7 @@ export class Bench {
 
   /** Runs so many cycles. */
   cycles(count: number): Promise<void> {
-    return rejecting(() => {
+    return throwsAsRejection(() => {
       const end = this.cycle + checkUnsigned('The number of cycles', count, 32);
       return this.#runUntil(
         () => counted(count, 'cycle'),
@@ -178,7 +178,7 @@ export class Bench {
   /** Runs until the condition holds. It is looked at now, and after every edge. */
   until(condition: () => boolean, options: WaitOptions = {}): Promise<void> {
     const site = this.clock.siteOf(this.until);
-    return rejecting(() => {
+    return throwsAsRejection(() => {
       checkType('The condition', condition, 'function');
       checkOptionNames('until', options, ['timeout', 'what']);
       const { timeout, what } = options;
@@ -203,7 +203,7 @@ export class Bench {
    * false, the cores then fetch their boot vector.
    */
   hardReset(options: { cycles?: number; boot?: boolean } = {}): Promise<void> {
-    return rejecting(() => {
+    return throwsAsRejection(() => {
       checkOptionNames('hardReset', options, ['cycles', 'boot']);
       const { cycles = HARD_RESET_CYCLES, boot = true } = options;
       if (!(Number.isInteger(cycles) && cycles >= 1))
@@ -221,7 +221,7 @@ export class Bench {
 
   /**
    * Tells the reference arbiter, memory or DMA master to break a rule once, at the first fitting moment. The result's
-   * `cycle` then says when the rule is due to fire. Several faults strike in turn. Throws an `InputError` for a rule
+   * `cycle` then says when the rule is due to fire. Several faults are injected in turn. Throws an `InputError` for a rule
    * that those parts cannot break in this bench.
    */
   inject(rule: string): Injection {
@@ -324,21 +324,21 @@ export class Bench {
     return this.clock.until(what, done, undefined, Number.POSITIVE_INFINITY, { last: true });
   }
 
-  #noteTransaction(transaction: Transaction): void {
+  #onTransaction(transaction: Transaction): void {
     const { history } = this.settings;
     if (history > 0 && this.#transactions.push(transaction) > 2 * history) this.#transactions.splice(0, history);
     // After an error, closing would only make the listener that threw it throw again.
     if (!this.clock.failed) this.#events.emit('transaction', transaction);
   }
 
-  #noteViolation(violation: Violation): void {
+  #onViolation(violation: Violation): void {
     if (this.#events.hasListener('violation') && !this.clock.failed) this.#events.emit('violation', violation);
-    else this.oversights.unheard(violation);
+    else this.oversights.unobserved(violation);
   }
 }
 
 /** As an async function, without a second promise between the clock and the test. */
-function rejecting(start: () => Promise<void>): Promise<void> {
+function throwsAsRejection(start: () => Promise<void>): Promise<void> {
   try {
     return start();
   } catch (error) {

@@ -18,7 +18,7 @@ interface Clocked {
   /** One bus cycle. */
   step(): void;
   /** Nothing is awaited, or an error is about to reach the test: leave the files whole. */
-  rest(): void;
+  pause(): void;
   /** Who waits for which pin, as the end of a timeout's message. */
   explainStall(): string;
   /** `step` has thrown this. */
@@ -43,7 +43,7 @@ interface UntilOptions {
   readonly last?: boolean;
 }
 
-/** A stack costs as much as a short wait, so a long run goes on without them. */
+/** Capturing a stack costs as much as a short wait, so a long run goes on without them. */
 const MOST_CALL_SITES = 500;
 const CYCLES_BETWEEN_CHECKS = 64;
 /** How long the clock runs before signals and timers get a turn. */
@@ -83,11 +83,11 @@ export class Clock implements Scheduler {
 
   wait<Result>(
     what: () => string,
-    executor: (...args: [...Parameters<Executor<Result>>, wait: Wait]) => void,
+    executor: Executor<Result>,
     waiter?: Waiter,
     timeout: number = this.#timeout,
   ): Promise<Result> {
-    // An operation is too frequent to pay for a stack. A wait for an event is what a test forgets to await.
+    // Operations are too many to capture a stack for each. It is a wait for an event that a test forgets to await.
     return this.#wait(what, executor, waiter, timeout, waiter ? {} : { site: this.siteOf(this.wait) });
   }
 
@@ -144,7 +144,7 @@ export class Clock implements Scheduler {
       .map(({ what, site }) => ({ what: what(), where: framesOf(site, 1) }));
   }
 
-  /** Fails whatever is awaited, now or later. A promise that nobody follows is spared from being reported. */
+  /** Fails whatever is awaited, now or later. A promise that nobody awaits does not become an unhandled rejection. */
   finish(): void {
     this.#finished = true;
     for (const wait of this.#waits) {
@@ -166,8 +166,8 @@ export class Clock implements Scheduler {
     const promise = new ObservedPromise<Result>((resolve, reject) => {
       const fail = (error: Error): void => {
         if (!this.#end(wait)) return;
-        this.#clocked.rest();
-        if (isOurs(error) && error !== this.#failure) resolve(failureAtAwait(error));
+        this.#clocked.pause();
+        if (isFromClock(error) && error !== this.#failure) resolve(failureAtAwait(error));
         else reject(error);
       };
       const succeed = (result: Result): void => {
@@ -223,7 +223,7 @@ export class Clock implements Scheduler {
 
   #run(): void {
     if (this.#waits.size === 0) {
-      this.#clocked.rest();
+      this.#clocked.pause();
       return;
     }
     this.#schedule();
@@ -265,6 +265,6 @@ export class Clock implements Scheduler {
 }
 
 /** Made inside the clock, so that its own stack tells the user nothing. */
-function isOurs(error: Error): boolean {
+function isFromClock(error: Error): boolean {
   return error instanceof OperationError || error instanceof TimeoutError || error instanceof FinishedError;
 }

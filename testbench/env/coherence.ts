@@ -22,7 +22,7 @@ import { lineMismatch } from '../check/memory/mismatch.js';
 import type { DataMismatch, Transaction } from '../check/results.js';
 
 /** The latest value of one line, by whichever master stored it and wherever it now lies. */
-interface Latest {
+interface ReferenceLine {
   data: Line;
   known: number;
   /** The program broke the rules of coherency for it, so no value is promised. */
@@ -30,12 +30,12 @@ interface Latest {
   /** An instruction cache may hold an older value. */
   written: boolean;
   /** The cycle of the latest write by a master that has no observer, and the bytes that no later store has replaced. */
-  outsideStart: number;
-  outsideBytes: number;
+  externalStart: number;
+  externalBytes: number;
 }
 
 /** What an uncached read must return: the latest value when its address was accepted. */
-interface Expectation {
+interface PendingRead {
   readonly master: number;
   readonly transaction: BusTransaction;
   readonly data: Line;
@@ -52,7 +52,7 @@ interface CoherenceSetup {
   raise(rule: 'coherent-load' | 'line-in-two-caches', message: string, data?: DataMismatch): void;
 }
 
-/** Knows coherent memory: a load returns the latest store from any master, and no line is valid in two caches. */
+/** Checks coherency: a load returns the latest store from any master, and no line is valid in two caches. */
 export class CoherenceScoreboard {
   /** Loads whose value was compared. */
   checkedLoads = 0;
@@ -60,9 +60,9 @@ export class CoherenceScoreboard {
   incoherentLines = 0;
 
   readonly #setup: CoherenceSetup;
-  readonly #lines = new Map<number, Latest>();
-  readonly #expectations: Expectation[] = [];
-  readonly #taken: number[] = [];
+  readonly #lines = new Map<number, ReferenceLine>();
+  readonly #pendingReads: PendingRead[] = [];
+  readonly #filledLines: number[] = [];
 
   /** @internal */
   constructor(setup: CoherenceSetup) {
@@ -71,17 +71,17 @@ export class CoherenceScoreboard {
 
   observer(master: number): MemoryObserver {
     return {
-      cacheWrite: (address, size, line) => this.#write(this.#latest(address), byteMask(address, size), line),
-      cacheRead: (address, size, line) => this.#checkRead(master, address, size, line, this.#latest(address)),
+      cacheWrite: (address, size, line) => this.#write(this.#lineAt(address), byteMask(address, size), line),
+      cacheRead: (address, size, line) => this.#checkRead(master, address, size, line, this.#lineAt(address)),
       fetched: (address, line) => {
-        const latest = this.#latest(address);
+        const latest = this.#lineAt(address);
         if (!latest.written) this.#checkRead(master, address, 4, line, latest);
       },
       lineTaken: (address, global) => {
         this.#noteUnsnooped(master, address, global, true);
-        if (this.#setup.cores.length > 1) this.#taken.push(address);
+        if (this.#setup.cores.length > 1) this.#filledLines.push(address);
       },
-      lineLost: (address) => this.#lose(address, WHOLE_LINE),
+      lineLost: (address) => this.#markUnknown(address, WHOLE_LINE),
       busAccepted: (transaction, seesOwnCache) => this.#accepted(master, transaction, seesOwnCache),
       busFinished: (transaction) => this.#finished(transaction),
     };
@@ -89,59 +89,56 @@ export class CoherenceScoreboard {
 
   /** Call when every master has had its edge. */
   endOfCycle(): void {
-    while (this.#taken.length > 0) this.#checkOwners(this.#taken.pop()!);
+    while (this.#filledLines.length > 0) this.#checkOwners(this.#filledLines.pop()!);
   }
 
   #checkOwners(address: number): void {
-    let owners = 0;
-    for (const core of this.#setup.cores) if (core.domain.cache.owns(lineNumber(address))) owners++;
-    if (owners < 2 || this.#latest(address).incoherent) return;
-    const names = this.#setup.cores
-      .filter((core) => core.domain.cache.owns(lineNumber(address)))
-      .map(({ name }) => name);
+    const owners = this.#setup.cores.filter((core) => core.domain.cache.owns(lineNumber(address)));
+    if (owners.length < 2 || this.#lineAt(address).incoherent) return;
+    const names = owners.map(({ name }) => name);
     this.#setup.raise(
       'line-in-two-caches',
       `The line at ${hex(lineBase(address))} is valid in ${names.join(' and ')} at once; a snoop should have left it in one.`,
     );
   }
 
-  /** Hard reset empties the caches, so memory holds the truth again. */
+  /** Hard reset empties the caches, so memory holds the latest values again. */
   reset(): void {
     this.#lines.clear();
-    this.#expectations.length = 0;
+    this.#pendingReads.length = 0;
   }
 
   /** A core in checkstop abandons its writes and its modified lines. */
   forgetAll(): void {
-    for (const line of this.#lines.keys()) this.#lose(line << 5, WHOLE_LINE);
+    for (const line of this.#lines.keys()) this.#markUnknown(line << 5, WHOLE_LINE);
   }
 
   /** `settled` says that no write is on its way to memory. */
   backdoorWrite(address: number, length: number, settled: boolean): void {
     for (let at = lineBase(address); at < address + length; at += LINE_BYTES) {
-      const latest = this.#latest(at);
+      const latest = this.#lineAt(at);
       this.#noteUnsnooped(-1, at, false, true);
-      this.#lose(at, WHOLE_LINE);
+      this.#markUnknown(at, WHOLE_LINE);
       const data = settled ? this.#inMemory(at) : undefined;
       if (data) this.#write(latest, WHOLE_LINE, data);
     }
   }
 
   /** The TS of a master that has no observer, such as a user's RTL. Its write is unknown until it has ended. */
-  outsideStarted({ type, address, size, global, start, master }: TrackedTransaction): void {
+  externalStarted({ type, address, size, global, start, master }: TrackedTransaction): void {
     if (type.data === 'none' && type.snoop !== 'kill') return;
     this.#noteUnsnooped(master, address, global && type.snoop !== 'none', true);
     if (type.data === 'read') return;
-    const latest = this.#latest(address);
-    this.#lose(address, type.snoop === 'kill' ? WHOLE_LINE : byteMask(address, size));
-    latest.outsideStart = start;
-    latest.outsideBytes = type.form === 'word' ? 0 : byteMask(address, size);
+    const latest = this.#lineAt(address);
+    this.#markUnknown(address, type.snoop === 'kill' ? WHOLE_LINE : byteMask(address, size));
+    latest.externalStart = start;
+    latest.externalBytes = type.form === 'word' ? 0 : byteMask(address, size);
   }
 
-  outsideEnded({ type, address, start, outcome, line, dataBytes }: Transaction): void {
+  externalEnded({ type, address, start, outcome, line, dataBytes }: Transaction): void {
     if (type.data !== 'write' || outcome !== 'ok' || address === undefined) return;
-    const latest = this.#latest(address);
-    if (latest.outsideStart === start) this.#write(latest, latest.outsideBytes & dataBytes, line);
+    const latest = this.#lineAt(address);
+    if (latest.externalStart === start) this.#write(latest, latest.externalBytes & dataBytes, line);
   }
 
   #isRam(address: number): boolean {
@@ -154,11 +151,11 @@ export class CoherenceScoreboard {
     return memory?.regionOf(address) && memory.storage.readLine(address);
   }
 
-  #latest(address: number): Latest {
+  #lineAt(address: number): ReferenceLine {
     return this.#lines.get(lineNumber(address)) ?? this.#firstUse(address);
   }
 
-  #firstUse(address: number): Latest {
+  #firstUse(address: number): ReferenceLine {
     const ram = this.#isRam(address);
     const data = ram ? this.#inMemory(address) : undefined;
     const latest = {
@@ -166,32 +163,32 @@ export class CoherenceScoreboard {
       known: data ? WHOLE_LINE : 0,
       incoherent: !ram,
       written: false,
-      outsideStart: -1,
-      outsideBytes: 0,
+      externalStart: -1,
+      externalBytes: 0,
     };
     this.#lines.set(lineNumber(address), latest);
     return latest;
   }
 
-  #write(latest: Latest, bytes: number, line: Readonly<Line>): void {
+  #write(latest: ReferenceLine, bytes: number, line: Readonly<Line>): void {
     mergeLine(latest.data, line, bytes);
     latest.known |= bytes;
-    latest.outsideBytes &= ~bytes;
+    latest.externalBytes &= ~bytes;
     latest.written = true;
   }
 
-  #lose(address: number, bytes: number): void {
-    const latest = this.#latest(address);
+  #markUnknown(address: number, bytes: number): void {
+    const latest = this.#lineAt(address);
     latest.known &= ~bytes;
-    latest.outsideBytes &= ~bytes;
+    latest.externalBytes &= ~bytes;
     latest.written = true;
-    this.#doubtReads(address, bytes, undefined);
+    this.#markReadsUnknown(address, bytes, undefined);
   }
 
-  #doubtReads(address: number, bytes: number, master: number | undefined): void {
-    for (const expectation of this.#expectations) {
-      const sameLine = lineNumber(expectation.transaction.address) === lineNumber(address);
-      if (sameLine && (master ?? expectation.master) === expectation.master) expectation.known &= ~bytes;
+  #markReadsUnknown(address: number, bytes: number, master: number | undefined): void {
+    for (const read of this.#pendingReads) {
+      const sameLine = lineNumber(read.transaction.address) === lineNumber(address);
+      if (sameLine && (master ?? read.master) === read.master) read.known &= ~bytes;
     }
   }
 
@@ -204,7 +201,7 @@ export class CoherenceScoreboard {
       const sees =
         index === master ? seesOwnCache : snooped && state === 'running' && cache.enabled && domain.bus.snoop.enabled;
       if (sees || !(cache.owns(line) || cache.writingBack(line))) continue;
-      const latest = this.#latest(address);
+      const latest = this.#lineAt(address);
       if (!latest.incoherent) this.incoherentLines++;
       latest.incoherent = true;
     }
@@ -214,38 +211,44 @@ export class CoherenceScoreboard {
     const { type, address, size, wimg, line } = transaction;
     if (type.data === 'none' && type.snoop !== 'kill') return;
     this.#noteUnsnooped(master, address, (wimg & WIMG.M) !== 0 && type.snoop !== 'none', seesOwnCache);
-    const latest = this.#latest(address);
+    const latest = this.#lineAt(address);
     const bytes = byteMask(address, size);
-    if (type.snoop === 'kill') latest.known = latest.outsideBytes = 0;
+    if (type.snoop === 'kill') latest.known = latest.externalBytes = 0;
     if (type.form === 'word' || type.reserved) {
       // Whether these reach memory is the system's choice.
-      if (type.data === 'write') this.#lose(address, bytes);
+      if (type.data === 'write') this.#markUnknown(address, bytes);
     } else if (type.data === 'write') {
       this.#write(latest, bytes, line);
       // DBWO may let this write pass the same master's earlier read.
-      this.#doubtReads(address, bytes, master);
+      this.#markReadsUnknown(address, bytes, master);
     } else if (type.data === 'read' && !latest.incoherent) {
-      this.#expectations.push({ master, transaction, data: latest.data.slice(), known: latest.known });
+      this.#pendingReads.push({ master, transaction, data: latest.data.slice(), known: latest.known });
     }
   }
 
   #finished(transaction: BusTransaction): void {
     const { type, address, size, line, failed } = transaction;
-    if (type.data === 'write' && failed) this.#lose(address, byteMask(address, size));
+    if (type.data === 'write' && failed) this.#markUnknown(address, byteMask(address, size));
     if (type.data !== 'read') return;
-    for (const expectation of this.#expectations) {
-      if (expectation.transaction !== transaction) continue;
-      remove(this.#expectations, expectation);
-      if (!failed) this.#compare(expectation.master, address, size, line, expectation);
+    for (const read of this.#pendingReads) {
+      if (read.transaction !== transaction) continue;
+      remove(this.#pendingReads, read);
+      if (!failed) this.#compare(read.master, address, size, line, read);
       return;
     }
   }
 
-  #checkRead(master: number, address: number, size: number, line: Readonly<Line>, latest: Latest): void {
+  #checkRead(master: number, address: number, size: number, line: Readonly<Line>, latest: ReferenceLine): void {
     if (!latest.incoherent) this.#compare(master, address, size, line, latest);
   }
 
-  #compare(master: number, address: number, size: number, line: Readonly<Line>, due: Latest | Expectation): void {
+  #compare(
+    master: number,
+    address: number,
+    size: number,
+    line: Readonly<Line>,
+    due: ReferenceLine | PendingRead,
+  ): void {
     const bytes = byteMask(address, size);
     if ((bytes & due.known) === 0) return;
     this.checkedLoads++;
@@ -254,8 +257,8 @@ export class CoherenceScoreboard {
     mergeLine(expected, due.data, due.known);
     const data = lineMismatch(address, bytes, line, expected);
     const what = `${this.#setup.names[master]} read ${data.seen} from ${hex(data.address)}`;
-    // One fault, one report: the line is in doubt until it is stored to again.
-    this.#lose(address, WHOLE_LINE);
+    // One fault, one report: the line is unknown until it is stored to again.
+    this.#markUnknown(address, WHOLE_LINE);
     this.#setup.raise('coherent-load', `${what}, but the latest value there is ${data.due}.`, data);
   }
 }

@@ -41,13 +41,13 @@ function busSetup({ bus, drtry, cores, dma, extraMasters, absent, design }: Benc
 export class Environment {
   readonly setup: BusSetup;
   readonly backplane: Backplane;
-  readonly traffic: BusTracker;
+  readonly tracker: BusTracker;
   readonly cores: BenchCore[] = [];
   readonly dma: DmaMaster | undefined;
   readonly arbiter: Arbiter | undefined;
   readonly memory: Memory | undefined;
   /** The test's own drivers, hard reset among them. */
-  readonly board: Port;
+  readonly testPort: Port;
   readonly observer: Observer;
   readonly coherence: CoherenceScoreboard;
   faultDriver: FaultDriver | undefined = undefined;
@@ -59,7 +59,7 @@ export class Environment {
   /** The masters' inputs: the bus itself, unless a part settles and must meanwhile find the old cycle on them. */
   readonly #inputs: BusWires;
   /** The bus as the reference parts read it. */
-  #heard: BusWires;
+  #referenceBus: BusWires;
 
   constructor(settings: BenchSettings, scheduler: Scheduler, listeners: Listeners) {
     const setup = busSetup(settings);
@@ -67,12 +67,12 @@ export class Environment {
     const { arbiter, memory, seed } = settings;
     this.setup = setup;
     this.backplane = new Backplane(mode, masters.length);
-    this.#heard = this.backplane.wires;
+    this.#referenceBus = this.backplane.wires;
     const settles = [arbiter, memory, ...settings.parts].some((part) => isPart(part) && part.settle);
     this.#inputs = settles ? new BusWires() : this.backplane.wires;
-    this.traffic = new BusTracker(mode);
+    this.tracker = new BusTracker(mode);
     this.memory = memory && !isPart(memory) ? this.#referenceMemory(settings, memory, mode) : undefined;
-    this.arbiter = arbiter && !isPart(arbiter) ? new Arbiter(this.traffic, seed, masters.length, arbiter) : undefined;
+    this.arbiter = arbiter && !isPart(arbiter) ? new Arbiter(this.tracker, seed, masters.length, arbiter) : undefined;
     const ram = settings.ram ?? this.memory?.regions ?? [{ base: 0, size: ADDRESS_SPACE }];
     this.coherence = new CoherenceScoreboard({
       names: masters.map(({ name }) => name),
@@ -86,11 +86,11 @@ export class Environment {
     this.dma = settings.dma
       ? new DmaMaster(this.#inputs, mode, settings.dmaDepth, scheduler, this.coherence.observer(settings.cores))
       : undefined;
-    if (this.dma) this.#plugIn(this.dma);
-    this.#arbiterPort = this.#seat(this.arbiter, arbiter);
-    this.#memoryPort = this.#seat(this.memory, memory);
+    if (this.dma) this.#addSocket(this.dma);
+    this.#arbiterPort = this.#attachRole(this.arbiter, arbiter);
+    this.#memoryPort = this.#attachRole(this.memory, memory);
     for (const part of settings.parts) this.backplane.attach(part);
-    this.board = this.backplane.portFor({ name: 'the test' });
+    this.testPort = this.backplane.portFor({ name: 'the test' });
     const cores = masters.map((_, index) => this.cores[index]?.wires);
     this.#sample = { cycle: 0, time: 0, bus: this.backplane.wires, cores, contention: [] };
     const options = {
@@ -98,7 +98,7 @@ export class Environment {
       limits: settings.limits,
       memory: ram,
       onTransaction: (transaction: Transaction): void => {
-        if (this.#isOutside(transaction.master)) this.coherence.outsideEnded(transaction);
+        if (this.#isExternal(transaction.master)) this.coherence.externalEnded(transaction);
         listeners.transaction(transaction);
       },
       onViolation: listeners.violation,
@@ -124,7 +124,7 @@ export class Environment {
 
   get #partsIdle(): boolean {
     if (this.faultDriver?.busy) return false;
-    return this.traffic.idle && this.cores.every((core) => core.idle) && (this.dma?.idle ?? true);
+    return this.tracker.idle && this.cores.every((core) => core.idle) && (this.dma?.idle ?? true);
   }
 
   /** Grows as operations end, so that a long queue is not taken for a hang. */
@@ -135,7 +135,7 @@ export class Environment {
   /** Drives hard reset for so many edges. Call the result after each; it says when the cores have come out of reset. */
   startReset(clock: { readonly cycle: number }, cycles: number, boot: boolean): () => boolean {
     const lastCycle = clock.cycle + cycles;
-    const { hreset_n } = this.board.drive;
+    const { hreset_n } = this.testPort.drive;
     for (const core of this.cores) core.boots = Boolean(boot);
     hreset_n.assert();
     return () => {
@@ -148,17 +148,17 @@ export class Environment {
 
   /** The rising edge that closes `cycle`. */
   step(cycle: number): void {
-    const { backplane, traffic } = this;
+    const { backplane, tracker } = this;
     const sample = this.#sample;
     sample.cycle = cycle;
     sample.time = edgeTime(cycle);
     if (sample.contention !== backplane.contention) sample.contention = backplane.contention;
     this.observer.observe();
-    const wasInReset = traffic.inReset;
-    traffic.clock(this.#heard);
-    if (traffic.started && this.#isOutside(traffic.started.master)) this.coherence.outsideStarted(traffic.started);
+    const wasInReset = tracker.inReset;
+    tracker.clock(this.#referenceBus);
+    if (tracker.started && this.#isExternal(tracker.started.master)) this.coherence.externalStarted(tracker.started);
     this.#clockParts();
-    if (traffic.inReset) this.coherence.reset();
+    if (tracker.inReset) this.coherence.reset();
     else if (wasInReset) this.#checkStraps();
     else this.coherence.endOfCycle();
     if (this.faultDriver) this.#commitWithFault(this.faultDriver);
@@ -189,12 +189,12 @@ export class Environment {
   #commitWithFault(faultDriver: FaultDriver): void {
     faultDriver.overrideOutputs();
     this.commit();
-    this.#heard = faultDriver.restore(this.backplane.wires);
-    this.#sockets[this.cores.length]!.connect(this.#heard.arbitration);
+    this.#referenceBus = faultDriver.restore(this.backplane.wires);
+    this.#sockets[this.cores.length]!.connect(this.#referenceBus.arbitration);
   }
 
   /** Returns a reference part's port, or attaches the user's part that stands in its place. */
-  #seat(reference: Arbiter | Memory | undefined, choice: object | false): Port | undefined {
+  #attachRole(reference: Arbiter | Memory | undefined, choice: object | false): Port | undefined {
     if (isPart(choice)) this.backplane.attach(choice);
     return reference && this.backplane.portFor(reference);
   }
@@ -202,14 +202,14 @@ export class Environment {
   /** The memory and the checker keep the bench's mode, so a core in another could only fail in obscure ways. */
   #checkStraps(): void {
     const mode = describeMode(this.setup.mode);
-    const stray = this.cores.find((core) => describeMode(core.mode) !== mode);
-    if (!stray) return;
+    const mismatched = this.cores.find((core) => describeMode(core.mode) !== mode);
+    if (!mismatched) return;
     throw new Error(
-      `The straps of ${stray.name} select "${describeMode(stray.mode)}", but the bench has "${mode}". Use the bench's options bus and drtry.`,
+      `The straps of ${mismatched.name} select "${describeMode(mismatched.mode)}", but the bench has "${mode}". Use the bench's options bus and drtry.`,
     );
   }
 
-  #isOutside(master: number | undefined): boolean {
+  #isExternal(master: number | undefined): boolean {
     return master === undefined || master >= this.#sockets.length;
   }
 
@@ -224,32 +224,27 @@ export class Environment {
     const core = new G2Core<BusInput>(coreOptionsOf(settings, index), host);
     core.on('checkstop', () => this.coherence.forgetAll());
     this.cores.push(core);
-    this.#plugIn(core);
+    this.#addSocket(core);
   }
 
-  #plugIn(master: BenchCore | DmaMaster): void {
+  #addSocket(master: BenchCore | DmaMaster): void {
     this.#sockets.push(new MasterSocket(master.wires, this.backplane.portFor(master), this.#sockets.length));
   }
 
   #referenceMemory(settings: BenchSettings, options: MemoryOptions, mode: BusMode): Memory {
-    const { cores } = this;
     const snoopers = {
-      ratio(): number {
-        let lowest = Number.POSITIVE_INFINITY;
-        for (const core of cores) lowest = Math.min(lowest, core.domain.ratio);
-        return lowest;
-      },
+      ratio: () => this.cores.reduce((lowest, core) => Math.min(lowest, core.domain.ratio), Number.POSITIVE_INFINITY),
       masters: (1 << settings.cores) - 1,
       late: settings.extraMasters.length > 0,
     };
-    const memory = new Memory(this.traffic, settings.seed, mode, snoopers, options);
+    const memory = new Memory(this.tracker, settings.seed, mode, snoopers, options);
     memory.onBackdoorWrite = (address, length) => this.forget(address, length, true);
     return memory;
   }
 
-  /** Memory has changed behind the bus's back. `known` says that the reference memory holds the new contents. */
+  /** Memory has changed through a back door. `known` says that the reference memory holds the new contents. */
   forget(address: number, length: number, known: boolean): void {
     this.observer.forget(address, length);
-    this.coherence.backdoorWrite(address, length, known && this.traffic.idle);
+    this.coherence.backdoorWrite(address, length, known && this.tracker.idle);
   }
 }

@@ -18,9 +18,9 @@ export function listViolations(violations: readonly Violation[]): string {
 }
 
 /** Why nothing moves, as the end of a timeout's message. */
-export function explainStall({ cores, dma, observer, traffic }: Environment): string {
+export function explainStall({ cores, dma, observer, tracker }: Environment): string {
   const dmaWaitsFor = dma?.waitingFor();
-  const stalls = traffic.inReset
+  const stalls = tracker.inReset
     ? ['hard reset is held, so every master waits for core_hreset (hreset_n) to be negated']
     : [...cores.flatMap((core) => core.stalls()), ...(dmaWaitsFor ? [`dma waits for ${dmaWaitsFor}`] : [])];
   const lines = stalls.some((stall) => stall.includes(' waits for ')) ? stalls : [...stalls, ...observer.openWork()];
@@ -30,7 +30,7 @@ export function explainStall({ cores, dma, observer, traffic }: Environment): st
 }
 
 /** Keeps the error itself, so that its class and its stack stay the user's. */
-export function addCircumstances(error: Error, cycle: number, violations: readonly Violation[]): void {
+export function addCycleAndViolations(error: Error, cycle: number, violations: readonly Violation[]): void {
   const { message, stack } = error;
   const before =
     violations.length > 0 ? `, after these violations:${listViolations(violations)}` : ', with no violation before it.';

@@ -34,7 +34,7 @@ export interface Observer {
 
 export type ObserverClass = new (observation: Observation) => Observer;
 
-/** Judges each cycle before the bench goes on to the next. */
+/** Checks each cycle before the bench goes on to the next. */
 export class LocalObserver implements Observer {
   readonly #sample: Sample;
   readonly #checker: Checker;

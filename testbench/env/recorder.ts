@@ -18,7 +18,7 @@ import { edgeTime, PERIOD, TIMESCALE, waveformOf } from './timing.js';
 export interface LiveCore {
   readonly wires: CoreWires;
   readonly polarity: CoreSettings['polarity'];
-  /** The enables that stand otherwise in the first half of this cycle. */
+  /** The enables that have the other level in the first half of this cycle. */
   readonly halfCycleEnables: number;
   readonly clockOutRate: number;
 }

@@ -33,11 +33,11 @@ export const ARBITER_FAULTS: readonly Fault[] = [
   {
     rule: 'dbg-multiple',
     triggers: [SLOW_CORE_READ, SLOW_CORE_READ, read(), read()],
-    ready: ({ next, traffic, owed, dmaBit }) =>
+    ready: ({ next, tracker, owed, dmaBit }) =>
       !next.has(DBB | DRTRY) &&
       (next.masters('dbg') & owed & ~dmaBit) !== 0 &&
       (owed & dmaBit) !== 0 &&
-      traffic.owed.every(({ accepted }) => accepted),
+      tracker.owed.every(({ accepted }) => accepted),
     force(context) {
       context.grant('dbg', context.next.masters('dbg') | context.dmaBit);
       context.dmaMisreads('dbg');
@@ -46,30 +46,30 @@ export const ARBITER_FAULTS: readonly Fault[] = [
   {
     rule: 'push-not-granted',
     awaits: 'a snoop push',
-    ready: ({ traffic, now, next }) =>
-      traffic.pushWindow && (now.masters('br') & next.masters('br')) !== 0 && !next.has(TS | ABB),
+    ready: ({ tracker, now, next }) =>
+      tracker.pushWindow && (now.masters('br') & next.masters('br')) !== 0 && !next.has(TS | ABB),
     force: (context) => context.grant('bg', context.dmaBit),
   },
   {
     rule: 'read-passes-write-back',
     triggers: [burstWrite(), { type: 'rwitm', global: true, byCore: true }],
     // Once the write-back is the oldest, no other master's data can be passed by mistake.
-    ready: ({ next, traffic: { owed, address }, dmaBit, spareLine, trigger }) =>
+    ready: ({ next, tracker: { owed, address }, dmaBit, spareLine, trigger }) =>
       trigger?.state === 'queued' &&
       (owed[0]
         ? owed[0].address === spareLine && 1 << owed[0].master === dmaBit
         : !address && (next.owners('ts') & dmaBit) !== 0),
     *sequence(context) {
-      const { traffic, spareLine, trigger } = context;
+      const { tracker, spareLine, trigger } = context;
       context.grant('dbg', 0);
       yield;
-      const writeBack = traffic.owed[0];
+      const writeBack = tracker.owed[0];
       if (writeBack?.address !== spareLine || writeBack.type.data !== 'write') return;
-      const inTheWay = (): boolean => traffic.owed.some(({ master, address }) => master === 0 && address !== spareLine);
+      const inTheWay = (): boolean => tracker.owed.some(({ master, address }) => master === 0 && address !== spareLine);
       const giveUpAt = context.cycle + MAX_HOLD_CYCLES;
       while (!(context.triggerMovesData && context.next.has(TA))) {
         if (trigger !== context.trigger || (context.cycle >= giveUpAt && !context.triggerMovesData)) return;
-        const passes = trigger?.state === 'accepted' && !inTheWay() && traffic.owed.includes(context.triggerTenure!);
+        const passes = trigger?.state === 'accepted' && !inTheWay() && tracker.owed.includes(context.triggerTenure!);
         context.grant('dbg', passes ? 1 : 0);
         yield;
       }

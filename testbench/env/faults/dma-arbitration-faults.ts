@@ -96,7 +96,7 @@ export const DMA_ARBITRATION_FAULTS: readonly Fault[] = [
     rule: 'push-not-write-back',
     triggers: [{ ...addressOnly(), byCore: true }],
     // It retries a core's tenure that has moved no data, as a snooper would.
-    ready: ({ traffic: { address, owed }, next, dmaBit }) =>
+    ready: ({ tracker: { address, owed }, next, dmaBit }) =>
       address?.acknowledged === true &&
       1 << address.master !== dmaBit &&
       (address.size === 0 || owed.includes(address)) &&

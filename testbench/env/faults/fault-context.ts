@@ -44,7 +44,7 @@ class AssertedPins {
 export class FaultContext {
   readonly env: FaultEnvironment;
   readonly grades: FaultSettings['grades'];
-  readonly traffic: BusTracker;
+  readonly tracker: BusTracker;
   readonly mode: BusMode;
   readonly limits: Limits;
   readonly arbiter: Outputs;
@@ -74,7 +74,7 @@ export class FaultContext {
     const { drivers, ports } = env.backplane;
     this.env = env;
     this.grades = grades;
-    this.traffic = env.traffic;
+    this.tracker = env.tracker;
     this.mode = env.setup.mode;
     this.limits = limitsFrom(limits);
     this.arbiter = new Outputs(ports[drivers.indexOf(env.arbiter!)]!);
@@ -87,7 +87,7 @@ export class FaultContext {
 
   /** The coming cycle. */
   get cycle(): number {
-    return this.traffic.cycle + 1;
+    return this.tracker.cycle + 1;
   }
 
   /** The coming cycle is the trigger's TS. */
@@ -97,28 +97,28 @@ export class FaultContext {
 
   /** The trigger's data tenure has the coming cycle. */
   get triggerMovesData(): boolean {
-    return this.triggerTenure !== undefined && this.traffic.data === this.triggerTenure;
+    return this.triggerTenure !== undefined && this.tracker.data === this.triggerTenure;
   }
 
   /** The cycle that closes had a qualified ARTRY. */
   get retryEnds(): boolean {
-    return this.now.has(ARTRY) && this.addressNow !== undefined && this.addressNow !== this.traffic.address;
+    return this.now.has(ARTRY) && this.addressNow !== undefined && this.addressNow !== this.tracker.address;
   }
 
   /** No address tenure has the coming cycle, and no retry has just been. */
   get addressBusFree(): boolean {
-    const { traffic, now, next } = this;
-    return !traffic.address && !traffic.pushWindow && !now.has(ARTRY) && !next.has(TS | ABB);
+    const { tracker, now, next } = this;
+    return !tracker.address && !tracker.pushWindow && !now.has(ARTRY) && !next.has(TS | ABB);
   }
 
   /** Neither cycle has anything on the data bus, nor a retry that could explain a stray signal. */
   get dataBusQuiet(): boolean {
-    return !this.traffic.data && !this.dataNow && ((this.now.control | this.next.control) & (DATA_PINS | ARTRY)) === 0;
+    return !this.tracker.data && !this.dataNow && ((this.now.control | this.next.control) & (DATA_PINS | ARTRY)) === 0;
   }
 
   /** The masters that wait for a data bus grant. */
   get owed(): number {
-    return this.traffic.owed.reduce((masters, { master }) => masters | (1 << master), 0);
+    return this.tracker.owed.reduce((masters, { master }) => masters | (1 << master), 0);
   }
 
   /** Marks the coming cycle as the first in which the bus can no longer be legal. */
@@ -149,7 +149,7 @@ export class FaultContext {
 
   /** Call it when the parts have had their edge. */
   sample(): void {
-    const { now, next, traffic } = this;
+    const { now, next, tracker } = this;
     const bus = this.env.backplane.wires;
     now.control = bus.control.low;
     now.arbitration = bus.arbitration.low;
@@ -157,15 +157,15 @@ export class FaultContext {
     next.control = this.#intended(WORD.control);
     next.arbitration = this.#intended(WORD.arbitration);
     next.own = this.#intended(WORD.own);
-    this.addressNow = traffic.started ?? this.addressNow;
+    this.addressNow = tracker.started ?? this.addressNow;
     this.misread = 0;
   }
 
   /** Call it when the coming cycle is on the wires. */
   endCycle(): void {
     for (const outputs of [this.arbiter, this.memory, this.dma]) outputs.restore();
-    this.addressNow = this.traffic.address;
-    this.dataNow = this.traffic.data;
+    this.addressNow = this.tracker.address;
+    this.dataNow = this.tracker.data;
   }
 
   #intended(word: number): number {

@@ -25,7 +25,7 @@ export type FaultSettings = Pick<CheckOptions, 'grades' | 'limits'>;
 export interface FaultEnvironment {
   readonly setup: BusSetup;
   readonly backplane: Pick<Backplane, 'drivers' | 'ports' | 'wires'>;
-  readonly traffic: BusTracker;
+  readonly tracker: BusTracker;
   readonly cores: readonly BenchCore[];
   readonly arbiter: Arbiter | undefined;
   readonly memory: Memory | undefined;

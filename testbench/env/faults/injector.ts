@@ -112,11 +112,11 @@ export class Injector implements FaultDriver {
 
   /** The run ends. A fault that was never injected fails it, or its pass would be taken for the checker's. */
   finish(): void {
-    const { env, traffic, due } = this.#context;
-    if (due === 'end') this.#all[this.#current]!.injection.cycle = traffic.cycle;
-    const missed = this.#all.find(({ injection }) => injection.cycle === undefined || injection.cycle > traffic.cycle);
+    const { env, tracker, due } = this.#context;
+    if (due === 'end') this.#all[this.#current]!.injection.cycle = tracker.cycle;
+    const missed = this.#all.find(({ injection }) => injection.cycle === undefined || injection.cycle > tracker.cycle);
     if (!missed) return;
-    const { rule, awaits = 'more traffic' } = missed.fault;
+    const { rule, awaits = 'more tracker' } = missed.fault;
     missed.injection.cycle = undefined;
     env.observer.raise(
       'expected-value',

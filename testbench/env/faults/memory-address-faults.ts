@@ -8,11 +8,11 @@ import { addressOnly, read } from './triggers.js';
 const aack = ({ memory }: FaultContext): void => memory.assert(AACK);
 const artry = ({ memory }: FaultContext): void => memory.assert(ARTRY);
 
-const triggerStarted = ({ traffic, triggerTenure }: FaultContext): boolean =>
-  triggerTenure !== undefined && traffic.started === triggerTenure;
+const triggerStarted = ({ tracker, triggerTenure }: FaultContext): boolean =>
+  triggerTenure !== undefined && tracker.started === triggerTenure;
 
 /** The tenure whose AACK is in the cycle that closes, if no snooper can retry it. */
-function unsnooped({ traffic: { address } }: FaultContext): TrackedTransaction | undefined {
+function unsnooped({ tracker: { address } }: FaultContext): TrackedTransaction | undefined {
   return address?.acknowledged && !address.global ? address : undefined;
 }
 
@@ -34,7 +34,7 @@ export const MEMORY_ADDRESS_FAULTS: readonly Fault[] = [
   {
     rule: 'artry-too-early',
     triggers: [read({ artry: 'early' })],
-    ready: ({ traffic: { started } }) => started?.plan?.artry === 'early' && !started.global,
+    ready: ({ tracker: { started } }) => started?.plan?.artry === 'early' && !started.global,
     force: artry,
   },
   {
@@ -69,8 +69,8 @@ export const MEMORY_ADDRESS_FAULTS: readonly Fault[] = [
   {
     rule: 'retry-livelock',
     triggers: [addressOnly(({ trigger, limits }) => ({ artry: trigger!.retries < limits.retries }))],
-    ready: ({ trigger, limits, next, traffic, triggerTenure }) =>
-      trigger?.retries === limits.retries - 1 && traffic.address === triggerTenure && next.has(ARTRY),
+    ready: ({ trigger, limits, next, tracker, triggerTenure }) =>
+      trigger?.retries === limits.retries - 1 && tracker.address === triggerTenure && next.has(ARTRY),
     force: artry,
   },
   {

@@ -37,7 +37,7 @@ export const MEMORY_DATA_FAULTS: readonly Fault[] = [
   {
     rule: 'ta-after-artry',
     triggers: [read({ artry: true, ...LATE_DATA })],
-    ready: ({ retryEnds, addressNow, dataNow, traffic }) => retryEnds && addressNow === dataNow && !traffic.data,
+    ready: ({ retryEnds, addressNow, dataNow, tracker }) => retryEnds && addressNow === dataNow && !tracker.data,
     force: ta,
   },
   {
@@ -45,7 +45,7 @@ export const MEMORY_DATA_FAULTS: readonly Fault[] = [
     triggers: [read({ aackDelay: 8 })],
     lacks: ({ grades }) => !grades?.['ta-before-aack'] && 'a grade for that rule, which is off without one',
     // The reference memory does this whenever it can, so it need only be noticed.
-    ready: ({ traffic: { data }, next }) =>
+    ready: ({ tracker: { data }, next }) =>
       data !== undefined && !data.acknowledged && next.has(TA) && !next.has(AACK | ARTRY),
     force: ta,
   },
@@ -55,18 +55,18 @@ export const MEMORY_DATA_FAULTS: readonly Fault[] = [
     lacks: ({ env, mode }) =>
       env.cores[0]!.domain.ratio > (mode.drtry ? 1 : 1.5) &&
       `a clock ratio of 1:1${mode.drtry ? '' : ' or 1.5:1'} in core 0`,
-    replan(plan, tenure, { traffic }) {
-      if (traffic.data === tenure) plan.dataFrom = 0;
+    replan(plan, tenure, { tracker }) {
+      if (tracker.data === tenure) plan.dataFrom = 0;
     },
-    ready: (context) => triggerHasTa(context) && context.traffic.started === context.triggerTenure,
+    ready: (context) => triggerHasTa(context) && context.tracker.started === context.triggerTenure,
     force: ta,
   },
   { rule: 'drtry-in-no-drtry-mode', triggers: [read()], ready: ({ now }) => now.has(TA), force: drtry },
   {
     rule: 'drtry-without-ta',
     triggers: [read(LATE_DATA)],
-    ready: ({ traffic, now, next }) =>
-      traffic.data !== undefined && !now.has(TA | DRTRY | TEA) && !next.has(TA | TEA | ARTRY),
+    ready: ({ tracker, now, next }) =>
+      tracker.data !== undefined && !now.has(TA | DRTRY | TEA) && !next.has(TA | TEA | ARTRY),
     force: drtry,
   },
   {
@@ -85,7 +85,7 @@ export const MEMORY_DATA_FAULTS: readonly Fault[] = [
   {
     rule: 'tea-too-long',
     triggers: [read({ tea: true })],
-    ready: ({ now, traffic }) => now.has(TEA) && !traffic.data,
+    ready: ({ now, tracker }) => now.has(TEA) && !tracker.data,
     force: tea,
   },
   { rule: 'tea-outside-tenure', ready: (context) => context.dataBusQuiet, force: tea },

@@ -37,17 +37,17 @@ function* withholdAddress(context: FaultContext): FaultSequence {
 
 /** Lets the cores' data go ahead of the DMA master's, for as long as none passes a write to its own line. */
 function* withholdData(context: FaultContext): FaultSequence {
-  const { traffic, dmaBit } = context;
+  const { tracker, dmaBit } = context;
   const deadline = deadlineOf(context, context.limits.dataGrant);
   context.grant('dbg', 0);
   yield;
-  const held = traffic.owed[0];
-  for (let passes = 0; held && held === traffic.owed[0] && 1 << held.master === dmaBit && context.cycle < deadline; ) {
-    if (traffic.data && traffic.data !== context.dataNow && ++passes === context.limits.passes)
+  const held = tracker.owed[0];
+  for (let passes = 0; held && held === tracker.owed[0] && 1 << held.master === dmaBit && context.cycle < deadline; ) {
+    if (tracker.data && tracker.data !== context.dataNow && ++passes === context.limits.passes)
       return context.markViolation();
-    const index = traffic.owed.findIndex(({ master }) => 1 << master !== dmaBit);
-    const next = traffic.owed[index];
-    const crosses = traffic.owed
+    const index = tracker.owed.findIndex(({ master }) => 1 << master !== dmaBit);
+    const next = tracker.owed[index];
+    const crosses = tracker.owed
       .slice(0, Math.max(index, 0))
       .some(
         ({ address, type }) =>
@@ -70,7 +70,7 @@ export const STARVATION_FAULTS: readonly Fault[] = [
   {
     rule: 'dbg-starved',
     triggers: [...byCore(read()), read()],
-    ready: ({ next, traffic: { owed, address }, dmaBit }) =>
+    ready: ({ next, tracker: { owed, address }, dmaBit }) =>
       owed[0]
         ? 1 << owed[0].master === dmaBit && owed[0].start === (address?.start ?? -1)
         : next.owners('ts') === dmaBit,

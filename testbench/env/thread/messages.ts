@@ -15,32 +15,32 @@ export interface ObserverJob {
   readonly memory: SharedArrayBuffer;
   readonly port: MessagePort;
   /** Counts the replies, so that the bench can sleep until one comes. */
-  readonly bell: Int32Array;
+  readonly replyCount: Int32Array;
 }
 
-/** What the bench can ask, and wait for. */
-export interface Questions extends Omit<Observer, 'observe' | 'excerptOf'> {
+/** The calls that the bench makes on the other thread, and waits for. */
+export interface ObserverCalls extends Omit<Observer, 'observe' | 'excerptOf'> {
   /** In the order of the violations. */
   excerpts(): (Excerpt | undefined)[];
 }
 
-/** The next batch of the ring is ready. Its question is answered when its cycles have been judged. */
+/** The next batch of the ring is ready. Its call is answered when its cycles have been checked. */
 export interface Batch {
   readonly firstCycle: number;
   readonly cycles: number;
   /** The same in all its cycles. */
   readonly contention: readonly Contention[];
-  readonly question: readonly [name: keyof Questions, ...args: unknown[]] | undefined;
+  readonly call: readonly [name: keyof ObserverCalls, ...args: unknown[]] | undefined;
 }
 
-/** Each batch has one. A `refusal` is the text of an `InputError`, which would lose its class on the way. */
+/** Each batch has one. An `inputError` is the text of an `InputError`, which would lose its class on the way. */
 export type Reply =
   | { readonly found: readonly Violation[]; readonly answer: unknown }
-  | { readonly refusal: string }
+  | { readonly inputError: string }
   | { readonly fault: unknown };
 
 /** Gives an excerpt's wires back the methods that they lost between the threads. */
-export function revivedExcerpt({ firstCycle, cycles, cores = [] }: Excerpt): Excerpt {
+export function restoreExcerpt({ firstCycle, cycles, cores = [] }: Excerpt): Excerpt {
   return {
     firstCycle,
     cycles: cycles.map(copyOfWires),

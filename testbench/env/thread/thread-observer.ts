@@ -6,12 +6,12 @@ import type { Excerpt, Report, Violation } from '../../check/results.js';
 import type { Contention, Sample } from '../../check/sample.js';
 import type { Observation, Observer } from '../observer.js';
 import { BATCH_CYCLES, BATCHES, CycleRing } from './cycle-ring.js';
-import { type Batch, type ObserverJob, type Questions, type Reply, revivedExcerpt } from './messages.js';
+import { type Batch, type ObserverCalls, type ObserverJob, type Reply, restoreExcerpt } from './messages.js';
 
 /** Below this, starting a thread costs more than it saves. */
 const LEAST_OPERATIONS = 20_000;
-/** A thread that has died cannot say so to one that sleeps. One that writes a waveform may be waiting for its reader. */
-const PATIENCE_SECONDS = { checking: 120, writing: 3600 };
+/** A blocked thread gets no event when the worker dies. A worker that writes a waveform may be waiting on a pipe. */
+const TIMEOUT_SECONDS = { checking: 120, writing: 3600 };
 
 /** Whether a second thread would pay for so many random operations. */
 export function suitsThread(operations = 0): boolean {
@@ -19,16 +19,16 @@ export function suitsThread(operations = 0): boolean {
 }
 
 /**
- * Judges and records on a second thread, some thousands of cycles behind the bench. Its report and its waveform are
- * those of a `LocalObserver`. It tells of no transactions, and of violations late and only the first few of each rule.
+ * Checks and records on a second thread, some thousands of cycles behind the bench. Its report and its waveform are
+ * those of a `LocalObserver`. It reports no transactions. Violations come late, and only the first few of each rule.
  */
 export class ThreadObserver implements Observer {
   readonly #sample: Sample;
   readonly #onViolation: ((violation: Violation) => void) | undefined;
   readonly #ring: CycleRing;
   readonly #port: MessagePort;
-  readonly #bell: Int32Array = new Int32Array(new SharedArrayBuffer(4));
-  readonly #patience: number;
+  readonly #replyCount: Int32Array = new Int32Array(new SharedArrayBuffer(4));
+  readonly #timeoutSeconds: number;
   readonly #violations: Violation[] = [];
   #excerpts: (Excerpt | undefined)[] = [];
   #report: Report | undefined;
@@ -37,7 +37,7 @@ export class ThreadObserver implements Observer {
   #cycles = 0;
   #contention: readonly Contention[];
   #unanswered = 0;
-  /** Once cycles have gone unjudged, there can be no verdict. */
+  /** Once cycles have gone unchecked, there can be no verdict. */
   #failure: unknown;
 
   constructor({ setup, options: { grades, limits, memory: ram, onViolation }, vcd, sample, cores }: Observation) {
@@ -46,12 +46,12 @@ export class ThreadObserver implements Observer {
     const { memory } = this.#ring;
     const options = { grades, limits, memory: ram };
     const polarities = cores.map(({ polarity }) => polarity);
-    const job: ObserverJob = { setup, options, vcd, polarities, memory, port, bell: this.#bell };
+    const job: ObserverJob = { setup, options, vcd, polarities, memory, port, replyCount: this.#replyCount };
     new Worker(builtModule('observer-worker'), { ...SECOND_THREAD, workerData: job, transferList: [port] }).unref();
     this.#sample = sample;
     this.#onViolation = onViolation;
     this.#port = port1;
-    this.#patience = vcd === undefined ? PATIENCE_SECONDS.checking : PATIENCE_SECONDS.writing;
+    this.#timeoutSeconds = vcd === undefined ? TIMEOUT_SECONDS.checking : TIMEOUT_SECONDS.writing;
     this.#contention = sample.contention;
   }
 
@@ -66,15 +66,15 @@ export class ThreadObserver implements Observer {
   }
 
   raise(...finding: Parameters<Observer['raise']>): void {
-    this.#ask('raise', ...finding);
+    this.#call('raise', ...finding);
   }
 
   forget(address: number, size: number): void {
-    this.#ask('forget', address, size);
+    this.#call('forget', address, size);
   }
 
   isIdle(): boolean {
-    return this.#ask('isIdle');
+    return this.#call('isIdle');
   }
 
   violations(): readonly Violation[] {
@@ -83,24 +83,24 @@ export class ThreadObserver implements Observer {
   }
 
   openWork(): string[] {
-    return this.#ask('openWork');
+    return this.#call('openWork');
   }
 
   flush(): void {
-    if (!this.#report && this.#failure === undefined) this.#ask('flush');
+    if (!this.#report && this.#failure === undefined) this.#call('flush');
   }
 
   finish(): Report {
     if (this.#report) return this.#report;
-    const report = this.#ask('finish');
-    this.#excerpts = this.#ask('excerpts').map((excerpt) => excerpt && revivedExcerpt(excerpt));
+    const report = this.#call('finish');
+    this.#excerpts = this.#call('excerpts').map((excerpt) => excerpt && restoreExcerpt(excerpt));
     this.#report = { ...report, violations: [...this.#violations] };
     return this.#report;
   }
 
   close(): void {
     try {
-      this.#ask('close');
+      this.#call('close');
     } finally {
       this.#port.close();
     }
@@ -110,14 +110,17 @@ export class ThreadObserver implements Observer {
     return this.#excerpts[this.#violations.indexOf(violation)];
   }
 
-  #ask<Name extends keyof Questions>(name: Name, ...args: Parameters<Questions[Name]>): ReturnType<Questions[Name]> {
-    return this.#send([name, ...args], 0) as ReturnType<Questions[Name]>;
+  #call<Name extends keyof ObserverCalls>(
+    name: Name,
+    ...args: Parameters<ObserverCalls[Name]>
+  ): ReturnType<ObserverCalls[Name]> {
+    return this.#send([name, ...args], 0) as ReturnType<ObserverCalls[Name]>;
   }
 
   /** Ends the batch, and waits until at most so many are unanswered. Returns the last answer. */
-  #send(question: Batch['question'], mostUnanswered: number): unknown {
+  #send(call: Batch['call'], mostUnanswered: number): unknown {
     if (this.#failure !== undefined) throw this.#failure;
-    const batch: Batch = { firstCycle: this.#firstCycle, cycles: this.#cycles, contention: this.#contention, question };
+    const batch: Batch = { firstCycle: this.#firstCycle, cycles: this.#cycles, contention: this.#contention, call };
     this.#port.postMessage(batch);
     this.#ring.nextBatch();
     this.#firstCycle += this.#cycles;
@@ -129,7 +132,7 @@ export class ThreadObserver implements Observer {
 
   #take(reply: Reply): unknown {
     if (!('found' in reply)) {
-      this.#failure = 'refusal' in reply ? new InputError(reply.refusal) : reply.fault;
+      this.#failure = 'inputError' in reply ? new InputError(reply.inputError) : reply.fault;
       throw this.#failure;
     }
     for (const violation of reply.found) {
@@ -140,12 +143,12 @@ export class ThreadObserver implements Observer {
   }
 
   #reply(): Reply {
-    for (let seconds = 0; seconds < this.#patience; ) {
-      const rung = Atomics.load(this.#bell, 0);
+    for (let seconds = 0; seconds < this.#timeoutSeconds; ) {
+      const replies = Atomics.load(this.#replyCount, 0);
       const received = receiveMessageOnPort(this.#port);
       if (received) return received.message as Reply;
-      if (Atomics.wait(this.#bell, 0, rung, 1000) === 'timed-out') seconds++;
+      if (Atomics.wait(this.#replyCount, 0, replies, 1000) === 'timed-out') seconds++;
     }
-    return { fault: new Error(`The checker's thread has not answered for ${this.#patience} s`) };
+    return { fault: new Error(`The checker's thread has not answered for ${this.#timeoutSeconds} s`) };
   }
 }

@@ -8,14 +8,14 @@ import type { Sample } from '../../check/sample.js';
 import { LocalObserver } from '../observer.js';
 import { edgeTime } from '../timing.js';
 import { CycleRing } from './cycle-ring.js';
-import type { Batch, ObserverJob, Questions, Reply } from './messages.js';
+import type { Batch, ObserverCalls, ObserverJob, Reply } from './messages.js';
 
 /** Plays the ring's cycles to an ordinary observer. */
 class Replay {
   readonly #ring: CycleRing;
   readonly #sample: Sample;
   readonly #observer: LocalObserver;
-  #violationsTold = 0;
+  #violationsSent = 0;
 
   constructor({ setup, options, vcd, polarities, memory }: ObserverJob) {
     const bus = new BusWires();
@@ -31,13 +31,13 @@ class Replay {
     this.#observer = new LocalObserver({ setup, options, vcd, sample, cores });
   }
 
-  play({ firstCycle, cycles, contention, question }: Batch): Reply {
+  play({ firstCycle, cycles, contention, call }: Batch): Reply {
     this.#sample.contention = contention;
     for (let cycle = firstCycle; cycle < firstCycle + cycles; cycle++) this.#playCycle(cycle);
     this.#ring.nextBatch();
-    const answer = question && this.#answer(...question);
-    const found = this.#observer.violations().slice(this.#violationsTold);
-    this.#violationsTold += found.length;
+    const answer = call && this.#answer(...call);
+    const found = this.#observer.violations().slice(this.#violationsSent);
+    this.#violationsSent += found.length;
     return { found, answer };
   }
 
@@ -49,7 +49,7 @@ class Replay {
     this.#observer.observe();
   }
 
-  #answer(name: keyof Questions, ...args: unknown[]): unknown {
+  #answer(name: keyof ObserverCalls, ...args: unknown[]): unknown {
     return name === 'excerpts' ? this.#excerpts() : Reflect.apply(this.#observer[name], this.#observer, args);
   }
 
@@ -66,8 +66,10 @@ job.port.on('message', (batch: Batch) => {
     replay ??= new Replay(job);
     job.port.postMessage(replay.play(batch));
   } catch (error) {
-    job.port.postMessage((error instanceof InputError ? { refusal: error.message } : { fault: error }) satisfies Reply);
+    job.port.postMessage(
+      (error instanceof InputError ? { inputError: error.message } : { fault: error }) satisfies Reply,
+    );
   }
-  Atomics.add(job.bell, 0, 1);
-  Atomics.notify(job.bell, 0);
+  Atomics.add(job.replyCount, 0, 1);
+  Atomics.notify(job.replyCount, 0);
 });

@@ -51,7 +51,7 @@ export async function injectIntoTraffic(rule: string, mode: BusMode, seed: numbe
       if (outcome !== 'retried') quietSince = bench.cycle;
     });
     // Retries may go on for ever, and a run that is cut inside one lacks an AACK as well.
-    const betweenTenures = (): boolean => rule === 'aack-missing' || !bench.env.traffic.address;
+    const betweenTenures = (): boolean => rule === 'aack-missing' || !bench.env.tracker.address;
     await bench.until(() => injection !== undefined && bench.cycle > quietSince + 400 && betweenTenures());
     bench.close();
   } else {

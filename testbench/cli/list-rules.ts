@@ -6,6 +6,8 @@ import { BASIS_MEANINGS } from '../report/basis.js';
 import { needsText, onlyText } from '../report/rule-text.js';
 import { colors, outputWidth, print, printJson, tableWidth } from './streams.js';
 
+const FIELDS = ['id', 'severity', 'side', 'section', 'basis', 'summary'] as const;
+
 function explain(rule: Rule): string[] {
   const facts = [
     ['severity', rule.severity],
@@ -19,18 +21,8 @@ function explain(rule: Rule): string[] {
 }
 
 function catalogue(rules: readonly Rule[]): string[] {
-  const rows = rules.map(({ id, severity, side, section, basis, summary }) => [
-    id,
-    severity,
-    side,
-    section,
-    basis,
-    summary,
-  ]);
-  const [heading, ...lines] = columns(
-    [['rule', 'severity', 'side', 'section', 'basis', 'summary'], ...rows],
-    tableWidth(),
-  );
+  const rows = rules.map((rule) => FIELDS.map((field) => rule[field]));
+  const [heading, ...lines] = columns([['rule', ...FIELDS.slice(1)], ...rows], tableWidth());
   return [colors.dim(heading), ...lines];
 }
 
@@ -45,15 +37,5 @@ export function listRules(
     return;
   }
   const rules = rule ? [rule] : listed;
-  printJson(
-    rules.map(({ id, severity, side, section, basis, summary, needs }) => ({
-      id,
-      severity,
-      side,
-      section,
-      basis,
-      summary,
-      needs,
-    })),
-  );
+  printJson(rules.map((rule) => Object.fromEntries([...FIELDS, 'needs' as const].map((key) => [key, rule[key]]))));
 }

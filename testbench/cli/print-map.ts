@@ -22,7 +22,7 @@ export async function printMap(path: string, options: MapOptions): Promise<void>
       printError(warnings.map((warning) => `${printable(warning)}\n`).join(''));
     });
   } catch (error) {
-    const clock = options.clock === 'none' ? null : options.clock;
+    const { clock } = traceOptionsFrom(options);
     if (error instanceof DoubtfulPinError) {
       if (options.json) printJson({ format: 1, clock, ...error.map });
       else print(mapText({ clock, ...error.map }, error.remarks));

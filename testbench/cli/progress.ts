@@ -1,7 +1,7 @@
 import { figure } from '../../waves/text/layout.js';
 import { showStatus } from './streams.js';
 
-const BREATH_MS = 50;
+const YIELD_MS = 50;
 const QUIET_MS = 400;
 const BAR_CELLS = 24;
 
@@ -13,12 +13,12 @@ function progressLine(label: string, done: number, total: number | undefined, el
   return `[${bar}] ${Math.floor(share * 100)}%${left}  ${label}`;
 }
 
-/** Shows how far long work has come, on a terminal only, and gives Ctrl-C its chance. */
+/** Shows how far long work has come, on a terminal only, and lets Ctrl-C be handled. */
 export class Progress {
   readonly #label: string;
   readonly #total: number | undefined;
   readonly #start = performance.now();
-  #lastBreath = this.#start;
+  #lastYield = this.#start;
 
   /** Without a total it shows the count after the label. */
   constructor(label: string, total?: number) {
@@ -29,8 +29,8 @@ export class Progress {
   /** Await it after each slice of work: now and then it yields to the event loop, where signals are handled. */
   async update(done: number): Promise<void> {
     const now = performance.now();
-    if (now - this.#lastBreath < BREATH_MS) return;
-    this.#lastBreath = now;
+    if (now - this.#lastYield < YIELD_MS) return;
+    this.#lastYield = now;
     if (now - this.#start > QUIET_MS) showStatus(progressLine(this.#label, done, this.#total, now - this.#start));
     await new Promise(setImmediate);
   }

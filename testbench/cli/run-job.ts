@@ -56,7 +56,7 @@ export async function runSeed(job: RunJob, seed: number | undefined, hooks: RunH
     observer,
   });
   started?.(bench);
-  // Random stimulus makes such mistakes on purpose, so only the scenario's are told.
+  // Random stimulus makes such mistakes on purpose, so only the scenario's are reported.
   const mistakes = new Set<string>();
   const listening = bench.cores.map((each) =>
     each.on('misuse', ({ what }) => mistakes.add(`Warning: in ${each.name}, ${what}.`)),

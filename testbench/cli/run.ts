@@ -18,7 +18,7 @@ import { outputClosed, print } from './streams.js';
 const DEMO_VCD = 'out/demo.vcd';
 const PROGRESS_MS = 100;
 /** A run with no more operations left than this reaches its verdict in a moment, even if nobody reads its list. */
-const SHORT_REST = 10_000;
+const FEW_OPERATIONS_LEFT = 10_000;
 
 export interface RunCommandOptions extends BusOptions, ReportOptions, SeedsOptions {
   readonly random?: number;
@@ -79,7 +79,7 @@ async function runOnce(job: RunJob, options: RunCommandOptions, reporter: Report
   const timer =
     job.random !== undefined && !lists ? setInterval(() => void progress.update(operations), PROGRESS_MS) : undefined;
   const wantsFiles = [options.vcd, options.junit, options.html, options.coverage].some(Boolean);
-  const mayStop = (): boolean => !wantsFiles && (job.random ?? 0) - operations > SHORT_REST;
+  const mayStop = (): boolean => !wantsFiles && (job.random ?? 0) - operations > FEW_OPERATIONS_LEFT;
   const started = lists ? (bench: Bench) => listTransactions(bench, mayStop) : undefined;
   const listens = lists || onTransaction !== undefined;
   try {

@@ -28,53 +28,20 @@ export function addTraceOptions(command: Command): Command {
     )
     .option('--trust-clock', "keep to the clock even where the pins' pulses do not fit its period")
     .option('--reset <name>', "the bus's reset; '!name' is active high; none if the trace has none");
+  const profile = "hold every master to the family's rules, or also to the G2's";
+  const start = 'what the bus was doing as a trace with no reset began';
   return addBusOptions(command)
-    .addOption(
-      new Option('--profile <name>', "hold every master to the family's rules, or also to the G2's").choices([
-        '60x',
-        'g2',
-      ]),
-    )
+    .addOption(new Option('--profile <name>', profile).choices(['60x', 'g2']))
     .option('--hidden-masters', 'the bus has masters whose request and grant pins are not in the trace')
-    .addOption(
-      new Option('--start <state>', 'what the bus was doing as a trace with no reset began').choices([
-        'idle',
-        'running',
-      ]),
-    )
+    .addOption(new Option('--start <state>', start).choices(['idle', 'running']))
     .addOption(new Option('--radix <name>', 'of the values in a CSV that does not say').choices(['hex', 'decimal']))
     .addOption(
       new Option('--missing-rows <meaning>', 'what the clocks that a CSV leaves out mean').choices(['held', 'gap']),
     );
 }
 
-export function traceOptionsFrom({
-  map,
-  scope,
-  clock,
-  trustClock,
-  reset,
-  bus,
-  drtry,
-  profile,
-  hiddenMasters,
-  start,
-  radix,
-  missingRows,
-}: TraceCommandOptions): TraceOptions {
-  const signals = { clock: clock === 'none' ? null : clock, reset: reset === 'none' ? null : reset };
-  // Without --no-drtry, the trace decides.
-  return {
-    map,
-    scope,
-    ...signals,
-    trustClock,
-    bus,
-    drtry: drtry ? undefined : false,
-    profile,
-    hiddenMasters,
-    start,
-    radix,
-    missingRows,
-  };
+/** Without --no-drtry, the trace decides the mode. */
+export function traceOptionsFrom({ clock, reset, drtry, ...same }: TraceCommandOptions): TraceOptions {
+  const orNull = (name: string | undefined): string | null | undefined => (name === 'none' ? null : name);
+  return { ...same, clock: orNull(clock), reset: orNull(reset), drtry: drtry ? undefined : false };
 }

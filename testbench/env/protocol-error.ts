@@ -1,8 +1,8 @@
 import { counted } from '../../waves/text/layout.js';
 import type { Report } from '../check/results.js';
 import type { Findings } from '../report/findings.js';
-import { foldRepeats } from '../report/summary.js';
-import { foldLines, PLAIN } from '../report/terminal.js';
+import { groupByRule } from '../report/summary.js';
+import { PLAIN, ruleGroupLines } from '../report/terminal.js';
 
 /** A run broke the protocol or returned wrong data. The message shows each rule's first violation. */
 export class ProtocolError extends Error {
@@ -12,8 +12,8 @@ export class ProtocolError extends Error {
   /** @internal */
   constructor(findings: Findings) {
     const { report, waveform } = findings;
-    const errors = foldRepeats(report).filter(({ first }) => first.severity === 'error');
-    const lines = errors.flatMap((fold) => foldLines(fold, findings, PLAIN));
+    const errors = groupByRule(report).filter(({ first }) => first.severity === 'error');
+    const lines = errors.flatMap((fold) => ruleGroupLines(fold, findings, PLAIN));
     const count = `${counted(report.errors, 'error')} on the 60x bus`;
     super([waveform ? `${count}; the waveform is ${waveform.file}` : count, ...lines].join('\n'));
     this.report = report;

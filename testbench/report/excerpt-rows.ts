@@ -9,7 +9,7 @@ import type { Excerpt, Violation } from '../check/results.js';
 import { RULES } from '../check/rules/catalogue.js';
 import type { BusSetup } from '../check/sample.js';
 
-/** Shown even while they rest, since their silence is often the point. */
+/** Shown even while they are negated, since that is often the fault. */
 const ALWAYS: readonly string[] = ['ts', 'aack', 'dbb', 'ta'];
 /** Shown only when the rule needs them or the message names them: they would widen every picture. */
 const ON_MENTION: readonly string[] = ['ap', 'tsiz', 'tc', 'ci', 'wt', 'gbl', 'cse', 'dh', 'dl', 'dp'];
@@ -44,7 +44,7 @@ function isConcerned({ name, stem }: BusSignal, { rule, message }: Violation): b
   return stem !== 'a' && new RegExp(`\\b${stem}(\\d|\\d?_n)?\\b`, 'i').test(message);
 }
 
-function isTelling(signal: BusSignal, values: readonly string[]): boolean {
+function isInformative(signal: BusSignal, values: readonly string[]): boolean {
   if (ALWAYS.includes(signal.stem)) return true;
   if (ON_MENTION.includes(signal.stem)) return false;
   return values.some((value) => (signal.width === 1 ? value === '0' || value === 'x' : value !== 'z'));
@@ -88,7 +88,7 @@ function coreRows(violation: Violation, { cores = [] }: Excerpt, { masters }: Bu
 export function excerptRows(violation: Violation, excerpt: Excerpt, setup: BusSetup): TextRow[] {
   const busRows = signalsOf(setup).flatMap((signal) => {
     const values = excerpt.cycles.map((wires) => shownValue(signal, wires));
-    const shown = isConcerned(signal, violation) || isTelling(signal, values);
+    const shown = isConcerned(signal, violation) || isInformative(signal, values);
     return shown ? [{ name: labelOf(signal, setup), values, bus: signal.width > 1 }] : [];
   });
   return [...busRows, ...coreRows(violation, excerpt, setup).filter(({ values }) => values.some(Boolean))];

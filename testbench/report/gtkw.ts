@@ -5,7 +5,7 @@ import { type SaveFileGroup, type SaveFileTrace, writeSaveFile } from '../../wav
 import type { Report, Violation } from '../check/results.js';
 import type { BusSetup } from '../check/sample.js';
 import type { DumpedSignal, Waveform } from './findings.js';
-import { foldRepeats } from './summary.js';
+import { groupByRule } from './summary.js';
 
 interface SaveFileSource {
   readonly waveform: Waveform;
@@ -16,8 +16,8 @@ interface SaveFileSource {
 const CYCLES_BEFORE_FAULT = 12;
 const CYCLES_SHOWN = 20;
 const CLOCK_AND_RESET = 'Clock and reset';
-/** The manual's groups take two screens, so the pins that tell the story come first. */
-const AT_A_GLANCE = 'sysclk ts_n a tt aack_n artry_n dbb_n dh dl ta_n drtry_n tea_n'.split(' ');
+/** The manual's groups take two screens, so the most useful pins come first. */
+const KEY_PINS = 'sysclk ts_n a tt aack_n artry_n dbb_n dh dl ta_n drtry_n tea_n'.split(' ');
 const CODE_NAMES: Readonly<Record<string, ReadonlyMap<number, string>>> = {
   tt: new Map(TRANSFER_TYPES.map(({ code, name }) => [code, name])),
   tc: new Map(Object.entries(TC).map(([name, code]) => [code, name])),
@@ -74,11 +74,8 @@ function grouped(signals: readonly DumpedSignal[], prefix: string, closed: boole
 
 function groupsOf(signals: readonly DumpedSignal[], { masters }: BusSetup): SaveFileGroup[] {
   const isCorePin = ({ name }: DumpedSignal): boolean => name.startsWith('core_');
-  const bus = grouped(
-    signals.filter((signal) => !isCorePin(signal)),
-    '',
-    false,
-  );
+  const wires = signals.filter((signal) => !isCorePin(signal));
+  const bus = grouped(wires, '', false);
   // The cores' pins are folded away, unless they are all that the dump has.
   const folded = bus.some(({ name }) => name !== CLOCK_AND_RESET);
   const cores = masters.flatMap(({ name }, n) =>
@@ -88,15 +85,15 @@ function groupsOf(signals: readonly DumpedSignal[], { masters }: BusSetup): Save
       folded,
     ),
   );
-  const glance = AT_A_GLANCE.flatMap((name) => signals.filter((signal) => signal.name === name)).map(traceOf);
+  const glance = KEY_PINS.flatMap((name) => signals.filter((signal) => signal.name === name)).map(traceOf);
   return [...(folded ? [{ name: 'At a glance', traces: glance }] : []), ...bus, ...cores];
 }
 
 /** GTKWave has few markers, so every rule's first violation comes before any repeat. */
 function byImportance(report: SaveFileSource['report']): Violation[] {
-  const folds = foldRepeats(report);
-  const repeats = folds.flatMap((fold) => fold.repeats).sort((a, b) => a.cycle - b.cycle);
-  return [...folds.map(({ first }) => first), ...repeats];
+  const groups = groupByRule(report);
+  const repeats = groups.flatMap((group) => group.repeats).sort((a, b) => a.cycle - b.cycle);
+  return [...groups.map(({ first }) => first), ...repeats];
 }
 
 /** Writes a GTKWave save file: pins grouped as in the manual, codes by name, and the view on the first violation. */

@@ -2,8 +2,8 @@ import { applies } from '../check/rules/applicability.js';
 import { RULES } from '../check/rules/catalogue.js';
 import type { Findings, TestResult } from './findings.js';
 import { type Markup, markup } from './markup.js';
-import { coverageSentence, evidenceLines, type Fold, foldRepeats, waivedSentence } from './summary.js';
-import { foldLines, PLAIN } from './terminal.js';
+import { coverageSentence, evidenceLines, groupByRule, type RuleGroup, waivedSentence } from './summary.js';
+import { PLAIN, ruleGroupLines } from './terminal.js';
 
 interface Case {
   readonly name: string;
@@ -20,10 +20,10 @@ function rulesInForce({ setup, report }: Findings): string[] {
   ).map(({ id }) => id);
 }
 
-function ruleCase(name: string, fold: Fold | undefined, findings: Findings): Case {
-  if (fold) {
-    const { severity, cycle, message } = fold.first;
-    const body = foldLines(fold, findings, PLAIN).join('\n');
+function ruleCase(name: string, group: RuleGroup | undefined, findings: Findings): Case {
+  if (group) {
+    const { severity, cycle, message } = group.first;
+    const body = ruleGroupLines(group, findings, PLAIN).join('\n');
     return { name, status: severity === 'error' ? 'failed' : 'passed', message: `Cycle ${cycle}: ${message}`, body };
   }
   const { skipped, tallies } = findings.report;
@@ -61,8 +61,8 @@ ${cases.map((each) => caseElement(each, name))}    <system-out>${output.join('\n
 /** JUnit XML with a case for each rule, so that a CI server follows each rule's history, and one for each named test. */
 export function junitReport(findings: Findings): string {
   const { title, report, tests = [], notes = [] } = findings;
-  const folds = new Map(foldRepeats(report).map((fold) => [fold.first.rule, fold]));
-  const rules = rulesInForce(findings).map((id) => ruleCase(id, folds.get(id), findings));
+  const groups = new Map(groupByRule(report).map((group) => [group.first.rule, group]));
+  const rules = rulesInForce(findings).map((id) => ruleCase(id, groups.get(id), findings));
   const named = tests.map(testCase);
   const summary = [...notes, ...evidenceLines(report), `Coverage: ${coverageSentence(report.coverage)}`];
   return markup`<?xml version="1.0" encoding="UTF-8"?>

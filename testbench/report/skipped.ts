@@ -19,7 +19,7 @@ export function skippedByReason({ skipped }: Report): [why: string, rules: strin
 }
 
 /** What a source would have to add, given one of a rule's reasons, such as `no ARTRY pin`. */
-function cureFor(reason: string): string {
+function remedyFor(reason: string): string {
   const need = reason.replace(/^no /, '').split(' or ')[0]!;
   if (need.includes('core_')) return "the core's own pins";
   if (need === 'memory region') return '--memory';
@@ -34,16 +34,16 @@ function cureFor(reason: string): string {
 export function skippedInShort(report: Report): string[] {
   const lacking = report.skipped.filter(({ why }) => why.startsWith('no '));
   const wanted = new Map<string, number>();
-  for (const cure of lacking.flatMap(({ why }) => why.split(/, (?=no )/).map(cureFor))) {
-    wanted.set(cure, (wanted.get(cure) ?? 0) + 1);
+  for (const remedy of lacking.flatMap(({ why }) => why.split(/, (?=no )/).map(remedyFor))) {
+    wanted.set(remedy, (wanted.get(remedy) ?? 0) + 1);
   }
-  const isPin = (cure: string): number => Number(/^[A-Z]+$/.test(cure));
-  const cures = [...wanted].sort(([a, m], [b, n]) => isPin(b) - isPin(a) || n - m).map(([cure]) => cure);
+  const isPin = (remedy: string): number => Number(/^[A-Z]+$/.test(remedy));
+  const remedies = [...wanted].sort(([a, m], [b, n]) => isPin(b) - isPin(a) || n - m).map(([remedy]) => remedy);
   const inPart = skippedByReason({ ...report, skipped: report.skipped.filter((entry) => !lacking.includes(entry)) });
   return [
     ...(lacking.length > 0
       ? [
-          `Skipped ${counted(lacking.length, 'rule')} (--list-skipped names them). To check them, add ${cures.join(', ')}.`,
+          `Skipped ${counted(lacking.length, 'rule')} (--list-skipped names them). To check them, add ${remedies.join(', ')}.`,
         ]
       : []),
     ...inPart.map(([why, rules]) => `Skipped (${why}): ${rules.join(', ')}`),

@@ -5,7 +5,7 @@ import type { CoverageSummary, Evidence, RangeEvidence, Report, RuleTally, Viola
 import type { Findings, TestResult } from './findings.js';
 
 /** The violations of one rule. */
-export interface Fold {
+export interface RuleGroup {
   readonly first: Violation;
   /** The later ones that the report kept. */
   readonly repeats: readonly Violation[];
@@ -14,13 +14,13 @@ export interface Fold {
 }
 
 /** Errors before warnings, and each in order of first appearance, since the first fault tends to explain the rest. */
-export function foldRepeats({ violations, tallies }: Pick<Report, 'violations' | 'tallies'>): Fold[] {
-  const folds = [...new Set(violations.map(({ rule }) => rule))].map((rule) => {
+export function groupByRule({ violations, tallies }: Pick<Report, 'violations' | 'tallies'>): RuleGroup[] {
+  const groups = [...new Set(violations.map(({ rule }) => rule))].map((rule) => {
     const [first, ...repeats] = violations.filter((violation) => violation.rule === rule);
     const count = tallies.find((tally) => tally.rule === rule)?.count ?? 0;
     return { first: first!, repeats, count: Math.max(count, repeats.length + 1) };
   });
-  return folds.sort((a, b) => Number(b.first.severity === 'error') - Number(a.first.severity === 'error'));
+  return groups.sort((a, b) => Number(b.first.severity === 'error') - Number(a.first.severity === 'error'));
 }
 
 function withStatus(tests: readonly TestResult[], status: TestResult['status']): TestResult[] {
@@ -64,7 +64,7 @@ export function coverageSentence(coverage: Pick<CoverageSummary, 'hit' | 'total'
 }
 
 /** `2,001 cycles, 144 transactions (141 completed, 3 retried)`. */
-export function trafficSentence({ cycles, transactions, evidence }: Report): string {
+function trafficSentence({ cycles, transactions, evidence }: Report): string {
   const { total, retried, error, reset, open, pushes, envelopedPushes } = transactions;
   const kinds = [
     [retried, 'retried'],
@@ -100,7 +100,7 @@ export function evidenceLines(report: Report): string[] {
   return [`Checked: ${trafficSentence(report)}`, ...evidence.memory.map(rangeSentence), leftOutSentence(evidence)];
 }
 
-/** What follows PASS or FAIL. It owns up to all that was not checked. */
+/** What follows PASS or FAIL. It names all that was not checked. */
 export function verdictSentence({ report, tests = [] }: Findings): string {
   const { errors, warnings, waived, skipped, transactions, evidence } = report;
   const untested = skipped.some(({ rule }) => rule === 'memory-data') ? untestedRanges(evidence).length : 0;

@@ -11,8 +11,8 @@ import { skippedByReason, skippedInShort } from './skipped.js';
 import {
   coverageSentence,
   evidenceLines,
-  type Fold,
-  foldRepeats,
+  groupByRule,
+  type RuleGroup,
   testsSentence,
   verdictSentence,
   waivedSentence,
@@ -52,23 +52,23 @@ function waveformLines(violation: Violation, { setup, excerptOf }: Source, style
   return ['', ...lines.map((line) => line && INDENT + line)];
 }
 
-function repeatsSentence({ repeats, count }: Fold): string {
+function repeatsSentence({ repeats, count }: RuleGroup): string {
   const cycles = repeats.slice(0, REPEATS_NAMED).map(({ cycle }) => cycle);
   const places = `, at cycle${count > 2 ? 's' : ''} ${cycles.join(', ')}${count - 1 > cycles.length ? ' and later' : ''}`;
   return `${counted(count - 1, 'more time')}${cycles.length > 0 ? places : ''}`;
 }
 
 /** A rule's first violation with its waveform, and a line for the repeats. */
-export function foldLines(fold: Fold, source: Source, style: TerminalStyle): string[] {
+export function ruleGroupLines(group: RuleGroup, source: Source, style: TerminalStyle): string[] {
   const { bold, dim, red, yellow } = style.colors;
-  const { severity, rule, side, cycle, time, message, data } = fold.first;
+  const { severity, rule, side, cycle, time, message, data } = group.first;
   const label = (severity === 'error' ? red : yellow)(severity);
   return [
     `${bold(`${label} ${rule}`)} at cycle ${cycle}, time ${time} ${dim(`(${side})`)}`,
     ...paragraph(message, style.width, INDENT),
     ...(data ? ['', ...mismatchLines(data).map((line) => line && INDENT + line)] : []),
-    ...waveformLines(fold.first, source, style),
-    ...(fold.count > 1 ? wrap(repeatsSentence(fold), style.width, INDENT) : []),
+    ...waveformLines(group.first, source, style),
+    ...(group.count > 1 ? wrap(repeatsSentence(group), style.width, INDENT) : []),
   ];
 }
 
@@ -126,7 +126,7 @@ function closingLines(findings: Findings, { colors }: TerminalStyle, written: re
 export function terminalReport(findings: Findings, style: TerminalStyle, written: readonly string[] = []): string {
   const sections = [
     headLines(findings, style),
-    ...foldRepeats(findings.report).map((fold) => foldLines(fold, findings, style)),
+    ...groupByRule(findings.report).map((group) => ruleGroupLines(group, findings, style)),
     suiteLines(findings.tests ?? [], style),
     uncheckedLines(findings.report, style),
     closingLines(findings, style, written),

@@ -29,9 +29,9 @@ export interface TraceReport extends Report {
 }
 
 /** @internal */
-interface Supervision {
+interface ScanControl {
   readonly onProgress?: ScanOptions['onProgress'];
-  /** Nobody wants the rest. */
+  /** Whether to stop early, as when the reader of a listing has gone. */
   readonly abandoned?: (() => boolean) | undefined;
   /** No verdict is given, so a doubt is only a warning. */
   readonly listing?: boolean;
@@ -62,7 +62,7 @@ async function feed(
   trace: Trace,
   checker: Checker,
   traffic: TrafficWatch,
-  { onProgress, abandoned }: Supervision,
+  { onProgress, abandoned }: ScanControl,
 ): Promise<{ gaps: number; fileNotes: string[] }> {
   let gaps = 0;
   let paused = false;
@@ -90,7 +90,7 @@ async function feed(
 }
 
 /** @internal */
-export async function examine(trace: Trace, options: CheckOptions, supervision: Supervision = {}): Promise<Findings> {
+export async function examine(trace: Trace, options: CheckOptions, control: ScanControl = {}): Promise<Findings> {
   const { capture, setup, opening, matched, waveform } = trace;
   const traffic = new TrafficWatch(setup);
   const onTransaction = (transaction: Transaction): void => {
@@ -98,7 +98,7 @@ export async function examine(trace: Trace, options: CheckOptions, supervision: 
     options.onTransaction?.(transaction);
   };
   const checker = new Checker(setup, { ...options, onTransaction });
-  const { gaps, fileNotes } = await feed(trace, checker, traffic, supervision);
+  const { gaps, fileNotes } = await feed(trace, checker, traffic, control);
   const report = checker.finish();
   const faulty = report.tallies.some(({ rule, severity }) => severity === 'error' && rule !== 'no-traffic');
   const empty = !faulty && report.transactions.total === 0;
@@ -107,7 +107,7 @@ export async function examine(trace: Trace, options: CheckOptions, supervision: 
   const explained = doubts.some(({ slight }) => !slight);
   if (!faulty && !empty && !explained) doubts.push(...traffic.doubts(report, limitsFrom(options.limits)));
   if (empty && !explained) throw nothingToCheck(trace, report.cycles, fileNotes);
-  if (empty || !supervision.listing) {
+  if (empty || !control.listing) {
     refuseIfInDoubt(capture, doubts, report, [...evidenceLines(report), ...trace.notes, ...fileNotes]);
   }
   const unseenData = setup.signals.has('ta_n') ? [] : [NO_TA];
@@ -139,18 +139,8 @@ const UNSET: Readonly<Record<keyof CheckTraceOptions, undefined>> = {
 
 /** A mistake here, such as a bench's `ram` for `memory`, would otherwise turn a check off without a word. */
 function checkTraceOptions(options: CheckTraceOptions): void {
-  const {
-    bus,
-    drtry,
-    profile,
-    start,
-    trustClock,
-    clock,
-    reset,
-    radix,
-    missingRows,
-    memory = [],
-  } = withDefaults<CheckTraceOptions>('checkTrace', UNSET, options);
+  const given = withDefaults<CheckTraceOptions>('checkTrace', UNSET, options);
+  const { bus, drtry, profile, start, trustClock, clock, reset, radix, missingRows, memory = [] } = given;
   checkChoice('bus', bus ?? 64, BUS_WIDTHS);
   checkChoice('drtry', drtry ?? true, [true, false]);
   checkChoice('radix', radix ?? 'hex', ['hex', 'decimal']);

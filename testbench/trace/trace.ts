@@ -59,7 +59,7 @@ export interface Trace {
   readonly waveform: Waveform | undefined;
   /** Gives every sample, once. Returns what the reader should be told about the file. */
   play(listener: SampleListener, onProgress?: ScanOptions['onProgress']): Promise<string[]>;
-  /** What speaks against the clock and the reset: at the start of the trace or, once it has been played, in all of it. */
+  /** Reasons to doubt the clock and the reset: at the start of the trace or, once it has been played, in all of it. */
   doubts(): Doubt[];
 }
 
@@ -70,11 +70,11 @@ interface TriedMap {
   readonly survey: Survey;
   readonly resets: ResetAudit;
   readonly notes: readonly string[];
-  /** Of the choice of the clock. Some need the mode, which is known only later. */
+  /** Doubts about the choice of the clock. Some need the mode, which is known only later. */
   doubtsIn(setup: BusSetup): Promise<readonly Doubt[]>;
 }
 
-function auditing(resets: ResetAudit, listener: SampleListener): SampleListener {
+function withResetAudit(resets: ResetAudit, listener: SampleListener): SampleListener {
   return {
     onSample(sample: Sample): boolean {
       resets.take(sample.bus, sample.time);
@@ -107,19 +107,19 @@ class Mapper {
 
   async byNames(): Promise<TriedMap> {
     const found = await findBus(this.#capture, this.#nets, this.#options.scope);
-    const flips = { controls: false, reset: false };
-    const flipNotes: string[] = [];
+    const inverted = { controls: false, reset: false };
+    const inversionNotes: string[] = [];
     for (;;) {
-      const { map, notes, open } = draftMap(found, this.#nets, flips);
-      const trial = await this.#try(map, homeOf(found), [...flipNotes, ...notes]);
-      if (open.reset && this.#options.reset === undefined && !flips.reset && resetSeemsInverted(trial.survey)) {
-        flips.reset = true;
-        flipNotes.push(
+      const { map, notes, open } = draftMap(found, this.#nets, inverted);
+      const trial = await this.#try(map, homeOf(found), [...inversionNotes, ...notes]);
+      if (open.reset && this.#options.reset === undefined && !inverted.reset && resetSeemsInverted(trial.survey)) {
+        inverted.reset = true;
+        inversionNotes.push(
           'The reset seemed inverted, as all the traffic came during it: it is taken the other way round.',
         );
-      } else if (open.controls && !flips.controls && idlesAsserted(trial.survey, 'ts_n')) {
-        flips.controls = true;
-        flipNotes.push(
+      } else if (open.controls && !inverted.controls && idlesAsserted(trial.survey, 'ts_n')) {
+        inverted.controls = true;
+        inversionNotes.push(
           'TS idles low, so it seems inverted: control pins whose names spell no level are taken as active high.',
         );
       } else {
@@ -149,7 +149,7 @@ class Mapper {
     const wiring = new Wiring(map, this.#nets, blame);
     const survey = new Survey();
     const resets = new ResetAudit();
-    await wiring.play(this.#capture, auditing(resets, survey), PREVIEW);
+    await wiring.play(this.#capture, withResetAudit(resets, survey), PREVIEW);
     const doubtsIn = async (setup: BusSetup): Promise<readonly Doubt[]> =>
       found.edgeIsOpen && found.clock
         ? wrongEdgeDoubts(
@@ -187,7 +187,7 @@ function stepClockNote({ clockedBy, timescale }: Capture, { clock }: TraceOption
     : `No clock is named, so ${taken}`;
 }
 
-async function settle(
+async function traceOf(
   capture: Capture,
   path: string,
   { map, wiring, survey, resets: previewedResets, notes, doubtsIn }: TriedMap,
@@ -238,7 +238,7 @@ async function settle(
         : { file: path, timescale, period: survey.period, signals: dumped },
     async play(listener, onProgress) {
       resets = new ResetAudit();
-      const fileNotes = await wiring.play(capture, auditing(resets, listener), { onProgress });
+      const fileNotes = await wiring.play(capture, withResetAudit(resets, listener), { onProgress });
       return [...(resetIsGuessed ? [] : resets.warnings(reset)), ...fileNotes];
     },
     doubts: () => [
@@ -259,7 +259,7 @@ export async function withTrace<Result>(
   try {
     const mapper = new Mapper(capture, options);
     const trial = await (options.map === undefined ? mapper.byNames() : mapper.byMap(options.map));
-    return await use(await settle(capture, path, trial, options));
+    return await use(await traceOf(capture, path, trial, options));
   } finally {
     capture.close();
   }

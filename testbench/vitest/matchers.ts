@@ -5,8 +5,8 @@ import { readJson5File } from '../../waves/files/json5-file.js';
 import type { Report, Severity, Side, Violation } from '../check/results.js';
 import { ruleNamed } from '../check/rules/catalogue.js';
 import { Bench } from '../env/bench.js';
-import { foldRepeats } from '../report/summary.js';
-import { foldLines, PLAIN } from '../report/terminal.js';
+import { groupByRule } from '../report/summary.js';
+import { PLAIN, ruleGroupLines } from '../report/terminal.js';
 import { type MatchOptions, matchRun } from '../stimulus/vectors/match-run.js';
 import { RECORDED_CYCLES, watchOf } from './watch.js';
 
@@ -45,8 +45,8 @@ function subjectOf(received: unknown): Bench | Report {
 function describe(violations: readonly Violation[], subject: Bench | Report): string {
   if (violations.length === 0) return ' No rule was broken.';
   if (!(subject instanceof Bench)) {
-    const folds = foldRepeats({ violations, tallies: subject.tallies });
-    return folds
+    const groups = groupByRule({ violations, tallies: subject.tallies });
+    return groups
       .map(
         ({ first, count }) => `\n${first.severity} ${first.rule} (${count}) at cycle ${first.cycle}: ${first.message}`,
       )
@@ -54,9 +54,10 @@ function describe(violations: readonly Violation[], subject: Bench | Report): st
   }
   const { setup, observer } = subject.env;
   const evidence = { setup, excerptOf: (violation: Violation) => observer.excerptOf(violation) };
-  return ['', ...foldRepeats({ violations, tallies: [] }).flatMap((fold) => foldLines(fold, evidence, PLAIN))].join(
-    '\n',
-  );
+  return [
+    '',
+    ...groupByRule({ violations, tallies: [] }).flatMap((group) => ruleGroupLines(group, evidence, PLAIN)),
+  ].join('\n');
 }
 
 function toHaveNoViolations(received: unknown, severity?: Severity): Verdict {

@@ -8,8 +8,8 @@ import {
   type StrobeMasks,
 } from './clock-timing.js';
 
-/** Lengths in periods. A missed pulse shorter than `REAL` is a glitch, such as logic on both edges makes. */
-const REAL = 0.65;
+/** Lengths in periods. A missed pulse shorter than `SHORTEST_PULSE` is a glitch, such as logic on both edges makes. */
+const SHORTEST_PULSE = 0.65;
 const NARROW = 0.6;
 const WIDE = 1.3;
 /** A pulse shorter than this was meant for one edge, even if two sampled it. */
@@ -25,7 +25,7 @@ const JUST_AFTER = 0.15;
 /** An extra edge this near to a moving pin changes the traffic. */
 const NEAR_TRAFFIC = 4;
 /** So many good pulses of TS show that the clock was the bus's until then. */
-const CONVINCING_STARTS = 16;
+const ENOUGH_STARTS = 16;
 const TS = 0;
 const AACK = 1;
 
@@ -73,7 +73,7 @@ export class ClockAudit {
   #stallLength = 0;
   /** TS lasts one bus clock, so its usual width is the bus's own measure of a period. */
   #startWidth = 0;
-  #soundStarts = 0;
+  #validStarts = 0;
   #lastSoundStart = -Infinity;
 
   constructor(timing: ClockTiming, masks: StrobeMasks) {
@@ -89,7 +89,7 @@ export class ClockAudit {
     const lost = this.#lostPulse;
     timing.edges++;
     if (period >= SHORTER * last && SHORTER * period <= last) timing.steadyEdges++;
-    if (last + this.#period2 <= LONGER * period) this.#seekGlitch(period);
+    if (last + this.#period2 <= LONGER * period) this.#findGlitch(period);
     if (timing.stall !== undefined || this.#wasUnknown) this.#reviewStall(time, period);
     this.#period3 = this.#period2;
     this.#period2 = last;
@@ -174,7 +174,7 @@ export class ClockAudit {
       counts.narrow++;
       if (pin === TS) this.#narrowStart(pulse.since, width, shortest);
     } else if (pin === TS && samples === 1 && shortest > 0) {
-      this.#soundStart(time, Math.min(width, shortest));
+      this.#validStart(time, Math.min(width, shortest));
     }
   }
 
@@ -182,8 +182,8 @@ export class ClockAudit {
     const stalled = this.#wasUnknown || !(since + width - this.#lastEdge < period);
     const kind = stalled ? this.#stallKind() : 'slow';
     const busPeriod = Math.min(this.#startWidth || Infinity, period || Infinity);
-    if (width < REAL * busPeriod) {
-      if (this.#startWidth === 0) this.#putOff(this.#fault(kind, pin, since, width));
+    if (width < SHORTEST_PULSE * busPeriod) {
+      if (this.#startWidth === 0) this.#defer(this.#fault(kind, pin, since, width));
       return;
     }
     if (pin === TS) this.#timing.missedStarts++;
@@ -194,31 +194,31 @@ export class ClockAudit {
   /** Delays can shorten a TS; but one that is as long as ever shows that the clock has slowed. */
   #narrowStart(since: number, width: number, period: number): void {
     const usual = this.#startWidth;
-    if (usual === 0) this.#putOff(this.#fault('slow', TS, since, width));
+    if (usual === 0) this.#defer(this.#fault('slow', TS, since, width));
     else if (period >= SLOWED * usual && width >= AS_LONG * usual) {
       this.#timing.missedStarts++;
       this.#record(this.#fault('slow', TS, since, width));
     }
   }
 
-  #soundStart(time: number, width: number): void {
-    if (this.#startWidth === 0) this.#judgePutOff(width);
+  #validStart(time: number, width: number): void {
+    if (this.#startWidth === 0) this.#judgeDeferred(width);
     // It follows a slower clock at once, and a narrower pulse only by degrees.
     this.#startWidth = Math.max(width, (7 * this.#startWidth + width) / 8);
-    this.#soundStarts++;
+    this.#validStarts++;
     this.#lastSoundStart = time;
   }
 
-  #putOff(fault: ClockFault): void {
+  #defer(fault: ClockFault): void {
     const { unjudged } = this.#timing;
     const index = unjudged.findIndex(({ kind, pin }) => kind === fault.kind && pin === fault.pin);
     if (index < 0) unjudged.push(fault);
     else if (fault.width > unjudged[index]!.width) unjudged[index] = fault;
   }
 
-  #judgePutOff(startWidth: number): void {
+  #judgeDeferred(startWidth: number): void {
     for (const fault of this.#timing.unjudged.splice(0)) {
-      if (fault.width < (fault.kind === 'slow' ? AS_LONG : REAL) * startWidth) continue;
+      if (fault.width < (fault.kind === 'slow' ? AS_LONG : SHORTEST_PULSE) * startWidth) continue;
       if (fault.pin === 'TS') this.#timing.missedStarts++;
       this.#record(fault);
     }
@@ -244,7 +244,7 @@ export class ClockAudit {
   }
 
   /** An extra edge splits one period in two, between two that are whole. */
-  #seekGlitch(period: number): void {
+  #findGlitch(period: number): void {
     const split = this.#period + this.#period2;
     const whole = this.#period3;
     const alike = (length: number): boolean => length >= SHORTER * whole && length <= LONGER * whole;
@@ -261,7 +261,7 @@ export class ClockAudit {
 
   #fault(kind: ClockFaultKind, pin: number, time: number, width: number): ClockFault {
     const period = Math.max(this.#period, this.#period2);
-    const wasSound = this.#soundStarts >= CONVINCING_STARTS || period >= SLOWED * this.#startWidth;
+    const wasSound = this.#validStarts >= ENOUGH_STARTS || period >= SLOWED * this.#startWidth;
     const ofPulses = wasSound ? this.#lastSoundStart : -Infinity;
     const ofEdges = Number.isNaN(this.#lastEdge) ? this.#lastSoundStart : this.#lastEdge;
     const soundUntil = kind === 'slow' || kind === 'race' ? ofPulses : ofEdges;

@@ -50,7 +50,11 @@ export class TextSource {
   }
 
   /** Gives the text from `offset` on to `take`, until that returns false. True if it reached the end. */
-  async pour(offset: number, take: (chunk: Buffer) => boolean, { preview, onProgress }: ScanOptions): Promise<boolean> {
+  async readChunks(
+    offset: number,
+    take: (chunk: Buffer) => boolean,
+    { preview, onProgress }: ScanOptions,
+  ): Promise<boolean> {
     for await (const chunk of this.#read(!preview, offset)) {
       if (!take(chunk) || (preview && this.bytes.full)) return false;
       await onProgress?.(this.bytes.position);

@@ -3,7 +3,7 @@ import { declarationOrder, type Heading, placeInScopes, readHeading, repeatedCol
 import type { MissingRows } from './missing-rows.js';
 import { chooseNotations, type Notation } from './radix.js';
 import { RowSplitter, withoutPoint } from './rows.js';
-import { type Runs, type Spacing, studySpacing } from './spacing.js';
+import { measureSpacing, type Runs, type Spacing } from './spacing.js';
 import { type Axis, axisOf } from './time.js';
 
 /** The width that a column's name implies, for a heading that gives no range. `digits` is its longest cell's length. */
@@ -147,6 +147,6 @@ export function readLayout(
     notations: new Map(columns.map(({ variable }, n) => [variable.signal, notations[n]!])),
     time,
     gaps,
-    spacing: studySpacing({ analyser, runs: runsOf(plainRows, gaps), axes, bits, signals }),
+    spacing: measureSpacing({ analyser, runs: runsOf(plainRows, gaps), axes, bits, signals }),
   };
 }

@@ -79,10 +79,10 @@ export class RowSpacer {
 
   #judge(axis: Axis, clocks: number, fromCell: string, before: readonly string[]): number | 'gap' {
     const { error, unitInDoubt, changesOnly, resting, countsEdges } = this.#spacing;
-    const refuse = (verb: string, cure: string): number => {
+    const refuse = (verb: string, remedy: string): number => {
       if (this.#use === 'preview') return 0;
       const move = `${verb} from ${quoted(fromCell.trim())} to ${quoted(this.#cell.trim())}`;
-      return this.#fail(`the column ${quoted(axis.name)} ${move}${cure}.`);
+      return this.#fail(`the column ${quoted(axis.name)} ${move}${remedy}.`);
     };
     if (clocks < 0) {
       if (this.#given === 'gap') return 'gap';
@@ -97,12 +97,12 @@ export class RowSpacer {
     if (clocks < 1) return refuse('goes', `, which is less than a clock, so a row is not one clock. ${needsClock}`);
     if (this.#given === 'gap') return 'gap';
     if (Math.abs(clocks - this.span) > TOLERANCE + clocks * error) {
-      const cure = `${needsClock}, or give --missing-rows gap if nothing was recorded meanwhile`;
-      return refuse('goes', `, which is no whole number of clocks. ${cure}`);
+      const remedy = `${needsClock}, or give --missing-rows gap if nothing was recorded meanwhile`;
+      return refuse('goes', `, which is no whole number of clocks. ${remedy}`);
     }
     if (!this.#given && unitInDoubt) {
-      const cure = `${needsClock}, or give --missing-rows held if the shortest step between rows is one clock`;
-      return refuse('jumps', `, and nothing shows how long a clock is. ${cure}`);
+      const remedy = `${needsClock}, or give --missing-rows held if the shortest step between rows is one clock`;
+      return refuse('jumps', `, and nothing shows how long a clock is. ${remedy}`);
     }
     if (!this.#given && !changesOnly) {
       const atRest = [...resting].every(([column, level]) => before[column]?.trim() === level);

@@ -9,9 +9,9 @@ import { isComment, LINE_END, RowSplitter, withoutPoint } from './rows.js';
 import { stepOf } from './time.js';
 
 /** How much of a file decides its columns' widths and radixes, and the spacing of its rows. */
-const STUDIED_BYTES = 1 << 20;
-const STUDIED_LINES = 2000;
-const MEND = 'Mend the row, or export the capture again.';
+const SAMPLED_BYTES = 1 << 20;
+const SAMPLED_LINES = 2000;
+const ADVICE = 'Mend the row, or export the capture again.';
 
 /** Gives the rows of a CSV to a sampler, each as one step. */
 class RowScanner {
@@ -90,7 +90,7 @@ class RowScanner {
 
   #read(line: string): void {
     this.line++;
-    if (line.length > LIMITS.token) this.#fail(`the row is longer than the limit of ${LIMITS.token} bytes. ${MEND}`);
+    if (line.length > LIMITS.token) this.#fail(`the row is longer than the limit of ${LIMITS.token} bytes. ${ADVICE}`);
     const cells = this.line > this.#layout.heading.leadingLines ? this.#splitter.cellsOf(line) : undefined;
     if (cells) this.#take(cells);
   }
@@ -104,7 +104,7 @@ class RowScanner {
       return;
     }
     if (cells.length !== heading.names.length && !this.#differsByEmptyCells(cells)) {
-      this.#fail(`the row has ${cells.length} cells under ${heading.names.length} headings. ${MEND}`);
+      this.#fail(`the row has ${cells.length} cells under ${heading.names.length} headings. ${ADVICE}`);
     }
     if (gaps.startsWindow(cells, this.#previous)) this.#pause();
     if (this.#isSecondHalf(cells)) return;
@@ -161,8 +161,8 @@ class RowScanner {
     const bits = cell === '0' || cell === '1' ? cell : bitsOf(cell, radix, width);
     if (bits === undefined) {
       const due = width === 1 ? '0, 1, x or z' : `a ${RADIX_WORDS[radix]} value of ${width} bits`;
-      const cure = guessed ? 'Give the radix with --radix, or mend the row.' : MEND;
-      this.#fail(`the column ${quoted(name)} holds ${quoted(cell)}, which is not ${due}. ${cure}`);
+      const remedy = guessed ? 'Give the radix with --radix, or mend the row.' : ADVICE;
+      this.#fail(`the column ${quoted(name)} holds ${quoted(cell)}, which is not ${due}. ${remedy}`);
     }
     if (guessed && /^\s*0*[1-9]\d+(\.0+)?\s*$/.test(cell)) this.#guessed.add(variable);
     for (let at = 0; at < bits.length; at++) this.#bits[at] = bits.charCodeAt(at);
@@ -174,7 +174,7 @@ class RowScanner {
     if (!time) return undefined;
     const cell = cells[time.column] ?? '';
     const value = time.read(cell);
-    if (!Number.isFinite(value)) this.#fail(`${quoted(cell)} is not a time. ${MEND}`);
+    if (!Number.isFinite(value)) this.#fail(`${quoted(cell)} is not a time. ${ADVICE}`);
     const from = this.#timeRead ?? value;
     if (value < from) {
       const step = stepOf(time, from, value);
@@ -202,8 +202,8 @@ class RowScanner {
 /** Opens a logic analyser's table: a column for each bit or bus, and a row for each sample or change. */
 export async function openCsv(source: TextSource, guessWidth: WidthGuess, table: TableOptions): Promise<Capture> {
   const { name, size } = source.bytes;
-  const start = await head(source.read(), STUDIED_BYTES);
-  const lines = start.toString('utf8', 0, STUDIED_BYTES).split(LINE_END, STUDIED_LINES);
+  const start = await head(source.read(), SAMPLED_BYTES);
+  const lines = start.toString('utf8', 0, SAMPLED_BYTES).split(LINE_END, SAMPLED_LINES);
   // The last line may be a part of one.
   const layout = readLayout(name, lines.length > 2 ? lines.slice(0, -1) : lines, guessWidth, table);
   const { evenRows, clockedBy, hasClock } = layout.spacing;
@@ -218,7 +218,7 @@ export async function openCsv(source: TextSource, guessWidth: WidthGuess, table:
       const clocked = watch.clockWord !== undefined || (options.preview && hasClock);
       const use = clocked ? 'steps' : options.preview ? 'preview' : 'clocks';
       const scanner = new RowScanner(name, layout, new Sampler(watch, layout.heading.names.length), use, table);
-      const ended = await source.pour(0, (chunk) => scanner.feed(chunk), options);
+      const ended = await source.readChunks(0, (chunk) => scanner.feed(chunk), options);
       const whole = !ended || (scanner.end() && !source.cutShort);
       return [...scanner.notes(), ...(whole ? [] : [cutShortWarning(scanner.line)])];
     },

@@ -13,7 +13,7 @@ export interface BitColumn {
 /** The first rows of a table, in runs with no gap. */
 export type Runs = readonly (readonly (readonly string[])[])[];
 
-export interface StudiedTable {
+export interface SampledTable {
   readonly analyser: Analyser | undefined;
   readonly runs: Runs;
   readonly axes: readonly Axis[];
@@ -22,7 +22,7 @@ export interface StudiedTable {
   readonly signals: readonly number[];
 }
 
-/** How the rows of a table stand to the bus clock. */
+/** How the rows of a table relate to the bus clock. */
 export interface Spacing {
   /** The column that shows where rows are left out. */
   readonly axis: Axis | undefined;
@@ -81,7 +81,7 @@ function pulsesOf(runs: Runs, column: number, axis: Axis | undefined): [low: num
 }
 
 /** SignalTap's clock changes in every row, and all else only with one of its edges. */
-function findSampleClock({ runs, bits, signals }: StudiedTable): Spacing['sampleClock'] {
+function findSampleClock({ runs, bits, signals }: SampledTable): Spacing['sampleClock'] {
   const pairs = runs.flatMap((rows) => rows.slice(1).map((row, n) => [rows[n]!, row] as const));
   for (const { column, name, pin } of bits) {
     if (
@@ -143,13 +143,13 @@ function findClocks(
   });
 }
 
-function restingLevels(runs: Runs, pins: readonly BitColumn[]): Map<number, string> {
+function idleLevels(runs: Runs, pins: readonly BitColumn[]): Map<number, string> {
   const rows = runs.flat();
   const highs = (column: number) => rows.filter((row) => row[column] === '1').length;
   return new Map(pins.map(({ column }) => [column, 2 * highs(column) >= rows.length ? '1' : '0']));
 }
 
-export function studySpacing(table: StudiedTable): Spacing {
+export function measureSpacing(table: SampledTable): Spacing {
   const { analyser, bits, signals } = table;
   const sampleClock = analyser === 'signaltap' ? findSampleClock(table) : undefined;
   const runs = sampleClock
@@ -181,7 +181,7 @@ export function studySpacing(table: StudiedTable): Spacing {
     error,
     unitInDoubt: uneven > 0 && !analyser && axis?.kind !== 'cycle' && pins.filter(pulsesForOneUnit).length < 2,
     changesOnly: unchanged.length <= Math.max(uneven, 1),
-    resting: restingLevels(runs, pins),
+    resting: idleLevels(runs, pins),
     sampleClock,
     hasClock,
     countsEdges: hasClock && repeats && axis?.kind === 'cycle',

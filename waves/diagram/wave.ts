@@ -42,8 +42,8 @@ function valuesOf(row: WaveRow): WaveValue[] {
   for (const [index, character] of wave.entries()) {
     const value = isBox(character) ? { label: labels.shift()! } : character === '.' ? values.at(-1) : LEVELS[character];
     if (value === undefined) {
-      const cure = character === '.' ? 'start with a value' : 'use 0, 1, x, z, = or a dot';
-      throw new WaveError(`character ${index + 1} of the wave, ${JSON.stringify(character)}, is no value; ${cure}`);
+      const remedy = character === '.' ? 'start with a value' : 'use 0, 1, x, z, = or a dot';
+      throw new WaveError(`character ${index + 1} of the wave, ${JSON.stringify(character)}, is no value; ${remedy}`);
     }
     values.push(value);
   }

@@ -63,8 +63,8 @@ export class Json5Source {
     } catch (error) {
       const { message, lineNumber, columnNumber } = error as SyntaxError & { lineNumber: number; columnNumber: number };
       const cause = message.replace(/^JSON5: | at \d+:\d+$/g, '');
-      const cure = /[‘’“”]/.test(cause) ? 'use straight quotes' : 'look for a missing comma, quote or bracket';
-      throw new InputError(`${this.#name}:${lineNumber}:${columnNumber}: not JSON5: ${cause}; ${cure}`);
+      const remedy = /[‘’“”]/.test(cause) ? 'use straight quotes' : 'look for a missing comma, quote or bracket';
+      throw new InputError(`${this.#name}:${lineNumber}:${columnNumber}: not JSON5: ${cause}; ${remedy}`);
     }
   }
 

@@ -38,7 +38,7 @@ function notAChoice(choices: readonly unknown[], input: unknown): string {
   return expected(`${choices.length > 1 ? 'one of ' : ''}${choices.map(show).join(', ')}`, input) + hint;
 }
 
-/** Words zod's issues for people who typed a file. A schema's own messages take precedence. */
+/** Rephrases zod's issues for people who typed a file. A schema's own messages take precedence. */
 function issueText(issue: z.core.$ZodRawIssue): string | undefined {
   switch (issue.code) {
     case 'invalid_type':
@@ -61,8 +61,8 @@ function issueText(issue: z.core.$ZodRawIssue): string | undefined {
 function unknownKeys(issue: z.core.$ZodIssueUnrecognizedKeys, path: Path): Problem[] {
   const known: string[] | undefined = issue.message.startsWith('[') ? JSON.parse(issue.message) : undefined;
   return issue.keys.map((key) => {
-    const cure = known && (didYouMean(key, known) || `; the keys here are ${known.join(', ')}`);
-    return { path: [...path, key], text: known ? `unknown key${cure}` : issue.message };
+    const remedy = known && (didYouMean(key, known) || `; the keys here are ${known.join(', ')}`);
+    return { path: [...path, key], text: known ? `unknown key${remedy}` : issue.message };
   });
 }
 

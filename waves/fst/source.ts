@@ -6,7 +6,7 @@ import { printable } from '../text/printable.js';
 import { damagedFst, type FstOutline, outlineFst } from './blocks.js';
 
 /** How long fst2vcd may be silent. It unpacks a whole block, or a whole wrapped file, before it writes. */
-const PATIENCE_SECONDS = 15;
+const TIMEOUT_SECONDS = 15;
 const BYTES_FOR_A_SECOND_MORE = 1 << 19;
 const TIME_LINE_BYTES = 24;
 
@@ -45,7 +45,7 @@ export class FstSource implements ByteSource {
       complaint = `${complaint}${text}`.slice(0, 200);
     });
     const ended = new Promise<Error | number | null>((settle) => child.on('error', settle).on('close', settle));
-    const seconds = PATIENCE_SECONDS + Math.floor(this.#outline.size / BYTES_FOR_A_SECOND_MORE);
+    const seconds = TIMEOUT_SECONDS + Math.floor(this.#outline.size / BYTES_FOR_A_SECOND_MORE);
     const watch = () =>
       setTimeout(() => {
         complaint = `it wrote nothing for ${seconds} s`;

@@ -18,7 +18,7 @@ export interface VcdHeader {
 const NOT_LOGIC = new Set(['real', 'realtime', 'shortreal', 'real_parameter', 'string', 'event']);
 const KEPT = new Set(['$var', '$scope', '$upscope', '$timescale', '$enddefinitions']);
 const MOST_WORDS = 32;
-// biome-ignore lint/suspicious/noControlCharactersInRegex: every control character parts words
+// biome-ignore lint/suspicious/noControlCharactersInRegex: every control character separates words
 const WORD = /\n|[^\x00- ]+/g;
 
 /** Names are read a byte a character, and only those that need it are decoded. */
@@ -158,7 +158,7 @@ export class HeaderParser {
     };
   }
 
-  #fail(cause: string, cure = 'Mend the line, or dump the file again.'): never {
-    throw errorAt(this.#file, this.#line, `${cause}. ${cure}`);
+  #fail(cause: string, remedy = 'Mend the line, or dump the file again.'): never {
+    throw errorAt(this.#file, this.#line, `${cause}. ${remedy}`);
   }
 }

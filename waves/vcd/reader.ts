@@ -48,7 +48,7 @@ class VcdCapture implements Capture {
   async scanHere(watch: Watch, options: ScanOptions = {}): Promise<string[]> {
     const header = this.#header;
     const scanner = new ChangeScanner(this.name, header, this.#codes, new Sampler(watch, header.signals.size));
-    const ended = await this.#source.pour(header.bodyOffset, (chunk) => scanner.feed(chunk), options);
+    const ended = await this.#source.readChunks(header.bodyOffset, (chunk) => scanner.feed(chunk), options);
     const whole = !ended || (scanner.end() && !this.#source.cutShort);
     this.changes = scanner.changes;
     return whole ? [] : [cutShortWarning(scanner.line)];

@@ -179,11 +179,11 @@ export class ChangeScanner {
     }
     const stop = Math.max(wordEnd(view, start), start + 1);
     if (kind !== COMMAND) this.#fail(`${this.#quote(start, stop)} is not a time, a value change or a command`);
-    this.#obey(bytes.toString('latin1', start, stop));
+    this.#readCommand(bytes.toString('latin1', start, stop));
     return this.#block === 'text' ? this.#skipText(stop, end) : stop;
   }
 
-  #obey(command: string): void {
+  #readCommand(command: string): void {
     switch (command) {
       case '$end':
         this.#block = undefined;
@@ -233,7 +233,7 @@ export class ChangeScanner {
     this.#fail(`a word is longer than the limit of ${LIMITS.token} bytes`);
   }
 
-  #fail(cause: string, cure = 'Mend the line, or dump the file again.'): never {
-    throw errorAt(this.#file, this.line, `${cause}. ${cure}`);
+  #fail(cause: string, remedy = 'Mend the line, or dump the file again.'): never {
+    throw errorAt(this.#file, this.line, `${cause}. ${remedy}`);
   }
 }

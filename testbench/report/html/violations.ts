@@ -8,7 +8,7 @@ import { mismatchLines } from '../data-rows.js';
 import { excerptRows } from '../excerpt-rows.js';
 import type { Findings } from '../findings.js';
 import { type Content, Markup, markup } from '../markup.js';
-import { type Fold, foldRepeats } from '../summary.js';
+import { groupByRule, type RuleGroup } from '../summary.js';
 import { loggedRun } from './logged-run.js';
 import { badge, type Section } from './parts.js';
 
@@ -60,7 +60,7 @@ function evidence(violation: Violation, findings: Findings): Markup {
 ${violation.data && markup`<pre>${mismatchLines(violation.data).join('\n')}</pre>`}${diagram(violation, findings)}${loggedRun(findings)?.violations.includes(violation) && link}`;
 }
 
-function card({ first, repeats, count }: Fold, findings: Findings): Markup {
+function card({ first, repeats, count }: RuleGroup, findings: Findings): Markup {
   const rule = RULES.find(({ id }) => id === first.rule);
   const tone = first.severity === 'error' ? 'bad' : 'warn';
   const unlisted = count - 1 - repeats.length;
@@ -79,10 +79,10 @@ ${unlisted > 0 && markup`<p class="quiet">${figure(unlisted)} later ones were co
 }
 
 export function violationsSection(findings: Findings): Section | undefined {
-  const folds = foldRepeats(findings.report);
-  if (folds.length === 0) return undefined;
-  const entry = ({ first, count }: Fold): Markup =>
+  const groups = groupByRule(findings.report);
+  if (groups.length === 0) return undefined;
+  const entry = ({ first, count }: RuleGroup): Markup =>
     markup`<a class="badge ${first.severity === 'error' ? 'bad' : 'warn'}" href="#${anchorOf(first, findings)}">${first.rule} × ${figure(count)}</a> `;
-  const index = folds.length > 1 && markup`<p class="chips">${folds.map(entry)}</p>`;
-  return { title: 'Violations', body: markup`${index}${folds.map((fold) => card(fold, findings))}` };
+  const index = groups.length > 1 && markup`<p class="chips">${groups.map(entry)}</p>`;
+  return { title: 'Violations', body: markup`${index}${groups.map((group) => card(group, findings))}` };
 }

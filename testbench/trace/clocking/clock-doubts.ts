@@ -65,14 +65,14 @@ function tooFast({ timescale }: Capture, clock: string | null, { pulses }: Clock
   const { wide, all } = pulses[0]!;
   const cause =
     clock === null ? `a ${step} seems shorter than a bus clock` : `the clock ${clock} is too fast for the pins`;
-  const cure = clock === null ? `if each ${step} is one bus clock, give --trust-clock` : TRUST_IT;
+  const remedy = clock === null ? `if each ${step} is one bus clock, give --trust-clock` : TRUST_IT;
   return {
-    text: `${cause}: TS lasts longer than one ${clock === null ? step : 'period'} in ${wide} of its ${counted(all, 'pulse')}, and so do the answers to it. ${NAME_IT}; ${cure}.`,
+    text: `${cause}: TS lasts longer than one ${clock === null ? step : 'period'} in ${wide} of its ${counted(all, 'pulse')}, and so do the answers to it. ${NAME_IT}; ${remedy}.`,
     soundUntil: -Infinity,
   };
 }
 
-/** What speaks against a clock. Trust in it cannot make up for traffic that came while it was stopped. */
+/** Reasons to doubt a clock. `--trust-clock` cannot make up for traffic that came while it was stopped. */
 export function clockDoubts(capture: Capture, clock: string | null, timing: ClockTiming, trusted: boolean): Doubt[] {
   const doubts: Doubt[] = !trusted && isTooFast(timing) ? [tooFast(capture, clock, timing)] : [];
   if (clock === null || timing.edges === 0) return doubts;

@@ -26,10 +26,10 @@ interface Sign {
 export class ResetAudit {
   #starts = 0;
   #hiddenStarts = 0;
-  /** A TS after every master has had time to let go. */
+  /** A TS after every master has had time to release the bus. */
   #lateStart: Sign | undefined;
   /** A whole transaction within a reset, or an answer just after one. */
-  #carriedOn: Sign | undefined;
+  #continued: Sign | undefined;
   #unknown: Sign | undefined;
   #before = STROBES;
   /** Cycles that the present reset has lasted. */
@@ -58,7 +58,7 @@ export class ResetAudit {
     this.#age = 0;
     if (!this.#justReset) return;
     if (low & TS) this.#justReset = false;
-    else if (low & ANSWERS) this.#carriedOn ??= { time, since: this.#since };
+    else if (low & ANSWERS) this.#continued ??= { time, since: this.#since };
   }
 
   gap(): void {
@@ -67,7 +67,7 @@ export class ResetAudit {
     this.#justReset = false;
   }
 
-  /** What speaks against a reset that was found by its name. */
+  /** Reasons to doubt a reset that was found by its name. */
   doubts(capture: Capture, source: string): Doubt[] {
     const name = source.replace(/^!/, '');
     const isHard = HARD_RESET.test(name);
@@ -77,14 +77,14 @@ export class ResetAudit {
       soundUntil: isHard ? Infinity : sign.since - 1,
     });
     const at = ({ time }: Sign): string => timeText(capture, time);
-    const carriedOn = isHard ? undefined : this.#carriedOn;
+    const continued = isHard ? undefined : this.#continued;
     const doubts: Doubt[] = [];
     if (this.#lateStart) {
-      const first = carriedOn && carriedOn.since < this.#lateStart.since ? carriedOn : this.#lateStart;
+      const first = continued && continued.since < this.#lateStart.since ? continued : this.#lateStart;
       doubts.push(doubt(first, `hides traffic: ${this.#hiddenText()}, as at ${at(this.#lateStart)}`));
-    } else if (carriedOn) {
-      const what = `is asserted at ${timeText(capture, carriedOn.since)}, yet the bus carries on at ${at(carriedOn)}`;
-      doubts.push(doubt(carriedOn, what));
+    } else if (continued) {
+      const what = `is asserted at ${timeText(capture, continued.since)}, yet the bus carries on at ${at(continued)}`;
+      doubts.push(doubt(continued, what));
     }
     if (this.#unknown) doubts.push(doubt(this.#unknown, `is x at ${at(this.#unknown)}, while the bus is in use`));
     return doubts;
@@ -114,6 +114,6 @@ export class ResetAudit {
     if (fell & TS && this.#age > RESET_RELEASE) this.#lateStart ??= sign;
     if (fell & TS || this.#hidden !== 0) this.#hidden |= fell;
     const whole = this.#hidden & AACK && this.#hidden & (TA | TEA);
-    if (whole || (this.#age > RESET_RELEASE && this.#starts > 0)) this.#carriedOn ??= sign;
+    if (whole || (this.#age > RESET_RELEASE && this.#starts > 0)) this.#continued ??= sign;
   }
 }

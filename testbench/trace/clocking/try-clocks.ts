@@ -2,7 +2,7 @@ import { lowestBit, newWords, Wires } from '../../../model/signals/wires.js';
 import type { Capture } from '../../../waves/capture/capture.js';
 import { assertedDrivers, assertedStrobes, ClockAudit } from '../../../waves/capture/clock-audit.js';
 import { type ClockTiming, newClockTiming } from '../../../waves/capture/clock-timing.js';
-import type { Bit } from '../map/nets.js';
+import { type Bit, bitTaps } from '../map/nets.js';
 import type { TimingWord } from '../map/timing-word.js';
 import { PREVIEW } from '../preview.js';
 
@@ -57,9 +57,6 @@ export async function tryClocks(capture: Capture, pins: TimingWord, bits: readon
   const [rising, falling] = [bits.map(() => new ClockTrial(pins)), bits.map(() => new ClockTrial(pins))];
   const steps = new ClockTrial(pins);
   const clocked = [...rising, ...falling];
-  const taps = bits.map(({ variable: { signal }, offset }, n) => {
-    return { signal, offset, width: 1, word: 1 + (n >> 5), shift: n & 31, invert: false };
-  });
   const state = new Wires(newWords(1 + Math.ceil(bits.length / 32)));
   state.setWord(0, -1, pins.level, 0);
   const [wasLow, wasHigh] = [new Int32Array(state.words.length), new Int32Array(state.words.length)];
@@ -98,6 +95,7 @@ export async function tryClocks(capture: Capture, pins: TimingWord, bits: readon
     wasHigh.fill(0);
     drivers = -1;
   };
-  await capture.scan({ taps: [...pins.taps, ...taps], state, clockWord: undefined, onSample, onGap }, PREVIEW);
+  const taps = [...pins.taps, ...bitTaps(bits, 1)];
+  await capture.scan({ taps, state, clockWord: undefined, onSample, onGap }, PREVIEW);
   return { rising, falling, steps };
 }

@@ -1,7 +1,7 @@
-import { splitRange, type Variable } from '../../../waves/capture/capture.js';
+import { splitRange, type Tap, type Variable } from '../../../waves/capture/capture.js';
 import { addTo } from '../grouping.js';
 import { QUARTUS_TAIL, splitHierarchy } from '../names/pin-names.js';
-import type { Pace } from '../pace.js';
+import type { Yielder } from '../yielder.js';
 
 /** One bit of a capture. */
 export interface Bit {
@@ -58,6 +58,10 @@ export class Net {
     return this.#bits;
   }
 
+  get firstBit(): Bit {
+    return this.bits.values().next().value!;
+  }
+
   add(variable: Placed): void {
     this.#variables.push(variable);
   }
@@ -98,6 +102,13 @@ export function wireKey({ variable, offset }: Bit): string {
   return `${variable.signal}:${offset}`;
 }
 
+/** Copies each bit to its own place in some words, from `firstWord` on. */
+export function bitTaps(bits: readonly Bit[], firstWord: number): Tap[] {
+  return bits.map(({ variable: { signal }, offset }, n) => {
+    return { signal, offset, width: 1, word: firstWord + (n >> 5), shift: n & 31, invert: false };
+  });
+}
+
 /** How a map whose scope is `scope` names a net. */
 export function nameFrom(scope: string, net: Net): string {
   return scope !== '' && isWithin(net.scope, scope) ? net.path.slice(scope.length + 1) : net.path;
@@ -135,10 +146,10 @@ export class NetIndex {
   }
 
   /** As `in`, with pauses. */
-  async load(scope: string, pace: Pace): Promise<Net[]> {
+  async load(scope: string, yielder: Yielder): Promise<Net[]> {
     if (!this.#nets.has(scope)) {
       const nets = new Map<string, Net>();
-      await pace.each(this.#variables.get(scope) ?? [], (variable) => gather(nets, variable));
+      await yielder.each(this.#variables.get(scope) ?? [], (variable) => gather(nets, variable));
       this.#nets.set(scope, nets);
     }
     return this.in(scope);
@@ -157,7 +168,7 @@ export class NetIndex {
       for (const other of others) net.add(other);
       return net;
     }
-    // The reader of a table may have parted a heading into scopes, or dropped its path.
+    // The reader of a table may have split a heading into scopes, or dropped its path.
     const parts = splitHierarchy(name.replace(QUARTUS_TAIL, ''));
     if (parts.length === 1) return parts[0] === name ? undefined : this.#byName(scope).get(parts[0]!);
     return (

@@ -54,3 +54,8 @@ export function describeSource(source: Source): string {
   if (typeof source !== 'object') return `${source}`;
   return `{${(source.length > 4 ? [source[0], '...', source.at(-1)] : source).join(',')}}`;
 }
+
+/** A plain value counts as one driver that is always enabled. */
+export function driversOf(source: Source): readonly Driver[] {
+  return isDriven(source) ? source.drivers : [{ value: source }];
+}

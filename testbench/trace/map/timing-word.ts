@@ -1,7 +1,7 @@
 import type { Tap } from '../../../waves/capture/capture.js';
 import { ENABLE_SHIFT, STROBES, type StrobeMasks } from '../../../waves/capture/clock-timing.js';
 import type { NetIndex } from './nets.js';
-import { type Blame, type Driver, isDriven, type PinMap, type Value } from './pin-map.js';
+import { type Blame, driversOf, type PinMap, type Value } from './pin-map.js';
 import { valueBits } from './values.js';
 
 /** How to fill the word in which a clock is compared with the pins. The clock's own bit is left to the caller. */
@@ -28,10 +28,9 @@ export function timingWord({ scope = '', signals }: PinMap, nets: NetIndex, blam
   const maskOf = (name: string): number => {
     const source = signals[name];
     if (source === undefined) return 0;
-    const drivers: readonly Driver[] = isDriven(source) ? source.drivers : [{ value: source }];
     let mask = 0;
     // With many masters, the last pins get no room; TS comes first, and tells the most.
-    for (const { value, when } of drivers.slice(0, ENABLE_SHIFT - nextShift)) {
+    for (const { value, when } of driversOf(source).slice(0, ENABLE_SHIFT - nextShift)) {
       place(value, nextShift, name);
       if (when !== undefined) place(when, nextShift + ENABLE_SHIFT, name);
       mask |= 1 << nextShift++;

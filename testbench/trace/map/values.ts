@@ -75,8 +75,8 @@ export function valueBits(value: Value, width: number, context: ValueContext): V
   }
   const bits = [value].flat().flatMap((term) => termBits(term, context));
   if (bits.length === width) return bits;
-  const cure = bits.length > width ? "take a slice, as in 'd[63:32]'" : "fill it up, as in ['0x00', 'addr']";
-  return context.fail(`needs ${size}, but is given ${bits.length}; ${cure}`);
+  const remedy = bits.length > width ? "take a slice, as in 'd[63:32]'" : "fill it up, as in ['0x00', 'addr']";
+  return context.fail(`needs ${size}, but is given ${bits.length}; ${remedy}`);
 }
 
 /** The runs of a value's variable bits, the rightmost first. */

@@ -66,7 +66,7 @@ function merge({ words }: Wires, { word, mask, wiredLow, drivers }: Merge): void
 
 /**
  * Connects a capture to samples, as a map says. The bus, the cores, the clock and the drivers all lie in one `Wires`
- * that the reader fills, and a sample's wires are windows on it.
+ * that the reader fills, and a sample's wires are views of it.
  */
 export class Wiring {
   readonly signals: ReadonlySet<string>;
@@ -95,7 +95,7 @@ export class Wiring {
     this.#blame = blame;
     if (signals.ts_n === undefined) throw blame(['signals'], 'ts_n is missing, and nothing can be followed without it');
     if (typeof clock === 'string')
-      this.#clockWord = this.#spare(clock, ONE_BIT, { path: ['clock'], scope, name: 'sysclk' });
+      this.#clockWord = this.#tapIntoNewWord(clock, ONE_BIT, { path: ['clock'], scope, name: 'sysclk' });
     this.signals = new Set(Object.keys(signals).filter((name) => signals[name] !== undefined));
     for (const name of this.signals) {
       this.#connect(signals[name]!, BUS_SIGNALS.get(name)!, 0, { path: ['signals', name], scope, name });
@@ -108,14 +108,14 @@ export class Wiring {
     }));
     this.#coreWords = this.masters.map(({ pins }, master) => {
       if (pins.size === 0) return undefined;
-      const base = this.#allot(CORE_WORDS);
+      const base = this.#allocate(CORE_WORDS);
       for (const name of pins) {
         const place = { path: ['masters', master, 'pins', name], scope: masters[master]!.scope ?? scope, name, master };
         this.#connect(masters[master]!.pins![name]!, CORE[name], base, place);
       }
       return base;
     });
-    this.#timingWord = this.#clockWord ?? this.#allot(1);
+    this.#timingWord = this.#clockWord ?? this.#allocate(1);
     const { taps, level, masks } = timingWord(map, nets, blame, this.#timingWord);
     this.#taps.push(...taps);
     this.#ties.push({ word: this.#timingWord, mask: ~1, level });
@@ -151,21 +151,21 @@ export class Wiring {
     return capture.scan({ taps: this.#taps, state, clockWord, eachTimeUnit: true, audit, onSample, onGap }, options);
   }
 
-  #allot(words: number): number {
+  #allocate(words: number): number {
     this.#words += words;
     return this.#words - words;
   }
 
   #connect(source: Source, target: Field, base: number, place: Place): void {
     if (!isDriven(source)) {
-      this.#show(this.#tap(source, target, base + target.word, place), place);
+      this.#noteDumped(this.#tap(source, target, base + target.word, place), place);
       return;
     }
     const drivers = source.drivers.map(({ value, when }, n) => {
       const at = (key: string): Place => ({ ...place, path: [...place.path, 'drivers', n, key] });
       return {
-        value: this.#spare(value, target, at('value')),
-        when: when === undefined ? NO_ENABLE : this.#spare(when, ONE_BIT, at('when')),
+        value: this.#tapIntoNewWord(value, target, at('value')),
+        when: when === undefined ? NO_ENABLE : this.#tapIntoNewWord(when, ONE_BIT, at('when')),
       };
     });
     const wiredLow = target.active === 'low' && (base > 0 || target.word !== WORD.attributes);
@@ -173,10 +173,10 @@ export class Wiring {
   }
 
   /** Gives a value a word of its own, in which it has the target's place. */
-  #spare(value: Value, target: Field, place: Place): number {
-    const word = this.#allot(1);
+  #tapIntoNewWord(value: Value, target: Field, place: Place): number {
+    const word = this.#allocate(1);
     const bits = this.#tap(value, target, word, place);
-    if (place.path.at(-1) !== 'when') this.#show(bits, place);
+    if (place.path.at(-1) !== 'when') this.#noteDumped(bits, place);
     return word;
   }
 
@@ -195,7 +195,7 @@ export class Wiring {
     return bits;
   }
 
-  #show(bits: readonly ValueBit[], { name, master }: Place): void {
+  #noteDumped(bits: readonly ValueBit[], { name, master }: Place): void {
     const runs = runsOf(bits).reverse();
     const variables = [...new Set(runs.map(({ variable }) => variable))];
     const exact = runs.every((run) => !run.invert && run.width === run.variable.width);

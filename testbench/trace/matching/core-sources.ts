@@ -1,5 +1,4 @@
-import type { BusSignal } from '../../../model/signals/bus-signals.js';
-import { stemOf, WORD } from '../../../model/signals/bus-signals.js';
+import { type BusSignal, stemOf, WORD } from '../../../model/signals/bus-signals.js';
 import { ENABLES } from '../../../model/signals/core-signals.js';
 import { PINS, type PinName } from '../../../model/signals/pin-table.js';
 import { nameFrom } from '../map/nets.js';

@@ -11,7 +11,7 @@ import {
 import { InputError } from '../../../waves/files/input-error.js';
 import { type Home, nearest } from '../clocking/find-clock.js';
 import { type Net, type NetIndex, nameFrom } from '../map/nets.js';
-import { type Driver, isDriven, type MasterMap, type PinMap, type Source } from '../map/pin-map.js';
+import { driversOf, type MasterMap, type PinMap, type Source } from '../map/pin-map.js';
 import { findResets } from '../names/clock-reset-names.js';
 import { HANDSHAKE_STEMS } from '../names/near-names.js';
 import { type BusPin, isPerMaster } from '../names/pin-names.js';
@@ -20,10 +20,10 @@ import type { FoundBus } from './find-bus.js';
 import { checkMissingPins } from './missing-pins.js';
 import { PinSources, UNNUMBERED } from './pin-sources.js';
 import { bitsOf, type CorePlace, spellsLow } from './places.js';
-import { adopt } from './strays.js';
+import { pinsAmong } from './strays.js';
 
 /** Levels that the waveform has shown to be other than a name suggests. */
-interface Flips {
+interface Inversions {
   readonly controls: boolean;
   readonly reset: boolean;
 }
@@ -33,7 +33,7 @@ interface Draft {
   readonly map: PinMap;
   readonly notes: readonly string[];
   /** The names that leave their level open, so that the waveform may decide it. */
-  readonly open: Flips;
+  readonly open: Inversions;
 }
 
 /** A master that the bus's wires, a core's ports or both give evidence of. */
@@ -108,10 +108,7 @@ function masterSignals(
 
 /** A wire that the trace has only as each master's share. */
 function joined(shares: readonly (Source | undefined)[]): Source | undefined {
-  const drivers = shares.flatMap((share): readonly Driver[] => {
-    if (share === undefined) return [];
-    return isDriven(share) ? share.drivers : [{ value: share }];
-  });
+  const drivers = shares.flatMap((share) => (share === undefined ? [] : driversOf(share)));
   return drivers.length > 0 && !shares.includes(undefined) ? { drivers } : undefined;
 }
 
@@ -137,14 +134,14 @@ function seenByCores(signal: BusSignal, cores: readonly ReturnType<typeof corePi
 }
 
 /** The pins that stand outside the bus's scope or pattern, and yet can be nothing else. */
-function adoptedPins(found: FoundBus): BusPin<Net>[] {
+function outlyingPins(found: FoundBus): BusPin<Net>[] {
   const stems = new Set([
     ...wirePins(found).map(({ stem }) => stem),
     ...found.cores.flatMap(({ pins }) =>
       pins.map(({ pin }) => stemOf(pin)).filter((stem) => HANDSHAKE_STEMS.includes(stem)),
     ),
   ]);
-  const pins = adopt(found.strays, (stem) => stems.has(stem), homeOf(found).scope);
+  const pins = pinsAmong(found.strays, (stem) => stems.has(stem), homeOf(found).scope);
   // An arbitration pin must be numbered as the others are, or it would make a master of its own.
   const isArbitration = ({ stem }: BusPin<Net>): boolean => ARBITRATION_STEMS.includes(stem);
   const numbering = new Set(
@@ -157,14 +154,14 @@ function adoptedPins(found: FoundBus): BusPin<Net>[] {
 }
 
 /** Writes the map that the names of a bus's pins suggest. It has no clock and no mode yet. */
-export function draftMap(found: FoundBus, nets: NetIndex, flips: Flips): Draft {
+export function draftMap(found: FoundBus, nets: NetIndex, inversions: Inversions): Draft {
   const home = homeOf(found);
   const { scope } = home;
   // Beside a `ts_n`, a plain `ta` is active high. Beside a plain `ts`, it has the manual's level.
   const low = found.wires !== undefined && spellsLow(found.wires);
-  const plainIsHigh = flips.controls || low;
-  const adopted = adoptedPins(found);
-  const sources = new PinSources([...(found.wires?.pins ?? []), ...adopted], scope, plainIsHigh);
+  const plainIsHigh = inversions.controls || low;
+  const outlying = outlyingPins(found);
+  const sources = new PinSources([...(found.wires?.pins ?? []), ...outlying], scope, plainIsHigh);
   const masters = findMasters(found, sources, plainIsHigh);
   const own = Object.fromEntries(masters.flatMap((master, n) => masterSignals(master, MASTERS[n]!, scope)));
   const cores = found.cores.map((core) => corePins(core, scope));
@@ -178,13 +175,9 @@ export function draftMap(found: FoundBus, nets: NetIndex, flips: Flips): Draft {
   }
   if (sources.addressIsPartial) signals.ap = undefined;
 
-  const [reset] = nearest(nets, home, (among) =>
-    findResets(
-      among.filter(({ name }) => /rst|reset/i.test(name)),
-      home.pattern,
-    ),
-  );
-  if (reset) signals.hreset_n = `${(reset.level === 'high') !== flips.reset ? '!' : ''}${nameFrom(scope, reset.wire)}`;
+  const [reset] = nearest(nets, home, (among) => findResets(among, home.pattern));
+  if (reset)
+    signals.hreset_n = `${(reset.level === 'high') !== inversions.reset ? '!' : ''}${nameFrom(scope, reset.wire)}`;
 
   const taken = new Set<string>();
   const hasGrants = masters.some(({ wires, number }) => wires?.grantBit(number));
@@ -196,12 +189,12 @@ export function draftMap(found: FoundBus, nets: NetIndex, flips: Flips): Draft {
   };
   const used = masters.flatMap(({ wires }) => [...(wires?.used ?? [])]);
   const warnings = checkMissingPins(found.file, map, found.strays, used);
-  const borrowed = adopted.map(({ stem, wire }) => `${nameFrom(scope, wire)} for ${stem.toUpperCase()}`);
+  const named = outlying.map(({ stem, wire }) => `${nameFrom(scope, wire)} for ${stem.toUpperCase()}`);
   return {
     map,
     notes: [
-      ...(borrowed.length > 0
-        ? [`Taken from outside the bus's scope or prefix: ${borrowed.join(', ')}. A map can say otherwise.`]
+      ...(named.length > 0
+        ? [`Taken from outside the bus's scope or prefix: ${named.join(', ')}. A map can say otherwise.`]
         : []),
       ...sources.notes,
       ...warnings,

@@ -3,13 +3,11 @@ import { InputError } from '../../../waves/files/input-error.js';
 import { didYouMean } from '../../../waves/files/suggest.js';
 import { printable } from '../../../waves/text/printable.js';
 import { type Bit, isWithin, joinPath, type Net, type NetIndex, outerScopes, wireKey } from '../map/nets.js';
-import { Pace } from '../pace.js';
+import { Yielder } from '../yielder.js';
 import { type BusPlace, bitsOf, type CorePlace, findPlaces, isCore, isWires, type Place } from './places.js';
 import { takeSignatures } from './signatures.js';
 import { type Bus, sortIntoBuses } from './sort-buses.js';
 import { findStrays, type Stray } from './strays.js';
-
-export { type BusPlace, bitsOf, type CorePlace };
 
 /** One bus of a trace: its wires, the ports of the cores on it, or both. */
 export interface FoundBus {
@@ -72,10 +70,10 @@ function chosenBy(given: string, places: readonly Place[], resolve: () => string
 
 function refuse(capture: Capture, buses: readonly Bus[]): never {
   const lines = buses.slice(0, MOST_SHOWN).map(({ place }) => {
-    const twin = buses.some(
+    const sharesScope = buses.some(
       (other) => other.place !== place && isWires(other.place) && other.place.scope === place.scope,
     );
-    const option = twin ? joinPath(place.scope, place.pattern) : label(place);
+    const option = sharesScope ? joinPath(place.scope, place.pattern) : label(place);
     const names = place.pins.slice(0, 4).map(({ wire }) => wire.name);
     return printable(`  --scope ${/^[\w.]+$/.test(option) ? option : `'${option}'`}   (${names.join(', ')}, ...)`);
   });
@@ -85,8 +83,8 @@ function refuse(capture: Capture, buses: readonly Bus[]): never {
 
 /** Finds the one bus of a trace, or of a scope, by its names; and where those leave a doubt, by how its wires move. */
 export async function findBus(capture: Capture, nets: NetIndex, scope: string | undefined): Promise<FoundBus> {
-  const pace = new Pace();
-  const places = await findPlaces(nets, pace);
+  const yielder = new Yielder();
+  const places = await findPlaces(nets, yielder);
   const chosen = scope === undefined ? places : chosenBy(scope, places, () => resolveScope(capture, nets, scope));
   if (chosen.length === 0) {
     const where = scope === undefined ? `among its ${capture.variables.length} signals` : `in ${quoted(scope)}`;
@@ -104,16 +102,16 @@ export async function findBus(capture: Capture, nets: NetIndex, scope: string | 
   const isOurs = (place: Place) =>
     isCore(place) ? /^core\d$/.test(place.scope) : place.scope === 'bus' && place === first;
   if (first && places.every(isOurs)) {
-    const strays = await findStrays(capture, nets, { place: first, views: () => places }, places, pace);
+    const strays = await findStrays(capture, nets, { place: first, views: () => places }, places, yielder);
     return { file: capture.name, wires: first, cores, alike: undefined, strays };
   }
 
   const compared = [...new Set([...chosen, ...(first ? cores : [])])];
   const all = (stem: 'ts' | 'aack' | 'bg') => compared.flatMap((place) => bitsOf(place, stem));
-  const signatureOf =
+  const signatures =
     compared.length > 1 ? await takeSignatures(capture, all('ts'), [...all('aack'), ...all('bg')]) : undefined;
-  const motionOf = (bit: Bit): string => (signatureOf ? `${signatureOf(bit).hash}` : wireKey(bit));
-  const buses = await sortIntoBuses(chosen, cores, motionOf, pace);
+  const motionOf = (bit: Bit): string => (signatures ? `${signatures.get(bit)}` : wireKey(bit));
+  const buses = await sortIntoBuses(chosen, cores, motionOf, yielder);
   if (buses.length !== 1) refuse(capture, buses);
   const bus = buses[0]!;
   return {
@@ -121,6 +119,6 @@ export async function findBus(capture: Capture, nets: NetIndex, scope: string | 
     wires: isWires(bus.place) ? bus.place : undefined,
     cores: bus.cores(),
     alike: (a, b) => motionOf(a) === motionOf(b),
-    strays: await findStrays(capture, nets, bus, places, pace),
+    strays: await findStrays(capture, nets, bus, places, yielder),
   };
 }

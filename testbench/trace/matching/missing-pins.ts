@@ -16,13 +16,13 @@ export class DoubtfulPinError extends InputError {
   readonly remarks: readonly string[];
 
   constructor(file: string, map: PinMap, doubts: readonly string[]) {
-    const cure =
+    const remedy =
       'Print a map with `g2bus map`, add each pin that the trace has, and give it to --map. A pin that the map leaves out is taken to be absent.';
     super(
       [
         `${file}: the bus lacks a pin, and it is not clear whether the trace has it.`,
         ...doubts.map((doubt) => `  ${doubt}`),
-        cure,
+        remedy,
       ].join('\n'),
     );
     this.map = map;
@@ -65,22 +65,22 @@ export function checkMissingPins(
     const isShared = Object.keys(signals).some(
       (name) => signals[name] !== undefined && name.replace(/\d_n$/, '') === stem,
     );
-    const rivals = !ARBITRATION_STEMS.includes(stem)
+    const candidates = !ARBITRATION_STEMS.includes(stem)
       ? all
       : all.filter(
           ({ net, after }) =>
             !keysOf(net).some((wire) => used.has(wire)) && (!isShared || (net.scope === scope && after.length === 0)),
         );
-    if (rivals.length === 0) continue;
-    const [pin, names] = [stem.toUpperCase(), listed(rivals, scope)];
+    if (candidates.length === 0) continue;
+    const [pin, names] = [stem.toUpperCase(), listed(candidates, scope)];
     if (!HANDSHAKE_STEMS.includes(stem)) {
       warnings.push(`Warning: ${pin} is left out, though it may be ${names}. If so, add it to a map (g2bus map).`);
       continue;
     }
-    const { net, marks } = rivals[0]!;
+    const { net, marks } = candidates[0]!;
     const source = `${nameFrom(scope, net)}${net.width > 1 ? `[${net.bits.keys().next().value}]` : ''}`;
     const level = marks.low ? '' : ` (with '!' before the name if it is active high)`;
-    const entry = rivals.length > 1 || net.width > 1 ? `, or { drivers: [...] } for several parts' shares` : '';
+    const entry = candidates.length > 1 || net.width > 1 ? `, or { drivers: [...] } for several parts' shares` : '';
     doubts.push(printable(`${pin} may be ${names}. If so, the map needs ${key}: '${source}'${level}${entry}.`));
   }
   if (doubts.length > 0) throw new DoubtfulPinError(file, map, doubts);

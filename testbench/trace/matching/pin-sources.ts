@@ -50,7 +50,7 @@ export class PinSources {
 
   grantBit(master: number): Bit | undefined {
     const pin = this.#pins.find((pin) => pin.stem === 'bg' && pin.role !== 'oe' && belongsTo(pin, master));
-    return pin && (pin.wire.bits.get(master) ?? [...pin.wire.bits.values()][0]);
+    return pin && (pin.wire.bits.get(master) ?? pin.wire.firstBit);
   }
 
   /** A whole wire if there is one, or else one made of a split pin's parts. */

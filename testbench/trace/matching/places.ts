@@ -10,7 +10,7 @@ import {
   readings,
   stemsOf,
 } from '../names/pin-names.js';
-import type { Pace } from '../pace.js';
+import type { Yielder } from '../yielder.js';
 
 export interface BusPlace extends BusPinGroup<Net> {
   readonly scope: string;
@@ -88,11 +88,11 @@ async function placesIn(
   scope: string,
   nets: readonly Net[],
   isBus: (group: Group) => boolean,
-  pace: Pace,
+  yielder: Yielder,
 ): Promise<Place[]> {
   const cores = findCorePins(nets).map((core) => ({ ...core, scope, pattern: `${core.prefix}*` }));
   const all: Reading<Net>[] = [];
-  await pace.each(nets, (net) => all.push(...readings(net)));
+  await yielder.each(nets, (net) => all.push(...readings(net)));
   const corePrefixes = new Set(cores.map(({ prefix }) => prefix));
   const groups = groupReadings(all).filter(
     ({ pattern }) => !hasPrefixAmong(pattern.replace(/^(io|i|o)_(?=core)/, ''), corePrefixes),
@@ -107,11 +107,11 @@ async function placesIn(
 }
 
 /** Every place of a trace whose names suggest a bus or a core. */
-export async function findPlaces(nets: NetIndex, pace: Pace): Promise<Place[]> {
+export async function findPlaces(nets: NetIndex, yielder: Yielder): Promise<Place[]> {
   const scopes = nets.scopes(/ts/i);
   const search = async (isBus: (group: Group) => boolean): Promise<Place[]> => {
     const places: Place[][] = [];
-    for (const scope of scopes) places.push(await placesIn(scope, await nets.load(scope, pace), isBus, pace));
+    for (const scope of scopes) places.push(await placesIn(scope, await nets.load(scope, yielder), isBus, yielder));
     return places.flat();
   };
   const whole = await search((group) => stemsOf(group).has('ts') && stemsOf(group).size >= FEWEST_STEMS);

@@ -1,7 +1,7 @@
 import { addTo, DisjointSets, grouped } from '../grouping.js';
 import { type Bit, outerScopes, wireKey } from '../map/nets.js';
 import { stemsOf } from '../names/pin-names.js';
-import type { Pace } from '../pace.js';
+import type { Yielder } from '../yielder.js';
 import { type BusPlace, bitsOf, type CorePlace, isCore, isWires, type Place } from './places.js';
 
 /** One bus of a trace. Only a sole bus is asked for its cores, since thousands may each seem to have them all. */
@@ -29,17 +29,17 @@ function joinByKey(sets: DisjointSets<Place>, firsts: Map<string, Place>, place:
 }
 
 /** A module's ports repeat the wires around it. Two places side by side are two buses, however alike they move. */
-async function repeats(
+async function groupCopies(
   places: readonly Place[],
   stems: readonly ('ts' | 'aack')[],
   motionOf: MotionOf,
-  pace: Pace,
+  yielder: Yielder,
 ): Promise<DisjointSets<Place>> {
   const sets = new DisjointSets<Place>();
   for (const stem of stems) {
     const aliases = new Map<string, Place>();
     const byMotion = new Map<string, Place[]>();
-    await pace.each(places, (place) => {
+    await yielder.each(places, (place) => {
       const bits = bitsOf(place, stem);
       joinByKey(sets, aliases, place, bits.map(wireKey));
       for (const bit of bits) addTo(byMotion, motionOf(bit), place);
@@ -52,7 +52,7 @@ async function repeats(
         for (const other of joined.has(scope) ? there.slice(0, 1) : there) sets.join(other, place);
         joined.add(scope);
       };
-      await pace.each(alike, (place) => {
+      await yielder.each(alike, (place) => {
         if (place.pattern === '*') joinScope(place.scope, place);
         for (const scope of outerScopes(place.scope)) joinScope(scope, place);
       });
@@ -81,22 +81,22 @@ export async function sortIntoBuses(
   chosen: readonly Place[],
   allCores: readonly CorePlace[],
   motionOf: MotionOf,
-  pace: Pace,
+  yielder: Yielder,
 ): Promise<Bus[]> {
   const wires = chosen.filter(isWires);
   const candidates = wires.length > 0 ? allCores : chosen.filter(isCore);
-  const sameCore = await repeats(candidates, ['ts'], motionOf, pace);
+  const sameCore = await groupCopies(candidates, ['ts'], motionOf, yielder);
   const distinct = (cores: readonly CorePlace[]): CorePlace[] =>
     setsOf(cores, sameCore).map((views) => views.toSorted((a, b) => b.pins.length - a.pins.length)[0]!);
   const aacks = (place: Place): string[] => bitsOf(place, 'aack').map(motionOf);
+  const starts = (place: Place): string[] => bitsOf(place, 'ts').map((bit) => `ts ${motionOf(bit)}`);
   // Wires that lack AACK are told by their TS.
-  const marks = (place: Place): string[] =>
-    aacks(place).length > 0 ? aacks(place) : bitsOf(place, 'ts').map((bit) => `ts ${motionOf(bit)}`);
+  const marks = (place: Place): string[] => (aacks(place).length > 0 ? aacks(place) : starts(place));
   const isOn = (core: CorePlace, known: ReadonlySet<string>): boolean =>
-    [...aacks(core), ...bitsOf(core, 'ts').map((bit) => `ts ${motionOf(bit)}`)].some((mark) => known.has(mark));
+    [...aacks(core), ...starts(core)].some((mark) => known.has(mark));
 
   const wired: Bus[] = [];
-  await pace.each(setsOf(wires, await repeats(wires, ['ts', 'aack'], motionOf, pace)), (views) => {
+  await yielder.each(setsOf(wires, await groupCopies(wires, ['ts', 'aack'], motionOf, yielder)), (views) => {
     const place = fullest(views);
     const cores = (): CorePlace[] => {
       const known = new Set(marks(place));
@@ -106,14 +106,14 @@ export async function sortIntoBuses(
   });
 
   const wiredMarks = new Set(wired.flatMap(({ place }) => marks(place)));
-  const loose = chosen.filter(isCore).filter((core) => !isOn(core, wiredMarks));
+  const unwired = chosen.filter(isCore).filter((core) => !isOn(core, wiredMarks));
   const firsts = new Map<string, Place>();
   const sameBus = new DisjointSets<Place>();
-  await pace.each(loose, (core) => {
+  await yielder.each(unwired, (core) => {
     sameBus.join(sameCore.root(core), core);
     joinByKey(sameBus, firsts, core, aacks(core));
   });
-  const ofCores = setsOf(loose, sameBus).map((views): Bus => {
+  const ofCores = setsOf(unwired, sameBus).map((views): Bus => {
     const cores = distinct(views);
     return { place: cores[0]!, cores: () => cores, views: () => views };
   });

@@ -4,14 +4,14 @@ import { grouped } from '../grouping.js';
 import { isWithin, type Net, type NetIndex, outerScopes, wireKey } from '../map/nets.js';
 import { isParty, isUnmistakable, type NearName, NearNames } from '../names/near-names.js';
 import { type BusPin, isPerMaster, plainName, widthOfStem } from '../names/pin-names.js';
-import type { Pace } from '../pace.js';
+import type { Yielder } from '../yielder.js';
 import { bitsOf, hasPrefixAmong, isCore, isWires, type Place, spellsLow } from './places.js';
 import type { Bus } from './sort-buses.js';
 
 /** A signal outside the scope or the pattern of a bus, whose name is near to that of a pin which the bus may lack. */
 export interface Stray extends NearName {
   readonly net: Net;
-  /** Its name leaves no doubt, so it may be taken for the pin if it has no rival. */
+  /** Its name leaves no doubt, so it may be taken for the pin if there is no other candidate. */
   readonly sure: boolean;
 }
 
@@ -30,7 +30,7 @@ function hasPin(place: Place, wanted: string): boolean {
 }
 
 /** Tells the signals of one bus from those of the trace's other buses. */
-class Territory {
+class BusExtent {
   readonly #ours: ReadonlySet<string>;
   readonly #foreign: ReadonlyMap<string, readonly Place[]>;
   readonly #foreignPrefixes: ReadonlySet<string>;
@@ -73,24 +73,24 @@ export async function findStrays(
   nets: NetIndex,
   bus: Pick<Bus, 'place' | 'views'>,
   places: readonly Place[],
-  pace: Pace,
+  yielder: Yielder,
 ): Promise<Stray[]> {
   const { place } = bus;
   const home = place.scope;
   const low = spellsLow(place);
   const names = new NearNames((stem) => !hasPin(place, stem), place.pattern, low);
   const views = bus.views();
-  const territory = new Territory(views, places);
+  const extent = new BusExtent(views, places);
   // A core's ports are read as such.
   const coreNets = new Set(views.filter(isCore).flatMap(({ pins }) => pins.map(({ wire }) => wire)));
   // Someone chose each probe of an analyser, so none is far from the bus.
   const isProbed = capture.timescale === undefined || capture.clockedBy !== undefined;
   const parent = outerScopes(home)[0];
   const strays: Stray[] = [];
-  for (const scope of nets.scopes(names.sieve)) {
-    if (!territory.hasScope(scope)) continue;
+  for (const scope of nets.scopes(names.prefilter)) {
+    if (!extent.hasScope(scope)) continue;
     const outer = outerScopes(scope)[0];
-    const isView = territory.showsBus(scope);
+    const isView = extent.showsBus(scope);
     const isNext = outer === home || outer === parent || scope === parent;
     const isPartyScope =
       isNext &&
@@ -98,7 +98,7 @@ export async function findStrays(
         .split(/[^a-z\d]+/)
         .some((word) => word !== '' && isParty(word));
     const isClose = isView || isProbed || isPartyScope || scope === parent;
-    await pace.each(await nets.load(scope, pace), (net) => {
+    await yielder.each(await nets.load(scope, yielder), (net) => {
       for (const near of names.read(net)) {
         const { stem, spelling, before, after, marks } = near;
         const isExact = spelling === 'own' && before.length + after.length === 0;
@@ -111,10 +111,10 @@ export async function findStrays(
               (isNext || isClose) &&
               (marks.low || (isClose && !(low && /^(br|dbg)$/.test(stem))))) ||
             (isExact && marks.low);
-        if (!counts || coreNets.has(net) || !territory.hasNet(net)) continue;
+        if (!counts || coreNets.has(net) || !extent.hasNet(net)) continue;
         const isPlain =
           spelling === 'own' && after.length === 0 && before.every(isParty) && net.width === widthOfStem(stem);
-        const isOurs = isView || (!territory.isShared && (isClose || isNext || isWithin(scope, home)));
+        const isOurs = isView || (!extent.isShared && (isClose || isNext || isWithin(scope, home)));
         const isWhole = isVector
           ? marks.direction === 'wire' && marks.number === undefined && (isExact || stem === 'tt' || stem === 'tsiz')
           : marks.low === low && (marks.number === undefined || ARBITRATION_STEMS.includes(stem));
@@ -125,26 +125,22 @@ export async function findStrays(
   return strays;
 }
 
-function keyOf({ net }: Stray): string {
-  return wireKey(net.bits.values().next().value!);
-}
-
 /** Of the strays for one pin, the one that is the pin, if all the others are copies of it. */
-function soleStray(rivals: readonly Stray[], home: string): Stray | undefined {
+function soleStray(candidates: readonly Stray[], home: string): Stray | undefined {
   const depth = ({ net }: Stray): number => (net.scope === home ? -1 : net.scope.length);
-  const [best] = rivals.filter(({ sure }) => sure).sort((a, b) => depth(a) - depth(b));
+  const [best] = candidates.filter(({ sure }) => sure).sort((a, b) => depth(a) - depth(b));
   if (!best) return undefined;
   const { scope } = best.net;
   const isCopy = (other: Stray): boolean =>
-    keyOf(other) === keyOf(best) ||
+    wireKey(other.net.firstBit) === wireKey(best.net.firstBit) ||
     (other.net.scope === scope
       ? other.after.length > 0 && `${other.before}` === `${best.before}` && !other.after.some(isParty)
       : isWithin(other.net.scope, scope) && !isWithin(home, scope));
-  return rivals.every(isCopy) ? best : undefined;
+  return candidates.every(isCopy) ? best : undefined;
 }
 
 /** The strays that can be taken for the pins which a bus has nothing of. */
-export function adopt(strays: readonly Stray[], has: (stem: string) => boolean, home: string): BusPin<Net>[] {
+export function pinsAmong(strays: readonly Stray[], has: (stem: string) => boolean, home: string): BusPin<Net>[] {
   const byStem = grouped(
     strays.filter(({ stem }) => !has(stem)),
     ({ stem }) => stem,
@@ -152,7 +148,7 @@ export function adopt(strays: readonly Stray[], has: (stem: string) => boolean, 
   return [...byStem].flatMap(([stem, all]) => {
     const numbered = ARBITRATION_STEMS.includes(stem) && all.every(({ marks }) => marks.number !== undefined);
     const sets = numbered ? [...grouped(all, ({ marks }) => marks.number).values()] : [all];
-    const chosen = sets.map((rivals) => soleStray(rivals, home));
+    const chosen = sets.map((candidates) => soleStray(candidates, home));
     if (!chosen.every((stray) => stray !== undefined)) return [];
     return chosen.map(({ net, marks }) => {
       const level = marks.low ? 'low' : undefined;

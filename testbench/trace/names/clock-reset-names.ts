@@ -45,7 +45,7 @@ export function findResets<Wire extends NamedWire>(
   pattern = '*',
 ): { wire: Wire; level: SpelledLevel }[] {
   const found = wires.flatMap((wire) => {
-    const parts = wire.width === 1 && /rst|reset/i.test(wire.name) ? RESET_NAME.exec(bare(wire.name, pattern)) : null;
+    const parts = /rst|reset/i.test(wire.name) && wire.width === 1 ? RESET_NAME.exec(bare(wire.name, pattern)) : null;
     if (!parts) return [];
     const [, prefix = '', before, kind = '', after] = parts;
     if (/(^|_)(s|soft|t|jtag|in)_$/.test(prefix)) return [];

@@ -5,7 +5,7 @@ export type Role = 'wire' | 'in' | 'out' | 'oe';
 export interface Marks {
   /** Of the wire itself, so `out` for `d_oe_o`. */
   readonly direction: Exclude<Role, 'oe'>;
-  /** `drive` for `_oe`; `float` for `_t`, which is asserted to let go of the pin. */
+  /** `drive` for `_oe`; `float` for `_t`, which is asserted to release the pin. */
   readonly enable: 'drive' | 'float' | undefined;
   /** A sign of active low that comes before any enable, as in `ta_n_oe`. */
   readonly low: boolean;
@@ -30,7 +30,7 @@ const MARK =
 /** Words for an enable that may instead be the suffix of a whole bus. */
 const ENABLE_WORD = /^_(?:(t|hiz|tristate)|(?:output_)?enable|ena|drive|drv)(?![a-z])/;
 
-export const NO_MARKS: Marks = {
+const NO_MARKS: Marks = {
   direction: 'wire',
   enable: undefined,
   low: false,

@@ -69,9 +69,9 @@ const FORMS = Object.entries(OTHER_NAMES).flatMap(([stem, [synonyms, vague]]) =>
   (['own', 'synonym', 'vague'] as const).flatMap((spelling) => {
     const text = { own: stem, synonym: synonyms, vague }[spelling]?.replaceAll('_', '_?');
     if (text === undefined) return [];
-    const glued = spelling === 'own' && UNMISTAKABLE.test(stem);
-    const start = glued ? '' : '(?<=(?:^|[^a-z])n?)';
-    const end = glued ? '' : '(?=n?(?:in|out|i|o)?(?![a-z]))';
+    const anywhere = spelling === 'own' && UNMISTAKABLE.test(stem);
+    const start = anywhere ? '' : '(?<=(?:^|[^a-z])n?)';
+    const end = anywhere ? '' : '(?=n?(?:in|out|i|o)?(?![a-z]))';
     return [{ stem, spelling, text, form: new RegExp(`${start}(?:${text})${end}`) }];
   }),
 );
@@ -94,7 +94,7 @@ function hasWidthFor(stem: string, width: number, spelling: NearName['spelling']
 /** Finds the names that are near to some pins of a bus. */
 export class NearNames {
   /** Matches at least every name that `read` finds something in, and costs far less. */
-  readonly sieve: RegExp;
+  readonly prefilter: RegExp;
   readonly #forms: typeof FORMS;
   /** All the forms of control pins in one test, which most names fail. */
   readonly #anyControl: RegExp;
@@ -104,7 +104,10 @@ export class NearNames {
   /** `pattern` is the bus's, and `low` says that its names spell their level, as `ts_n` does. */
   constructor(wanted: (stem: string) => boolean, pattern: string, low: boolean) {
     this.#forms = FORMS.filter(({ stem }) => wanted(stem));
-    this.sieve = new RegExp(this.#forms.map(({ text }) => text.replaceAll('_?', '[_. -]*')).join('|') || '(?!)', 'i');
+    this.prefilter = new RegExp(
+      this.#forms.map(({ text }) => text.replaceAll('_?', '[_. -]*')).join('|') || '(?!)',
+      'i',
+    );
     const controls = this.#forms.filter(({ stem }) => widthOfStem(stem) === 1);
     this.#anyControl = new RegExp(controls.map(({ form }) => form.source).join('|') || '(?!)');
     this.#patternWords = new Set(wordsOf(pattern));
@@ -112,7 +115,7 @@ export class NearNames {
   }
 
   read(wire: NamedWire): NearName[] {
-    if (!this.sieve.test(wire.name)) return [];
+    if (!this.prefilter.test(wire.name)) return [];
     const name = plainName(wire.name);
     if (wire.width === 1 && !this.#anyControl.test(name)) return [];
     const found = this.#forms.flatMap(({ stem, spelling, form }) => {

@@ -79,7 +79,7 @@ const SPELLINGS = grouped(
 /** What Quartus adds to the name of a pin's register or pad. */
 export const QUARTUS_TAIL: RegExp = /(?<=[\w\]])(?:~(?:reg\d+|input|output|q|_?duplicate(?:_\d+)?))+$/i;
 
-/** Lower case, with `_` between words however they were parted, and without what synthesis adds for a pad or its register. */
+/** Lower case, with `_` between words however they were separated, and without what synthesis adds for a pad or its register. */
 export function plainName(name: string): string {
   return name
     .trim()
@@ -245,7 +245,7 @@ export function findCorePins<Wire extends NamedWire>(wires: readonly Wire[]): Co
     .filter(({ pins }) => pins.some(({ pin }) => pin === 'core_ts_out' || pin === 'core_ts_in'));
 }
 
-/** Parts the hierarchy that an on-chip analyser writes into a name: `top:i|sub:u|ts_n`, `top/sub/ts_n`. `/TS` has none. */
+/** Splits the hierarchy that an on-chip analyser writes into a name: `top:i|sub:u|ts_n`, `top/sub/ts_n`. `/TS` has none. */
 export function splitHierarchy(name: string): string[] {
   if (!name.includes('|') && !name.includes('/')) return [name];
   return name.replace(/^(\||\/(?=.+\w\/))/, '').split(/(?<=[\w\]])[|/](?=.)/);

@@ -72,20 +72,20 @@ function isOddType({ tt, burst }: Start): boolean {
   return reserved || form === (burst ? 'single' : 'burst');
 }
 
-function typeSign(events: Events, bus: BusWidth): string | undefined {
-  const turned = events.map((event) =>
+function typeEvidence(events: Events, bus: BusWidth): string | undefined {
+  const reversed = events.map((event) =>
     event.kind === 'start' && event.tt !== undefined ? { ...event, tt: reverseBits(event.tt, BUS.tt.width) } : event,
   );
-  const [odd, oddTurned] = [events, turned].map((all) =>
+  const [odd, oddReversed] = [events, reversed].map((all) =>
     count(all, (event) => event.kind === 'start' && isOddType(event)),
   );
-  const [loose, looseTurned] = [events, turned].map((all) => pairUp(all, bus).misfits);
+  const [unpaired, unpairedReversed] = [events, reversed].map((all) => pairUp(all, bus).misfits);
   if (
-    !fitsBetter(odd! + loose!, oddTurned! + looseTurned!) &&
-    !(fitsBetter(odd!, oddTurned!) && looseTurned! <= loose!)
+    !fitsBetter(odd! + unpaired!, oddReversed! + unpairedReversed!) &&
+    !(fitsBetter(odd!, oddReversed!) && unpairedReversed! <= unpaired!)
   )
     return undefined;
-  return odd! >= loose!
+  return odd! >= unpaired!
     ? 'it shows reserved codes, or types that do not fit TBST'
     : 'its types do not fit the data that follows';
 }
@@ -98,21 +98,24 @@ function isMisplaced(start: Start): boolean {
   return isOneBeat(start) && tsiz !== undefined && (a & 7) + (tsiz || 8) > 8;
 }
 
-function addressSign(starts: readonly Start[], width: number): string | undefined {
-  const turned = starts.map((start) => (start.a === undefined ? start : { ...start, a: reverseBits(start.a, width) }));
-  const [misplaced, misplacedTurned] = [count(starts, isMisplaced), count(turned, isMisplaced)];
+function addressEvidence(starts: readonly Start[], width: number): string | undefined {
+  const reversed = starts.map((start) =>
+    start.a === undefined ? start : { ...start, a: reverseBits(start.a, width) },
+  );
+  const [misplaced, misplacedReversed] = [count(starts, isMisplaced), count(reversed, isMisplaced)];
   // A program moves about in its low address bits far more than in its high ones.
   const end = Math.min(END_BITS, width >> 1);
   const ends = (all: readonly Start[]): number[] => [
     ...new Set(all.flatMap(({ a }) => (a === undefined ? [] : [a & ((1 << end) - 1)]))),
   ];
-  const [lows, highs] = [ends(starts), ends(turned)];
+  const [lows, highs] = [ends(starts), ends(reversed)];
   // Any low address looks aligned when it is reversed.
   if (lows.length >= 2 * highs.length) return undefined;
-  if (fitsBetter(misplaced, misplacedTurned)) return 'its transfers are unaligned';
-  const goesDeep = highs.some((high) => (high ^ highs[0]!) >>> 4 !== 0);
-  const isTopHeavy = highs.length >= 3 * lows.length && goesDeep && misplacedTurned * MARGIN <= starts.length / MARGIN;
-  return isTopHeavy ? 'its high bits change far more than its low bits' : undefined;
+  if (fitsBetter(misplaced, misplacedReversed)) return 'its transfers are unaligned';
+  const variesWidely = highs.some((high) => (high ^ highs[0]!) >>> 4 !== 0);
+  const highBitsVary =
+    highs.length >= 3 * lows.length && variesWidely && misplacedReversed * MARGIN <= starts.length / MARGIN;
+  return highBitsVary ? 'its high bits change far more than its low bits' : undefined;
 }
 
 /** The lanes that a single beat should use. */
@@ -131,15 +134,17 @@ function missesData({ start, beat }: Single, lanes: number): boolean {
   return isWrite(start) && beat.busyLanes !== 0 && (beat.busyLanes & lanes) === 0;
 }
 
-function sizeSign(starts: readonly Start[], singles: readonly Single[], bus: BusWidth): string | undefined {
-  const turn = (start: Start): Start =>
+function sizeEvidence(starts: readonly Start[], singles: readonly Single[], bus: BusWidth): string | undefined {
+  const reverse = (start: Start): Start =>
     start.tsiz === undefined ? start : { ...start, tsiz: reverseBits(start.tsiz, BUS.tsiz.width) };
   // A processor splits at a word all but a double word; another master may cross a word, but no double word.
   const isOdd = (start: Start): boolean =>
     isOneBeat(start) && start.tsiz !== undefined && start.tsiz !== 0 && ((start.a ?? 0) & 3) + start.tsiz > 4;
-  const [odd, oddTurned] = [count(starts, isOdd), count(starts.map(turn), isOdd)];
-  const [crossing, crossingTurned] = [starts, starts.map(turn)].map((all) => count(all.filter(isOneBeat), isMisplaced));
-  if (fitsBetter(odd, oddTurned) || fitsBetter(crossing!, crossingTurned!))
+  const [odd, oddReversed] = [count(starts, isOdd), count(starts.map(reverse), isOdd)];
+  const [crossing, crossingReversed] = [starts, starts.map(reverse)].map((all) =>
+    count(all.filter(isOneBeat), isMisplaced),
+  );
+  if (fitsBetter(odd, oddReversed) || fitsBetter(crossing!, crossingReversed!))
     return 'its sizes do not fit their addresses';
   const misfits = (lanesFor: (start: Start) => number): number =>
     count(singles, ({ start, beat }) => {
@@ -148,10 +153,10 @@ function sizeSign(starts: readonly Start[], singles: readonly Single[], bus: Bus
       return floats || (isWrite(start) && (beat.busyLanes & lanes) !== 0 && (beat.busyLanes & ~lanes) !== 0);
     });
   const fits =
-    oddTurned <= odd &&
+    oddReversed <= odd &&
     fitsBetter(
       misfits((start) => lanesOf(start, bus)),
-      misfits((start) => lanesOf(turn(start), bus)),
+      misfits((start) => lanesOf(reverse(start), bus)),
     );
   return fits ? 'its sizes do not fit the lanes that carry data' : undefined;
 }
@@ -176,23 +181,23 @@ function bestMix(bus: BusWidth, misfits: (flip: number) => number): string | und
   return fitsBetter(misfits(0), best!.left) ? best!.remark : undefined;
 }
 
-function laneSign(singles: readonly Single[], bus: BusWidth): string | undefined {
+function laneEvidence(singles: readonly Single[], bus: BusWidth): string | undefined {
   const mix = bestMix(bus, (flip) =>
     count(singles, (single) => missesData(single, mixed(lanesOf(single.start, bus), flip))),
   );
   return mix === undefined ? undefined : `single beats use the wrong lanes${mix}`;
 }
 
-function addressParitySign(starts: readonly Start[]): string | undefined {
+function addressParityEvidence(starts: readonly Start[]): string | undefined {
   const known = starts.filter(({ a, ap }) => a !== undefined && ap !== undefined);
   const wrong = count(known, ({ a, ap }) => wordParity(a!) !== ap);
-  const wrongTurned = count(known, ({ a, ap }) => wordParity(a!) !== reverseBits(ap!, BUS.ap.width));
-  return fitsBetter(wrong, wrongTurned)
+  const wrongReversed = count(known, ({ a, ap }) => wordParity(a!) !== reverseBits(ap!, BUS.ap.width));
+  return fitsBetter(wrong, wrongReversed)
     ? 'it fits the address only backwards (or else the address is reversed)'
     : undefined;
 }
 
-function dataParitySign(events: Events, singles: readonly Single[], bus: BusWidth): string | undefined {
+function dataParityEvidence(events: Events, singles: readonly Single[], bus: BusWidth): string | undefined {
   const used = new Map(singles.map(({ start, beat }) => [beat, lanesOf(start, bus)]));
   const isWrong = (beat: Events[number], flip: number): boolean => {
     if (beat.kind !== 'beat') return false;
@@ -207,15 +212,15 @@ function dataParitySign(events: Events, singles: readonly Single[], bus: BusWidt
 /** Tries each vector the other way round. `addressWidth` counts the low bits of the address that the trace has. */
 export function findReversals({ events }: TransferLog, bus: BusWidth, addressWidth: number): Reversal[] {
   const starts = events.filter((event) => event.kind === 'start');
-  const tt = typeSign(events, bus);
-  const a = addressSign(starts, addressWidth);
+  const tt = typeEvidence(events, bus);
+  const a = addressEvidence(starts, addressWidth);
   // One wrong vector makes those that are judged by it look wrong too.
   const paired = tt || a ? [] : pairUp(events, bus).singles;
   const singles = paired.filter(({ start }) => start.a !== undefined && start.tsiz !== undefined);
-  const tsiz = a ? undefined : sizeSign(starts, singles, bus);
-  const d = tsiz ? undefined : laneSign(singles, bus);
-  const ap = a ? undefined : addressParitySign(starts);
-  const dp = d ? undefined : dataParitySign(events, singles, bus);
+  const tsiz = a ? undefined : sizeEvidence(starts, singles, bus);
+  const d = tsiz ? undefined : laneEvidence(singles, bus);
+  const ap = a ? undefined : addressParityEvidence(starts);
+  const dp = d ? undefined : dataParityEvidence(events, singles, bus);
   return Object.entries({ tt, tsiz, a, ap, d, dp }).flatMap(([name, why]) =>
     why === undefined ? [] : [{ name: name as Reversal['name'], why }],
   );

@@ -4,9 +4,9 @@ import type { PinMap } from '../map/pin-map.js';
 import type { Survey } from './survey.js';
 
 /** A finding about the mode, and how it was found. */
-type Sign<Setting> = readonly [Setting, why: string];
+type Evidence<Setting> = readonly [Setting, why: string];
 
-function widthSign({ tenures }: Survey, { signals }: PinMap): Sign<BusWidth> | undefined {
+function widthEvidence({ tenures }: Survey, { signals }: PinMap): Evidence<BusWidth> | undefined {
   const [fours, eights] = [tenures.get(4) ?? 0, tenures.get(8) ?? 0];
   if (eights > 0 && fours === 0) return [32, 'its bursts have eight beats'];
   if (fours > 0 && eights === 0) return [64, 'its bursts have four beats'];
@@ -14,7 +14,7 @@ function widthSign({ tenures }: Survey, { signals }: PinMap): Sign<BusWidth> | u
 }
 
 /** The 603e takes DRTRY, asserted as reset ends, for its no-DRTRY strap (9.6.2). */
-function drtrySign(survey: Survey): Sign<boolean> | undefined {
+function drtryEvidence(survey: Survey): Evidence<boolean> | undefined {
   const released = survey.quiet.share(BUS.drtry_n) < 1 && survey.running.share(BUS.drtry_n) * survey.running.cycles < 2;
   return survey.drtryInReset && released
     ? [false, 'DRTRY is asserted as reset ends, and not used afterwards']
@@ -24,7 +24,7 @@ function drtrySign(survey: Survey): Sign<boolean> | undefined {
 /** The mode: as the user says, or else the straps, or else the traffic. Notes tell of any guess or disagreement. */
 export function chooseMode(survey: Survey, map: PinMap): { mode: BusMode; notes: string[] } {
   const straps = survey.strappedMode();
-  const [width, drtry] = [widthSign(survey, map), drtrySign(survey)];
+  const [width, drtry] = [widthEvidence(survey, map), drtryEvidence(survey)];
   // With data on DL, eight beats are more likely a fault than a mode.
   const likelyWidth = survey.lowHalfUsed ? 64 : width?.[0];
   const mode = {

@@ -28,11 +28,11 @@ function beginsWithSimulation(capture: Capture, { opening, period = 0 }: Survey)
   return !isFromAnalyser(capture) && opening.time <= 2 * period;
 }
 
-function opensIdle({ writer = '' }: Capture, { opening, firstStir }: Survey): boolean {
-  if (!firstStir || opening.requested || firstStir.cycle < FEWEST_IDLE_CYCLES) return false;
-  if (firstStir.pins & (TS | ABB)) return true;
+function opensIdle({ writer = '' }: Capture, { opening, firstActivity }: Survey): boolean {
+  if (!firstActivity || opening.requested || firstActivity.cycle < FEWEST_IDLE_CYCLES) return false;
+  if (firstActivity.pins & (TS | ABB)) return true;
   // An answer before any TS suggests a cut; in a simulator's own dump, a fault is likelier, unless a master goes along.
-  return SIMULATORS.test(writer) && (firstStir.pins & DBB) === 0;
+  return SIMULATORS.test(writer) && (firstActivity.pins & DBB) === 0;
 }
 
 /** Without a reset, the pins cannot prove that no data is owed; but nothing comes before a simulation's time 0. */

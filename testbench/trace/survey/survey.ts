@@ -71,7 +71,7 @@ export class Survey implements SampleListener {
   /** The time of the first sample, and whether a master wanted the bus in it. */
   readonly opening = { time: 0, requested: false };
   /** The first cycle that shows a tenure, and the pins that show it. */
-  firstStir: { readonly cycle: number; readonly pins: number } | undefined;
+  firstActivity: { readonly cycle: number; readonly pins: number } | undefined;
   #previous = 0;
   #previousGrants = 0;
   #previousTime = 0;
@@ -85,7 +85,7 @@ export class Survey implements SampleListener {
     const resetting = (low & HRESET) !== 0;
     if (cycle === 0) this.beganInReset = resetting;
     else this.period = time - this.#previousTime;
-    if (!this.firstStir) this.#watchOpening(bus, cycle, time);
+    if (!this.firstActivity) this.#watchOpening(bus, cycle, time);
     if (fell & TS) this.#firstStart = Math.min(this.#firstStart, cycle);
     if (this.starts.all === 0) this.#watchStraps(low, cores);
     if (resetting) {
@@ -121,7 +121,7 @@ export class Survey implements SampleListener {
       this.opening.requested = ((bus.arbitration.low >>> MASTER_SHIFT.br) & 0xff) !== 0;
     }
     const pins = bus.control.low & TENURE_PINS;
-    if (pins !== 0) this.firstStir = { cycle, pins };
+    if (pins !== 0) this.firstActivity = { cycle, pins };
   }
 
   #watchStraps(low: number, cores: Sample['cores']): void {

@@ -22,7 +22,7 @@ interface OpenWait {
   readonly usual: number;
 }
 
-/** Weighs the traffic of a trace: what completed, what was left waiting, and what came before any TS. */
+/** Follows the traffic of a trace: what completed, what was left waiting, and what came before any TS. */
 export class TrafficWatch {
   readonly #setup: BusSetup;
   #cycle = -1;
@@ -34,7 +34,7 @@ export class TrafficWatch {
   /** The cycle since which some master has asked for the bus with no TS or BG for anyone; -1 if none asks. */
   #askingSince = -1;
   /** The first transaction since the last beat that the checker closed without any data, as it may without DBB. */
-  #givenUp: { readonly id: number; readonly since: number } | undefined;
+  #closedWithoutData: { readonly id: number; readonly since: number } | undefined;
   #openWait: OpenWait | undefined;
   #beforeFirstStart = true;
   #firstStop = Infinity;
@@ -49,7 +49,7 @@ export class TrafficWatch {
     const arbitration = bus.arbitration.low;
     this.#cycle = cycle;
     if (low & (TA | TEA)) this.#lastBeat = cycle;
-    if (low & (TA | TEA | HRESET)) this.#givenUp = undefined;
+    if (low & (TA | TEA | HRESET)) this.#closedWithoutData = undefined;
     const asking = (arbitration >>> MASTER_SHIFT.br) & 0xff && !((arbitration >>> MASTER_SHIFT.bg) & 0xff);
     if (asking && !(low & (TS | HRESET))) {
       if (this.#askingSince < 0) this.#askingSince = cycle;
@@ -71,7 +71,7 @@ export class TrafficWatch {
     if (needsData) this.#needData++;
     if (outcome === 'reset') return;
     if (outcome === 'ok' && needsData && this.#lastBeat < start) {
-      this.#givenUp ??= { id, since: aack ?? start };
+      this.#closedWithoutData ??= { id, since: aack ?? start };
       return;
     }
     if (outcome !== 'open') {
@@ -87,7 +87,7 @@ export class TrafficWatch {
     }
   }
 
-  /** The recording stops, at a gap or for good. */
+  /** The recording stops, at a gap or at its end. */
   stop(): void {
     this.#firstStop = Math.min(this.#firstStop, this.#cycle);
     if (this.#askingSince >= 0 && this.#setup.signals.has('bg0_n')) {
@@ -100,11 +100,11 @@ export class TrafficWatch {
         usual,
       });
     }
-    if (this.#givenUp) {
-      const [who, cycles] = [`transaction ${this.#givenUp.id}`, this.#cycle - this.#givenUp.since];
+    if (this.#closedWithoutData) {
+      const [who, cycles] = [`transaction ${this.#closedWithoutData.id}`, this.#cycle - this.#closedWithoutData.since];
       this.#leftOpen({ who, what: 'its data', limit: 'ta', cycles, usual: this.#longest });
     }
-    this.#givenUp = undefined;
+    this.#closedWithoutData = undefined;
     this.#askingSince = -1;
     this.#beforeFirstStart = true;
   }
@@ -112,17 +112,18 @@ export class TrafficWatch {
   /** Why the traffic is too thin for a pass. */
   doubts({ evidence, transactions, waived }: Report, limits: Limits): Doubt[] {
     const { total, retried, reset, open } = transactions;
-    const fates = Object.entries({ retried, 'cut by reset': reset, 'left unfinished': open })
+    const outcomes = Object.entries({ retried, 'cut by reset': reset, 'left unfinished': open })
       .filter(([, count]) => count > 0)
-      .map(([fate, count]) => `${figure(count)} ${fate}`)
+      .map(([outcome, count]) => `${figure(count)} ${outcome}`)
       .join(', ');
-    const cure = 'Record until one completes, or check that TA, AACK and ARTRY are matched rightly (g2bus map, --map).';
+    const remedy =
+      'Record until one completes, or check that TA, AACK and ARTRY are matched rightly (g2bus map, --map).';
     const wait = this.#openWait;
     let text: string | undefined;
     if (evidence.completed === 0) {
-      text = `no transaction completed: ${figure(total)} began (${fates}). ${cure}`;
+      text = `no transaction completed: ${figure(total)} began (${outcomes}). ${remedy}`;
     } else if (this.#needData > 0 && this.#movedData === 0) {
-      text = `no transaction with data completed: ${figure(this.#needData)} began, and none had its data to the end. ${cure}`;
+      text = `no transaction with data completed: ${figure(this.#needData)} began, and none had its data to the end. ${remedy}`;
     } else if (wait && wait.cycles > limits[wait.limit] && waived === 0) {
       text = `${describeWait(wait)} That is past the limit of ${limits[wait.limit]}. If so long a wait is normal, raise it with --limit ${wait.limit}=N.`;
     }

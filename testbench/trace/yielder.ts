@@ -3,7 +3,7 @@ import { setImmediate } from 'node:timers/promises';
 const STEPS_BETWEEN_PAUSES = 4096;
 
 /** Lets the event loop turn during long work, since Node handles SIGINT and SIGTERM only then. */
-export class Pace {
+export class Yielder {
   #steps = 0;
 
   async each<Item>(items: Iterable<Item>, visit: (item: Item) => void): Promise<void> {

@@ -8,7 +8,7 @@ import { type CoreLink, coreLinks, isCoreEnable, strapTies } from './exchange/co
 import { RtlPart } from './exchange/rtl-part.js';
 import { type Wiring, wire } from './exchange/wiring.js';
 import { parseInteger, type RtlOptions, type RtlSettings, rtlSettings } from './options.js';
-import { type Match, namesOf } from './ports/match.js';
+import { type Match, namesOf, withoutMatches } from './ports/match.js';
 import { matchPorts } from './ports/port-match.js';
 import { corePinNamed, idlesHigh } from './ports/port-names.js';
 import { Roles } from './ports/roles.js';
@@ -43,12 +43,9 @@ export async function compileRtl(options: RtlOptions, system: SystemOptions): Pr
   const { ports } = elaboration;
   const found = matchPorts(top, ports, map, Object.keys(tie));
   const matches = found.filter((match) => !isCoreEnable(match));
-  const unmatched = ports.filter((port) => !matches.some((match) => match.port === port));
+  const unmatched = withoutMatches(ports, matches);
   const unrecognised = unmatched.filter(({ name }) => !Object.hasOwn(tie, name) && map.ports?.[name] !== null);
-  const links = coreLinks(
-    found.filter(isCoreEnable),
-    unrecognised.filter((port) => !found.some((m) => m.port === port)),
-  );
+  const links = coreLinks(found.filter(isCoreEnable), withoutMatches(unrecognised, found));
   const roles = new Roles(matches);
   const mode = { bus: system.bus ?? 64, drtry: system.drtry ?? true };
   roles.check(top, mode, unrecognised);
@@ -134,15 +131,9 @@ export class Rtl {
   /** Powers the design up on a new bench. */
   start(options: BenchOptions = {}, onOutput?: SimulationOptions['onOutput']): CosimBench {
     const { settings, build, wiring, links } = this.#compiled;
-    const { ownMaster, tiedGrants } = this.plan;
     const simulation = build({ hangSeconds: settings.hangSeconds, onOutput: onOutput ?? settings.onOutput });
     try {
-      const part = new RtlPart(simulation, wiring, {
-        name: this.top,
-        roles: this.roles,
-        master: ownMaster,
-        tiedGrants,
-      });
+      const part = new RtlPart(simulation, wiring, this.top, this.roles, this.plan);
       this.#tieOff(part);
       this.#powerUp(part);
       return new CosimBench({ ...options, ...this.system }, this.plan, part, links);

@@ -94,13 +94,8 @@ export class SystemPlan {
 
   #sides(): Side[] {
     const roles = this.#roles;
-    const plays = {
-      slave: roles.slave,
-      arbiter: roles.arbiter,
-      master: roles.master,
-      snooper: roles.drives('artry'),
-    };
-    return (['slave', 'arbiter', 'master', 'snooper'] as const).filter((side) => plays[side]);
+    const sides = (['slave', 'arbiter', 'master'] as const).filter((side) => roles[side]);
+    return roles.drives('artry') ? [...sides, 'snooper'] : sides;
   }
 
   #arbiter(given: BenchOptions['arbiter'] = {}): BenchOptions['arbiter'] {

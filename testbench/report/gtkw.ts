@@ -58,7 +58,7 @@ function traceOf({ name, path, bits, raw }: DumpedSignal): SaveFileTrace {
 }
 
 /** The manual's groups, with the pins of each in the manual's order. */
-function grouped(signals: readonly DumpedSignal[], prefix: string, closed: boolean): SaveFileGroup[] {
+function manualGroups(signals: readonly DumpedSignal[], prefix: string, closed: boolean): SaveFileGroup[] {
   const groupOf = ({ name }: DumpedSignal): string =>
     /^(core_)?(sysclk|hreset(_n)?)$/.test(name) ? CLOCK_AND_RESET : (pinOf(name)?.group ?? CLOCK_AND_RESET);
   const rank = ({ name }: DumpedSignal): number => (name.endsWith('sysclk') ? -1 : PINS.indexOf(pinOf(name)!));
@@ -75,11 +75,11 @@ function grouped(signals: readonly DumpedSignal[], prefix: string, closed: boole
 function groupsOf(signals: readonly DumpedSignal[], { masters }: BusSetup): SaveFileGroup[] {
   const isCorePin = ({ name }: DumpedSignal): boolean => name.startsWith('core_');
   const wires = signals.filter((signal) => !isCorePin(signal));
-  const bus = grouped(wires, '', false);
+  const bus = manualGroups(wires, '', false);
   // The cores' pins are folded away, unless they are all that the dump has.
   const folded = bus.some(({ name }) => name !== CLOCK_AND_RESET);
   const cores = masters.flatMap(({ name }, n) =>
-    grouped(
+    manualGroups(
       signals.filter((signal) => isCorePin(signal) && (signal.master ?? 0) === n),
       `${name}: `,
       folded,

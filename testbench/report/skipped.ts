@@ -1,3 +1,4 @@
+import { grouped } from '../../waves/grouping.js';
 import { counted } from '../../waves/text/layout.js';
 import type { Report } from '../check/results.js';
 
@@ -10,12 +11,13 @@ function mainReason(why: string): string {
 }
 
 /** The rules that could not be checked, by reason. */
-export function skippedByReason({ skipped }: Report): [why: string, rules: string[]][] {
-  const reasons = [...new Set(skipped.map(({ why }) => mainReason(why)))];
-  return reasons.map((reason) => [
-    reason,
-    skipped.filter(({ why }) => mainReason(why) === reason).map(({ rule }) => rule),
-  ]);
+export function skippedByReason({ skipped }: Pick<Report, 'skipped'>): [why: string, rules: string[]][] {
+  return [...grouped(skipped, ({ why }) => mainReason(why))].map(([why, all]) => [why, all.map(({ rule }) => rule)]);
+}
+
+/** A line for each reason, which names its rules. */
+export function skippedInFull(report: Pick<Report, 'skipped'>): string[] {
+  return skippedByReason(report).map(([why, rules]) => `Skipped (${why}): ${rules.join(', ')}`);
 }
 
 /** What a source would have to add, given one of a rule's reasons, such as `no ARTRY pin`. */
@@ -33,19 +35,11 @@ function remedyFor(reason: string): string {
  */
 export function skippedInShort(report: Report): string[] {
   const lacking = report.skipped.filter(({ why }) => why.startsWith('no '));
-  const wanted = new Map<string, number>();
-  for (const remedy of lacking.flatMap(({ why }) => why.split(/, (?=no )/).map(remedyFor))) {
-    wanted.set(remedy, (wanted.get(remedy) ?? 0) + 1);
-  }
+  const inPart = skippedInFull({ skipped: report.skipped.filter((entry) => !lacking.includes(entry)) });
+  if (lacking.length === 0) return inPart;
+  const reasons = lacking.flatMap(({ why }) => why.split(/, (?=no )/));
   const isPin = (remedy: string): number => Number(/^[A-Z]+$/.test(remedy));
-  const remedies = [...wanted].sort(([a, m], [b, n]) => isPin(b) - isPin(a) || n - m).map(([remedy]) => remedy);
-  const inPart = skippedByReason({ ...report, skipped: report.skipped.filter((entry) => !lacking.includes(entry)) });
-  return [
-    ...(lacking.length > 0
-      ? [
-          `Skipped ${counted(lacking.length, 'rule')} (--list-skipped names them). To check them, add ${remedies.join(', ')}.`,
-        ]
-      : []),
-    ...inPart.map(([why, rules]) => `Skipped (${why}): ${rules.join(', ')}`),
-  ];
+  const wanted = [...grouped(reasons, remedyFor)].sort(([a, m], [b, n]) => isPin(b) - isPin(a) || n.length - m.length);
+  const advice = `To check them, add ${wanted.map(([remedy]) => remedy).join(', ')}.`;
+  return [`Skipped ${counted(lacking.length, 'rule')} (--list-skipped names them). ${advice}`, ...inPart];
 }

@@ -1,4 +1,5 @@
 import { hex } from '../../model/protocol/hex.js';
+import { grouped } from '../../waves/grouping.js';
 import { counted, figure } from '../../waves/text/layout.js';
 import { untestedRanges } from '../check/evidence.js';
 import type { CoverageSummary, Evidence, RangeEvidence, Report, RuleTally, Violation } from '../check/results.js';
@@ -15,8 +16,7 @@ export interface RuleGroup {
 
 /** Errors before warnings, and each in order of first appearance, since the first fault tends to explain the rest. */
 export function groupByRule({ violations, tallies }: Pick<Report, 'violations' | 'tallies'>): RuleGroup[] {
-  const groups = [...new Set(violations.map(({ rule }) => rule))].map((rule) => {
-    const [first, ...repeats] = violations.filter((violation) => violation.rule === rule);
+  const groups = [...grouped(violations, ({ rule }) => rule)].map(([rule, [first, ...repeats]]) => {
     const count = tallies.find((tally) => tally.rule === rule)?.count ?? 0;
     return { first: first!, repeats, count: Math.max(count, repeats.length + 1) };
   });
@@ -42,13 +42,8 @@ export interface CoverageGroup extends CoverageSummary {
 }
 
 export function coverageGroups({ bins }: Pick<CoverageSummary, 'bins'>): CoverageGroup[] {
-  const groups = new Map<string, [string, number][]>();
-  for (const [bin, hits] of Object.entries(bins)) {
-    const name = bin.split('.')[0]!;
-    if (!groups.has(name)) groups.set(name, []);
-    groups.get(name)!.push([bin.slice(name.length + 1) || name, hits]);
-  }
-  return [...groups].map(([name, own]) => {
+  return [...grouped(Object.entries(bins), ([bin]) => bin.split('.')[0]!)].map(([name, members]) => {
+    const own = members.map(([bin, hits]) => [bin.slice(name.length + 1) || name, hits] as const);
     const missed = own.flatMap(([bin, hits]) => (hits === 0 ? [bin] : []));
     return { name, hit: own.length - missed.length, total: own.length, missed, bins: Object.fromEntries(own) };
   });

@@ -7,7 +7,7 @@ import type { Report, Violation } from '../check/results.js';
 import { mismatchLines } from './data-rows.js';
 import { excerptRows } from './excerpt-rows.js';
 import { type Findings, passed, type TestResult } from './findings.js';
-import { skippedByReason, skippedInShort } from './skipped.js';
+import { skippedInFull, skippedInShort } from './skipped.js';
 import {
   coverageSentence,
   evidenceLines,
@@ -104,9 +104,7 @@ function uncheckedLines(report: Report, { width, listSkipped }: TerminalStyle): 
   const waived = report.tallies.filter(({ severity }) => severity === 'waived');
   const hanging = (text: string): string[] =>
     wrap(printable(text), width - INDENT.length).map((line, n) => (n === 0 ? line : INDENT + line));
-  const skipped = listSkipped
-    ? skippedByReason(report).map(([why, rules]) => `Skipped (${why}): ${rules.join(', ')}`)
-    : skippedInShort(report);
+  const skipped = listSkipped ? skippedInFull(report) : skippedInShort(report);
   return [...skipped.flatMap(hanging), ...waived.map(waivedSentence)];
 }
 

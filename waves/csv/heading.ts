@@ -24,9 +24,9 @@ const RADIX_IN_NAME = /\s*[[(](hex|hexadecimal|dec|decimal|bin|binary|oct|octal)
 
 /** A comma comes last, since it may be a decimal mark. */
 function findSeparator(rows: readonly string[]): string {
-  const parts = (separator: string) =>
+  const splits = (separator: string) =>
     rows.filter((row) => splitRow(row, separator).length > 1).length > rows.length / 2;
-  return ['\t', ';'].find(parts) ?? ',';
+  return ['\t', ';'].find(splits) ?? ',';
 }
 
 /** The rows above the headings, such as a title: they have fewer cells than the table. */

@@ -78,7 +78,7 @@ export class RowSpacer {
   }
 
   #judge(axis: Axis, clocks: number, fromCell: string, before: readonly string[]): number | 'gap' {
-    const { error, unitInDoubt, changesOnly, resting, countsEdges } = this.#spacing;
+    const { error, unitInDoubt, changesOnly, idle, countsEdges } = this.#spacing;
     const refuse = (verb: string, remedy: string): number => {
       if (this.#use === 'preview') return 0;
       const move = `${verb} from ${quoted(fromCell.trim())} to ${quoted(this.#cell.trim())}`;
@@ -105,8 +105,8 @@ export class RowSpacer {
       return refuse('jumps', `, and nothing shows how long a clock is. ${remedy}`);
     }
     if (!this.#given && !changesOnly) {
-      const atRest = [...resting].every(([column, level]) => before[column]?.trim() === level);
-      if (!atRest || clocks > MOST_HELD_UNASKED) {
+      const isIdle = [...idle].every(([column, level]) => before[column]?.trim() === level);
+      if (!isIdle || clocks > MOST_HELD_UNASKED) {
         return refuse('jumps', `, though elsewhere the table has a row for every clock. ${CHOICE}`);
       }
     }

@@ -14,7 +14,7 @@ export interface Notation {
 }
 
 /** A column and its first cells. */
-export interface SampledColumn {
+export interface ColumnStart {
   readonly name: string;
   /** By its heading or its name, and not for lack of either. */
   readonly sized: boolean;
@@ -74,7 +74,7 @@ function fitted(bits: string, width: number): string | undefined {
   return bits === '' || bits.slice(0, -width).includes('1') ? undefined : bits.slice(-width);
 }
 
-function evidenceOf({ cells, width }: SampledColumn): Evidence {
+function evidenceOf({ cells, width }: ColumnStart): Evidence {
   if (width === 1) return 'binary';
   const known = [...new Set(cells.map((cell) => cell.toLowerCase()))].filter((cell) => !/^[xz]*$/.test(cell));
   const isBits = (cell: string) => cell.length === width && /^[01xz]+$/.test(cell);
@@ -92,7 +92,7 @@ function evidenceOf({ cells, width }: SampledColumn): Evidence {
 }
 
 /** Gives the columns that do not show their radix the one that the rest of the table shows. */
-export function chooseNotations(columns: readonly SampledColumn[], given: Radix | undefined): Notation[] {
+export function chooseNotations(columns: readonly ColumnStart[], given: Radix | undefined): Notation[] {
   const declared = columns.map(({ radixWord }) => DECLARED.find(([form]) => form.test(radixWord))?.[1]);
   const evidence = columns.map((column, n) =>
     declared[n] || UNREADABLE.test(column.radixWord) ? undefined : evidenceOf(column),

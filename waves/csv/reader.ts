@@ -9,8 +9,8 @@ import { isComment, LINE_END, RowSplitter, withoutPoint } from './rows.js';
 import { stepOf } from './time.js';
 
 /** How much of a file decides its columns' widths and radixes, and the spacing of its rows. */
-const SAMPLED_BYTES = 1 << 20;
-const SAMPLED_LINES = 2000;
+const LAYOUT_BYTES = 1 << 20;
+const LAYOUT_LINES = 2000;
 const ADVICE = 'Mend the row, or export the capture again.';
 
 /** Gives the rows of a CSV to a sampler, each as one step. */
@@ -202,8 +202,8 @@ class RowScanner {
 /** Opens a logic analyser's table: a column for each bit or bus, and a row for each sample or change. */
 export async function openCsv(source: TextSource, guessWidth: WidthGuess, table: TableOptions): Promise<Capture> {
   const { name, size } = source.bytes;
-  const start = await head(source.read(), SAMPLED_BYTES);
-  const lines = start.toString('utf8', 0, SAMPLED_BYTES).split(LINE_END, SAMPLED_LINES);
+  const start = await head(source.read(), LAYOUT_BYTES);
+  const lines = start.toString('utf8', 0, LAYOUT_BYTES).split(LINE_END, LAYOUT_LINES);
   // The last line may be a part of one.
   const layout = readLayout(name, lines.length > 2 ? lines.slice(0, -1) : lines, guessWidth, table);
   const { evenRows, clockedBy, hasClock } = layout.spacing;

@@ -13,7 +13,7 @@ export interface BitColumn {
 /** The first rows of a table, in runs with no gap. */
 export type Runs = readonly (readonly (readonly string[])[])[];
 
-export interface SampledTable {
+export interface TableStart {
   readonly analyser: Analyser | undefined;
   readonly runs: Runs;
   readonly axes: readonly Axis[];
@@ -35,7 +35,7 @@ export interface Spacing {
   /** It has a row only where a signal changes, or nearly so. */
   readonly changesOnly: boolean;
   /** The level that each pin has most of the time, by column. */
-  readonly resting: ReadonlyMap<number, string>;
+  readonly idle: ReadonlyMap<number, string>;
   /** SignalTap's own clock, if it is shown. A sample is then two rows, and the first has this level. */
   readonly sampleClock: { readonly column: number; readonly name: string; readonly level: string } | undefined;
   /** A column may be the bus clock. */
@@ -81,16 +81,11 @@ function pulsesOf(runs: Runs, column: number, axis: Axis | undefined): [low: num
 }
 
 /** SignalTap's clock changes in every row, and all else only with one of its edges. */
-function findSampleClock({ runs, bits, signals }: SampledTable): Spacing['sampleClock'] {
+function findSampleClock({ runs, bits, signals }: TableStart): Spacing['sampleClock'] {
   const pairs = runs.flatMap((rows) => rows.slice(1).map((row, n) => [rows[n]!, row] as const));
   for (const { column, name, pin } of bits) {
-    if (
-      pin ||
-      DIVIDED_CLOCK_NAME.test(name) ||
-      pairs.length < 4 ||
-      pairs.some(([before, row]) => before[column] === row[column])
-    )
-      continue;
+    const toggles = pairs.length >= 4 && pairs.every(([before, row]) => before[column] !== row[column]);
+    if (pin || DIVIDED_CLOCK_NAME.test(name) || !toggles) continue;
     const moved = pairs.filter(([before, row]) => signals.some((one) => one !== column && before[one] !== row[one]));
     const [level = runs[0]![0]![column]!, other] = new Set(moved.map(([, row]) => row[column]!));
     if (other === undefined) return { column, name, level };
@@ -124,8 +119,8 @@ function findClocks(
   runs: Runs,
   bits: readonly BitColumn[],
   axis: Axis | undefined,
-): (BitColumn & { paces: boolean })[] {
-  const studied = bits.map((bit) => ({ bit, pulses: pulsesOf(runs, bit.column, axis) }));
+): (BitColumn & { fitsPins: boolean })[] {
+  const measured = bits.map((bit) => ({ bit, pulses: pulsesOf(runs, bit.column, axis) }));
   const regular = (lengths: readonly number[]) => {
     const usual = median(lengths);
     return (
@@ -133,13 +128,13 @@ function findClocks(
     );
   };
   const known = bits.some(({ pin }) => pin);
-  return studied.flatMap(({ bit, pulses: [low, high] }) => {
+  return measured.flatMap(({ bit, pulses: [low, high] }) => {
     const named = CLOCK_NAME.test(bit.name);
     if (bit.pin || !(named ? low.length > 0 && high.length > 0 : regular(low) && regular(high))) return [];
-    const pins = studied.filter((other) => (known ? other.bit.pin : other.bit !== bit));
+    const pins = measured.filter((other) => (known ? other.bit.pin : other.bit !== bit));
     const shortest = least(pins.flatMap(({ pulses }) => pulses.filter((one) => one.length > 0).map(median)));
-    const paces = shortest >= (1 - TOLERANCE) * (median(low) + median(high));
-    return named || paces ? [{ ...bit, paces: paces && shortest < Infinity }] : [];
+    const fitsPins = shortest >= (1 - TOLERANCE) * (median(low) + median(high));
+    return named || fitsPins ? [{ ...bit, fitsPins: fitsPins && shortest < Infinity }] : [];
   });
 }
 
@@ -149,7 +144,7 @@ function idleLevels(runs: Runs, pins: readonly BitColumn[]): Map<number, string>
   return new Map(pins.map(({ column }) => [column, 2 * highs(column) >= rows.length ? '1' : '0']));
 }
 
-export function measureSpacing(table: SampledTable): Spacing {
+export function measureSpacing(table: TableStart): Spacing {
   const { analyser, bits, signals } = table;
   const sampleClock = analyser === 'signaltap' ? findSampleClock(table) : undefined;
   const runs = sampleClock
@@ -164,7 +159,8 @@ export function measureSpacing(table: SampledTable): Spacing {
   const pins = bits.some(({ pin }) => pin) ? bits.filter(({ pin }) => pin) : bits;
 
   // A table that counts cycles has a row for each, unless the bus clock itself is seen to take several.
-  const overruled = (clock: (typeof clocks)[number]) => repeats || (clock.paces && PLAIN_CLOCK_NAME.test(clock.name));
+  const overruled = (clock: (typeof clocks)[number]) =>
+    repeats || (clock.fitsPins && PLAIN_CLOCK_NAME.test(clock.name));
   const hasClock = !analyser && (axis?.kind === 'cycle' ? clocks.some(overruled) : clocks.length > 0);
   // A clock that is still in the first rows may start later.
   const counts = axis?.kind === 'cycle' || (axis?.kind === 'count' && !bits.some(({ name }) => CLOCK_NAME.test(name)));
@@ -181,7 +177,7 @@ export function measureSpacing(table: SampledTable): Spacing {
     error,
     unitInDoubt: uneven > 0 && !analyser && axis?.kind !== 'cycle' && pins.filter(pulsesForOneUnit).length < 2,
     changesOnly: unchanged.length <= Math.max(uneven, 1),
-    resting: idleLevels(runs, pins),
+    idle: idleLevels(runs, pins),
     sampleClock,
     hasClock,
     countsEdges: hasClock && repeats && axis?.kind === 'cycle',

@@ -27,10 +27,8 @@ export interface OwnMaster {
   readonly seesDataBusy: boolean;
 }
 
-interface RtlPartOptions {
-  readonly name: string;
-  readonly roles: Roles;
-  readonly master: OwnMaster | undefined;
+interface Arbitration {
+  readonly ownMaster: OwnMaster | undefined;
   /** Bits of the arbitration word that are tied asserted. */
   readonly tiedGrants: number;
 }
@@ -53,7 +51,8 @@ export class RtlPart implements Part {
   readonly #activeWords: number;
   #inFirstReset = true;
 
-  constructor(simulation: Simulation, wiring: Wiring, { name, roles, master, tiedGrants }: RtlPartOptions) {
+  constructor(simulation: Simulation, wiring: Wiring, name: string, roles: Roles, plan: Arbitration) {
+    const { ownMaster: master, tiedGrants } = plan;
     const exchange = new BusExchange(simulation, wiring);
     this.name = name;
     this.signals = new Map(

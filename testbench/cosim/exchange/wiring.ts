@@ -1,7 +1,7 @@
 import { BUS, BUS_SIGNALS, type BusSignal, MASTERS, WORD } from '../../../model/signals/bus-signals.js';
 import { type Field, field } from '../../../model/signals/wires.js';
 import { InputError } from '../../../waves/files/input-error.js';
-import { grouped } from '../../trace/grouping.js';
+import { grouped } from '../../../waves/grouping.js';
 import { widthOfStem } from '../../trace/names/pin-names.js';
 import { enableFor } from '../ports/enables.js';
 import type { Match } from '../ports/match.js';
@@ -121,7 +121,6 @@ function netOf(top: string, connections: readonly Connection[]): Net {
     pulledUp: signal.active === 'low',
     sinks: sinks.map(({ slice, match }) => ({ ...slice, loop: !match.fromCore })),
     source,
-    enable: undefined,
   };
 }
 
@@ -144,14 +143,8 @@ function sidebandNets({ port, fields }: SidebandPort): Net[] {
   return fields.map(({ word, shift, width }, n) => {
     const slice = { port, low: 32 * n, width, inverted: false, reversed: false };
     const sinks = port.direction === 'output' ? [] : [{ ...slice, loop: false }];
-    return {
-      word,
-      shift,
-      pulledUp: false,
-      sinks,
-      source: port.direction === 'input' ? undefined : slice,
-      enable: undefined,
-    };
+    const source = port.direction === 'input' ? undefined : slice;
+    return { word, shift, pulledUp: false, sinks, source };
   });
 }
 

@@ -19,3 +19,7 @@ export interface Match {
 export function namesOf(ports: readonly RtlPort[]): string {
   return ports.map(({ name }) => name).join(', ');
 }
+
+export function withoutMatches(ports: readonly RtlPort[], matches: readonly Match[]): RtlPort[] {
+  return ports.filter((port) => !matches.some((match) => match.port === port));
+}

@@ -6,7 +6,7 @@ import { findClocks, findResets } from '../../trace/names/clock-reset-names.js';
 import { type BusPin, findBusPins, isPerMaster, readings, stemsOf, widthOfStem } from '../../trace/names/pin-names.js';
 import type { RtlPort } from '../simulators/simulator.js';
 import { oneEnablePerPin, refuseUnmatchedEnables } from './enables.js';
-import { type Match, namesOf } from './match.js';
+import { type Match, namesOf, withoutMatches } from './match.js';
 import { refuseNearPorts } from './near-ports.js';
 import type { PortMap, PortTarget } from './port-map.js';
 
@@ -93,7 +93,7 @@ function matchByName(
   const isNew = (match: Match, others: readonly Match[]): boolean => !others.some((other) => samePin(match, other));
   const all = pins.map((pin) => ({ pin, match: matchOf(pin.wire, pin) })).filter(({ match }) => isNew(match, taken));
   const matches = all.filter(({ pin, match }) => pin.bit !== undefined || fitsWhole(match)).map(({ match }) => match);
-  for (const port of ports.filter((candidate) => !matches.some((match) => match.port === candidate))) {
+  for (const port of withoutMatches(ports, matches)) {
     const reading = readName(port.name, best.pattern);
     const misfit = reading && matchOf(port, reading);
     if (!misfit || !isNew(misfit, [...taken, ...matches])) continue;
@@ -148,9 +148,9 @@ export function matchPorts(top: string, ports: readonly RtlPort[], map: PortMap,
     (port) => !given.has(port.name) && !tied.includes(port.name) && (hasParity || !isParity(port)),
   );
   const { pattern, matches } = matchByName(top, rest, byMap);
-  const inputs = rest.filter((port) => port.direction === 'input' && !matches.some((match) => match.port === port));
+  const inputs = withoutMatches(rest, matches).filter(({ direction }) => direction === 'input');
   const all = [...byMap, ...matches, ...clockAndReset(top, inputs, pattern, byMap)];
-  const unrecognised = rest.filter((port) => !all.some((match) => match.port === port));
+  const unrecognised = withoutMatches(rest, all);
   refuseNearPorts(top, pattern, all, unrecognised, hasParity);
   refuseUnmatchedEnables(top, pattern, all, unrecognised);
   return all;

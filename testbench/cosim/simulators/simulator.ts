@@ -42,7 +42,7 @@ export interface Net {
   /** The output or inout that is read back. */
   readonly source: PortSlice | undefined;
   /** While this bit is low, `source` floats. */
-  readonly enable: PortSlice | undefined;
+  readonly enable?: PortSlice;
 }
 
 /** How the top module is wired to the exchange. */

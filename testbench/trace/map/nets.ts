@@ -1,5 +1,5 @@
 import { splitRange, type Tap, type Variable } from '../../../waves/capture/capture.js';
-import { addTo } from '../grouping.js';
+import { addTo } from '../../../waves/grouping.js';
 import { QUARTUS_TAIL, splitHierarchy } from '../names/pin-names.js';
 import type { Yielder } from '../yielder.js';
 

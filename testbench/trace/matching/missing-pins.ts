@@ -1,7 +1,7 @@
 import { ARBITRATION_STEMS, BUS_SIGNALS } from '../../../model/signals/bus-signals.js';
 import { InputError } from '../../../waves/files/input-error.js';
+import { grouped } from '../../../waves/grouping.js';
 import { printable } from '../../../waves/text/printable.js';
-import { grouped } from '../grouping.js';
 import { type Net, nameFrom, wireKey } from '../map/nets.js';
 import type { PinMap } from '../map/pin-map.js';
 import { HANDSHAKE_STEMS } from '../names/near-names.js';

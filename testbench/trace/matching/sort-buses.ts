@@ -1,4 +1,4 @@
-import { addTo, DisjointSets, grouped } from '../grouping.js';
+import { addTo, DisjointSets, grouped } from '../../../waves/grouping.js';
 import { type Bit, outerScopes, wireKey } from '../map/nets.js';
 import { stemsOf } from '../names/pin-names.js';
 import type { Yielder } from '../yielder.js';

@@ -1,6 +1,6 @@
 import { ARBITRATION_STEMS, stemOf } from '../../../model/signals/bus-signals.js';
 import type { Capture } from '../../../waves/capture/capture.js';
-import { grouped } from '../grouping.js';
+import { grouped } from '../../../waves/grouping.js';
 import { isWithin, type Net, type NetIndex, outerScopes, wireKey } from '../map/nets.js';
 import { isParty, isUnmistakable, type NearName, NearNames } from '../names/near-names.js';
 import { type BusPin, isPerMaster, plainName, widthOfStem } from '../names/pin-names.js';

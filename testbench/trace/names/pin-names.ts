@@ -1,6 +1,6 @@
 import { BUS, MASTER_SHIFT, MASTERS, MAX_MASTERS } from '../../../model/signals/bus-signals.js';
 import { isPinName, type PinName, pinInfo } from '../../../model/signals/pin-table.js';
-import { addTo, grouped } from '../grouping.js';
+import { addTo, grouped } from '../../../waves/grouping.js';
 import { type Marks, type Role, readLead, readMarks, readMarksAfterSuffix } from './name-marks.js';
 
 /** A variable of a trace or a port of a design. The name has no range, but may end in one index: `a[3]`. */

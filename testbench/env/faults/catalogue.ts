@@ -45,7 +45,7 @@ export const NOT_INJECTABLE: Readonly<Record<string, readonly string[]>> = {
     'strap-unknown', 'strap-changed', 'tre-changed', 'test-pin-changed', 'pll-changed', 'pll-code', 'svr-format',
     'sideband-unknown', 'mcp-short', 'sreset-short', 'ckstp-in-short', 'ckstp-in-released',
   ],
-  'it applies only to a trace': ['no-tracker', 'hreset-short', 'strap-setup', 'strap-mode-mismatch'],
+  'it applies only to a trace': ['no-traffic', 'hreset-short', 'strap-setup', 'strap-mode-mismatch'],
   "it is about a test's own expectations": ['expected-value'],
 };
 

@@ -116,7 +116,7 @@ export class Injector implements FaultDriver {
     if (due === 'end') this.#all[this.#current]!.injection.cycle = tracker.cycle;
     const missed = this.#all.find(({ injection }) => injection.cycle === undefined || injection.cycle > tracker.cycle);
     if (!missed) return;
-    const { rule, awaits = 'more tracker' } = missed.fault;
+    const { rule, awaits = 'more traffic' } = missed.fault;
     missed.injection.cycle = undefined;
     env.observer.raise(
       'expected-value',

@@ -6,14 +6,15 @@ import { withUntestedRanges } from './evidence.js';
 import { differenceSentence, firstWrongAddress } from './memory/mismatch.js';
 import { MemoryScoreboard } from './memory/scoreboard.js';
 import { NEVER } from './monitor/edge.js';
-import { type Channel, type EventName, Found } from './monitor/events.js';
+import type { Channel, Events } from './monitor/events.js';
 import { Monitor } from './monitor/monitor.js';
-import { MARK, type Tenure } from './monitor/tenure.js';
+import { MARK, type TrackedTransaction } from './monitor/tracked-transaction.js';
 import { type CheckOptions, checkGrades, limitsFrom } from './options.js';
 import type { DataMismatch, Evidence, Excerpt, Report, Side, Violation } from './results.js';
 import { applies, whySkipped } from './rules/applicability.js';
 import { RULES, ruleNamed } from './rules/catalogue.js';
 import type { Finding, Rule } from './rules/rule.js';
+import type { BusView } from './rules/view.js';
 import type { BusSetup, Sample } from './sample.js';
 import { transactionOf } from './transaction.js';
 import { ViolationLog } from './violation-log.js';
@@ -22,12 +23,9 @@ const NEED_PROVEN_DATA = ['artry-after-data', 'read-data-unknown', 'write-data-u
 
 const WRONG_LINES_KEPT = 256;
 
-/** A rule's finding, or the bench's. `address` is that of a read whose data is not sound. */
-interface Breach {
-  readonly text: string;
-  readonly side?: Side | undefined;
-  readonly address?: number | undefined;
-  readonly data?: DataMismatch | undefined;
+/** Whether a breach may leave the parts on the bus out of step. How the user grades the rule makes no difference. */
+function upsetsBus({ severity, scope }: Rule): boolean {
+  return severity === 'error' && scope !== 'bench';
 }
 
 /** A message may begin with a master's name, which keeps its case. */
@@ -42,6 +40,8 @@ function asSentence(text: string): string {
 export class Checker {
   readonly #options: CheckOptions;
   readonly #monitor: Monitor;
+  readonly #memory: MemoryScoreboard;
+  readonly #view: BusView;
   readonly #log: ViolationLog;
   readonly #coverage = new Coverage();
   readonly #skipped: { rule: string; why: string }[] = [];
@@ -61,7 +61,12 @@ export class Checker {
     Object.keys(grades).forEach(ruleNamed);
     checkGrades(grades);
     this.#options = options;
-    this.#monitor = new Monitor(setup, limitsFrom(options.limits), memory, (tenure) => this.#close(tenure));
+    this.#monitor = new Monitor(setup, limitsFrom(options.limits), {
+      closed: (txn) => this.#close(txn),
+      forgetMemory: () => memory.forgetAll(),
+    });
+    this.#memory = memory;
+    this.#view = { ...this.#monitor, memory };
     this.#log = new ViolationLog(this.#monitor.history);
     for (const rule of RULES) {
       if (!applies(rule, setup, (grades[rule.id] ?? 'off') !== 'off')) continue;
@@ -78,17 +83,17 @@ export class Checker {
 
   /** No tenure is open, and no ARTRY or DRTRY can still come. */
   get idle(): boolean {
-    return this.#monitor.ledger.open.length === 0;
+    return this.#monitor.outstanding.open.length === 0;
   }
 
   check(sample: Sample): void {
     this.#log.extendExcerpts(sample);
     this.#monitor.clock(sample);
     this.#cycles++;
-    const { edge, inReset, clarity } = this.#monitor;
+    const { edge, recovery } = this.#monitor;
     const { control } = edge.now;
     if (control & HRESET) this.#leftOut.reset++;
-    else if (inReset || edge.cycle <= clarity.muddledUntil) this.#leftOut.unknown++;
+    else if (recovery.phase === 'reset' || recovery.masked) this.#leftOut.unknown++;
     if (control === 0) return;
     const counts = this.#counts;
     if (control & TS) counts.ts++;
@@ -109,12 +114,13 @@ export class Checker {
   /** Reports, in the latest cycle, a fault that the pins do not show. */
   raise(ruleId: string, message: string, side?: Side, data?: DataMismatch): void {
     const rule = ruleNamed(ruleId);
+    this.#monitor.recovery.noteViolation(upsetsBus(rule));
     this.#found(rule, { text: /[.!?]$/.test(message) ? message : `${message}.`, side, data });
   }
 
   /** Memory has been changed from outside the bus. */
   forget(address: number, size: number): void {
-    this.#monitor.memory.forget(address, size, this.#monitor.ledger.open);
+    this.#memory.forget(address, size, this.#monitor.outstanding.open);
   }
 
   /** Who waits for which pin, a sentence each. */
@@ -132,11 +138,11 @@ export class Checker {
   finish(): Report {
     if (this.#report) return this.#report;
     const log = this.#log;
-    const { setup, memory } = this.#monitor;
+    const { setup } = this.#monitor;
     this.#monitor.finish();
     const evidence: Evidence = {
       completed: this.#completed,
-      memory: memory.evidence,
+      memory: this.#memory.evidence,
       cyclesLeftOut: { ...this.#leftOut },
     };
     const skipped = [...this.#skipped, ...this.#partlySkipped()];
@@ -154,43 +160,47 @@ export class Checker {
       tallies: log.tallies,
       // The reference memory is not on trial, so a test need not read it.
       skipped: setup.partial || setup.design?.sides.includes('slave') ? withUntestedRanges(skipped, evidence) : skipped,
-      coverage: this.#coverage.summary(this.#monitor),
+      coverage: this.#coverage.summary(this.#view),
     };
     return this.#report;
   }
 
   #connect(rule: Rule): void {
-    const monitor = this.#monitor;
-    for (const name of Object.keys(rule.on) as EventName[]) {
-      const check = rule.on[name] as (subject: unknown, bus: Monitor) => Finding | false;
-      (monitor.events[name] as Channel<unknown>).listen(check, (finding) =>
-        monitor.edge.cycle <= monitor.clarity.muddledUntil ? Found.Error : this.#found(rule, finding),
-      );
+    const { events, recovery } = this.#monitor;
+    const view = this.#view;
+    for (const name of Object.keys(rule.on) as (keyof Events)[]) {
+      const check = rule.on[name] as (subject: unknown, bus: BusView) => Finding | false;
+      (events[name] as Channel<unknown>).listen((subject) => {
+        const finding = check(subject, view);
+        if (finding === false) return false;
+        recovery.noteViolation(!recovery.masked && upsetsBus(rule));
+        return recovery.masked || this.#found(rule, finding);
+      });
     }
   }
 
-  #found(rule: Rule, finding: Breach | string): Found {
+  /** Logs a finding. True if it is an error. */
+  #found(rule: Rule, finding: Finding): boolean {
     const { edge, setup } = this.#monitor;
     const severity = this.#options.grades?.[rule.id] ?? rule.severity;
-    if (rule.severity === 'error' && rule.scope !== 'bench') this.#monitor.lastFaultAt = edge.cycle;
     if (severity === 'off') {
       this.#log.count(rule.id, severity);
-      return Found.Lesser;
+      return false;
     }
     const breach = typeof finding === 'string' ? { text: finding } : finding;
     const { text, data, address = data && firstWrongAddress(data) } = breach;
-    if (severity === 'error' && address !== undefined && this.#toldByAnother(rule, address)) return Found.Error;
+    if (severity === 'error' && address !== undefined && this.#reportedByAnother(rule, address)) return true;
     const { side, sentence } = blame(breach.side ?? rule.side, setup);
     const message = [asSentence(text), data && differenceSentence(data), sentence].filter(Boolean).join(' ');
     const cycle = Math.max(edge.cycle, 0);
     const violation = { rule: rule.id, severity, side, cycle, time: edge.time, message, ...(data && { data }) };
     this.#log.add(violation);
     this.#options.onViolation?.(violation);
-    return severity === 'error' ? Found.Error : Found.Lesser;
+    return severity === 'error';
   }
 
   /** Wrong data shows on the pins, in the load that takes it and in a step's expectation, and is still one fault. */
-  #toldByAnother(rule: Rule, address: number): boolean {
+  #reportedByAnother(rule: Rule, address: number): boolean {
     const lines = this.#wrongLines;
     const first = lines.get(lineNumber(address));
     if (first) return first !== rule;
@@ -201,40 +211,41 @@ export class Checker {
     return false;
   }
 
-  #close(tenure: Tenure): void {
-    const { memory, ledger, edge } = this.#monitor;
+  #close(txn: TrackedTransaction): void {
+    const { outstanding, edge } = this.#monitor;
+    const memory = this.#memory;
     const transactions = this.#transactions;
     transactions.total++;
-    if (tenure.outcome === 'ok') transactions.ok++;
-    else transactions[tenure.outcome]++;
-    if (tenure.marks & MARK.push && tenure.outcome === 'ok' && tenure.isWriteBack) {
+    if (txn.outcome === 'ok') transactions.ok++;
+    else transactions[txn.outcome]++;
+    if (txn.marks & MARK.push && txn.outcome === 'ok' && txn.isWriteBack) {
       transactions.pushes++;
-      if (tenure.marks & MARK.enveloped) transactions.envelopedPushes++;
+      if (txn.marks & MARK.enveloped) transactions.envelopedPushes++;
     }
     // The monitor may stop waiting for data that it cannot see, which proves nothing.
-    const givenUp = tenure.guessed && tenure.type.data !== 'none' && tenure.dataAt === NEVER;
-    if (tenure.outcome === 'error' || (tenure.outcome === 'ok' && !givenUp)) this.#completed++;
-    if (tenure.guessed) this.#guesses++;
-    if (memory.inUse) memory.close(tenure, ledger.open);
-    this.#coverage.record(tenure);
-    this.#options.onTransaction?.(transactionOf(tenure, edge.cycle));
+    const givenUp = txn.guessed && txn.type.data !== 'none' && txn.dataAt === NEVER;
+    if (txn.outcome === 'error' || (txn.outcome === 'ok' && !givenUp)) this.#completed++;
+    if (txn.guessed) this.#guesses++;
+    if (memory.inUse) memory.close(txn, outstanding.open);
+    this.#coverage.record(txn);
+    this.#options.onTransaction?.(transactionOf(txn, edge.cycle));
   }
 
   /** Where the monitor had to give the benefit of the doubt, the report says so. */
   #partlySkipped(): { rule: string; why: string }[] {
-    const { memory, footing } = this.#monitor;
+    const { unseen } = this.#monitor.recovery;
     const unproven = 'data tenures that the pins do not tie to one transaction';
     const doubts = [
       ...NEED_PROVEN_DATA.map((rule) => ({ rule, count: this.#guesses, why: unproven })),
       {
         rule: 'ta-outside-tenure',
-        count: footing.unseenBeats,
+        count: unseen.excusedBeats,
         why: 'TAs that may be owed from before the start, as DBB is missing',
       },
-      { rule: 'memory-data', count: memory.unproven, why: unproven },
+      { rule: 'memory-data', count: this.#memory.unproven, why: unproven },
       {
         rule: 'dbb-without-tenure',
-        count: footing.unseenTenures,
+        count: unseen.excusedTenures,
         why: 'data tenures taken to be owed from before the start',
       },
     ];

@@ -15,7 +15,7 @@ const OPTIONS = {
     'read-passes-write-back': 'off',
   },
 };
-const CASTS = [['g2'], ['60x'], ['g2', 'g2'], ['g2', '60x', '60x']];
+const MASTER_MIXES = [['g2'], ['60x'], ['g2', 'g2'], ['g2', '60x', '60x']];
 const OWN = '(ts|abb|dbb|artry)\\d';
 
 const essence = (t, bytes) => ({
@@ -36,9 +36,9 @@ function eachRun(mode, test) {
   if (!made.has(mode))
     made.set(
       mode,
-      CASTS.map((profiles) => legalTraffic(mode, profiles, profiles.length, 1500)),
+      MASTER_MIXES.map((profiles) => legalTraffic(mode, profiles, profiles.length, 1500)),
     );
-  for (const [index, traffic] of made.get(mode).entries()) test(traffic, CASTS[index]);
+  for (const [index, traffic] of made.get(mode).entries()) test(traffic, MASTER_MIXES[index]);
 }
 
 describe.each(ALL_MODES.map((mode) => [describeMode(mode), mode]))('random legal traffic, %s', (_, mode) => {
@@ -104,7 +104,7 @@ describe.each(ALL_MODES.map((mode) => [describeMode(mode), mode]))('random legal
     });
   });
 
-  it.each(CASTS.map((profiles) => [profiles.join(' and '), profiles]))(
+  it.each(MASTER_MIXES.map((profiles) => [profiles.join(' and '), profiles]))(
     'reaches every coverage bin with %s',
     (_, profiles) => {
       const runs = [];

@@ -21,6 +21,8 @@ export interface Limits {
   /** From QACK, or the core's last work after it, until the core has stopped. */
   readonly quiesce: number;
   /** Idle clocks after which a trace that starts without a reset is taken to owe no data from before its start. */
+  readonly resync: number;
+  /** The former name of `resync`, which counts if that is not given. */
   readonly footing: number;
 }
 
@@ -33,6 +35,7 @@ export const DEFAULT_LIMITS: Limits = {
   passes: 32,
   checkstop: 16,
   quiesce: 32,
+  resync: 100,
   footing: 100,
 };
 
@@ -46,7 +49,8 @@ export const LIMIT_MEANINGS: Readonly<Record<keyof Limits, string>> = {
   passes: 'Tenures of other masters that go ahead of one that waits for BG or DBG',
   checkstop: 'Clocks from `core_ckstp_in` to `core_ckstp_out`',
   quiesce: "Clocks from QACK, or the core's last work after it, until the core has stopped",
-  footing: 'Idle clocks after which a trace with no reset is taken to owe no data from before its start',
+  resync: 'Idle clocks after which a trace with no reset is taken to owe no data from before its start',
+  footing: 'The same as `resync`, by its former name',
 };
 
 export function limitsFrom(chosen: Partial<Limits> = {}): Limits {
@@ -59,6 +63,7 @@ export function limitsFrom(chosen: Partial<Limits> = {}): Limits {
       throw new InputError(`The limit ${name} is ${value}; give a whole number from 1 up.`);
     limits[name as keyof Limits] = value;
   }
+  limits.resync = limits.footing = chosen.resync ?? limits.footing;
   return limits;
 }
 

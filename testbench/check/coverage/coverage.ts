@@ -1,8 +1,8 @@
-import { HIDDEN, isOneMaster } from '../monitor/cast.js';
-import type { Monitor } from '../monitor/monitor.js';
-import { MARK, type Tenure } from '../monitor/tenure.js';
+import { HIDDEN, isOneMaster } from '../monitor/masters.js';
+import { MARK, type TrackedTransaction } from '../monitor/tracked-transaction.js';
 import type { CoverageSummary } from '../results.js';
 import { isMet } from '../rules/applicability.js';
+import type { BusView } from '../rules/view.js';
 import { summarise } from './merge.js';
 import { type Condition, ENVELOPED_PUSH, MARK_BINS, POINTS } from './points.js';
 
@@ -10,18 +10,18 @@ const ENVELOPED_PUSH_MARKS = MARK.push | MARK.enveloped;
 /** Room for the bins of any one point. */
 const STRIDE = 64;
 
-function holds(condition: Condition, { setup, cast, cores }: Monitor): boolean {
+function holds(condition: Condition, { setup, masters, cores }: BusView): boolean {
   switch (condition) {
     case 'drtry-mode':
       return setup.mode.drtry;
     case '64-bit':
       return setup.mode.bus === 64;
     case 'other-master':
-      return !cast.allG2(cast.all);
+      return !masters.allG2(masters.all);
     case 'two-masters':
-      return !isOneMaster(cast.all);
+      return !isOneMaster(masters.all);
     case 'two-seen-masters':
-      return !isOneMaster(cast.all) && ((cast.shows.bg | cast.shows.ts) & ~HIDDEN) !== 0;
+      return !isOneMaster(masters.all) && ((masters.shows.bg | masters.shows.ts) & ~HIDDEN) !== 0;
     case 'high-ratio':
       return cores.every(({ ratio }) => ratio === undefined || ratio >= 2);
     default:
@@ -35,17 +35,17 @@ export class Coverage {
   readonly #marks = new Float64Array(32);
   #envelopedPushes = 0;
 
-  record(tenure: Tenure): void {
+  record(txn: TrackedTransaction): void {
     for (let point = 0; point < POINTS.length; point++) {
-      const index = POINTS[point]!.pick(tenure);
+      const index = POINTS[point]!.pick(txn);
       if (index >= 0) this.#points[point * STRIDE + index]!++;
     }
-    for (let left = tenure.marks; left !== 0; left &= left - 1) this.#marks[Math.clz32(left & -left)]!++;
-    if ((tenure.marks & ENVELOPED_PUSH_MARKS) === ENVELOPED_PUSH_MARKS) this.#envelopedPushes++;
+    for (let left = txn.marks; left !== 0; left &= left - 1) this.#marks[Math.clz32(left & -left)]!++;
+    if ((txn.marks & ENVELOPED_PUSH_MARKS) === ENVELOPED_PUSH_MARKS) this.#envelopedPushes++;
   }
 
   /** Leaves out the bins that this mode, these pins and these masters cannot show. */
-  summary(bus: Monitor): CoverageSummary {
+  summary(bus: BusView): CoverageSummary {
     const possible = (needs: readonly Condition[]): boolean => needs.every((need) => holds(need, bus));
     const bins: [string, number][] = [];
     POINTS.forEach(({ group, needs, bins: ofPoint }, point) => {

@@ -1,7 +1,7 @@
 import { TC, TRANSFER_TYPES, type TransferType } from '../../../model/protocol/transfer-type.js';
 import { BUS } from '../../../model/signals/bus-signals.js';
 import { NEVER } from '../monitor/edge.js';
-import type { MARK, Tenure } from '../monitor/tenure.js';
+import type { MARK, TrackedTransaction } from '../monitor/tracked-transaction.js';
 import type { Need } from '../rules/rule.js';
 
 /** What a bin can depend on, beside pins: the mode and the masters. */
@@ -20,7 +20,7 @@ interface Point {
   /** A hole stands for an index that has no bin. */
   readonly bins: readonly (Bin | undefined)[];
   /** The index of the bin that a finished transaction hits, or -1. */
-  readonly pick: (tenure: Tenure) => number;
+  readonly pick: (txn: TrackedTransaction) => number;
 }
 
 const bin = (name: string, ...needs: Condition[]): Bin => ({ name, needs });
@@ -29,14 +29,14 @@ const eachWay = <T>(bins: (direction: string) => T[]): T[] => DIRECTIONS.flatMap
 const upTo = (count: number): number[] => Array.from({ length: count }, (_, index) => index);
 
 /** 0 for a read and 1 for a write whose data was seen to move; -1 otherwise. */
-function direction(tenure: Tenure): number {
-  return tenure.outcome !== 'ok' || tenure.size === 0 || tenure.guessed ? -1 : tenure.isWrite ? 1 : 0;
+function direction(txn: TrackedTransaction): number {
+  return txn.outcome !== 'ok' || txn.size === 0 || txn.guessed ? -1 : txn.isWrite ? 1 : 0;
 }
 
-function byDirection(stride: number, pick: (tenure: Tenure) => number): (tenure: Tenure) => number {
-  return (tenure) => {
-    const way = direction(tenure);
-    const index = way < 0 ? -1 : pick(tenure);
+function byDirection(stride: number, pick: (txn: TrackedTransaction) => number): (txn: TrackedTransaction) => number {
+  return (txn) => {
+    const way = direction(txn);
+    const index = way < 0 ? -1 : pick(txn);
     return index < 0 ? -1 : way * stride + index;
   };
 }
@@ -50,20 +50,20 @@ function sizeBin(way: string, size: number): Bin {
   return size > 4 && size < 8 ? bin(`${way}-${size}`, '64-bit', 'other-master') : bin(`${way}-${size}`);
 }
 
-const isSized = (tenure: Tenure): boolean => tenure.type.form !== 'word' && !tenure.isBurst;
+const isSized = (txn: TrackedTransaction): boolean => txn.type.form !== 'word' && !txn.isBurst;
 const SNOOP_CLASSES = ['clean', 'flush', 'kill', 'none'] as const;
 
-function snoopClass(tenure: Tenure): number {
-  const { snoop } = tenure.type;
-  if (snoop === 'read') return tenure.isBurst ? 1 : 0;
+function snoopClass(txn: TrackedTransaction): number {
+  const { snoop } = txn.type;
+  if (snoop === 'read') return txn.isBurst ? 1 : 0;
   return snoop === 'clean' ? 0 : snoop === 'flush' ? 1 : snoop === 'kill' ? 2 : 3;
 }
 
-function artryPosition(tenure: Tenure): number {
-  if (tenure.outcome !== 'retried') return -1;
-  const early = tenure.artryAt <= tenure.aackAt ? 0 : 4;
-  if (tenure.type.data === 'none') return early;
-  return early + (tenure.dataAt === NEVER ? 1 : tenure.firstTaAt === NEVER ? 2 : 3);
+function artryPosition(txn: TrackedTransaction): number {
+  if (txn.outcome !== 'retried') return -1;
+  const early = txn.artryAt <= txn.aackAt ? 0 : 4;
+  if (txn.type.data === 'none') return early;
+  return early + (txn.dataAt === NEVER ? 1 : txn.firstTaAt === NEVER ? 2 : 3);
 }
 
 export const POINTS: readonly Point[] = [
@@ -77,7 +77,7 @@ export const POINTS: readonly Point[] = [
     group: 'size',
     needs: ['tt', 'tsiz', 'tbst_n'],
     bins: eachWay((way) => [...upTo(8).map((index) => sizeBin(way, index + 1)), bin(`${way}-burst`)]),
-    pick: byDirection(9, (tenure) => (tenure.isBurst ? 8 : isSized(tenure) ? tenure.size - 1 : -1)),
+    pick: byDirection(9, (txn) => (txn.isBurst ? 8 : isSized(txn) ? txn.size - 1 : -1)),
   },
   {
     group: 'lane',
@@ -88,16 +88,15 @@ export const POINTS: readonly Point[] = [
         return (offset & 3) + size > 4 ? undefined : bin(`${way}-${size}-at-${offset}`);
       }),
     ),
-    pick: byDirection(32, (tenure) =>
-      isSized(tenure) && tenure.size <= 4 && tenure.bytes !== 0 ? 8 * (tenure.size - 1) + (tenure.address & 7) : -1,
+    pick: byDirection(32, (txn) =>
+      isSized(txn) && txn.size <= 4 && txn.bytes !== 0 ? 8 * (txn.size - 1) + (txn.address & 7) : -1,
     ),
   },
   {
     group: 'burst',
     needs: ['a', 'tt', 'tbst_n'],
     bins: upTo(4).map((index) => bin(`read-from-double-word-${index}`)),
-    pick: (tenure) =>
-      tenure.isBurst && tenure.bytes !== 0 && direction(tenure) === 0 ? (tenure.address >> 3) & 3 : -1,
+    pick: (txn) => (txn.isBurst && txn.bytes !== 0 && direction(txn) === 0 ? (txn.address >> 3) & 3 : -1),
   },
   {
     group: 'termination',
@@ -129,16 +128,16 @@ export const POINTS: readonly Point[] = [
     group: 'overlap',
     needs: ['tt', 'aack_n', 'ta_n'],
     bins: [bin('data-ends-before-aack'), bin('first-ta-by-aack'), bin('first-ta-after-aack')],
-    pick(tenure) {
-      if (direction(tenure) < 0) return -1;
-      return tenure.dataEndAt < tenure.aackAt ? 0 : tenure.firstTaAt <= tenure.aackAt ? 1 : 2;
+    pick(txn) {
+      if (direction(txn) < 0) return -1;
+      return txn.dataEndAt < txn.aackAt ? 0 : txn.firstTaAt <= txn.aackAt ? 1 : 2;
     },
   },
   {
     group: 'pipeline',
     needs: ['tt', 'ta_n'],
     bins: [bin('depth-1'), bin('depth-2'), bin('depth-3-or-more', 'two-masters')],
-    pick: (tenure) => (direction(tenure) < 0 ? -1 : Math.min(tenure.depth, 3) - 1),
+    pick: (txn) => (direction(txn) < 0 ? -1 : Math.min(txn.depth, 3) - 1),
   },
   {
     group: 'pipeline',
@@ -164,14 +163,13 @@ export const POINTS: readonly Point[] = [
       const name = action === 'none' ? 'ignored-type' : action;
       return [bin(`${name}-accepted`), action === 'none' ? undefined : bin(`${name}-retried`, 'artry_n')];
     }),
-    pick: (tenure) =>
-      tenure.asserts(BUS.gbl_n) && tenure.aackAt !== NEVER ? 2 * snoopClass(tenure) + (tenure.retried ? 1 : 0) : -1,
+    pick: (txn) => (txn.asserts(BUS.gbl_n) && txn.aackAt !== NEVER ? 2 * snoopClass(txn) + (txn.retried ? 1 : 0) : -1),
   },
   {
     group: 'code',
     needs: ['tt', 'tc'],
     bins: Object.keys(TC).map((name) => bin(`${name}-read`)),
-    pick: (tenure) => (direction(tenure) === 0 && tenure.knows(BUS.tc) ? tenure.value(BUS.tc) : -1),
+    pick: (txn) => (direction(txn) === 0 && txn.knows(BUS.tc) ? txn.value(BUS.tc) : -1),
   },
 ];
 

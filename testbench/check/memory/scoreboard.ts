@@ -1,8 +1,8 @@
 import type { AddressRange } from '../../../model/protocol/address-space.js';
 import { differingBytes, type Line, lineBase, mergeLine, newLine } from '../../../model/protocol/line.js';
-import type { Beat } from '../monitor/beats.js';
+import type { Beat } from '../monitor/beat.js';
 import { NEVER } from '../monitor/edge.js';
-import { type Tenure, UNKNOWN_TYPE } from '../monitor/tenure.js';
+import { type TrackedTransaction, UNKNOWN_TYPE } from '../monitor/tracked-transaction.js';
 import type { RangeEvidence } from '../results.js';
 import { bytesInRange, Shadow } from './shadow.js';
 
@@ -26,7 +26,7 @@ export class MemoryScoreboard {
   readonly #compared: Float64Array;
   readonly #shadow = new Shadow();
   /** The read whose line `expected` holds, and its bytes that are in RAM and known. */
-  #read: Tenure | undefined = undefined;
+  #read: TrackedTransaction | undefined = undefined;
   #known = 0;
 
   constructor(regions: readonly AddressRange[]) {
@@ -43,11 +43,11 @@ export class MemoryScoreboard {
   }
 
   /** Memory has changed from outside, before or after the data of the open transactions. */
-  forget(address: number, size: number, open: readonly Tenure[]): void {
-    for (const tenure of open) {
-      const bytes = bytesInRange(lineBase(tenure.address), address, address + size);
-      tenure.overtakenBytes |= bytes;
-      tenure.overtakenUnknown |= bytes;
+  forget(address: number, size: number, open: readonly TrackedTransaction[]): void {
+    for (const txn of open) {
+      const bytes = bytesInRange(lineBase(txn.address), address, address + size);
+      txn.overtakenBytes |= bytes;
+      txn.overtakenUnknown |= bytes;
     }
     this.#shadow.forget(address, size);
     this.#read = undefined;
@@ -59,13 +59,13 @@ export class MemoryScoreboard {
   }
 
   /** The bytes of a read's line that lie in RAM and have never had a known value, so that x is no fault. */
-  unwrittenBytes(read: Tenure): number {
+  unwrittenBytes(read: TrackedTransaction): number {
     return this.#ramBytes(read) & (~this.#lookUp(read) | read.overtakenUnknown);
   }
 
   /** The bytes of a read beat that are not what memory holds. */
-  wrongBytes(beat: Beat, open: readonly Tenure[]): number {
-    const read = beat.tenure;
+  wrongBytes(beat: Beat, open: readonly TrackedTransaction[]): number {
+    const read = beat.txn;
     if (!read.line || read.guessed) return 0;
     const compared = beat.knownBytes & this.#lookUp(read);
     this.#count(lineBase(read.address), compared & ~read.overtakenUnknown);
@@ -82,10 +82,10 @@ export class MemoryScoreboard {
   }
 
   /** A transaction is over. `open` holds those that are not. */
-  close(tenure: Tenure, open: readonly Tenure[]): void {
-    if (tenure.type === UNKNOWN_TYPE || (tenure.isWrite && tenure.addressUnknown !== 0)) this.forgetAll();
-    else if (tenure.isWrite) this.#write(tenure, open);
-    else if (tenure.isRead) this.#learn(tenure, open);
+  close(txn: TrackedTransaction, open: readonly TrackedTransaction[]): void {
+    if (txn.type === UNKNOWN_TYPE || (txn.isWrite && txn.addressUnknown !== 0)) this.forgetAll();
+    else if (txn.isWrite) this.#write(txn, open);
+    else if (txn.isRead) this.#learn(txn, open);
   }
 
   #count(line: number, bytes: number): void {
@@ -96,7 +96,7 @@ export class MemoryScoreboard {
     }
   }
 
-  #write(write: Tenure, open: readonly Tenure[]): void {
+  #write(write: TrackedTransaction, open: readonly TrackedTransaction[]): void {
     const sound = !write.dataSpoiled && !write.guessed && !write.type.reserved && write.type.form !== 'word';
     if (write.outcome === 'retried' && sound && write.artryAt <= write.retryDeadline) return;
     const bytes = this.#ramBytes(write) & (write.dataSpoiled ? -1 : write.bytes || -1);
@@ -110,7 +110,7 @@ export class MemoryScoreboard {
     if (write.line) this.#shadow.write(write.address, write.line, written);
   }
 
-  #overtake(older: Tenure, bytes: number): void {
+  #overtake(older: TrackedTransaction, bytes: number): void {
     const known = this.#shadow.read(older.address, this.expected);
     older.overtaken ??= newLine();
     mergeLine(older.overtaken, this.expected, bytes);
@@ -118,7 +118,7 @@ export class MemoryScoreboard {
     older.overtakenBytes |= bytes;
   }
 
-  #learn(read: Tenure, open: readonly Tenure[]): void {
+  #learn(read: TrackedTransaction, open: readonly TrackedTransaction[]): void {
     const ram = this.#ramBytes(read) & read.bytes;
     if (ram === 0 || read.outcome !== 'ok') return;
     if (read.guessed) this.unproven++;
@@ -130,7 +130,7 @@ export class MemoryScoreboard {
     this.#read = undefined;
   }
 
-  #lookUp(read: Tenure): number {
+  #lookUp(read: TrackedTransaction): number {
     if (read !== this.#read) {
       this.#read = read;
       const ram = this.#ramBytes(read);
@@ -140,10 +140,10 @@ export class MemoryScoreboard {
   }
 
   /** Whether external control reaches RAM is the system's choice: its reads are not judged, its writes not trusted. */
-  #ramBytes(tenure: Tenure): number {
-    if (tenure.addressUnknown !== 0 || (tenure.type.form === 'word' && tenure.isRead)) return 0;
+  #ramBytes(txn: TrackedTransaction): number {
+    if (txn.addressUnknown !== 0 || (txn.type.form === 'word' && txn.isRead)) return 0;
     const regions = this.#regions;
-    const base = lineBase(tenure.address);
+    const base = lineBase(txn.address);
     let bytes = 0;
     for (let index = 0; index < regions.length; index++) {
       const region = regions[index]!;

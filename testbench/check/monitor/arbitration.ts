@@ -1,13 +1,16 @@
 import { ABB, ARTRY, TS } from '../../../model/signals/bus-signals.js';
-import { HIDDEN, type MasterSet } from './cast.js';
 import { NEVER } from './edge.js';
-import type { Monitor } from './monitor.js';
-import { MARK, type Tenure } from './tenure.js';
+import { HIDDEN, type MasterSet } from './masters.js';
+import type { Ownership } from './ownership.js';
+import type { Shared } from './shared.js';
+import { MARK, type TrackedTransaction } from './tracked-transaction.js';
+
+type Needs = Pick<Shared, 'setup' | 'masters' | 'edge' | 'events' | 'address' | 'recovery'>;
 
 /** Follows BR, BG and ABB between address tenures, and the push window after a retry (9.3.1, 9.3.3). */
 export class Arbitration {
   /** The latest tenure that had a qualified ARTRY, and the masters that can have raised it. */
-  retried: Tenure | undefined = undefined;
+  retried: TrackedTransaction | undefined = undefined;
   snoopers: MasterSet = 0;
   /** Snoopers that asked for the bus in the push window and have not had it yet. */
   pushers: MasterSet = 0;
@@ -19,11 +22,13 @@ export class Arbitration {
   /** Since the last tenure, there has been a cycle in which no master in the source had BG. */
   #wasUngranted = false;
   readonly #hasAbb: boolean;
-  readonly #bus: Monitor;
+  readonly #shared: Needs;
+  readonly #ownership: Pick<Ownership, 'pushAsked'>;
 
-  constructor(bus: Monitor) {
-    this.#bus = bus;
-    this.#hasAbb = bus.setup.signals.has('abb_n');
+  constructor(shared: Needs, ownership: Pick<Ownership, 'pushAsked'>) {
+    this.#ownership = ownership;
+    this.#shared = shared;
+    this.#hasAbb = shared.setup.signals.has('abb_n');
   }
 
   reset(): void {
@@ -34,14 +39,14 @@ export class Arbitration {
 
   /** Whether a TS now comes from a grant taken in the push window. */
   get grantedInWindow(): boolean {
-    return this.#bus.edge.cycle === this.#windowAt + 1;
+    return this.#shared.edge.cycle === this.#windowAt + 1;
   }
 
   /** Who can be driving the TS of this cycle. */
   ownersOfTs(): MasterSet {
-    const { edge, cast } = this.#bus;
+    const { masters, edge } = this.#shared;
     if (edge.now.ts !== 0) return edge.now.ts;
-    const possible = cast.all & ~cast.shows.ts || cast.all;
+    const possible = masters.all & ~masters.shows.ts || masters.all;
     if (edge.first) return possible;
     const early = edge.had(ABB) || edge.before.bg === 0 ? this.earlyOwners : 0;
     const granted = early || edge.before.bg;
@@ -51,97 +56,88 @@ export class Arbitration {
       if (this.#wasUngranted && (edge.before.br & granted) === 0) return granted | HIDDEN;
     }
     // A hidden master cannot hold the grant while a visible one does, but one whose BG is missing might seem to.
-    return granted & possible || possible & ~cast.shows.bg || possible;
+    return granted & possible || possible & ~masters.shows.bg || possible;
   }
 
   /** Notes how a tenure won the bus. Call it before the rules see the tenure. */
-  won(tenure: Tenure): void {
-    const { edge, cast } = this.#bus;
-    const { owners } = tenure;
-    if (owners & cast.shows.br) tenure.marks |= edge.before.br & owners ? MARK.requested : MARK.parked;
-    if (this.retried && this.#isPush(tenure)) tenure.marks |= MARK.push;
+  won(txn: TrackedTransaction): void {
+    const { masters, edge } = this.#shared;
+    const { owners } = txn;
+    if (owners & masters.shows.br) txn.marks |= edge.before.br & owners ? MARK.requested : MARK.parked;
+    if (this.retried && this.#isPush(txn)) txn.marks |= MARK.push;
     this.retried = undefined;
     this.pushers = 0;
   }
 
   /** The cycle after AACK had ARTRY. */
-  retry(tenure: Tenure): void {
-    const { edge, cast } = this.#bus;
-    const certainlyOwner = tenure.owners === HIDDEN || tenure.owners & (tenure.owners - 1) ? 0 : tenure.owners;
-    this.retried = tenure;
-    this.snoopers = edge.now.artry | (cast.all & ~cast.shows.artry & ~certainlyOwner);
+  retry(txn: TrackedTransaction): void {
+    const { masters, edge } = this.#shared;
+    const certainlyOwner = txn.owners === HIDDEN || txn.owners & (txn.owners - 1) ? 0 : txn.owners;
+    this.retried = txn;
+    this.snoopers = edge.now.artry | (masters.all & ~masters.shows.artry & ~certainlyOwner);
     this.#windowAt = edge.cycle + 1;
-  }
-
-  /** A master that breaks the rules just after its retry may have missed ARTRY, and go on to move its data. */
-  doubtRetry(): void {
-    const { address, edge, footing, data } = this.#bus;
-    const { previous } = address;
-    if (!previous?.retried || edge.cycle > previous.aackAt + 3 || previous.type.data === 'none') return;
-    footing.lose(previous.owners);
-    data.aborted = undefined;
   }
 
   /** Call it after the address tenure has seen this cycle. */
   clock(addressBusFree: boolean): void {
-    const { edge, events } = this.#bus;
+    const { edge, events, address, recovery } = this.#shared;
     const { now, before } = edge;
-    if (now.bg !== before.bg && events.grant.emit(undefined)) this.badGrantAt = edge.cycle;
+    if (now.bg !== before.bg && recovery.rejects(events.grant, undefined)) this.badGrantAt = edge.cycle;
     else if (this.badGrantAt === edge.cycle - 1 && now.bg & (now.bg - 1)) this.badGrantAt = edge.cycle;
 
     if (!this.#hasAbb) this.#followWithoutAbb(addressBusFree);
     else if (!edge.has(ABB) || edge.has(TS)) this.earlyOwners = 0;
     else if (addressBusFree && !edge.had(ABB)) this.#abbRose();
 
-    const bare = now.abb & ~before.abb & ~((this.#bus.address.owner?.owners ?? 0) | now.ts);
-    if (bare !== 0 && !this.#bus.justJoined && events.bareAbb.emit(bare)) this.#lostTs(bare);
+    const bare = now.abb & ~before.abb & ~((address.owner?.owners ?? 0) | now.ts);
+    if (bare !== 0 && !recovery.justJoined && recovery.rejects(events.bareAbb, bare)) this.#lostTs(bare);
 
     if (this.retried) this.#followRetry(this.retried, addressBusFree);
   }
 
   #followWithoutAbb(addressBusFree: boolean): void {
-    const { edge, cast, justJoined } = this.#bus;
-    const granted = justJoined ? cast.all : edge.before.bg;
-    this.earlyOwners = addressBusFree ? (this.earlyOwners | granted) & ~cast.g2 : 0;
+    const { masters, edge, recovery } = this.#shared;
+    const granted = recovery.justJoined ? masters.all : edge.before.bg;
+    this.earlyOwners = addressBusFree ? (this.earlyOwners | granted) & ~masters.g2 : 0;
     this.#wasUngranted = addressBusFree && (this.#wasUngranted || edge.now.bg === 0);
   }
 
   /** ABB without TS may mean that the TS was lost. */
-  #lostTs(masters: MasterSet): void {
-    this.earlyOwners = masters;
-    this.#bus.address.shake();
-    this.#bus.footing.lose(masters);
+  #lostTs(drivers: MasterSet): void {
+    this.earlyOwners = drivers;
+    this.#shared.recovery.resyncAddress();
+    this.#shared.recovery.unseen.suspect(drivers);
   }
 
   #abbRose(): void {
-    const { edge, cast } = this.#bus;
-    const granted = this.#bus.justJoined ? cast.all : edge.before.bg || cast.all & ~cast.shows.bg;
+    const { masters, edge, recovery } = this.#shared;
+    const granted = recovery.justJoined ? masters.all : edge.before.bg || masters.all & ~masters.shows.bg;
     const blocked = edge.had(ARTRY) && !edge.first;
-    this.earlyOwners = blocked ? 0 : granted & (edge.now.abb | ~cast.shows.abb) & ~cast.g2;
+    this.earlyOwners = blocked ? 0 : granted & (edge.now.abb | ~masters.shows.abb) & ~masters.g2;
   }
 
-  #followRetry(retried: Tenure, addressBusFree: boolean): void {
-    const { edge, events } = this.#bus;
+  #followRetry(retried: TrackedTransaction, addressBusFree: boolean): void {
+    const { edge, events, recovery } = this.#shared;
     if (edge.cycle === this.#windowAt) {
-      if (!retried.addressSpoiled && events.pushWindow.emit(retried)) {
-        this.doubtRetry();
-        this.#bus.address.excuseNextStart();
+      if (!retried.addressSpoiled && recovery.rejects(events.pushWindow, retried)) {
+        recovery.doubtRetry();
+        recovery.excuseNextStart();
       }
       this.pushers = retried.addressSpoiled ? 0 : edge.now.br & this.snoopers;
-      if (events.lineKept.heard) this.#bus.ownership.pushAsked(retried, this.pushers);
+      if (events.lineKept.heard) this.#ownership.pushAsked(retried, this.pushers);
     } else if (this.pushers !== 0) {
       this.pushers &= edge.now.br;
       const grantCounts = addressBusFree && !edge.has(ABB) && this.pushers !== 0;
-      if (grantCounts && events.pushWait.emit(this.pushers)) this.pushers = 0;
+      if (grantCounts && recovery.rejects(events.pushWait, this.pushers)) this.pushers = 0;
     }
   }
 
-  #isPush(tenure: Tenure): boolean {
-    const { cast } = this.#bus;
-    if (tenure.owners & this.pushers) return true;
-    if ((tenure.owners & this.snoopers) === 0) return false;
+  #isPush(txn: TrackedTransaction): boolean {
+    const { masters } = this.#shared;
+    if (txn.owners & this.pushers) return true;
+    if ((txn.owners & this.snoopers) === 0) return false;
     // Without the snooper's BR, only the kind of transaction tells a push from a retried master's next try.
-    const unseenRequest = (tenure.owners & ~cast.shows.br) !== 0 && tenure.isWriteBack;
-    return this.grantedInWindow || (unseenRequest && this.retried !== undefined && tenure.sharesLineWith(this.retried));
+    const unseenRequest = (txn.owners & ~masters.shows.br) !== 0 && txn.isWriteBack;
+    return this.grantedInWindow || (unseenRequest && this.retried !== undefined && txn.sharesLineWith(this.retried));
   }
 }

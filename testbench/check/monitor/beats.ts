@@ -1,48 +1,15 @@
 import { newLine } from '../../../model/protocol/line.js';
 import { dataParity, dataParityPins } from '../../../model/protocol/parity.js';
 import { beatWord } from '../../../model/protocol/size.js';
-import { type BusWires, DBDIS } from '../../../model/signals/bus-signals.js';
-import type { Monitor } from './monitor.js';
-import { type Tenure, unseenTenure } from './tenure.js';
+import { DBDIS } from '../../../model/signals/bus-signals.js';
+import { Beat, capture, lanesOf, MOST_BEATS } from './beat.js';
+import type { ParityWatch } from './parity-watch.js';
+import type { Shared } from './shared.js';
+import type { TrackedTransaction } from './tracked-transaction.js';
 
-export const MOST_BEATS = 8;
+type Needs = Pick<Shared, 'setup' | 'edge' | 'events' | 'recovery'>;
 
-/** Bit n is set where byte n of a word, counting from the most significant, has any bit set. */
-function lanesOf(word: number): number {
-  return (word & 0xff000000 ? 1 : 0) | (word & 0xff0000 ? 2 : 0) | (word & 0xff00 ? 4 : 0) | (word & 0xff ? 8 : 0);
-}
-
-/** The data bus at one TA. Sets of lanes have bit n for lane n. */
-export class Beat {
-  tenure: Tenure = unseenTenure(0);
-  index = 0;
-  cycle = 0;
-  dh = 0;
-  dl = 0;
-  dp = 0;
-  dpUnknown = 0;
-  /** Lanes with an x or z bit. */
-  unknownLanes = 0;
-  /** Lanes that carry the transfer; none if the pins do not tell. */
-  lanes = 0;
-  /** The offset in the line of the byte on lane 0. */
-  offset = 0;
-  /** DBDIS had taken the master's data off the bus. */
-  disabled = false;
-
-  /** The bytes of the line that it carries with known values. */
-  get knownBytes(): number {
-    return (this.lanes & ~this.unknownLanes) << this.offset;
-  }
-
-  capture({ dh, dl, dp }: BusWires): void {
-    this.dh = dh.level;
-    this.dl = dl.level;
-    this.dp = dp.level & 0xff;
-    this.dpUnknown = dp.unknown & 0xff;
-    this.unknownLanes = (dh.unknown | dl.unknown) === 0 ? 0 : lanesOf(dh.unknown) | (lanesOf(dl.unknown) << 4);
-  }
-}
+export type BeatParity = Readonly<Pick<ParityWatch, 'dataFault' | 'beat' | 'emptyBeat'>>;
 
 /** Keeps the beats of the running data tenure until they are final and it is known whose they are. */
 export class Beats {
@@ -56,11 +23,13 @@ export class Beats {
   readonly #held = new Beat();
   readonly #now = new Beat();
   readonly #hasDp: boolean;
-  readonly #bus: Monitor;
+  readonly #shared: Needs;
+  readonly #parity: BeatParity;
 
-  constructor(bus: Monitor) {
-    this.#bus = bus;
-    this.#hasDp = bus.setup.signals.has('dp');
+  constructor(shared: Needs, parity: BeatParity) {
+    this.#parity = parity;
+    this.#shared = shared;
+    this.#hasDp = shared.setup.signals.has('dp');
   }
 
   restart(): void {
@@ -74,86 +43,87 @@ export class Beats {
   }
 
   offer(index: number): void {
-    const { edge } = this.#bus;
+    const { edge } = this.#shared;
     const beat = this.#kept[index];
     if (!beat) return;
-    beat.capture(edge.wires);
+    capture(beat, edge.wires);
     beat.cycle = edge.cycle;
     beat.disabled = edge.had(DBDIS);
   }
 
   /** Files the first `count` beats under a transaction, and lets the rules see those that are new. */
-  release(tenure: Tenure, count: number): void {
+  release(txn: TrackedTransaction, count: number): void {
     for (; this.#released < count && this.#released < MOST_BEATS; this.#released++) {
       const beat = this.#kept[this.#released]!;
-      this.#place(beat, tenure, this.#released);
-      if (beat.lanes !== 0) this.#file(beat, tenure);
-      if (!this.#objected && !tenure.dataSpoiled) this.#objected = this.#judge(beat);
+      this.#place(beat, txn, this.#released);
+      if (beat.lanes !== 0) this.#file(beat, txn);
+      if (!this.#objected && !txn.dataSpoiled) this.#objected = this.#judge(beat);
     }
   }
 
   /** Call it in each cycle of a write: data must hold from the start of a beat until its TA. */
-  watchWrite(tenure: Tenure, index: number, acknowledged: boolean): void {
-    const { edge, events } = this.#bus;
+  watchWrite(txn: TrackedTransaction, index: number, acknowledged: boolean): void {
+    const { edge, events, recovery } = this.#shared;
     const driven = !edge.had(DBDIS);
-    if (this.#holding && driven && !this.#objected && this.movedLanes(tenure, index) !== 0) {
-      events.writeDataMoved.emit(tenure);
+    const lanes = this.#holding && driven && !this.#objected ? this.#movedLanes(txn, index) : 0;
+    if (lanes !== 0) {
+      events.writeDataMoved.emit({ txn, index, lanes });
       // The master may have seen a TA that the bus does not show.
-      this.#bus.data.shake();
+      recovery.resyncData();
     }
     const wasHolding = this.#holding;
     this.#holding = driven && !acknowledged;
-    if (this.#holding && !wasHolding) this.#held.capture(edge.wires);
+    if (this.#holding && !wasHolding) capture(this.#held, edge.wires);
   }
 
   /** The lanes of a write beat that differ from `held`. */
-  movedLanes(tenure: Tenure, index: number): number {
+  #movedLanes(txn: TrackedTransaction, index: number): number {
     const held = this.#held;
     const now = this.#now;
-    now.capture(this.#bus.edge.wires);
+    capture(now, this.#shared.edge.wires);
     if (now.dh === held.dh && now.dl === held.dl && now.unknownLanes === held.unknownLanes) return 0;
-    this.#place(held, tenure, index);
+    this.#place(held, txn, index);
     const changed = lanesOf(now.dh ^ held.dh) | (lanesOf(now.dl ^ held.dl) << 4);
     return (changed | (now.unknownLanes ^ held.unknownLanes)) & held.lanes;
   }
 
   #judge(beat: Beat): boolean {
-    const { events, parity, setup } = this.#bus;
+    const { setup, events, recovery } = this.#shared;
+    const parity = this.#parity;
     if (this.#hasDp) {
       const pins = dataParityPins(setup.mode.bus);
-      // Parity says nothing of its driver in a beat that has no data.
-      if (beat.lanes & ~beat.unknownLanes) parity.beat(beat.tenure, (beat.dpUnknown & ~beat.dp & pins) === pins);
-      else parity.dataAmiss = false;
+      if (beat.lanes & ~beat.unknownLanes) parity.beat(beat.txn, (beat.dpUnknown & ~beat.dp & pins) === pins);
+      else parity.emptyBeat();
     }
-    if ((parity.dataAmiss || this.#isOdd(beat)) && events.oddBeat.emit(beat)) return true;
-    return beat.tenure.isRead && events.readBeat.emit(beat);
+    if ((parity.dataFault || this.#isOdd(beat)) && recovery.rejects(events.oddBeat, beat)) return true;
+    return beat.txn.isRead && recovery.rejects(events.readBeat, beat);
   }
 
-  /** A quick sieve: no rule on the wires of a beat objects to one that is not odd. */
-  #isOdd({ dh, dl, dp, dpUnknown, unknownLanes, lanes, tenure }: Beat): boolean {
-    const { bus } = this.#bus.setup.mode;
+  /** A quick filter: no rule on the wires of a beat objects to one that is not odd. */
+  #isOdd({ dh, dl, dp, dpUnknown, unknownLanes, lanes, txn }: Beat): boolean {
+    const { bus } = this.#shared.setup.mode;
     if (unknownLanes & lanes) return true;
     const pins = dataParityPins(bus);
     const due = dataParity(dh, dl) & pins;
-    const judged = tenure.isWrite ? 0xff : pins;
-    if (bus !== 64 && tenure.isWrite && dl !== 0) return true;
+    const judged = txn.isWrite ? 0xff : pins;
+    if (bus !== 64 && txn.isWrite && dl !== 0) return true;
     return this.#hasDp && (((dp ^ due) | dpUnknown) & judged) !== 0;
   }
 
-  #place(beat: Beat, tenure: Tenure, index: number): void {
-    const { bus } = this.#bus.setup.mode;
+  #place(beat: Beat, txn: TrackedTransaction, index: number): void {
+    const { bus } = this.#shared.setup.mode;
     const allLanes = bus === 64 ? 0xff : 0x0f;
-    beat.tenure = tenure;
+    beat.txn = txn;
     beat.index = index;
-    beat.offset = 4 * beatWord(tenure.address, tenure.size, index, bus);
-    beat.lanes = index >= tenure.beats ? 0 : tenure.size >= 8 ? allLanes : (tenure.bytes >>> beat.offset) & allLanes;
+    beat.offset = 4 * beatWord(txn.address, txn.size, index, bus);
+    beat.lanes = index >= txn.beats ? 0 : txn.size >= 8 ? allLanes : (txn.bytes >>> beat.offset) & allLanes;
   }
 
-  #file(beat: Beat, tenure: Tenure): void {
-    tenure.line ??= newLine();
+  #file(beat: Beat, txn: TrackedTransaction): void {
+    txn.line ??= newLine();
     const word = beat.offset >> 2;
-    tenure.line[word] = beat.dh;
-    if (beat.lanes > 0x0f) tenure.line[word + 1] = beat.dl;
-    tenure.dataBytes |= beat.knownBytes;
+    txn.line[word] = beat.dh;
+    if (beat.lanes > 0x0f) txn.line[word + 1] = beat.dl;
+    txn.dataBytes |= beat.knownBytes;
   }
 }

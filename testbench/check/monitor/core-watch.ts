@@ -1,23 +1,15 @@
 import { clockRatio } from '../../../model/protocol/mode.js';
-import { CORE, CORE_WORD, CoreWires } from '../../../model/signals/core-signals.js';
+import { CORE, CORE_WORD } from '../../../model/signals/core-signals.js';
 import type { PinName } from '../../../model/signals/pin-table.js';
 import type { Sample } from '../sample.js';
-import type { MasterSet } from './cast.js';
+import { CoreState, STRAPS, TIMED } from './core-state.js';
+import type { DataBusView } from './data-bus.js';
 import { NEVER } from './edge.js';
 import { EnableWatch } from './enable-watch.js';
-import type { Monitor } from './monitor.js';
+import type { Shared } from './shared.js';
 
-export const STRAPS: readonly PinName[] = [
-  'core_32bitmode',
-  'core_redpinmode',
-  'core_msrip',
-  'core_drtrymode',
-  'core_tle',
-  'core_svr',
-];
+type Needs = Pick<Shared, 'setup' | 'edge' | 'events' | 'outstanding' | 'address' | 'recovery'>;
 
-/** Pins whose assertions are timed. */
-const TIMED = ['core_mcp', 'core_sreset', 'core_ckstp_in'] as const;
 /** Sideband pins that move in normal work and that no rule reads. */
 const BUSY_PINS: readonly PinName[] = [
   'core_rsrv',
@@ -42,75 +34,19 @@ const WATCHED_STATICS = watchedIn(CORE_WORD.staticIn);
 const WATCHED_OUTPUTS = watchedIn(CORE_WORD.sidebandOut);
 
 /** Follows the pins of one core that are not on the bus. */
-export class CoreWatch {
-  readonly master: MasterSet;
-  readonly pins: ReadonlySet<PinName>;
-  readonly enables: EnableWatch;
-  wires: CoreWires = new CoreWires();
-  /** Its sideband pins as they were in the cycle before. */
-  readonly before: CoreWires = new CoreWires();
-  /** This is the first cycle out of hard reset, or the first of the samples. */
-  justReset = false;
-  justSeen = false;
-  /** Core clocks to a bus clock; undefined without `core_pll_cfg`. */
-  ratio: number | undefined = undefined;
-  /** As latched when hard reset ended. */
-  bootVector: number | undefined = undefined;
-  disabled = false;
-  readonly assertedAt: Record<(typeof TIMED)[number], number> = {
-    core_mcp: NEVER,
-    core_sreset: NEVER,
-    core_ckstp_in: NEVER,
-  };
-  strapsMovedAt = NEVER;
-  checkstopAt = NEVER;
-  /** The last cycle in which it was on the bus while frozen in checkstop. */
-  strayedAt = NEVER;
-  /** Since when QREQ has stood acknowledged, and the core's last work on the bus since then. */
-  quiescentAt = NEVER;
-  lastWorkAt = NEVER;
-  /** The last cycle in which it may have stopped snooping. */
-  lastQuiescentAt = NEVER;
+export class CoreWatch extends CoreState {
   #seen = false;
   #booting = false;
-  #eventful = false;
+  #sidebandActive = false;
   readonly #index: number;
-  readonly #bus: Monitor;
+  readonly #enables: EnableWatch;
+  readonly #shared: Needs;
 
-  constructor(bus: Monitor, index: number) {
-    this.#bus = bus;
+  constructor(shared: Needs, index: number, data: DataBusView) {
+    super(index, shared.setup.masters[index]!);
+    this.#shared = shared;
     this.#index = index;
-    this.master = 1 << index;
-    this.pins = bus.setup.masters[index]!.pins;
-    this.enables = new EnableWatch(bus, this);
-  }
-
-  get name(): string {
-    return this.#bus.cast.name(this.master);
-  }
-
-  get quiescent(): boolean {
-    return this.quiescentAt !== NEVER;
-  }
-
-  asserted(pin: PinName): boolean {
-    // An output means nothing while its enable is negated.
-    const enable = pin === 'core_ckstp_out' ? 'core_ckstp_oe' : pin === 'core_qreq' ? 'core_outputs_oe' : undefined;
-    return this.wires.asserted(CORE[pin]) && !(enable && this.pins.has(enable) && !this.wires.asserted(CORE[enable]));
-  }
-
-  isX(pin: PinName): boolean {
-    return (this.wires.get(CORE[pin]) & this.wires.unknownBits(CORE[pin])) !== 0;
-  }
-
-  /** Whether a sideband pin differs from the cycle before. */
-  moved(pin: PinName): boolean {
-    const { word, mask } = CORE[pin];
-    return (this.wires.words[word]!.changesFrom(this.before.words[word]!) & mask) !== 0;
-  }
-
-  released(pin: PinName): boolean {
-    return !this.justReset && this.before.asserted(CORE[pin]) && !this.wires.asserted(CORE[pin]);
+    this.#enables = new EnableWatch(shared, this, data);
   }
 
   forget(): void {
@@ -132,12 +68,12 @@ export class CoreWatch {
     this.#see(sample);
     this.justReset = afterReset;
     const timed = this.checkstopAt !== NEVER || this.quiescentAt !== NEVER || this.assertedAt.core_ckstp_in !== NEVER;
-    this.#eventful = timed || afterReset || this.justSeen || this.#sidebandMoved();
-    if (!this.#eventful) return;
+    this.#sidebandActive = timed || afterReset || this.justSeen || this.#sidebandMoved();
+    if (!this.#sidebandActive) return;
     if (afterReset) this.#leaveReset();
     if (this.checkstopAt === NEVER && this.asserted('core_ckstp_out')) {
       this.checkstopAt = sample.cycle;
-      this.#bus.checkstop(this.master);
+      this.#shared.recovery.checkstop(this.master);
     }
     if (this.quiescent) this.lastQuiescentAt = sample.cycle;
     if (!this.asserted('core_qreq')) this.quiescentAt = NEVER;
@@ -145,12 +81,12 @@ export class CoreWatch {
   }
 
   clock(): void {
-    if (this.#eventful) this.#followSideband();
-    if (this.#booting && this.#bus.address.current?.owners === this.master) {
+    if (this.#sidebandActive) this.#followSideband();
+    if (this.#booting && this.#shared.address.current?.owners === this.master) {
       this.#booting = false;
-      this.#bus.events.firstTenure.emit(this);
+      this.#shared.events.firstTenure.emit(this);
     }
-    this.enables.clock(this.wires);
+    this.#enables.clock(this.wires);
   }
 
   #see(sample: Sample): void {
@@ -168,7 +104,7 @@ export class CoreWatch {
     this.bootVector = before.unknownBits(CORE.core_msrip) === 0 ? (high ? 0xfff00100 : 0x100) : undefined;
     this.disabled = before.asserted(CORE.core_disable);
     this.#booting = true;
-    this.#bus.events.coreReset.emit(this);
+    this.#shared.events.coreReset.emit(this);
   }
 
   #sidebandMoved(): boolean {
@@ -188,12 +124,14 @@ export class CoreWatch {
   }
 
   #followSideband(): void {
-    const { edge, events, ledger, lastFaultAt } = this.#bus;
+    const { edge, events, outstanding, recovery } = this.#shared;
     const { cycle } = edge;
+    const { lastErrorAt } = recovery;
     events.sideband.emit(this);
-    const working = (edge.now.br | edge.now.artry) & this.master || ledger.open.some((t) => t.owners === this.master);
+    const working =
+      (edge.now.br | edge.now.artry) & this.master || outstanding.open.some((t) => t.owners === this.master);
     if (working) this.lastWorkAt = cycle;
-    if (working && this.#bus.lastFaultAt !== lastFaultAt) this.strayedAt = cycle;
+    if (working && recovery.lastErrorAt !== lastErrorAt) this.activeInCheckstopAt = cycle;
     if (!this.asserted('core_ckstp_out')) this.checkstopAt = NEVER;
     for (const pin of TIMED) {
       if (!this.asserted(pin)) this.assertedAt[pin] = NEVER;
@@ -205,6 +143,6 @@ export class CoreWatch {
   /** A pulse that began in reset, or before a trace did, has no known length. */
   #wasAssertedUnseen(pin: PinName): boolean {
     if (pin === 'core_ckstp_in') return false;
-    return this.justSeen ? this.#bus.setup.partial : this.before.asserted(CORE[pin]);
+    return this.justSeen ? this.#shared.setup.partial : this.before.asserted(CORE[pin]);
   }
 }

@@ -1,17 +1,19 @@
 import { ARTRY, DBDIS, DRTRY, TA, TEA } from '../../../model/signals/bus-signals.js';
-import { Beats } from './beats.js';
-import type { DataBus } from './data-bus.js';
+import type { Beats } from './beats.js';
+import type { DataGrant } from './data-grant.js';
 import { NEVER } from './edge.js';
-import type { Monitor } from './monitor.js';
 import { Pairing } from './pairing.js';
-import { MARK, OPEN_ENDED, type Tenure, unseenTenure } from './tenure.js';
+import type { Shared } from './shared.js';
+import { MARK, OPEN_ENDED, type TrackedTransaction, unseenTransaction } from './tracked-transaction.js';
 
-/** `done`: the last beat proved good, and this cycle is no part of the tenure. `ended`: TEA or ARTRY, in this cycle. */
-export type Progress = 'running' | 'done' | 'ended';
+type Needs = Pick<Shared, 'setup' | 'edge' | 'events' | 'address' | 'dbb' | 'recovery'>;
+
+/** `done`: the last beat proved good, and this cycle is no part of the tenure. The others: TEA or ARTRY, in this cycle. */
+export type Progress = 'running' | 'done' | 'error' | 'retried';
 
 /** Follows the beats of one data tenure through TA, DRTRY, TEA and ARTRY (9.4.4). */
 export class DataTransfer {
-  tenure: Tenure = unseenTenure(0);
+  txn: TrackedTransaction = unseenTransaction(0);
   /** False where the tenure is inferred from DBG or TA. */
   seesDbb = false;
   /** Beats that are good, and beats that have had a TA: DBB goes when the last one has. */
@@ -27,7 +29,6 @@ export class DataTransfer {
   dbbReturned = false;
   /** Of TA, DRTRY and TEA in this cycle, those that belong to the tenure. */
   claimed = 0;
-  readonly beats: Beats;
   /** The cycle before had a TA. */
   #offered = false;
   #tas = 0;
@@ -35,15 +36,16 @@ export class DataTransfer {
   /** Beats to expect; `OPEN_ENDED` while DBB alone tells. */
   #length = 0;
   #dbbGone = false;
+  readonly #beats: Beats;
   readonly #pairing: Pairing;
-  readonly #bus: Monitor;
-  readonly #data: DataBus;
+  readonly #shared: Needs;
+  readonly #grant: Readonly<DataGrant>;
 
-  constructor(bus: Monitor, data: DataBus) {
-    this.#bus = bus;
-    this.#data = data;
-    this.#pairing = new Pairing(bus, data);
-    this.beats = new Beats(bus);
+  constructor(shared: Needs, grant: Readonly<DataGrant>, beats: Beats) {
+    this.#shared = shared;
+    this.#grant = grant;
+    this.#pairing = new Pairing(shared, grant);
+    this.#beats = beats;
   }
 
   /** Whether the tenure needs DBB in the next cycle. */
@@ -51,38 +53,38 @@ export class DataTransfer {
     return this.reached < this.#length;
   }
 
-  /** Whether the pins prove that `tenure` is the transaction being served. */
+  /** Whether the pins prove that `txn` is the transaction being served. */
   get certain(): boolean {
-    return !this.#pairing.inDoubt && !this.tenure.guessed;
+    return !this.#pairing.inDoubt && !this.txn.guessed;
   }
 
-  begin(tenure: Tenure, seesDbb: boolean, underWay: boolean): void {
-    const { edge } = this.#bus;
-    this.tenure = tenure;
+  begin(txn: TrackedTransaction, seesDbb: boolean, underWay: boolean): void {
+    const { edge } = this.#shared;
+    this.txn = txn;
     this.seesDbb = seesDbb;
     this.good = this.#tas = this.#voidsOfBeat = 0;
     this.reached = underWay ? 1 : 0;
     this.#offered = underWay;
     this.stretched = this.dbbReturned = this.#dbbGone = false;
-    this.progressAt = tenure.dataAt = edge.cycle;
-    this.#length = tenure.beats;
-    this.#pairing.begin(tenure);
-    this.beats.restart();
+    this.progressAt = txn.dataAt = edge.cycle;
+    this.#length = txn.beats;
+    this.#pairing.begin(txn, seesDbb);
+    this.#beats.restart();
   }
 
   /** After a fault the data is not to be trusted, and only DBB tells where the tenure ends. */
   spoil(): void {
-    this.tenure.dataSpoiled = this.tenure.beatsSpoiled = true;
+    this.txn.dataSpoiled = this.txn.beatsSpoiled = true;
     if (this.seesDbb && !this.#dbbGone) this.#length = OPEN_ENDED;
   }
 
   clock(): Progress {
-    const { edge } = this.#bus;
+    const { edge } = this.#shared;
     this.claimed = 0;
     if (this.seesDbb && !this.#followDbb()) return this.#end('done');
     if (this.#pairing.inDoubt) this.#weighEvidence();
-    const { tenure } = this;
-    const retried = tenure.artryAt === edge.cycle && edge.cycle <= tenure.retryDeadline;
+    const { txn } = this;
+    const retried = txn.artryAt === edge.cycle && edge.cycle <= txn.retryDeadline;
     const voidable = this.#voidable();
     if (this.#offered || this.stretched) {
       const takenBack = voidable && edge.has(TEA);
@@ -92,7 +94,7 @@ export class DataTransfer {
     if (this.wantsDbb) this.ownedBusAt = edge.cycle;
     if (edge.has(TEA)) return this.#error();
     if (retried) return this.#abort();
-    if (tenure.isWrite && this.certain && this.seesDbb && !tenure.dataSpoiled) this.#watchWrite();
+    if (txn.isWrite && this.certain && this.seesDbb && !txn.dataSpoiled) this.#watchWrite();
     this.#offered = edge.has(TA);
     if (this.#offered) this.#offer();
     else if (!this.stretched) this.#wait();
@@ -104,7 +106,7 @@ export class DataTransfer {
   finish(): boolean {
     if (!this.#offered || this.good + 1 < this.#length) return false;
     if (!this.#pairing.inDoubt) this.#release(this.good);
-    if (this.#voidable()) this.beats.stopJudging();
+    if (this.#voidable()) this.#beats.stopJudging();
     this.good++;
     this.#end('done');
     return true;
@@ -112,37 +114,36 @@ export class DataTransfer {
 
   /** Whether DRTRY can void a beat of this tenure. */
   #voidable(): boolean {
-    return this.#bus.setup.mode.drtry && (!this.tenure.isWrite || this.tenure.guessed);
+    return this.#shared.setup.mode.drtry && (!this.txn.isWrite || this.txn.guessed);
   }
 
-  /** False if the master has left a tenure that has no beat in the air. */
+  /** False if the master has left a tenure that has no beat still to be decided. */
   #followDbb(): boolean {
-    const { edge, events, footing } = this.#bus;
-    const data = this.#data;
-    const dbb = data.sight.shows(this.tenure.owners);
-    const intruders = edge.now.dbb & ~edge.before.dbb & ~this.tenure.owners;
+    const { edge, events, dbb, recovery } = this.#shared;
+    const asserted = dbb.shows(this.txn.owners);
+    const intruders = edge.now.dbb & ~edge.before.dbb & ~this.txn.owners;
     if (intruders !== 0) this.#intrude(intruders);
-    if (dbb === this.wantsDbb) {
-      if (!dbb) this.#dbbGone = true;
+    if (asserted === this.wantsDbb) {
+      if (!asserted) this.#dbbGone = true;
       return true;
     }
-    const fits = !dbb && this.#hasHadItsBeats();
+    const fits = !asserted && this.#hasHadItsBeats();
     if (this.#pairing.inDoubt && !this.#dbbGone && !fits)
-      this.#serve(this.#pairing.afterDbb(this.tenure, dbb, this.reached));
-    if (dbb && !this.wantsDbb) {
+      this.#serve(this.#pairing.afterDbb(this.txn, asserted, this.reached));
+    if (asserted && !this.wantsDbb) {
       // DBB after a beat that proves good is dealt with once the tenure is over.
-      const takenBack = this.#voidable() && (edge.has(DRTRY | TEA) || this.tenure.artryAt === edge.cycle);
+      const takenBack = this.#voidable() && (edge.has(DRTRY | TEA) || this.txn.artryAt === edge.cycle);
       if (!this.#dbbGone && !takenBack) return true;
-      if (!data.shaken) (this.#dbbGone ? events.dbbReturned : events.dbbHeld).emit(this.tenure);
+      if (!recovery.dataResyncing) (this.#dbbGone ? events.dbbReturned : events.dbbHeld).emit(this.txn);
       this.dbbReturned ||= this.#dbbGone;
-      data.shake();
-    } else if (!dbb) {
+      recovery.resyncData();
+    } else if (!asserted) {
       if (this.#length !== OPEN_ENDED && this.wantsDbb) {
-        if (!data.shaken) events.dbbDropped.emit(this.tenure);
-        data.shake();
+        if (!recovery.dataResyncing) events.dbbDropped.emit(this.txn);
+        recovery.resyncData();
       }
       // It may have been a glitch, with the rest of the tenure still to come.
-      if (this.tenure.beatsSpoiled && !(fits && data.grant.granted)) footing.lose(this.tenure.owners);
+      if (this.txn.beatsSpoiled && !(fits && this.#grant.granted)) recovery.unseen.suspect(this.txn.owners);
       this.#dbbGone = true;
       this.#length = this.reached;
       return this.#offered || this.stretched;
@@ -152,46 +153,47 @@ export class DataTransfer {
 
   /** In a write every TA counts, though DRTRY was taken to void some while it might have been a read. */
   #hasHadItsBeats(): boolean {
-    const { beats, isWrite } = this.tenure;
+    const { beats, isWrite } = this.txn;
     return this.reached === beats || beats === OPEN_ENDED || (isWrite && this.#tas === beats);
   }
 
   #intrude(intruders: number): void {
-    if (!this.#data.shaken) this.#bus.events.dbbIntruder.emit(intruders);
+    const { events, recovery } = this.#shared;
+    if (!recovery.dataResyncing) events.dbbIntruder.emit(intruders);
     this.dbbReturned = true;
-    this.#data.shake();
+    recovery.resyncData();
   }
 
-  #serve(tenure: Tenure): void {
-    if (tenure === this.tenure) return;
-    this.tenure = tenure;
-    this.#length = this.#dbbGone && tenure.beats === OPEN_ENDED ? this.reached : tenure.beats;
+  #serve(txn: TrackedTransaction): void {
+    if (txn === this.txn) return;
+    this.txn = txn;
+    this.#length = this.#dbbGone && txn.beats === OPEN_ENDED ? this.reached : txn.beats;
   }
 
   #weighEvidence(): void {
     const pairing = this.#pairing;
-    const { retriedNow } = this.#bus.address;
-    if (this.#offered) this.#serve(pairing.afterTa(this.tenure, this.reached, this.#dbbGone));
-    if (retriedNow) this.#serve(pairing.afterArtry(this.tenure, retriedNow));
+    const { retriedNow } = this.#shared.address;
+    if (this.#offered) this.#serve(pairing.afterTa(this.txn, this.reached, this.seesDbb, this.#dbbGone));
+    if (retriedNow) this.#serve(pairing.afterArtry(this.txn, retriedNow));
   }
 
   /** Decides on the beat that was offered in the cycle before, or is waiting to be offered again. */
   #judgeOffer(voidable: boolean, retried: boolean): void {
-    const { edge, events } = this.#bus;
-    const { tenure } = this;
+    const { edge, events, recovery } = this.#shared;
+    const { txn } = this;
     if (voidable && edge.has(DRTRY)) {
       this.claimed |= DRTRY;
       // If the guess is right and it is a write, the beat stands after all.
-      if (tenure.isWrite) this.#data.shake();
+      if (txn.isWrite) recovery.resyncData();
       if (this.#offered) this.#void();
-      else tenure.marks |= MARK.drtryHeld;
+      else txn.marks |= MARK.drtryHeld;
       this.stretched = true;
     } else if (this.#offered) {
       if (!(retried && voidable)) this.#accept();
     } else if (!retried) {
       // That ARTRY may have been for the transaction that an unproven pairing hides.
-      if (!this.#data.shaken && !(tenure.guessed && edge.had(ARTRY))) events.drtryDropped.emit(tenure);
-      this.#data.shake();
+      if (!recovery.dataResyncing && !(txn.guessed && edge.had(ARTRY))) events.drtryDropped.emit(txn);
+      recovery.resyncData();
       this.#accept();
     }
     this.#offered = false;
@@ -201,80 +203,80 @@ export class DataTransfer {
     this.good++;
     this.stretched = false;
     this.#voidsOfBeat = 0;
-    this.progressAt = this.#bus.edge.cycle - 1;
+    this.progressAt = this.#shared.edge.cycle - 1;
   }
 
   #void(): void {
-    const { tenure, good } = this;
-    tenure.voidedBeats++;
-    if (++this.#voidsOfBeat > 1) tenure.marks |= MARK.drtryRepeated;
-    if (good === tenure.beats - 1) tenure.marks |= MARK.drtryLastBeat;
-    else tenure.marks |= good === 0 ? MARK.drtryFirstBeat : MARK.drtryMiddleBeat;
+    const { txn, good } = this;
+    txn.voidedBeats++;
+    if (++this.#voidsOfBeat > 1) txn.marks |= MARK.drtryRepeated;
+    if (good === txn.beats - 1) txn.marks |= MARK.drtryLastBeat;
+    else txn.marks |= good === 0 ? MARK.drtryFirstBeat : MARK.drtryMiddleBeat;
   }
 
   /** With neither DBB nor a size, a tenure is taken to last as long as its TAs follow one another. */
   #expectsMore(retried: boolean): boolean {
-    if (this.seesDbb || this.#length !== OPEN_ENDED || this.stretched || retried || this.#bus.edge.has(TA)) return true;
-    this.#bus.footing.lose(this.tenure.owners);
+    if (this.seesDbb || this.#length !== OPEN_ENDED || this.stretched || retried || this.#shared.edge.has(TA))
+      return true;
+    this.#shared.recovery.unseen.suspect(this.txn.owners);
     return false;
   }
 
   #offer(): void {
-    const { edge, events, setup } = this.#bus;
-    const { tenure } = this;
+    const { setup, edge, events } = this.#shared;
+    const { txn } = this;
     this.claimed |= TA;
     this.stretched = false;
     this.reached = this.good + 1;
-    this.beats.offer(this.good);
-    tenure.dataEndAt = edge.cycle;
+    this.#beats.offer(this.good);
+    txn.dataEndAt = edge.cycle;
     // On a 32-bit bus the first double word is whole only with the second beat (9.6.1).
-    const committing = setup.mode.bus !== 64 && tenure.beats > 1 ? 2 : 1;
-    if (++this.#tas === committing) tenure.retryDeadline = edge.cycle + (setup.mode.drtry ? 1 : 0);
+    const committing = setup.mode.bus !== 64 && txn.beats > 1 ? 2 : 1;
+    if (++this.#tas === committing) txn.retryDeadline = edge.cycle + (setup.mode.drtry ? 1 : 0);
     if (this.#tas > 1) return;
-    tenure.firstTaAt = edge.cycle;
-    tenure.firstBeatWaits = tenure.waitStates;
-    if (this.certain && !tenure.dataSpoiled) events.firstTa.emit(tenure);
+    txn.firstTaAt = edge.cycle;
+    txn.firstBeatWaits = txn.waitStates;
+    if (this.certain && !txn.dataSpoiled) events.firstTa.emit(txn);
   }
 
   #wait(): void {
-    this.tenure.waitStates++;
-    if (this.good > 0) this.tenure.marks |= MARK.waitBetweenBeats;
+    this.txn.waitStates++;
+    if (this.good > 0) this.txn.marks |= MARK.waitBetweenBeats;
   }
 
   #watchWrite(): void {
-    const { edge } = this.#bus;
-    if (edge.had(DBDIS)) this.tenure.marks |= MARK.dbdis;
-    this.beats.watchWrite(this.tenure, this.good, edge.has(TA));
+    const { edge } = this.#shared;
+    if (edge.had(DBDIS)) this.txn.marks |= MARK.dbdis;
+    this.#beats.watchWrite(this.txn, this.good, edge.has(TA));
   }
 
   /** Read data is final only once ARTRY can no longer cancel it. */
   #release(count: number): void {
-    const { tenure } = this;
-    if (tenure.isRead && tenure.addressOpen && this.#bus.edge.cycle < tenure.retryDeadline) return;
-    this.beats.release(tenure, count);
+    const { txn } = this;
+    if (txn.isRead && txn.addressOpen && this.#shared.edge.cycle < txn.retryDeadline) return;
+    this.#beats.release(txn, count);
   }
 
   #error(): Progress {
-    const { edge } = this.#bus;
-    const { tenure } = this;
-    if (edge.had(DRTRY) && (this.stretched || this.#offered)) tenure.marks |= MARK.teaUnderDrtry;
-    else if (!this.wantsDbb) tenure.marks |= MARK.teaAfterLastTa;
-    else tenure.marks |= this.reached === 0 ? MARK.teaFirstBeat : MARK.teaLaterBeat;
-    tenure.teaAt = tenure.dataEndAt = edge.cycle;
+    const { edge } = this.#shared;
+    const { txn } = this;
+    if (edge.had(DRTRY) && (this.stretched || this.#offered)) txn.marks |= MARK.teaUnderDrtry;
+    else if (!this.wantsDbb) txn.marks |= MARK.teaAfterLastTa;
+    else txn.marks |= this.reached === 0 ? MARK.teaFirstBeat : MARK.teaLaterBeat;
+    txn.teaAt = txn.dataEndAt = edge.cycle;
     this.claimed = TA | DRTRY | TEA;
-    return this.#end('ended');
+    return this.#end('error');
   }
 
   #abort(): Progress {
-    this.claimed = TA | (this.#bus.edge.had(TA | DRTRY) ? DRTRY : 0);
-    this.#data.aborted = this.tenure;
-    return this.#end('ended');
+    this.claimed = TA | (this.#shared.edge.had(TA | DRTRY) ? DRTRY : 0);
+    return this.#end('retried');
   }
 
-  #end(progress: 'done' | 'ended'): Progress {
-    const { tenure } = this;
-    if (this.#pairing.inDoubt) this.#pairing.settle(tenure, progress === 'done' && this.seesDbb && !tenure.dataSpoiled);
-    if (tenure.artryAt === NEVER) this.beats.release(tenure, this.good);
+  #end(progress: Progress): Progress {
+    const { txn } = this;
+    if (this.#pairing.inDoubt) this.#pairing.settle(txn, progress === 'done' && this.seesDbb && !txn.dataSpoiled);
+    if (txn.artryAt === NEVER) this.#beats.release(txn, this.good);
     return progress;
   }
 }

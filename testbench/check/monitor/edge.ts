@@ -1,6 +1,6 @@
 import { BUS, BusWires, MASTER_SHIFT, WORD } from '../../../model/signals/bus-signals.js';
 import type { Sample } from '../sample.js';
-import type { MasterSet } from './cast.js';
+import type { MasterSet } from './masters.js';
 
 /** A cycle that has not come. It is so far back that no window measured from it reaches the present. */
 export const NEVER = -0x3fffffff;

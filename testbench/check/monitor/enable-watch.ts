@@ -1,9 +1,12 @@
 import { DBDIS } from '../../../model/signals/bus-signals.js';
 import { CORE, CORE_WORD, type CoreWires, ENABLES } from '../../../model/signals/core-signals.js';
 import type { PinName } from '../../../model/signals/pin-table.js';
-import type { CoreWatch } from './core-watch.js';
+import type { CoreState } from './core-state.js';
+import type { DataBusView } from './data-bus.js';
 import { NEVER } from './edge.js';
-import type { Monitor } from './monitor.js';
+import type { Shared } from './shared.js';
+
+type Needs = Pick<Shared, 'edge' | 'events' | 'address' | 'recovery'>;
 
 const A_OE = CORE.core_a_oe.mask;
 const ABB_OE = CORE.core_abb_oe.mask;
@@ -21,14 +24,9 @@ const WATCHED: readonly (readonly [oe: PinName, output: PinName])[] = [
   ['core_d_oe', 'core_dh_out'],
   ['core_artry_oe', 'core_artry_out'],
 ];
-/** Cycles after a fault on the bus in which a core's enables cannot be foretold. */
-const AFTERMATH = 8;
 
 /** Works out which output enables a core's tenures call for (8.2.2). Sets of enables are masks of their word. */
 export class EnableWatch {
-  /** Enables that have just begun to be wrong, and those whose outputs have just begun to float against their will. */
-  freshlyWrong = 0;
-  freshlyFloating = 0;
   #wrong = 0;
   #floating = 0;
   #artryAt = NEVER;
@@ -37,21 +35,18 @@ export class EnableWatch {
   #straps = -1;
   readonly #present: number;
   readonly #withOutput: number;
-  readonly #core: CoreWatch;
-  readonly #bus: Monitor;
+  readonly #core: Readonly<CoreState>;
+  readonly #shared: Needs;
+  readonly #data: DataBusView;
 
-  constructor(bus: Monitor, core: CoreWatch) {
+  constructor(shared: Needs, core: Readonly<CoreState>, data: DataBusView) {
     const those = (test: (output: PinName) => boolean): number =>
       WATCHED.reduce((mask, [oe, output]) => (core.pins.has(oe) && test(output) ? mask | CORE[oe].mask : mask), 0);
-    this.#bus = bus;
+    this.#shared = shared;
+    this.#data = data;
     this.#core = core;
     this.#present = those(() => true);
     this.#withOutput = those((output) => core.pins.has(output));
-  }
-
-  /** The output that stands for an enable in `freshlyFloating`. */
-  get floatingOutput(): PinName | undefined {
-    return WATCHED.find(([oe]) => CORE[oe].mask & this.freshlyFloating)?.[1];
   }
 
   clock(wires: CoreWires): void {
@@ -59,25 +54,29 @@ export class EnableWatch {
     const enables = wires.enables.level & ~wires.enables.unknown & this.#present;
     const wrong = this.#wrongEnables(wires, enables);
     const floating = this.#wronglyFloating(wires, enables);
-    this.freshlyWrong = wrong & ~this.#wrong;
-    this.freshlyFloating = floating & ~this.#floating;
+    const newlyWrong = wrong & ~this.#wrong;
+    const newlyFloating = floating & ~this.#floating;
     this.#wrong = wrong;
     this.#floating = floating;
-    if ((this.freshlyWrong | this.freshlyFloating) !== 0 && this.#foreseeable())
-      this.#bus.events.enables.emit(this.#core);
+    if ((newlyWrong | newlyFloating) !== 0 && this.#predictable()) this.#report(newlyWrong, newlyFloating);
+  }
+
+  #report(wrong: number, floating: number): void {
+    const floatingOutput = WATCHED.find(([oe]) => CORE[oe].mask & floating)?.[1];
+    this.#shared.events.enables.emit({ core: this.#core, wrong, floatingOutput });
   }
 
   #wrongEnables(wires: CoreWires, enables: number): number {
-    const { edge, address, data } = this.#bus;
+    const { edge, address } = this.#shared;
     const { master } = this.#core;
-    const { tenure, ownedBusAt } = data.transfer;
+    const { txn, ownedBusAt } = this.#data.transfer;
     const { owner, closing } = address;
     let due = owner && owner.owners === master ? A_OE | ABB_OE : 0;
     let free = closing && closing.owners === master ? ABB_OE : 0;
-    if (tenure.owners & master && ownedBusAt >= edge.cycle - 1) {
-      if (tenure.owners !== master || !data.transfer.certain) free |= DBB_OE | D_OE;
+    if (txn.owners & master && ownedBusAt >= edge.cycle - 1) {
+      if (txn.owners !== master || !this.#data.transfer.certain) free |= DBB_OE | D_OE;
       else if (ownedBusAt < edge.cycle) free |= DBB_OE;
-      else due |= tenure.isWrite && !edge.had(DBDIS) ? DBB_OE | D_OE : DBB_OE;
+      else due |= txn.isWrite && !edge.had(DBDIS) ? DBB_OE | D_OE : DBB_OE;
     }
     if (enables & ARTRY_OE) {
       if ((wires.outputs.control.level & ARTRY_OUT) === 0) this.#artryAt = edge.cycle;
@@ -110,10 +109,11 @@ export class EnableWatch {
     }
   }
 
-  #foreseeable(): boolean {
-    const { edge, address, data, lastFaultAt, checkstopped, footing } = this.#bus;
-    const spoiled = address.current?.addressSpoiled || address.previous?.addressSpoiled || data.shaken;
-    const unsure = (footing.lost | checkstopped) & this.#core.master || this.#core.asserted('core_ckstp_in');
-    return !spoiled && !unsure && edge.cycle > lastFaultAt + AFTERMATH;
+  #predictable(): boolean {
+    const { address, recovery } = this.#shared;
+    const spoiled = address.current?.addressSpoiled || address.previous?.addressSpoiled || recovery.dataResyncing;
+    const unsure =
+      (recovery.unseen.masters | recovery.checkstopped) & this.#core.master || this.#core.asserted('core_ckstp_in');
+    return !spoiled && !unsure && !recovery.justAfterError;
   }
 }

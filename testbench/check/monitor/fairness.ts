@@ -1,8 +1,10 @@
 import { MAX_MASTERS } from '../../../model/signals/bus-signals.js';
 import { lowestBit } from '../../../model/signals/wires.js';
-import type { MasterSet } from './cast.js';
-import type { Monitor } from './monitor.js';
-import type { Tenure } from './tenure.js';
+import type { MasterSet } from './masters.js';
+import type { Shared } from './shared.js';
+import type { TrackedTransaction } from './tracked-transaction.js';
+
+type Needs = Pick<Shared, 'limits' | 'masters' | 'edge' | 'events' | 'address'>;
 
 /** Counts the address tenures that others win while a master keeps asking for the bus. */
 export class Fairness {
@@ -10,10 +12,10 @@ export class Fairness {
   readonly #passes = new Int32Array(MAX_MASTERS);
   readonly #since: number[] = new Array<number>(MAX_MASTERS).fill(0);
   #waiting: MasterSet = 0;
-  readonly #bus: Monitor;
+  readonly #shared: Needs;
 
-  constructor(bus: Monitor) {
-    this.#bus = bus;
+  constructor(shared: Needs) {
+    this.#shared = shared;
   }
 
   reset(): void {
@@ -26,14 +28,14 @@ export class Fairness {
   }
 
   /** Call it at each TS. */
-  started({ owners, start }: Tenure): void {
-    const { edge, cast, address, events, limits } = this.#bus;
+  started({ owners, start }: TrackedTransaction): void {
+    const { limits, masters, edge, events, address } = this.#shared;
     // After a retry every master has to drop BR, and the snooper has to go first.
     if (address.previous?.retried) {
       this.#waiting &= ~owners;
       return;
     }
-    const waiting = edge.before.br & ~edge.before.bg & cast.shows.bg & ~owners;
+    const waiting = edge.before.br & ~edge.before.bg & masters.shows.bg & ~owners;
     for (let left = waiting; left !== 0; left &= left - 1) {
       const n = lowestBit(left);
       if ((this.#waiting & (1 << n)) === 0) {

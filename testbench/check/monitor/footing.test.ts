@@ -42,7 +42,8 @@ describe('a trace that starts with no reset', () => {
   it('is owed nothing once the bus has been idle for the limit', () => {
     const text = 'ts .L\naddr .SS\naack ..L\ndbb ..........L.\nta ..........L.';
     expect(checkWaveform(text, partial).found).toEqual([]);
-    expect(checkWaveform(text, { ...partial, limits: { footing: 4 } }).found).toEqual(['dbb-without-tenure@10']);
+    for (const limits of [{ resync: 4 }, { footing: 4 }, { resync: 4, footing: 99 }])
+      expect(checkWaveform(text, { ...partial, limits }).found).toEqual(['dbb-without-tenure@10']);
   });
 
   it('cannot explain a TA without DBB, even with hidden masters', () => {
@@ -83,7 +84,7 @@ describe('a trace that starts with no reset', () => {
     expect(transactions).toMatchObject([{ master: undefined }]);
   });
 
-  it.each([[[]], [['(ts|abb|dbb|artry)\\d', 'dbg\\d']]])('finds its footing in busy traffic, without %j', (without) => {
+  it.each([[[]], [['(ts|abb|dbb|artry)\\d', 'dbg\\d']]])('resynchronises in busy traffic, without %j', (without) => {
     const mode = { bus: 64, drtry: true };
     const { frames, truth } = legalTraffic(mode, ['g2'], 5, 1500);
     const setup = setupFor(mode, ['g2'], { partial: true, without });

@@ -1,9 +1,11 @@
 import { DRTRY, TA, TEA } from '../../../model/signals/bus-signals.js';
-import { isOneMaster } from './cast.js';
-import type { DataBus } from './data-bus.js';
+import type { DataGrant } from './data-grant.js';
 import { NEVER } from './edge.js';
-import type { Monitor } from './monitor.js';
-import { OPEN_ENDED, type Tenure, unseenTenure } from './tenure.js';
+import { isOneMaster } from './masters.js';
+import type { Shared } from './shared.js';
+import { moveDataTenure, OPEN_ENDED, type TrackedTransaction, unseenTransaction } from './tracked-transaction.js';
+
+type Needs = Pick<Shared, 'setup' | 'edge' | 'recovery'>;
 
 /**
  * Where a pin is missing, or a trace began in mid-pipeline, a data tenure could serve one of several transactions. The
@@ -13,80 +15,82 @@ import { OPEN_ENDED, type Tenure, unseenTenure } from './tenure.js';
 export class Pairing {
   /** The running data tenure may serve another transaction than the one assumed. */
   inDoubt = false;
-  readonly #bus: Monitor;
-  readonly #data: DataBus;
+  readonly #shared: Needs;
+  readonly #grant: Readonly<DataGrant>;
 
-  constructor(bus: Monitor, data: DataBus) {
-    this.#bus = bus;
-    this.#data = data;
+  constructor(shared: Needs, grant: Readonly<DataGrant>) {
+    this.#shared = shared;
+    this.#grant = grant;
   }
 
-  begin(tenure: Tenure): void {
-    const { grant, transfer } = this.#data;
+  begin(txn: TrackedTransaction, seesDbb: boolean): void {
+    const { recovery } = this.#shared;
+    const grant = this.#grant;
     // Without DBB, nothing will show which of two lengths is the right one.
-    if (!transfer.seesDbb && grant.rivals.some(({ beats }) => beats !== tenure.beats))
-      this.#bus.footing.spread(tenure.servers);
-    this.inDoubt = tenure.id >= 0 && (grant.rivals.length > 0 || (grant.masters & this.#bus.footing.lost) !== 0);
-    if (!this.inDoubt && tenure.depth > 1 && !tenure.guessed) grant.noteOrder(tenure);
+    if (!seesDbb && grant.rivals.some(({ beats }) => beats !== txn.beats)) recovery.unseen.suspectAny(txn.servers);
+    this.inDoubt = txn.id >= 0 && (grant.rivals.length > 0 || (grant.drivers & recovery.unseen.masters) !== 0);
+    if (!this.inDoubt && txn.depth > 1 && !txn.guessed) grant.noteOrder(txn);
   }
 
   /** DBB has stayed, or gone, against the length of the assumed transaction, after so many beats had a TA. */
-  afterDbb(assumed: Tenure, stayed: boolean, beats: number): Tenure {
-    const { footing, setup } = this.#bus;
-    const { rivals, masters } = this.#data.grant;
+  afterDbb(assumed: TrackedTransaction, stayed: boolean, beats: number): TrackedTransaction {
+    const { setup, recovery } = this.#shared;
+    const { rivals, drivers } = this.#grant;
     const rival = rivals.find((other) =>
       stayed ? other.beats > beats : other.beats === beats || other.beats === OPEN_ENDED,
     );
     if (rival) return this.#replace(assumed, rival);
     const whole = setup.mode.bus === 64 ? [1, 4] : [1, 2, 8];
-    const lost = masters & footing.lost;
+    const unsure = drivers & recovery.unseen.masters;
     const lengths = whole.filter((length) => (stayed ? length > beats : length === beats));
-    const anyLength = (lost & footing.shaken) !== 0;
-    if (lost === 0 || (lengths.length === 0 && !anyLength)) return assumed;
-    footing.spend(lost);
+    const anyLength = (unsure & recovery.unseen.afterFault) !== 0;
+    if (unsure === 0 || (lengths.length === 0 && !anyLength)) return assumed;
+    recovery.unseen.consume(unsure);
     this.inDoubt = false;
-    const unseen = unseenTenure(assumed.owners);
+    const unseen = unseenTransaction(assumed.owners);
     // Data that is owed from before the start is still a whole transfer.
     if (stayed && lengths.length === 1 && !anyLength) unseen.beats = lengths[0]!;
     return this.#replace(assumed, unseen);
   }
 
   /** In the cycle after a TA: DRTRY or a late TEA speaks for a read, and another TA with no dead cycle for a longer transfer. */
-  afterTa(assumed: Tenure, beats: number, dbbGone: boolean): Tenure {
-    const { edge, footing, setup } = this.#bus;
-    const { rivals, masters } = this.#data.grant;
-    let rival: Tenure | undefined;
+  afterTa(assumed: TrackedTransaction, beats: number, seesDbb: boolean, dbbGone: boolean): TrackedTransaction {
+    const { setup, edge, recovery } = this.#shared;
+    const { rivals, drivers } = this.#grant;
+    let rival: TrackedTransaction | undefined;
     if (setup.mode.drtry && edge.has(dbbGone ? DRTRY | TEA : DRTRY)) {
       if (!assumed.isWrite) return assumed;
       // Against an explicit DBWO, a DRTRY is too weak a sign: it may be one that follows a write.
-      if (this.#data.grant.reordered && edge.has(DRTRY)) {
+      if (this.#grant.reordered && edge.has(DRTRY)) {
         assumed.guessed = true;
         return assumed;
       }
       rival = rivals.find((other) => other.isRead && (dbbGone ? other.beats === beats : other.beats >= beats));
-      if (!rival && (masters & footing.lost || rivals.some(({ guessed }) => guessed))) assumed.guessed = true;
-    } else if (!this.#data.transfer.seesDbb && beats >= assumed.beats && edge.has(TA)) {
+      if (!rival && (drivers & recovery.unseen.masters || rivals.some(({ guessed }) => guessed)))
+        assumed.guessed = true;
+    } else if (!seesDbb && beats >= assumed.beats && edge.has(TA)) {
       rival = rivals.find((other) => other.beats > beats);
     }
     return rival ? this.#replace(assumed, rival) : assumed;
   }
 
   /** ARTRY has come for one of the candidates: the tenure ends now if it is that one's, and goes on if not. */
-  afterArtry(assumed: Tenure, retried: Tenure): Tenure {
-    const { rivals, masters } = this.#data.grant;
+  afterArtry(assumed: TrackedTransaction, retried: TrackedTransaction): TrackedTransaction {
+    const { rivals, drivers } = this.#grant;
+    const { recovery } = this.#shared;
     if (retried !== assumed && !rivals.includes(retried)) return assumed;
-    const others = [assumed, ...rivals].filter((tenure) => tenure !== retried);
-    const unseen = this.#replace(assumed, unseenTenure(assumed.owners | masters));
-    for (const tenure of others) this.#data.giveUp(tenure);
-    this.#bus.footing.blur(masters);
+    const others = [assumed, ...rivals].filter((txn) => txn !== retried);
+    const unseen = this.#replace(assumed, unseenTransaction(assumed.owners | drivers));
+    for (const txn of others) recovery.giveUp(txn);
+    recovery.unseen.forgetOrder(drivers);
     this.inDoubt = false;
     return unseen;
   }
 
   /** The tenure is over. Either its length has singled out one transaction, or the pairing stays a guess. */
-  settle(served: Tenure, lengthTells: boolean): void {
-    const { footing } = this.#bus;
-    const { rivals, masters, reordered } = this.#data.grant;
+  settle(served: TrackedTransaction, lengthTells: boolean): void {
+    const { recovery } = this.#shared;
+    const { rivals, drivers, reordered } = this.#grant;
     this.inDoubt = false;
     for (const rival of rivals) {
       const alike = rival.beats === served.beats;
@@ -94,22 +98,20 @@ export class Pairing {
       served.guessed = rival.guessed = true;
       // One of the two is still owed. If they are of one length, the rival can stand for whichever it is.
       rival.servers |= served.servers;
-      if (!alike) this.#data.giveUp(rival);
+      if (!alike) recovery.giveUp(rival);
     }
-    if (masters & footing.lost) {
-      if (!isOneMaster(masters | served.servers)) footing.spread(served.servers);
-      else if (reordered || rivals.length > 0) footing.blur(masters);
-      else footing.pair(served, lengthTells);
-      if (masters & footing.lost) served.guessed = true;
+    if (drivers & recovery.unseen.masters) {
+      if (!isOneMaster(drivers | served.servers)) recovery.unseen.suspectAny(served.servers);
+      else if (reordered || rivals.length > 0) recovery.unseen.forgetOrder(drivers);
+      else recovery.unseen.pair(served, lengthTells);
+      if (drivers & recovery.unseen.masters) served.guessed = true;
     }
-    if (!served.guessed) this.#data.grant.noteOrder(served);
+    if (!served.guessed) this.#grant.noteOrder(served);
   }
 
-  #replace(assumed: Tenure, better: Tenure): Tenure {
-    const { rivals } = this.#data.grant;
-    const place = rivals.indexOf(better);
-    if (place >= 0) rivals[place] = assumed;
-    better.takeDataFrom(assumed);
+  #replace(assumed: TrackedTransaction, better: TrackedTransaction): TrackedTransaction {
+    this.#grant.swapRival(better, assumed);
+    moveDataTenure(assumed, better);
     if (assumed.artryAt !== NEVER) assumed.dataOpen = false;
     return better;
   }

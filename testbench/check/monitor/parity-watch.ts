@@ -1,17 +1,19 @@
 import { lineNumber, NO_LINE } from '../../../model/protocol/line.js';
 import type { PinName } from '../../../model/signals/pin-table.js';
-import { HIDDEN, isOneMaster, type MasterSet } from './cast.js';
-import type { Monitor } from './monitor.js';
-import type { Tenure } from './tenure.js';
+import { HIDDEN, isOneMaster, type MasterSet } from './masters.js';
+import type { Shared } from './shared.js';
+import type { TrackedTransaction } from './tracked-transaction.js';
+
+type Needs = Pick<Shared, 'setup' | 'masters'>;
 
 const LINES_REMEMBERED = 1024;
 
 /** Which drivers of some parity pins have been seen to drive them, and which to leave them floating. */
-class Habits {
+class ParityDrivers {
   driven: MasterSet = 0;
   floated: MasterSet = 0;
 
-  /** True if these masters have now done both. Each change of habit counts once. */
+  /** True if these masters have now done both. Each change counts once. */
   changes(masters: MasterSet, floats: boolean): boolean {
     const changed = ((floats ? this.driven : this.floated) & masters) !== 0;
     this.driven = floats ? this.driven : this.driven | masters;
@@ -26,51 +28,60 @@ class Habits {
  */
 export class ParityWatch {
   /** The latest address tenure, and the latest beat, had floating parity where some is due, or the reverse. */
-  addressAmiss = false;
-  dataAmiss = false;
+  addressFault = false;
+  dataFault = false;
   /** Some read has had its parity driven. */
   readsHaveParity = false;
-  readonly #addresses = new Habits();
-  readonly #writes = new Habits();
+  readonly #addresses = new ParityDrivers();
+  readonly #writes = new ParityDrivers();
   /** The pins do not name a slave, so it is known by the lines that it serves. */
   readonly #lines = new Int32Array(LINES_REMEMBERED).fill(NO_LINE);
   readonly #lineFloats = new Uint8Array(LINES_REMEMBERED);
-  readonly #bus: Monitor;
+  readonly #shared: Needs;
 
-  constructor(bus: Monitor) {
-    this.#bus = bus;
+  constructor(shared: Needs) {
+    this.#shared = shared;
   }
 
   /** Takes a TS at which all of AP floats, or not. */
-  address({ owners }: Tenure, floats: boolean): void {
+  address({ owners }: TrackedTransaction, floats: boolean): void {
     const changed = isOneMaster(owners) && this.#addresses.changes(owners, floats);
-    this.addressAmiss = this.#owesParity(owners, 'core_ap_in') ? floats : changed;
+    this.addressFault = this.#owesParity(owners, 'core_ap_in') ? floats : changed;
   }
 
   /** Takes a beat in which all of DP floats, or not. */
-  beat(tenure: Tenure, floats: boolean): void {
-    const { owners, isRead, guessed } = tenure;
-    const { partial, design } = this.#bus.setup;
+  beat(txn: TrackedTransaction, floats: boolean): void {
+    const { owners, isRead, guessed } = txn;
+    const { partial, design } = this.#shared.setup;
     if (isRead && !floats) this.readsHaveParity = true;
     if (!isRead) {
       const changed = isOneMaster(owners) && !guessed && this.#writes.changes(owners, floats);
-      this.dataAmiss = this.#owesParity(owners, 'core_dp_in') ? floats : changed;
+      this.dataFault = this.#owesParity(owners, 'core_dp_in') ? floats : changed;
     } else if (partial || design?.sides.includes('slave')) {
-      this.dataAmiss = floats;
+      this.dataFault = floats;
     } else {
-      this.dataAmiss = this.#slaveChanges(tenure, floats);
+      this.dataFault = this.#slaveChanges(txn, floats);
     }
   }
 
-  #owesParity(owners: MasterSet, input: PinName): boolean {
-    const { cast, setup, cores } = this.#bus;
-    if (cast.allG2(owners)) return true;
-    if (!setup.partial) return (owners & cast.design) !== 0;
-    // A dump of a core's outputs shows nobody else's parity.
-    return !(owners & HIDDEN) || cores.length === 0 || cores.some(({ pins }) => pins.has(input));
+  /** Takes a beat that has no data, whose parity says nothing of its driver. */
+  emptyBeat(): void {
+    this.dataFault = false;
   }
 
-  #slaveChanges({ address, addressUnknown, guessed }: Tenure, floats: boolean): boolean {
+  #owesParity(owners: MasterSet, input: PinName): boolean {
+    const { setup, masters } = this.#shared;
+    if (masters.allG2(owners)) return true;
+    if (!setup.partial) return (owners & masters.design) !== 0;
+    // A dump of a core's outputs shows nobody else's parity.
+    return (
+      !(owners & HIDDEN) ||
+      setup.masters.every(({ pins }) => pins.size === 0) ||
+      setup.masters.some(({ pins }) => pins.has(input))
+    );
+  }
+
+  #slaveChanges({ address, addressUnknown, guessed }: TrackedTransaction, floats: boolean): boolean {
     if (addressUnknown !== 0 || guessed) return false;
     const line = lineNumber(address);
     const slot = line & (LINES_REMEMBERED - 1);

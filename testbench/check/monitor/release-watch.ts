@@ -1,11 +1,12 @@
 import { ABB, DBB, DRTRY, TA, TEA, TS } from '../../../model/signals/bus-signals.js';
+import type { DataBusView } from './data-bus.js';
 import { NEVER } from './edge.js';
-import type { Monitor } from './monitor.js';
+import type { Shared } from './shared.js';
+
+type Needs = Pick<Shared, 'setup' | 'edge' | 'events' | 'outstanding' | 'address' | 'dbb' | 'recovery'>;
 
 /** Cycles in which a slave may still drive the data of a transaction that ARTRY has cancelled. */
 const RETRY_RELEASE = 2;
-/** Cycles after a fault in which nobody can tell who may drive. */
-const AFTERMATH = 8;
 
 /** 32 wires that should float between tenures. Pull-ups, keepers and multiplexers hide that, so each must first be seen to. */
 class SharedWord {
@@ -43,22 +44,24 @@ export class ReleaseWatch {
   readonly #dl = new SharedWord();
   /** Only a trace can have keepers. Elsewhere a wire floats exactly when nobody drives it. */
   readonly #mayHaveKeepers: boolean;
-  readonly #bus: Monitor;
+  readonly #shared: Needs;
+  readonly #dataBus: DataBusView;
 
-  constructor(bus: Monitor) {
-    this.#bus = bus;
-    this.#mayHaveKeepers = bus.setup.partial;
+  constructor(shared: Needs, dataBus: DataBusView) {
+    this.#shared = shared;
+    this.#dataBus = dataBus;
+    this.#mayHaveKeepers = shared.setup.partial;
     this.reset();
   }
 
   reset(): void {
-    this.address.used = this.data.used = this.#bus.setup.design !== undefined;
+    this.address.used = this.data.used = this.#shared.setup.design !== undefined;
   }
 
   /** A design that drives a bus from the end of reset onwards shows only here that it can let go. */
   clockInReset(): void {
     if (this.#mayHaveKeepers) return;
-    const { a, dh, dl } = this.#bus.edge.wires;
+    const { a, dh, dl } = this.#shared.edge.wires;
     this.#a.driven(a.floating);
     this.#dh.driven(dh.floating);
     this.#dl.driven(dl.floating);
@@ -66,7 +69,7 @@ export class ReleaseWatch {
 
   /** Call it when both buses have been followed. */
   clock(addressBusFree: boolean): void {
-    const { edge } = this.#bus;
+    const { edge } = this.#shared;
     const { cycle, wires } = edge;
     const { address, data } = this;
     if (!addressBusFree || edge.has(TS | ABB)) {
@@ -85,25 +88,20 @@ export class ReleaseWatch {
   }
 
   #addressDriven(): void {
-    const { edge, events, address } = this.#bus;
+    const { edge, events, address, recovery } = this.#shared;
     if (!this.address.strays(edge.cycle) || edge.now.abb !== 0 || address.previous?.addressSpoiled) return;
-    if (this.#calm()) events.addressDriven.emit(undefined);
+    if (!recovery.justAfterError && recovery.checkstopped === 0) events.addressDriven.emit(undefined);
   }
 
   #dataDriven(): void {
-    const { edge, events, data, ledger } = this.#bus;
-    const { aborted } = data;
+    const { edge, events, outstanding, dbb, recovery } = this.#shared;
+    const { aborted, running, grant } = this.#dataBus;
     const cancelled =
       aborted !== undefined && aborted.dataAt !== NEVER && edge.cycle <= aborted.artryAt + RETRY_RELEASE;
     if (cancelled || !this.data.strays(edge.cycle)) return;
     // Without DBB, the wait states of a write look like no tenure at all.
-    const mayBeUnseen = data.sight.adrift || ledger.oldestOwed(data.sight.blind) !== undefined;
-    if (mayBeUnseen || data.shaken || data.running || data.grant.declined) return;
-    if (this.#calm()) events.dataDriven.emit(undefined);
-  }
-
-  #calm(): boolean {
-    const { edge, lastFaultAt, checkstopped } = this.#bus;
-    return edge.cycle > lastFaultAt + AFTERMATH && checkstopped === 0;
+    const mayBeUnseen = recovery.pairingByOrder || outstanding.oldestOwed(dbb.missing) !== undefined;
+    if (mayBeUnseen || recovery.dataResyncing || running || grant.declined) return;
+    if (!recovery.justAfterError && recovery.checkstopped === 0) events.dataDriven.emit(undefined);
   }
 }

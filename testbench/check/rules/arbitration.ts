@@ -1,11 +1,10 @@
 import { ABB, ARTRY } from '../../../model/signals/bus-signals.js';
-import { isOneMaster } from '../monitor/cast.js';
-import type { Monitor } from '../monitor/monitor.js';
-import type { Tenure } from '../monitor/tenure.js';
+import { isOneMaster } from '../monitor/masters.js';
 import type { Rule } from './rule.js';
+import type { BusView, TransactionView } from './view.js';
 
 /** Its master took the grant earlier, and has held ABB since. */
-function claimedEarly({ owners }: Tenure, { arbitration }: Monitor): boolean {
+function claimedEarly({ owners }: TransactionView, { arbitration }: BusView): boolean {
   return (arbitration.earlyOwners & owners) !== 0;
 }
 
@@ -20,11 +19,11 @@ export const ARBITRATION_RULES: readonly Rule[] = [
     summary: 'At most one master has BG in any cycle.',
     needs: ['bg'],
     on: {
-      grant: (_, { edge: { now, before }, cast }) =>
+      grant: (_, { edge: { now, before }, masters }) =>
         now.bg !== 0 &&
         !isOneMaster(now.bg) &&
         (before.bg === 0 || isOneMaster(before.bg)) &&
-        `BG is asserted to ${cast.name(now.bg, 'and')} at once; only one master may hold it.`,
+        `BG is asserted to ${masters.name(now.bg, 'and')} at once; only one master may hold it.`,
     },
   },
   {
@@ -36,10 +35,10 @@ export const ARBITRATION_RULES: readonly Rule[] = [
     summary: 'TS lasts one cycle.',
     needs: ['ts_n'],
     on: {
-      strayTs: (tenure, { edge, cast }) =>
-        tenure.start === edge.cycle - 1 &&
-        (edge.now.ts & ~tenure.owners) === 0 &&
-        `TS is still asserted in the second cycle of ${tenure.describe(cast)}; it must last one cycle.`,
+      strayTs: (txn, { edge, masters }) =>
+        txn.start === edge.cycle - 1 &&
+        (edge.now.ts & ~txn.owners) === 0 &&
+        `TS is still asserted in the second cycle of ${txn.describe(masters)}; it must last one cycle.`,
     },
   },
   {
@@ -51,8 +50,8 @@ export const ARBITRATION_RULES: readonly Rule[] = [
     summary: 'No new TS comes between a TS and its AACK, nor in the cycle of that AACK.',
     needs: ['ts_n', 'aack_n'],
     on: {
-      strayTs: (tenure, { cast }) =>
-        `TS is asserted while ${tenure.describe(cast)} has the address bus; the next TS is due two cycles after its AACK at the earliest.`,
+      strayTs: (txn, { masters }) =>
+        `TS is asserted while ${txn.describe(masters)} has the address bus; the next TS is due two cycles after its AACK at the earliest.`,
     },
   },
   {
@@ -64,10 +63,10 @@ export const ARBITRATION_RULES: readonly Rule[] = [
     summary: 'No TS comes in the cycle after AACK, which is the first in which a grant counts.',
     needs: ['ts_n', 'aack_n'],
     on: {
-      start: (tenure, { address, cast }) =>
+      start: (txn, { address, masters }) =>
         address.closing !== undefined &&
         !address.closing.addressSpoiled &&
-        `The TS of ${tenure.describe(cast)} directly follows the AACK of transaction ${address.closing.id}; one idle cycle is due between them.`,
+        `The TS of ${txn.describe(masters)} directly follows the AACK of transaction ${address.closing.id}; one idle cycle is due between them.`,
     },
   },
   {
@@ -79,10 +78,10 @@ export const ARBITRATION_RULES: readonly Rule[] = [
     summary: 'A qualified ARTRY blocks the address grant, so no TS comes two cycles after a retried AACK.',
     needs: ['ts_n', 'aack_n', 'artry_n'],
     on: {
-      start: (tenure, { address, edge, cast }) =>
+      start: (txn, { address, edge, masters }) =>
         edge.had(ARTRY) &&
         address.previous?.aackAt === edge.cycle - 2 &&
-        `${tenure.describe(cast)} took its grant while ARTRY retried transaction ${address.previous.id}; BG does not count in that cycle.`,
+        `${txn.describe(masters)} took its grant while ARTRY retried transaction ${address.previous.id}; BG does not count in that cycle.`,
     },
   },
   {
@@ -95,11 +94,11 @@ export const ARBITRATION_RULES: readonly Rule[] = [
       'ABB is negated in the cycle before TS, unless a master other than the G2 raised ABB early, on a grant of its own.',
     needs: ['ts_n', 'abb_n'],
     on: {
-      start: (tenure, bus) =>
+      start: (txn, bus) =>
         bus.edge.had(ABB) &&
-        !claimedEarly(tenure, bus) &&
+        !claimedEarly(txn, bus) &&
         !bus.address.previous?.addressSpoiled &&
-        `${tenure.describe(bus.cast)} began although ABB was asserted in the cycle before; BG counts only while ABB is negated.`,
+        `${txn.describe(bus.masters)} began although ABB was asserted in the cycle before; BG counts only while ABB is negated.`,
     },
   },
   {
@@ -111,13 +110,12 @@ export const ARBITRATION_RULES: readonly Rule[] = [
     summary: 'A master asserts TS only after a cycle in which it had BG, or after raising ABB early on such a grant.',
     needs: ['ts_n', 'bg'],
     on: {
-      start(tenure, bus) {
-        const { edge, cast, arbitration } = bus;
-        const ungranted = tenure.owners & cast.shows.bg & ~edge.before.bg;
-        const guilty = edge.now.ts === 0 ? ungranted === tenure.owners : ungranted !== 0;
-        if (!guilty || edge.first || claimedEarly(tenure, bus) || arbitration.badGrantAt === edge.cycle - 1)
-          return false;
-        return `${tenure.describe(cast)} began with no BG for ${cast.name(ungranted)} in the cycle before; TS needs a qualified grant.`;
+      start(txn, bus) {
+        const { edge, masters, arbitration } = bus;
+        const ungranted = txn.owners & masters.shows.bg & ~edge.before.bg;
+        const guilty = edge.now.ts === 0 ? ungranted === txn.owners : ungranted !== 0;
+        if (!guilty || edge.first || claimedEarly(txn, bus) || arbitration.badGrantAt === edge.cycle - 1) return false;
+        return `${txn.describe(masters)} began with no BG for ${masters.name(ungranted)} in the cycle before; TS needs a qualified grant.`;
       },
     },
   },
@@ -131,19 +129,19 @@ export const ARBITRATION_RULES: readonly Rule[] = [
       'ABB is asserted with TS. A master other than the G2 may do without ABB, but then in all its tenures and throughout them.',
     needs: ['ts_n', 'abb_n'],
     on: {
-      start(tenure, { address, cast }) {
-        const { owners } = tenure;
+      start(txn, { hold, masters }) {
+        const { owners } = txn;
         if (!isOneMaster(owners)) return false;
-        if (address.hold.showsAbb(owners)) return false;
+        if (hold.showsAbb(owners)) return false;
         return (
-          (address.hold.usesAbb & owners) !== 0 &&
-          `${tenure.describe(cast)} began without ABB, which is due from TS through AACK.`
+          (hold.usesAbb & owners) !== 0 &&
+          `${txn.describe(masters)} began without ABB, which is due from TS through AACK.`
         );
       },
-      abbMoved: (tenure, { address, cast }) =>
-        (address.hold.lacksAbb & tenure.owners) !== 0 &&
-        (address.hold.usesAbb & tenure.owners) === 0 &&
-        `ABB is asserted only after the TS of ${tenure.describe(cast)}; it is due from TS through AACK.`,
+      abbMoved: (txn, { hold, masters }) =>
+        (hold.lacksAbb & txn.owners) !== 0 &&
+        (hold.usesAbb & txn.owners) === 0 &&
+        `ABB is asserted only after the TS of ${txn.describe(masters)}; it is due from TS through AACK.`,
     },
   },
   {
@@ -155,9 +153,9 @@ export const ARBITRATION_RULES: readonly Rule[] = [
     summary: 'ABB stays asserted through the cycle of AACK.',
     needs: ['abb_n', 'aack_n'],
     on: {
-      abbMoved: (tenure, { address, cast }) =>
-        (address.hold.lacksAbb & tenure.owners) === 0 &&
-        `ABB is negated before ${tenure.describe(cast)} has ended; it is due through the cycle of AACK.`,
+      abbMoved: (txn, { hold, masters }) =>
+        (hold.lacksAbb & txn.owners) === 0 &&
+        `ABB is negated before ${txn.describe(masters)} has ended; it is due through the cycle of AACK.`,
     },
   },
   {
@@ -169,12 +167,12 @@ export const ARBITRATION_RULES: readonly Rule[] = [
     summary: 'A master negates BR in the cycle after the grant that it takes, which is the cycle of its TS.',
     needs: ['ts_n', 'br'],
     on: {
-      start: (tenure, { edge, cast }) =>
-        (edge.now.br & tenure.owners) !== 0 &&
-        isOneMaster(tenure.owners) &&
+      start: (txn, { edge, masters }) =>
+        (edge.now.br & txn.owners) !== 0 &&
+        isOneMaster(txn.owners) &&
         !edge.had(ABB) &&
         !edge.first &&
-        `BR is still asserted at the TS of ${tenure.describe(cast)}; it must be negated for a cycle after an accepted grant.`,
+        `BR is still asserted at the TS of ${txn.describe(masters)}; it must be negated for a cycle after an accepted grant.`,
     },
   },
   {
@@ -186,9 +184,9 @@ export const ARBITRATION_RULES: readonly Rule[] = [
     summary: "The G2's own ABB is first asserted in the cycle of its TS.",
     needs: ['g2', 'abb', 'abb_n'],
     on: {
-      bareAbb: (masters, { cast }) =>
-        (masters & cast.g2) !== 0 &&
-        `${cast.name(masters & cast.g2)} asserts ABB without TS; the G2 asserts both together.`,
+      bareAbb: (drivers, { masters }) =>
+        (drivers & masters.g2) !== 0 &&
+        `${masters.name(drivers & masters.g2)} asserts ABB without TS; the G2 asserts both together.`,
     },
   },
   {
@@ -200,10 +198,10 @@ export const ARBITRATION_RULES: readonly Rule[] = [
     summary: "No master begins to assert its own ABB from another master's TS through that tenure's AACK.",
     needs: ['abb', 'ts_n', 'aack_n'],
     on: {
-      bareAbb: (masters, { cast, address: { owner } }) =>
+      bareAbb: (drivers, { masters, address: { owner } }) =>
         owner !== undefined &&
         !owner.addressSpoiled &&
-        `${cast.name(masters, 'and')} asserts ABB while ${owner.describe(cast)} has the address bus; no grant counts until after its AACK.`,
+        `${masters.name(drivers, 'and')} asserts ABB while ${owner.describe(masters)} has the address bus; no grant counts until after its AACK.`,
     },
   },
   {
@@ -215,12 +213,12 @@ export const ARBITRATION_RULES: readonly Rule[] = [
     summary: 'The G2 negates ABB in the cycle after AACK.',
     needs: ['g2', 'abb_n', 'aack_n'],
     on: {
-      windowEnd: (tenure, { edge, cast, address }) =>
+      windowEnd: (txn, { edge, masters, address, hold }) =>
         edge.has(ABB) &&
-        cast.allG2(tenure.owners) &&
-        address.hold.showsAbb(tenure.owners) &&
+        masters.allG2(txn.owners) &&
+        hold.showsAbb(txn.owners) &&
         address.current === undefined &&
-        `ABB is still asserted in the cycle after the AACK of ${tenure.describe(cast)}; the G2 negates it then.`,
+        `ABB is still asserted in the cycle after the AACK of ${txn.describe(masters)}; the G2 negates it then.`,
     },
   },
   {
@@ -233,16 +231,16 @@ export const ARBITRATION_RULES: readonly Rule[] = [
       'The G2 starts no transaction with data while two of its own still await their last TA, or have it in that cycle.',
     needs: ['g2', 'ts_n', 'tt', 'ta_n'],
     on: {
-      start(tenure, { ledger, cast, data, footing }) {
-        if (tenure.depth < 3 || !tenure.dataOpen || !isOneMaster(tenure.owners & cast.g2)) return false;
-        if (!isOneMaster(tenure.owners) || footing.shaken & tenure.owners || data.shaken) return false;
+      start(txn, { outstanding, masters, data, recovery }) {
+        if (txn.depth < 3 || !txn.dataOpen || !isOneMaster(txn.owners & masters.g2)) return false;
+        if (!isOneMaster(txn.owners) || recovery.unseen.afterFault & txn.owners || recovery.dataResyncing) return false;
         if (data.running && !data.transfer.certain) return false;
-        const older = ledger.open.filter(
-          (other) => other !== tenure && other.owners === tenure.owners && !other.guessed && data.awaitsTa(other),
+        const older = outstanding.open.filter(
+          (other) => other !== txn && other.owners === txn.owners && !other.guessed && data.awaitsTa(other),
         );
         return (
           older.length >= 2 &&
-          `${tenure.describe(cast)} began while transactions ${older[0]!.id} and ${older[1]!.id} await data; the G2 has at most two outstanding.`
+          `${txn.describe(masters)} began while transactions ${older[0]!.id} and ${older[1]!.id} await data; the G2 has at most two outstanding.`
         );
       },
     },

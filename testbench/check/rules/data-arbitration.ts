@@ -1,35 +1,36 @@
 import { DBB, DRTRY, TEA } from '../../../model/signals/bus-signals.js';
-import type { DataStart } from '../monitor/data-grant.js';
 import { NEVER } from '../monitor/edge.js';
-import type { Monitor } from '../monitor/monitor.js';
-import type { Tenure } from '../monitor/tenure.js';
 import { type Rule, withDrtry } from './rule.js';
+import type { BusView, SubjectView, TransactionView } from './view.js';
 
 /** The retried transaction that a data tenure which serves no other must be meant for. */
-function retriedTarget({ tenure, masters }: DataStart, { data, edge }: Monitor): Tenure | undefined {
+function retriedTarget(
+  { txn, drivers }: SubjectView<'dataStart'>,
+  { data, edge }: BusView,
+): TransactionView | undefined {
   const { aborted } = data;
-  if (tenure || !aborted || !(aborted.owners & masters) || aborted.dataAt !== NEVER) return undefined;
+  if (txn || !aborted || !(aborted.owners & drivers) || aborted.dataAt !== NEVER) return undefined;
   return aborted.addressOpen || edge.cycle <= aborted.aackAt + 2 ? aborted : undefined;
 }
 
-function whyNoGrant({ tenure }: DataStart, { edge, setup }: Monitor): string {
-  if (tenure?.start === edge.cycle) return 'DBG counts only from the cycle of TS';
+function whyNoGrant({ txn }: SubjectView<'dataStart'>, { edge, setup }: BusView): string {
+  if (txn?.start === edge.cycle) return 'DBG counts only from the cycle of TS';
   if (edge.had(DBB) || edge.before.dbb !== 0) return 'DBB was asserted in the cycle before';
   if (setup.mode.drtry && edge.had(DRTRY)) return 'DRTRY was asserted in the cycle before';
   return 'it had no DBG in the cycle before';
 }
 
-function wasAborted({ artryAt, teaAt }: Tenure, { edge }: Monitor): boolean {
+function wasAborted({ artryAt, teaAt }: TransactionView, { edge }: BusView): boolean {
   return artryAt !== NEVER && artryAt < edge.cycle && teaAt === NEVER;
 }
 
 /** The reference arbiter and memory take every qualified grant for the start of a data tenure. */
-function facesReferenceMemory({ owners }: Tenure, { setup: { design }, cast }: Monitor): boolean {
-  return design !== undefined && !design.sides.includes('slave') && owners === cast.design;
+function facesReferenceMemory({ owners }: TransactionView, { setup: { design }, masters }: BusView): boolean {
+  return design !== undefined && !design.sides.includes('slave') && owners === masters.design;
 }
 
-function letGoBy(tenure: Tenure, { cast }: Monitor): string {
-  return `${cast.name(tenure.owners)} let a qualified DBG go by in cycle ${tenure.declinedAt}, for ${tenure.describe(cast)}`;
+function letGoBy(txn: TransactionView, { masters }: BusView): string {
+  return `${masters.name(txn.owners)} let a qualified DBG go by in cycle ${txn.declinedAt}, for ${txn.describe(masters)}`;
 }
 
 /** DBG and DBB. */
@@ -43,8 +44,8 @@ export const DATA_ARBITRATION_RULES: readonly Rule[] = [
     summary: 'Of the masters that are owed a data tenure, at most one has a qualified DBG in any cycle.',
     needs: ['dbg', 'tt'],
     on: {
-      dataGrants: (masters, { cast }) =>
-        `${cast.name(masters, 'and')} all have data to move and a qualified DBG; only one may be granted at a time.`,
+      dataGrants: (drivers, { masters }) =>
+        `${masters.name(drivers, 'and')} all have data to move and a qualified DBG; only one may be granted at a time.`,
     },
   },
   {
@@ -60,11 +61,11 @@ export const DATA_ARBITRATION_RULES: readonly Rule[] = [
       dataStart(start, bus) {
         const retried = retriedTarget(start, bus);
         if (!retried) return false;
-        return `DBB is asserted for ${retried.describe(bus.cast)}, which ARTRY cancelled in cycle ${retried.artryAt}; it has no data tenure.`;
+        return `DBB is asserted for ${retried.describe(bus.masters)}, which ARTRY cancelled in cycle ${retried.artryAt}; it has no data tenure.`;
       },
-      dbbHeld: (tenure, bus) =>
-        wasAborted(tenure, bus) &&
-        `DBB is still asserted for ${tenure.describe(bus.cast)}, which ARTRY cancelled in cycle ${tenure.artryAt}; it must go in the next cycle.`,
+      dbbHeld: (txn, bus) =>
+        wasAborted(txn, bus) &&
+        `DBB is still asserted for ${txn.describe(bus.masters)}, which ARTRY cancelled in cycle ${txn.artryAt}; it must go in the next cycle.`,
     },
   },
   {
@@ -78,9 +79,9 @@ export const DATA_ARBITRATION_RULES: readonly Rule[] = [
     needs: [['dbb_n', 'dbb'], 'ts_n', 'tt', 'ta_n'],
     on: {
       dataStart: (start, bus) =>
-        start.tenure === undefined &&
+        start.txn === undefined &&
         !retriedTarget(start, bus) &&
-        `DBB is asserted, but ${bus.cast.name(start.masters)} is owed no data tenure; each needs a TS with data that was not retried.`,
+        `DBB is asserted, but ${bus.masters.name(start.drivers)} is owed no data tenure; each needs a TS with data that was not retried.`,
     },
   },
   {
@@ -95,10 +96,10 @@ export const DATA_ARBITRATION_RULES: readonly Rule[] = [
     on: {
       dataStart: (start, bus) =>
         !start.granted &&
-        start.tenure !== undefined &&
-        `The data tenure of ${start.tenure.describe(bus.cast)} begins without a qualified grant: ${whyNoGrant(start, bus)}.`,
-      dbbIntruder: (masters, { cast, data }) =>
-        `${cast.name(masters, 'and')} asserts DBB during the data tenure of ${data.transfer.tenure.describe(cast)}; no grant counts until that is over.`,
+        start.txn !== undefined &&
+        `The data tenure of ${start.txn.describe(bus.masters)} begins without a qualified grant: ${whyNoGrant(start, bus)}.`,
+      dbbIntruder: (drivers, { masters, data }) =>
+        `${masters.name(drivers, 'and')} asserts DBB during the data tenure of ${data.transfer.txn.describe(masters)}; no grant counts until that is over.`,
     },
   },
   {
@@ -110,9 +111,9 @@ export const DATA_ARBITRATION_RULES: readonly Rule[] = [
     summary: 'A G2 that is owed a data tenure asserts DBB in the cycle after a qualified DBG.',
     needs: ['g2', 'dbg', ['dbb_n', 'dbb'], 'tt'],
     on: {
-      dataGrantDeclined: (tenure, { cast }) =>
-        cast.allG2(tenure.owners) &&
-        `${tenure.describe(cast)} had a qualified DBG in the cycle before, but DBB is negated; the G2 always takes a data grant.`,
+      dataGrantDeclined: (txn, { masters }) =>
+        masters.allG2(txn.owners) &&
+        `${txn.describe(masters)} had a qualified DBG in the cycle before, but DBB is negated; the G2 always takes a data grant.`,
     },
   },
   {
@@ -125,11 +126,11 @@ export const DATA_ARBITRATION_RULES: readonly Rule[] = [
       'A master that is owed a data tenure asserts DBB in the cycle after a qualified DBG, if the slave counts on that: it answers with TA or TEA, or it is the reference memory beside a design.',
     needs: ['dbg', ['dbb_n', 'dbb'], 'tt', 'ta_n'],
     on: {
-      dataGrantDeclined: (tenure, bus) =>
-        facesReferenceMemory(tenure, bus) &&
-        `${letGoBy(tenure, bus)}; DBB is due in this cycle, in which the memory begins that data tenure.`,
-      declinedGrantServed: (tenure, bus) =>
-        `${letGoBy(tenure, bus)}; DBB was due in the next cycle, and the ${bus.edge.has(TEA) ? 'TEA' : 'TA'} that comes now counts on it.`,
+      dataGrantDeclined: (txn, bus) =>
+        facesReferenceMemory(txn, bus) &&
+        `${letGoBy(txn, bus)}; DBB is due in this cycle, in which the memory begins that data tenure.`,
+      declinedGrantServed: (txn, bus) =>
+        `${letGoBy(txn, bus)}; DBB was due in the next cycle, and the ${bus.edge.has(TEA) ? 'TEA' : 'TA'} that comes now counts on it.`,
     },
   },
   {
@@ -141,8 +142,8 @@ export const DATA_ARBITRATION_RULES: readonly Rule[] = [
     summary: 'DBB stays asserted until the last beat has had a TA, or TEA or ARTRY ends the tenure.',
     needs: [['dbb_n', 'dbb'], 'ta_n', 'tt', ['tbst_n', 'tsiz']],
     on: {
-      dbbDropped: (tenure, { cast, data }) =>
-        `DBB is negated after ${data.transfer.reached} of the ${tenure.beats} beats of ${tenure.describe(cast)}; it is due through the last TA.`,
+      dbbDropped: (txn, { masters, data }) =>
+        `DBB is negated after ${data.transfer.reached} of the ${txn.beats} beats of ${txn.describe(masters)}; it is due through the last TA.`,
     },
   },
   {
@@ -156,8 +157,8 @@ export const DATA_ARBITRATION_RULES: readonly Rule[] = [
     needs: [['dbb_n', 'dbb'], 'drtry_n'],
     modes: withDrtry,
     on: {
-      dbbReturned: (tenure, { cast }) =>
-        `DBB is asserted again while DRTRY extends the last beat of ${tenure.describe(cast)}; no data tenure may start until DRTRY has been negated for a cycle.`,
+      dbbReturned: (txn, { masters }) =>
+        `DBB is asserted again while DRTRY extends the last beat of ${txn.describe(masters)}; no data tenure may start until DRTRY has been negated for a cycle.`,
     },
   },
   {
@@ -169,9 +170,9 @@ export const DATA_ARBITRATION_RULES: readonly Rule[] = [
     summary: 'DBB is negated in the cycle after TEA; a master other than the G2 may take one cycle more.',
     needs: [['dbb_n', 'dbb'], 'tea_n'],
     on: {
-      dbbHeld: (tenure, { cast }) =>
-        tenure.teaAt !== NEVER &&
-        `DBB is still asserted for ${tenure.describe(cast)}, which TEA ended in cycle ${tenure.teaAt}; it is due to have gone by now.`,
+      dbbHeld: (txn, { masters }) =>
+        txn.teaAt !== NEVER &&
+        `DBB is still asserted for ${txn.describe(masters)}, which TEA ended in cycle ${txn.teaAt}; it is due to have gone by now.`,
     },
   },
   {
@@ -184,10 +185,10 @@ export const DATA_ARBITRATION_RULES: readonly Rule[] = [
       'DBB is negated in the cycle after the first TA of the last beat, even if DRTRY voids that beat or more data is owed.',
     needs: [['dbb_n', 'dbb'], 'ta_n', 'tt', ['tbst_n', 'tsiz']],
     on: {
-      dbbHeld: (tenure, bus) =>
-        tenure.teaAt === NEVER &&
-        !wasAborted(tenure, bus) &&
-        `DBB is still asserted after the last TA of ${tenure.describe(bus.cast)}; it must be negated for a cycle.`,
+      dbbHeld: (txn, bus) =>
+        txn.teaAt === NEVER &&
+        !wasAborted(txn, bus) &&
+        `DBB is still asserted after the last TA of ${txn.describe(bus.masters)}; it must be negated for a cycle.`,
     },
   },
 ];

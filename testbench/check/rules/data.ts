@@ -2,24 +2,22 @@ import { hex } from '../../../model/protocol/hex.js';
 import { BUS } from '../../../model/signals/bus-signals.js';
 import { lowestBit } from '../../../model/signals/wires.js';
 import { lineMismatch } from '../memory/mismatch.js';
-import type { Beat } from '../monitor/beats.js';
 import { NEVER } from '../monitor/edge.js';
-import type { Monitor } from '../monitor/monitor.js';
-import type { Tenure } from '../monitor/tenure.js';
 import type { Side } from '../results.js';
 import { narrow, type Rule } from './rule.js';
+import type { BeatView, BusView, TransactionView } from './view.js';
 import { binary, describeBeat, lanesText } from './wording.js';
 
 /** Lanes that carry the transfer, are in the source, and have x or z. */
-function unknownLanes(beat: Beat, { setup: { signals } }: Monitor): number {
+function unknownLanes(beat: BeatView, { setup: { signals } }: BusView): number {
   const unknown = beat.unknownLanes & beat.lanes;
-  if (unknown === 0 || beat.tenure.guessed) return 0;
+  if (unknown === 0 || beat.txn.guessed) return 0;
   return unknown & ((signals.has('dh') ? 0x0f : 0) | (signals.has('dl') ? 0xf0 : 0));
 }
 
 /** A write-back of the same line by another master, whose address came first and whose data has not. */
-function passedWriteBack(read: Tenure, { ledger }: Monitor): Tenure | undefined {
-  return ledger.open.find(
+function passedWriteBack(read: TransactionView, { outstanding }: BusView): TransactionView | undefined {
+  return outstanding.open.find(
     (write) =>
       write.id < read.id &&
       write.isWriteBack &&
@@ -31,10 +29,10 @@ function passedWriteBack(read: Tenure, { ledger }: Monitor): Tenure | undefined 
 }
 
 /** A slave that counted on a grant which was not taken serves the wrong transaction in the next data tenure. */
-function blameDecliner(text: string, { tenure }: Beat, { data, cast }: Monitor): { text: string; side?: Side } {
+function blameDecliner(text: string, { txn }: BeatView, { data, masters }: BusView): { text: string; side?: Side } {
   const { declined, declinesAreSafe } = data.grant;
-  if (!declined || declinesAreSafe || declined.declinedAt > tenure.dataAt) return { text };
-  const cause = `${cast.name(declined.owners)} let a qualified DBG go by in cycle ${declined.declinedAt}, and the slave seems to serve its transaction ${declined.id} here.`;
+  if (!declined || declinesAreSafe || declined.declinedAt > txn.dataAt) return { text };
+  const cause = `${masters.name(declined.owners)} let a qualified DBG go by in cycle ${declined.declinedAt}, and the slave seems to serve its transaction ${declined.id} here.`;
   return { text: `${cause} ${text[0]!.toUpperCase()}${text.slice(1)}`, side: 'master' };
 }
 
@@ -51,7 +49,7 @@ export const DATA_RULES: readonly Rule[] = [
     needs: ['dh', 'a', 'tt', 'ta_n'],
     on: {
       oddBeat(beat, bus) {
-        const lanes = beat.tenure.isWrite && !beat.disabled ? unknownLanes(beat, bus) : 0;
+        const lanes = beat.txn.isWrite && !beat.disabled ? unknownLanes(beat, bus) : 0;
         if (lanes === 0) return false;
         const text = `There is x or z on ${lanesText(lanes)} in ${describeBeat(beat, bus)}; write data is due with TA.`;
         return blameDecliner(text, beat, bus);
@@ -69,11 +67,11 @@ export const DATA_RULES: readonly Rule[] = [
     needs: ['dh', 'a', 'tt', 'ta_n'],
     on: {
       oddBeat(beat, bus) {
-        const unknown = beat.tenure.isRead ? unknownLanes(beat, bus) : 0;
-        const lanes = unknown && unknown & ~(bus.memory.unwrittenBytes(beat.tenure) >>> beat.offset);
+        const unknown = beat.txn.isRead ? unknownLanes(beat, bus) : 0;
+        const lanes = unknown && unknown & ~(bus.memory.unwrittenBytes(beat.txn) >>> beat.offset);
         if (lanes === 0) return false;
         const text = `There is x or z on ${lanesText(lanes)} in ${describeBeat(beat, bus)}; read data is due with TA.`;
-        return { ...blameDecliner(text, beat, bus), address: beat.tenure.address };
+        return { ...blameDecliner(text, beat, bus), address: beat.txn.address };
       },
     },
   },
@@ -87,8 +85,8 @@ export const DATA_RULES: readonly Rule[] = [
       "A write beat's selected lanes hold from the start of the beat until its TA, except in cycles that follow DBDIS.",
     needs: ['dh', 'a', 'tt', ['dbb_n', 'dbb']],
     on: {
-      writeDataMoved: (tenure, { cast, data: { transfer } }) =>
-        `Write data changes on ${lanesText(transfer.beats.movedLanes(tenure, transfer.good))} in beat ${transfer.good} of ${tenure.describe(cast)}; it must hold until TA.`,
+      writeDataMoved: ({ txn, index, lanes }, { masters }) =>
+        `Write data changes on ${lanesText(lanes)} in beat ${index} of ${txn.describe(masters)}; it must hold until TA.`,
     },
   },
   {
@@ -103,13 +101,7 @@ export const DATA_RULES: readonly Rule[] = [
     on: {
       oddBeat(beat, bus) {
         const high = (beat.dl !== 0 && beat.unknownLanes < 0x10) || (beat.dp & ~beat.dpUnknown & 0x0f) !== 0;
-        if (
-          !high ||
-          !beat.tenure.isWrite ||
-          beat.disabled ||
-          beat.tenure.guessed ||
-          !bus.cast.allG2(beat.tenure.owners)
-        )
+        if (!high || !beat.txn.isWrite || beat.disabled || beat.txn.guessed || !bus.masters.allG2(beat.txn.owners))
           return false;
         return `DL is ${hex(beat.dl)} and DP[4:7] ${binary(beat.dp & 15, 4)} in ${describeBeat(beat, bus)}; on a 32-bit bus the G2 drives them low.`;
       },
@@ -126,12 +118,12 @@ export const DATA_RULES: readonly Rule[] = [
     needs: ['memory', 'a', 'dh', 'tt', 'ta_n', ['tsiz', 'tbst_n']],
     on: {
       readBeat(beat, bus) {
-        const { tenure } = beat;
-        const wrong = bus.memory.wrongBytes(beat, bus.ledger.open);
-        if (wrong === 0 || !tenure.line) return false;
+        const { txn } = beat;
+        const wrong = bus.memory.wrongBytes(beat, bus.outstanding.open);
+        if (wrong === 0 || !txn.line) return false;
         const first = lowestBit(wrong);
         const span = (-1 << first) & (-1 >>> Math.clz32(wrong)) & beat.knownBytes;
-        const data = lineMismatch(tenure.address, span, tenure.line, bus.memory.expected);
+        const data = lineMismatch(txn.address, span, txn.line, bus.memory.expected);
         const text = `${describeBeat(beat, bus)} returns ${data.seen} at ${hex(data.address)}, on ${lanesText(span >>> beat.offset)}; memory holds ${data.due} there.`;
         return { ...blameDecliner(text, beat, bus), data };
       },
@@ -150,7 +142,7 @@ export const DATA_RULES: readonly Rule[] = [
       firstTa(read, bus) {
         const write = read.depth > 1 && read.isRead && read.asserts(BUS.gbl_n) ? passedWriteBack(read, bus) : undefined;
         if (!write) return false;
-        return `The data of ${read.describe(bus.cast)} goes ahead of ${write.describe(bus.cast)}, so it is stale; data tenures to one line are due in address order.`;
+        return `The data of ${read.describe(bus.masters)} goes ahead of ${write.describe(bus.masters)}, so it is stale; data tenures to one line are due in address order.`;
       },
     },
   },

@@ -1,29 +1,30 @@
 import { BURST_TSIZ } from '../../../model/protocol/size.js';
 import { TC, TT } from '../../../model/protocol/transfer-type.js';
 import { BUS } from '../../../model/signals/bus-signals.js';
-import { type Tenure, UNKNOWN_TYPE } from '../monitor/tenure.js';
+import { UNKNOWN_TYPE } from '../monitor/tracked-transaction.js';
 import { narrow, type Rule } from './rule.js';
+import type { TransactionView } from './view.js';
 import { binary } from './wording.js';
 
-function isSingle(tenure: Tenure): boolean {
-  return tenure.size > 0 && !tenure.isBurst && tenure.type.form !== 'word';
+function isSingle(txn: TransactionView): boolean {
+  return txn.size > 0 && !txn.isBurst && txn.type.form !== 'word';
 }
 
-function hasForm(tenure: Tenure, form: string | undefined): boolean {
-  return !((form === 'burst' && isSingle(tenure)) || (form === 'single' && tenure.isBurst));
+function hasForm(txn: TransactionView, form: string | undefined): boolean {
+  return !((form === 'burst' && isSingle(txn)) || (form === 'single' && txn.isBurst));
 }
 
 /** Whether a single transfer runs past a boundary of so many bytes. */
-function crosses(tenure: Tenure, boundary: number): boolean {
-  return isSingle(tenure) && tenure.addressUnknown === 0 && (tenure.address & (boundary - 1)) + tenure.size > boundary;
+function crosses(txn: TransactionView, boundary: number): boolean {
+  return isSingle(txn) && txn.addressUnknown === 0 && (txn.address & (boundary - 1)) + txn.size > boundary;
 }
 
 /** `check` says what is wrong with a G2's transaction, as the rest of a sentence that names it. */
-function byG2(check: (tenure: Tenure) => string | false): Rule['on'] {
+function byG2(check: (txn: TransactionView) => string | false): Rule['on'] {
   return {
-    form(tenure, { cast }) {
-      const fault = cast.allG2(tenure.owners) && check(tenure);
-      return fault && `${tenure.describe(cast)} ${fault}`;
+    form(txn, { masters }) {
+      const fault = masters.allG2(txn.owners) && check(txn);
+      return fault && `${txn.describe(masters)} ${fault}`;
     },
   };
 }
@@ -39,9 +40,9 @@ export const FORM_RULES: readonly Rule[] = [
     summary: 'TT is not one of the 13 reserved codes.',
     needs: ['ts_n', 'tt'],
     on: {
-      form: (tenure, { cast }) =>
-        tenure.type.reserved &&
-        `${tenure.describe(cast)} has the reserved TT code ${binary(tenure.type.code, 5)}; a defined type is due.`,
+      form: (txn, { masters }) =>
+        txn.type.reserved &&
+        `${txn.describe(masters)} has the reserved TT code ${binary(txn.type.code, 5)}; a defined type is due.`,
     },
   },
   {
@@ -53,11 +54,11 @@ export const FORM_RULES: readonly Rule[] = [
     summary: 'A transfer with TBST asserted has TSIZ 010, except in external control.',
     needs: ['tt', 'tbst_n', 'tsiz'],
     on: {
-      form: (tenure, { cast }) =>
-        tenure.isBurst &&
-        tenure.knows(BUS.tsiz) &&
-        tenure.value(BUS.tsiz) !== BURST_TSIZ &&
-        `${tenure.describe(cast)} has TBST with TSIZ ${binary(tenure.value(BUS.tsiz), 3)}; a burst has 010.`,
+      form: (txn, { masters }) =>
+        txn.isBurst &&
+        txn.knows(BUS.tsiz) &&
+        txn.value(BUS.tsiz) !== BURST_TSIZ &&
+        `${txn.describe(masters)} has TBST with TSIZ ${binary(txn.value(BUS.tsiz), 3)}; a burst has 010.`,
     },
   },
   {
@@ -69,9 +70,9 @@ export const FORM_RULES: readonly Rule[] = [
     summary: 'RWITM and RWITM-atomic are bursts, and write-with-flush-atomic is not.',
     needs: ['tt', 'tbst_n'],
     on: {
-      form: (tenure, { cast }) =>
-        !hasForm(tenure, tenure.type.form) &&
-        `${tenure.describe(cast)} has TBST ${tenure.isBurst ? 'asserted' : 'negated'}; that type is ${tenure.isBurst ? 'never' : 'always'} a burst.`,
+      form: (txn, { masters }) =>
+        !hasForm(txn, txn.type.form) &&
+        `${txn.describe(masters)} has TBST ${txn.isBurst ? 'asserted' : 'negated'}; that type is ${txn.isBurst ? 'never' : 'always'} a burst.`,
     },
   },
   {
@@ -83,10 +84,10 @@ export const FORM_RULES: readonly Rule[] = [
     summary: 'A burst starts at a double word: A[29:31] is 000.',
     needs: ['a', 'tt', 'tbst_n'],
     on: {
-      form: (tenure, { cast }) =>
-        tenure.isBurst &&
-        (tenure.address & ~tenure.addressUnknown & 7) !== 0 &&
-        `${tenure.describe(cast)} does not start at a double word; A[29:31] must be 000.`,
+      form: (txn, { masters }) =>
+        txn.isBurst &&
+        (txn.address & ~txn.addressUnknown & 7) !== 0 &&
+        `${txn.describe(masters)} does not start at a double word; A[29:31] must be 000.`,
     },
   },
   {
@@ -98,11 +99,11 @@ export const FORM_RULES: readonly Rule[] = [
     summary: 'A burst write starts at the base of its line: A[27:28] is 00.',
     needs: ['a', 'tt', 'tbst_n'],
     on: {
-      form: (tenure, { cast }) =>
-        tenure.isBurst &&
-        tenure.isWrite &&
-        (tenure.address & ~tenure.addressUnknown & 24) !== 0 &&
-        `${tenure.describe(cast)} starts inside its line; only reads start at the critical double word.`,
+      form: (txn, { masters }) =>
+        txn.isBurst &&
+        txn.isWrite &&
+        (txn.address & ~txn.addressUnknown & 24) !== 0 &&
+        `${txn.describe(masters)} starts inside its line; only reads start at the critical double word.`,
     },
   },
   {
@@ -114,8 +115,8 @@ export const FORM_RULES: readonly Rule[] = [
     summary: 'A transfer that is not a burst lies inside one aligned double word.',
     needs: ['a', 'tt', 'tsiz'],
     on: {
-      form: (tenure, { cast }) =>
-        crosses(tenure, 8) && `${tenure.describe(cast)} runs past the end of its double word; it must be split there.`,
+      form: (txn, { masters }) =>
+        crosses(txn, 8) && `${txn.describe(masters)} runs past the end of its double word; it must be split there.`,
     },
   },
   {
@@ -128,10 +129,10 @@ export const FORM_RULES: readonly Rule[] = [
     needs: ['tt', 'tsiz'],
     modes: narrow,
     on: {
-      form: (tenure, { cast }) =>
-        tenure.size < 8 &&
-        (crosses(tenure, 4) || tenure.size > 4) &&
-        `${tenure.describe(cast)} does not fit the four lanes of a 32-bit bus; it must be split at the word.`,
+      form: (txn, { masters }) =>
+        txn.size < 8 &&
+        (crosses(txn, 4) || txn.size > 4) &&
+        `${txn.describe(masters)} does not fit the four lanes of a 32-bit bus; it must be split at the word.`,
     },
   },
   {
@@ -156,10 +157,10 @@ export const FORM_RULES: readonly Rule[] = [
     summary:
       "The G2's write-with-kill is a burst; its write-with-flush, read-atomic and read are not, unless the read is a fetch (TC 10).",
     needs: ['g2', 'tt', 'tbst_n'],
-    on: byG2((tenure) => {
-      const mayBeFetch = tenure.type.code === TT.read && (!tenure.knows(BUS.tc) || tenure.value(BUS.tc) === TC.fetch);
-      if (mayBeFetch || tenure.type.form !== 'either' || hasForm(tenure, tenure.type.g2Form)) return false;
-      return `has TBST ${tenure.isBurst ? 'asserted' : 'negated'}; from the G2 that type is ${tenure.isBurst ? 'never' : 'always'} a burst.`;
+    on: byG2((txn) => {
+      const mayBeFetch = txn.type.code === TT.read && (!txn.knows(BUS.tc) || txn.value(BUS.tc) === TC.fetch);
+      if (mayBeFetch || txn.type.form !== 'either' || hasForm(txn, txn.type.g2Form)) return false;
+      return `has TBST ${txn.isBurst ? 'asserted' : 'negated'}; from the G2 that type is ${txn.isBurst ? 'never' : 'always'} a burst.`;
     }),
   },
   {
@@ -172,10 +173,8 @@ export const FORM_RULES: readonly Rule[] = [
       'A G2 transfer that is not a burst lies inside one word or is an aligned double word, on either bus width.',
     needs: ['g2', 'tt', 'tsiz'],
     on: byG2(
-      (tenure) =>
-        tenure.size < 8 &&
-        (crosses(tenure, 4) || tenure.size > 4) &&
-        'crosses a word boundary; the G2 splits a transfer there.',
+      (txn) =>
+        txn.size < 8 && (crosses(txn, 4) || txn.size > 4) && 'crosses a word boundary; the G2 splits a transfer there.',
     ),
   },
   {
@@ -201,10 +200,10 @@ export const FORM_RULES: readonly Rule[] = [
     basis: 'family',
     summary: "TC is 00 in the G2's writes, and never 11 in its reads.",
     needs: ['g2', 'tt', 'tc'],
-    on: byG2((tenure) => {
-      const tc = tenure.value(BUS.tc);
-      const wrong = tenure.knows(BUS.tc) && (tenure.isWrite ? tc !== TC.data : tenure.isRead && tc === 0b11);
-      return wrong && `has TC ${binary(tc, 2)}; ${tenure.isWrite ? 'a write has 00' : 'that code is reserved'}.`;
+    on: byG2((txn) => {
+      const tc = txn.value(BUS.tc);
+      const wrong = txn.knows(BUS.tc) && (txn.isWrite ? tc !== TC.data : txn.isRead && tc === 0b11);
+      return wrong && `has TC ${binary(tc, 2)}; ${txn.isWrite ? 'a write has 00' : 'that code is reserved'}.`;
     }),
   },
   {
@@ -215,9 +214,7 @@ export const FORM_RULES: readonly Rule[] = [
     basis: 'family',
     summary: 'The G2 negates CI in every burst.',
     needs: ['g2', 'tt', 'tbst_n', 'ci_n'],
-    on: byG2(
-      (tenure) => tenure.isBurst && tenure.asserts(BUS.ci_n) && 'has CI asserted; the G2 bursts only cached lines.',
-    ),
+    on: byG2((txn) => txn.isBurst && txn.asserts(BUS.ci_n) && 'has CI asserted; the G2 bursts only cached lines.'),
   },
   {
     id: 'g2-global',
@@ -228,9 +225,9 @@ export const FORM_RULES: readonly Rule[] = [
     summary: 'The G2 negates GBL in write-with-kill, eciwx and ecowx.',
     needs: ['g2', 'tt', 'gbl_n'],
     on: byG2(
-      (tenure) =>
-        (tenure.type.code === TT['write-with-kill'] || tenure.type.form === 'word') &&
-        tenure.asserts(BUS.gbl_n) &&
+      (txn) =>
+        (txn.type.code === TT['write-with-kill'] || txn.type.form === 'word') &&
+        txn.asserts(BUS.gbl_n) &&
         'has GBL asserted; from the G2 that type is never global.',
     ),
   },

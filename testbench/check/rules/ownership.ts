@@ -1,13 +1,12 @@
-import type { Monitor } from '../monitor/monitor.js';
-import type { KeptLine } from '../monitor/ownership.js';
-import { describeTenure } from '../monitor/tenure.js';
+import { describeTransaction } from '../monitor/tracked-transaction.js';
 import type { Rule } from './rule.js';
+import type { BusView, SubjectView } from './view.js';
 
 const NEEDS: Rule['needs'] = ['g2', 'a', 'tt', 'tbst_n', 'gbl_n', 'aack_n', 'artry_n'];
 
-function story({ writeBack, takenAt, snoop }: KeptLine, { cast }: Monitor): string {
-  const core = cast.name(writeBack.owners);
-  return `${core} let ${describeTenure(snoop, cast)} pass with no ARTRY, yet kept the line that it took in cycle ${takenAt}, and now writes it back in ${writeBack.describe(cast)}`;
+function describeKeptLine({ writeBack, takenAt, snoop }: SubjectView<'lineKept'>, { masters }: BusView): string {
+  const core = masters.name(writeBack.owners);
+  return `${core} let ${describeTransaction(snoop, masters)} pass with no ARTRY, yet kept the line that it took in cycle ${takenAt}, and now writes it back in ${writeBack.describe(masters)}`;
 }
 
 /** Snoops that a G2 let pass. A live bench can issue bursts that bypass the caches, and judges coherency itself. */
@@ -25,7 +24,7 @@ export const OWNERSHIP_RULES: readonly Rule[] = [
     on: {
       lineKept: (kept, bus) =>
         !kept.snoop.buffered &&
-        `${story(kept, bus)}; a G2 retries such a snoop or gives the line up. Check that it sees TS and GBL, and that its data cache is on.`,
+        `${describeKeptLine(kept, bus)}; a G2 retries such a snoop or gives the line up. Check that it sees TS and GBL, and that its data cache is on.`,
     },
   },
   {
@@ -41,7 +40,7 @@ export const OWNERSHIP_RULES: readonly Rule[] = [
     on: {
       lineKept: (kept, bus) =>
         kept.snoop.buffered &&
-        `${story(kept, bus)}; the line may have been in its touch or push buffer, which is due to be snooped as well.`,
+        `${describeKeptLine(kept, bus)}; the line may have been in its touch or push buffer, which is due to be snooped as well.`,
     },
   },
 ];

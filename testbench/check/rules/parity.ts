@@ -1,9 +1,9 @@
 import { dataParity, wordParity } from '../../../model/protocol/parity.js';
 import { APE, BUS, DPE } from '../../../model/signals/bus-signals.js';
 import { reverseBits } from '../../../model/signals/wires.js';
-import { Beat } from '../monitor/beats.js';
-import type { Monitor } from '../monitor/monitor.js';
+import { Beat, capture } from '../monitor/beat.js';
 import { type Rule, withParity } from './rule.js';
+import type { BeatView, BusView } from './view.js';
 import { binary, describeBeat, lanesText, looksUnconnected, sayNoParity } from './wording.js';
 
 /** DP has lane 0 in its highest bit. */
@@ -11,58 +11,56 @@ function lanesOf(dp: number): number {
   return reverseBits(dp, 8);
 }
 
-function badParityLanes(beat: Beat, { setup, cast, parity }: Monitor): number {
+function badParityLanes(beat: BeatView, { setup, masters, parity }: BusView): number {
   const onBus = setup.mode.bus === 64 ? 0xff : 0x0f;
   const floating = lanesOf(beat.dpUnknown & ~beat.dp);
-  const ownWrite = beat.tenure.isWrite && cast.allG2(beat.tenure.owners);
-  if ((floating & onBus) === onBus && !parity.dataAmiss) return 0;
+  const ownWrite = beat.txn.isWrite && masters.allG2(beat.txn.owners);
+  if ((floating & onBus) === onBus && !parity.dataFault) return 0;
   const unknown = lanesOf(beat.dpUnknown);
   const wrong = lanesOf(dataParity(beat.dh, beat.dl) ^ beat.dp) & ~unknown;
   // Lanes that a write leaves out matter to no slave; a reading core checks them all.
-  const judged = beat.tenure.isRead || ownWrite ? onBus : beat.lanes;
+  const judged = beat.txn.isRead || ownWrite ? onBus : beat.lanes;
   const mustBeDriven = setup.partial || setup.design !== undefined ? floating & judged : 0;
   return ((wrong & judged) | (unknown & beat.lanes) | mustBeDriven) & ~beat.unknownLanes;
 }
 
 /** The bits of DP that the bus uses, in `01xz`. */
-function parityBits({ dp, dpUnknown }: Beat, width: number): string {
+function parityBits({ dp, dpUnknown }: BeatView, width: number): string {
   const bit = (n: number): string => '01zx'[((dp >> (7 - n)) & 1) | (((dpUnknown >> (7 - n)) & 1) << 1)]!;
   return Array.from({ length: width }, (_, n) => bit(n)).join('');
 }
 
-function parityFault(beat: Beat, bus: Monitor): string | false {
+function parityFault(beat: BeatView, bus: BusView): string | false {
   const width = bus.setup.mode.bus === 64 ? 8 : 4;
   const lanes = badParityLanes(beat, bus);
-  if (lanes === 0 && !bus.parity.dataAmiss) return false;
+  if (lanes === 0 && !bus.parity.dataFault) return false;
   const where = describeBeat(beat, bus);
   if (lanes === 0)
     return `DP is driven in ${where}, but its driver left it floating before; parity is due in every beat.`;
   const bits = parityBits(beat, width);
   const verb = (lanes & ~lanesOf(beat.dpUnknown & ~beat.dp)) === 0 ? 'floats' : 'is wrong';
   const due = binary(dataParity(beat.dh, beat.dl), 8).slice(0, width);
-  const lapse = verb === 'floats' && beat.tenure.isRead && bus.parity.readsHaveParity;
+  const lapse = verb === 'floats' && beat.txn.isRead && bus.parity.readsHaveParity;
   const cure = looksUnconnected(bits) && !lapse ? ` ${sayNoParity('dp', bus.setup)}` : '';
   return `DP ${verb} on ${lanesText(lanes)} in ${where}; odd parity of that data is ${due}.${cure}`;
 }
 
 /** Whether the cycle two before this one could have made a snooper assert APE. */
-function addressErrorDue({ history, setup }: Monitor): boolean {
+function addressErrorDue({ history, setup }: BusView): boolean {
   if (history.length < 3) return setup.partial;
   const then = history.recall(2);
   if (!then.asserted(BUS.ts_n) || (setup.signals.has('gbl_n') && !then.asserted(BUS.gbl_n))) return false;
   return (then.unknownBits(BUS.a) | then.unknownBits(BUS.ap)) !== 0 || wordParity(then.get(BUS.a)) !== then.get(BUS.ap);
 }
 
-function dataErrorDue({ history, setup, data, edge }: Monitor): boolean {
+function dataErrorDue({ history, setup, data, edge }: BusView): boolean {
   if (history.length < 3) return setup.partial;
   const then = history.recall(2);
   if (!then.asserted(BUS.ta_n) || (setup.mode.drtry && history.recall(1).asserted(BUS.drtry_n))) return false;
-  const tenure = [data.transfer.tenure, data.previous].find(
-    (candidate) => candidate && candidate.dataAt <= edge.cycle - 2,
-  );
-  if (tenure?.isWrite && !tenure.guessed) return false;
+  const txn = [data.transfer.txn, data.previous].find((candidate) => candidate && candidate.dataAt <= edge.cycle - 2);
+  if (txn?.isWrite && !txn.guessed) return false;
   const beat = new Beat();
-  beat.capture(then);
+  capture(beat, then);
   const unknown = beat.unknownLanes | lanesOf(then.dp.unknown & 0xff);
   return ((lanesOf(dataParity(beat.dh, beat.dl) ^ beat.dp) | unknown) & (setup.mode.bus === 64 ? 0xff : 0x0f)) !== 0;
 }
@@ -81,8 +79,8 @@ export const PARITY_RULES: readonly Rule[] = [
     modes: withParity,
     on: {
       oddBeat(beat, bus) {
-        const text = !(beat.disabled && !beat.tenure.isRead) && parityFault(beat, bus);
-        return text !== false && beat.tenure.isWrite ? { text, side: 'master' } : text;
+        const text = !(beat.disabled && !beat.txn.isRead) && parityFault(beat, bus);
+        return text !== false && beat.txn.isWrite ? { text, side: 'master' } : text;
       },
     },
   },
@@ -146,15 +144,15 @@ export const PARITY_RULES: readonly Rule[] = [
     needs: ['g2', ['ap', 'dp']],
     modes: (mode) => !withParity(mode),
     on: {
-      address: (tenure, { cast }) =>
-        (tenure.attributes & ~tenure.attributesUnknown & BUS.ap.mask) !== 0 &&
-        cast.allG2(tenure.owners) &&
-        `AP is ${binary(tenure.value(BUS.ap), 4)} in ${tenure.describe(cast)}; with reduced pinout the G2 drives it low.`,
+      address: (txn, { masters }) =>
+        (txn.attributes & ~txn.attributesUnknown & BUS.ap.mask) !== 0 &&
+        masters.allG2(txn.owners) &&
+        `AP is ${binary(txn.value(BUS.ap), 4)} in ${txn.describe(masters)}; with reduced pinout the G2 drives it low.`,
       oddBeat: (beat, bus) =>
         (beat.dp & ~beat.dpUnknown & 0xf0) !== 0 &&
-        beat.tenure.isWrite &&
-        !(beat.disabled || beat.tenure.guessed) &&
-        bus.cast.allG2(beat.tenure.owners) &&
+        beat.txn.isWrite &&
+        !(beat.disabled || beat.txn.guessed) &&
+        bus.masters.allG2(beat.txn.owners) &&
         `DP is ${binary(beat.dp, 8)} in ${describeBeat(beat, bus)}; with reduced pinout the G2 drives it low.`,
     },
   },

@@ -1,21 +1,21 @@
 import { ABB } from '../../../model/signals/bus-signals.js';
 import { NEVER } from '../monitor/edge.js';
-import type { Monitor } from '../monitor/monitor.js';
-import type { Wait } from '../monitor/waits.js';
+import type { Wait } from '../monitor/events.js';
 import { DEFAULT_LIMITS } from '../options.js';
 import type { Side } from '../results.js';
 import { blameRetrier } from './retry.js';
 import type { Finding, Rule } from './rule.js';
+import type { BusView } from './view.js';
 
 /** The arbiter is not to blame for a wait if a master leaves its grant unused, or keeps the bus with no tenure. */
-function blameWaiter(text: string, { pin, tenure, since }: Wait, bus: Monitor): Finding {
-  const { waits, cast, edge, address } = bus;
+function blameWaiter(text: string, { pin, txn, since }: Wait, bus: BusView): Finding {
+  const { waits, masters, edge, address } = bus;
   const master = (cause: string): Finding => ({ text: `${text} ${cause}`, side: 'master' });
-  if (pin === 'DBG' && tenure?.declined) return master('It had DBG and did not take it.');
+  if (pin === 'DBG' && txn?.declined) return master('It had DBG and did not take it.');
   if (pin !== 'BG') return text;
   const halfway = Math.floor((since + edge.cycle) / 2);
-  const sitter = waits.sittingOnGrant(halfway);
-  if (sitter !== 0) return master(`Meanwhile ${cast.name(sitter)} has BG, and neither asserts TS nor negates BR.`);
+  const holder = waits.unusedGrant(halfway);
+  if (holder !== 0) return master(`Meanwhile ${masters.name(holder)} has BG, and neither asserts TS nor negates BR.`);
   const bareAbb = edge.has(ABB) && !address.current && (address.previous?.aackAt ?? NEVER) < halfway;
   return bareAbb ? master('Meanwhile ABB stays asserted with no address tenure.') : text;
 }
@@ -28,7 +28,7 @@ function timeout(
   summary: string,
   needs: Rule['needs'],
 ): Rule {
-  const overdue = (wait: Wait, bus: Monitor): Finding | false =>
+  const overdue = (wait: Wait, bus: BusView): Finding | false =>
     wait.pin === pin && blameWaiter(`${bus.waits.describe(wait)}; the limit is ${wait.limit}.`, wait, bus);
   // The manual sets no bound on any wait, so a long one is only suspect.
   return { id, severity: 'warning', side, section, basis: 'assumed', summary, needs, on: { overdue } };
@@ -42,7 +42,7 @@ function missing(
   promise: string,
   needs: Rule['needs'],
 ): Rule {
-  const unfinished = (wait: Wait, bus: Monitor): Finding | false =>
+  const unfinished = (wait: Wait, bus: BusView): Finding | false =>
     wait.pin === pin && blameWaiter(`At the end, ${bus.waits.describe(wait)}; ${promise}.`, wait, bus);
   const summary = `By the end of a run, ${promise}. A trace may end in that wait, unless it has passed its limit.`;
   return { id, severity: 'error', side, section, basis: 'family', summary, needs, on: { unfinished } };
@@ -91,10 +91,10 @@ export const PROGRESS_RULES: readonly Rule[] = [
     summary: `One transaction is retried fewer times in a row than the limit retries (${DEFAULT_LIMITS.retries}).`,
     needs: ['a', 'artry_n'],
     on: {
-      artry: (tenure, bus) =>
-        tenure.retries + 1 === bus.limits.retries &&
+      artry: (txn, bus) =>
+        txn.retries + 1 === bus.limits.retries &&
         blameRetrier(
-          `${tenure.describe(bus.cast)} has been retried ${bus.limits.retries} times in a row, which is the limit; it may never get through.`,
+          `${txn.describe(bus.masters)} has been retried ${bus.limits.retries} times in a row, which is the limit; it may never get through.`,
           bus,
         ),
     },
@@ -108,8 +108,8 @@ export const PROGRESS_RULES: readonly Rule[] = [
     summary: `While a master keeps BR asserted, others start fewer address tenures than the limit passes (${DEFAULT_LIMITS.passes}). One that follows a retry does not count.`,
     needs: ['br', 'bg', 'ts_n'],
     on: {
-      addressStarved: (master, { cast, fairness, limits }) =>
-        `${cast.name(master)} has kept BR asserted since cycle ${fairness.since(master)} or before, and has been passed over for ${limits.passes} address tenures of other masters, which is the limit; it may be starved.`,
+      addressStarved: (master, { masters, fairness, limits }) =>
+        `${masters.name(master)} has kept BR asserted since cycle ${fairness.since(master)} or before, and has been passed over for ${limits.passes} address tenures of other masters, which is the limit; it may be starved.`,
     },
   },
   {
@@ -121,8 +121,8 @@ export const PROGRESS_RULES: readonly Rule[] = [
     summary: `Fewer younger data tenures of other masters than the limit passes (${DEFAULT_LIMITS.passes}) go ahead of one that is owed.`,
     needs: ['dbg', 'tt', 'ta_n'],
     on: {
-      dataStarved: (tenure, { cast }) =>
-        `${tenure.describe(cast)} has been passed over for ${tenure.passes} younger data tenures of other masters, which is the limit; it may be starved.`,
+      dataStarved: (txn, { masters }) =>
+        `${txn.describe(masters)} has been passed over for ${txn.passes} younger data tenures of other masters, which is the limit; it may be starved.`,
     },
   },
   missing('aack-missing', 'AACK', 'slave', '9.3.3', 'every TS has had its AACK', ['ts_n', 'aack_n']),
@@ -140,9 +140,9 @@ export const PROGRESS_RULES: readonly Rule[] = [
     needs: [],
     scope: 'trace',
     on: {
-      end: (_, { ledger, inReset }) =>
-        ledger.total === 0 &&
-        `No transaction began, so nothing was checked; ${inReset ? 'the trace ends in reset: check the polarity of the reset pin' : 'check the clock, the scope and the polarity of TS'}.`,
+      end: (_, { outstanding, recovery }) =>
+        outstanding.total === 0 &&
+        `No transaction began, so nothing was checked; ${recovery.phase === 'reset' ? 'the trace ends in reset: check the polarity of the reset pin' : 'check the clock, the scope and the polarity of TS'}.`,
     },
   },
 ];

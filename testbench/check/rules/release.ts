@@ -1,20 +1,20 @@
 import { CORE } from '../../../model/signals/core-signals.js';
-import type { Monitor } from '../monitor/monitor.js';
 import type { Side } from '../results.js';
 import type { Rule } from './rule.js';
+import type { BusView } from './view.js';
 
 /** A core whose enable is at fault has a rule of its own. */
-function byCore(enable: 'core_a_oe' | 'core_d_oe', { cores }: Monitor): boolean {
+function byCore(enable: 'core_a_oe' | 'core_d_oe', { cores }: BusView): boolean {
   return cores.some(({ wires }) => wires.asserted(CORE[enable]));
 }
 
 /** The pins do not name a driver. It is the design, or else whoever has just had the bus or is about to have it. */
-function dataDriver({ setup, data, release, edge, ledger, cast }: Monitor): Side {
+function dataDriver({ setup, data, release, edge, outstanding, masters }: BusView): Side {
   const suspects = setup.design?.sides.filter((side) => side === 'master' || side === 'slave') ?? [];
   if (suspects.length === 1) return suspects[0]!;
-  const tenure = release.data.busyAt === edge.cycle - 1 ? data.previous : ledger.oldestOwed(cast.all);
-  if (!tenure?.isWrite) return tenure?.isRead ? 'slave' : 'system';
-  return cast.allG2(tenure.owners) ? 'slave' : 'master';
+  const txn = release.data.busyAt === edge.cycle - 1 ? data.previous : outstanding.oldestOwed(masters.all);
+  if (!txn?.isWrite) return txn?.isRead ? 'slave' : 'system';
+  return masters.allG2(txn.owners) ? 'slave' : 'master';
 }
 
 /** Buses that are driven between tenures. That does harm only when it meets another driver, which is `contention`. */
@@ -33,7 +33,7 @@ export const RELEASE_RULES: readonly Rule[] = [
         if (byCore('core_a_oe', bus)) return false;
         const { previous } = bus.address;
         return previous?.aackAt === bus.edge.cycle - 1
-          ? `The address bus is still driven after the AACK of ${previous.describe(bus.cast)}; it is due to float in this cycle.`
+          ? `The address bus is still driven after the AACK of ${previous.describe(bus.masters)}; it is due to float in this cycle.`
           : 'The address bus is driven with no address tenure; it is due to float until TS, since another master may take it.';
       },
     },
@@ -53,7 +53,7 @@ export const RELEASE_RULES: readonly Rule[] = [
         const { previous } = bus.data;
         const text =
           previous && bus.release.data.busyAt === bus.edge.cycle - 1
-            ? `The data bus is still driven after the data tenure of ${previous.describe(bus.cast)}; it is due to float in this cycle.`
+            ? `The data bus is still driven after the data tenure of ${previous.describe(bus.masters)}; it is due to float in this cycle.`
             : 'The data bus is driven with no data tenure; it is due to float until DBB, since a write may begin on it.';
         return { text, side: dataDriver(bus) };
       },

@@ -4,11 +4,11 @@ import { HARD_RESET_CYCLES } from '../../../model/protocol/reset.js';
 import { ABB, DBB, TS } from '../../../model/signals/bus-signals.js';
 import { CORE, ENABLES } from '../../../model/signals/core-signals.js';
 import type { PinName } from '../../../model/signals/pin-table.js';
-import { isOneMaster } from '../monitor/cast.js';
-import { type CoreWatch, STRAPS } from '../monitor/core-watch.js';
-import type { Asserted } from '../monitor/edge.js';
-import { type Monitor, RESET_RELEASE } from '../monitor/monitor.js';
+import { STRAPS } from '../monitor/core-state.js';
+import { isOneMaster } from '../monitor/masters.js';
+import { RESET_RELEASE } from '../monitor/monitor.js';
 import type { Rule } from './rule.js';
+import type { BusView, CoreView } from './view.js';
 import { cycles } from './wording.js';
 
 const STRAP_SETUP = 8;
@@ -17,16 +17,18 @@ const FLOAT_STRAPS = ENABLES.flatMap(({ tre }) => (tre ? [tre] : []));
 const TEST_PINS: readonly PinName[] = ['core_l1_tstclk', 'core_l2_tstclk', 'core_lssd_mode', 'core_disable'];
 
 /** The G2s that request or hold the bus. */
-function driving(pins: Asserted, { cast }: Monitor): number {
+function driving(pins: BusView['edge']['now'], { masters }: BusView): number {
   const shared =
-    isOneMaster(cast.all) && (cast.shows.ts | cast.shows.abb | cast.shows.dbb) === 0 && pins.control & (TS | ABB | DBB)
-      ? cast.all
+    isOneMaster(masters.all) &&
+    (masters.shows.ts | masters.shows.abb | masters.shows.dbb) === 0 &&
+    pins.control & (TS | ABB | DBB)
+      ? masters.all
       : 0;
-  return (pins.br | pins.ts | pins.abb | pins.dbb | pins.artry | shared) & cast.g2;
+  return (pins.br | pins.ts | pins.abb | pins.dbb | pins.artry | shared) & masters.g2;
 }
 
 function staysStill(id: string, pins: readonly PinName[], section: string, summary: string): Rule {
-  const sideband = (core: CoreWatch): string | false => {
+  const sideband = (core: CoreView): string | false => {
     const pin = !core.justReset && pins.find((candidate) => core.moved(candidate));
     return Boolean(pin) && `${pin} of ${core.name} changes outside hard reset; it is due to stay still.`;
   };
@@ -54,7 +56,7 @@ export const RESET_RULES: readonly Rule[] = [
     needs: ['hreset_n'],
     scope: 'trace',
     on: {
-      resetEnd: (_, { edge, resetAt, setup }) =>
+      resetEnd: (_, { edge, recovery: { resetAt }, setup }) =>
         !(setup.ownWaveform && resetAt === 0) &&
         edge.cycle - resetAt < HARD_RESET_CYCLES &&
         `Hard reset lasted ${cycles(edge.cycle - resetAt)}; a real core needs ${HARD_RESET_CYCLES}, though a testbench may do with fewer.`,
@@ -70,12 +72,13 @@ export const RESET_RULES: readonly Rule[] = [
     needs: ['g2', 'hreset_n'],
     on: {
       inReset(_, bus) {
-        const { edge, resetAt, cast } = bus;
+        const { edge, masters } = bus;
+        const { resetAt } = bus.recovery;
         const reported = edge.cycle > resetAt + RESET_RELEASE ? driving(edge.before, bus) : 0;
         const guilty = driving(edge.now, bus) & ~reported;
         return (
           guilty !== 0 &&
-          `${cast.name(guilty, 'and')} is on the bus ${cycles(edge.cycle - resetAt)} into hard reset; its outputs are due to be released within ${RESET_RELEASE}.`
+          `${masters.name(guilty, 'and')} is on the bus ${cycles(edge.cycle - resetAt)} into hard reset; its outputs are due to be released within ${RESET_RELEASE}.`
         );
       },
     },
@@ -220,13 +223,13 @@ export const RESET_RULES: readonly Rule[] = [
     needs: ['hreset_n', 'a', 'tt', 'core_msrip'],
     scope: 'trace',
     on: {
-      firstTenure({ bootVector, name }, { address: { current }, cast, setup, resetAt }) {
+      firstTenure({ bootVector, name }, { address: { current }, masters, setup, recovery }) {
         // A bench skips the boot fetch of its first reset unless it is asked to boot.
-        if (setup.ownWaveform && resetAt === 0) return false;
+        if (setup.ownWaveform && recovery.resetAt === 0) return false;
         if (!current || bootVector === undefined || current.addressUnknown !== 0) return false;
         return (
           !(current.isRead && (current.address & ~7) >>> 0 === bootVector) &&
-          `The first that ${name} does after hard reset is ${current.describe(cast)}; a fetch from ${hex(bootVector)} is due.`
+          `The first that ${name} does after hard reset is ${current.describe(masters)}; a fetch from ${hex(bootVector)} is due.`
         );
       },
     },

@@ -1,27 +1,27 @@
 import { TC } from '../../../model/protocol/transfer-type.js';
 import { ARTRY, BUS, TS } from '../../../model/signals/bus-signals.js';
-import { isOneMaster } from '../monitor/cast.js';
 import { NEVER } from '../monitor/edge.js';
-import type { Monitor } from '../monitor/monitor.js';
-import { MARK, type Tenure } from '../monitor/tenure.js';
+import { isOneMaster } from '../monitor/masters.js';
+import { MARK } from '../monitor/tracked-transaction.js';
 import type { Finding, Rule } from './rule.js';
+import type { BusView, TransactionView } from './view.js';
 import { cycles } from './wording.js';
 
 /** Memory may retry too: it has, if every master's own ARTRY can be seen and none is asserted. */
-export function blameRetrier(text: string, { cast, edge }: Monitor): Finding {
-  const byMemory = (cast.all & ~cast.shows.artry) === 0 && (edge.now.artry | edge.before.artry) === 0;
+export function blameRetrier(text: string, { masters, edge }: BusView): Finding {
+  const byMemory = (masters.all & ~masters.shows.artry) === 0 && (edge.now.artry | edge.before.artry) === 0;
   return byMemory ? { text, side: 'slave' } : text;
 }
 
 /** A data fill of the snooped line by another G2, which has its address and not yet all its data. */
-function unfinishedFill(snoop: Tenure, { ledger, cast, data }: Monitor): Tenure | undefined {
-  return ledger.open.find(
+function unfinishedFill(snoop: TransactionView, { outstanding, masters, data }: BusView): TransactionView | undefined {
+  return outstanding.open.find(
     (fill) =>
       fill.id < snoop.id &&
       fill.isBurst &&
       fill.isRead &&
       fill.sharesLineWith(snoop) &&
-      cast.allG2(fill.owners) &&
+      masters.allG2(fill.owners) &&
       (fill.owners & snoop.owners) === 0 &&
       fill.value(BUS.tc) === TC.data &&
       data.awaitsTa(fill),
@@ -39,10 +39,10 @@ export const RETRY_RULES: readonly Rule[] = [
     summary: 'ARTRY does not come in the cycle of TS or the one after it.',
     needs: ['ts_n', 'artry_n'],
     on: {
-      artry: (tenure, bus) =>
-        tenure.artryAt < tenure.start + 2 &&
+      artry: (txn, bus) =>
+        txn.artryAt < txn.start + 2 &&
         blameRetrier(
-          `ARTRY directly follows the TS of ${tenure.describe(bus.cast)}; its window opens two cycles after TS.`,
+          `ARTRY directly follows the TS of ${txn.describe(bus.masters)}; its window opens two cycles after TS.`,
           bus,
         ),
       strayArtry(_, bus) {
@@ -61,7 +61,7 @@ export const RETRY_RULES: readonly Rule[] = [
     needs: ['aack_n', 'artry_n'],
     on: {
       strayArtry(_, bus) {
-        const what = bus.address.previous?.describe(bus.cast) ?? 'a retried tenure';
+        const what = bus.address.previous?.describe(bus.masters) ?? 'a retried tenure';
         const text = `ARTRY is still asserted two cycles after the AACK of ${what}; it must end with the cycle after AACK.`;
         return bus.edge.had(ARTRY) && blameRetrier(text, bus);
       },
@@ -79,7 +79,7 @@ export const RETRY_RULES: readonly Rule[] = [
       strayArtry(_, bus) {
         const { previous } = bus.address;
         const since = previous
-          ? `${cycles(bus.edge.cycle - previous.aackAt)} after the AACK of ${previous.describe(bus.cast)}`
+          ? `${cycles(bus.edge.cycle - previous.aackAt)} after the AACK of ${previous.describe(bus.masters)}`
           : 'with no address tenure';
         const text = `ARTRY is asserted ${since}; its window closes with the cycle after AACK.`;
         return !bus.edge.had(ARTRY) && !bus.edge.has(TS) && blameRetrier(text, bus);
@@ -95,9 +95,9 @@ export const RETRY_RULES: readonly Rule[] = [
     summary: 'Once asserted, ARTRY stays asserted through the cycle after AACK.',
     needs: ['aack_n', 'artry_n'],
     on: {
-      artryDropped: (tenure, bus) =>
+      artryDropped: (txn, bus) =>
         blameRetrier(
-          `ARTRY, asserted in cycle ${tenure.artryAt} for ${tenure.describe(bus.cast)}, is negated again; it is due through the cycle after AACK.`,
+          `ARTRY, asserted in cycle ${txn.artryAt} for ${txn.describe(bus.masters)}, is negated again; it is due through the cycle after AACK.`,
           bus,
         ),
     },
@@ -112,13 +112,13 @@ export const RETRY_RULES: readonly Rule[] = [
       "ARTRY begins no later than the cycle after its transaction's first TA, or the cycle of that TA in no-DRTRY mode; on a 32-bit bus the second TA counts, if there are several beats.",
     needs: ['artry_n', 'ta_n', 'tt'],
     on: {
-      artry: (tenure, { cast, data }) =>
-        tenure.artryAt > tenure.retryDeadline &&
-        (data.running !== tenure || data.transfer.certain) &&
-        tenure.teaAt === NEVER &&
-        !tenure.guessed &&
-        !tenure.beatsSpoiled &&
-        `ARTRY comes ${cycles(tenure.artryAt - tenure.firstTaAt)} after the first TA of ${tenure.describe(cast)}, whose data could be cancelled only until cycle ${tenure.retryDeadline}; TA must wait for the snoopers.`,
+      artry: (txn, { masters, data }) =>
+        txn.artryAt > txn.retryDeadline &&
+        (data.running !== txn || data.transfer.certain) &&
+        txn.teaAt === NEVER &&
+        !txn.guessed &&
+        !txn.beatsSpoiled &&
+        `ARTRY comes ${cycles(txn.artryAt - txn.firstTaAt)} after the first TA of ${txn.describe(masters)}, whose data could be cancelled only until cycle ${txn.retryDeadline}; TA must wait for the snoopers.`,
     },
   },
   {
@@ -131,10 +131,10 @@ export const RETRY_RULES: readonly Rule[] = [
       'A transaction that has had TEA, earlier or in the same cycle, is not also retried: TEA wins, and the retry is lost.',
     needs: ['artry_n', 'tea_n'],
     on: {
-      artry: (tenure, { cast }) =>
-        tenure.teaAt !== NEVER &&
-        !tenure.guessed &&
-        `ARTRY retries ${tenure.describe(cast)}, which TEA ended in cycle ${tenure.teaAt}; the master will not run it again.`,
+      artry: (txn, { masters }) =>
+        txn.teaAt !== NEVER &&
+        !txn.guessed &&
+        `ARTRY retries ${txn.describe(masters)}, which TEA ended in cycle ${txn.teaAt}; the master will not run it again.`,
     },
   },
   {
@@ -146,12 +146,12 @@ export const RETRY_RULES: readonly Rule[] = [
     summary: "The G2 asserts its own ARTRY only in another master's tenure that has GBL.",
     needs: ['g2', 'artry', 'gbl_n'],
     on: {
-      snooperArtry(masters, { address, cast }) {
-        const tenure = address.closing ?? address.current;
-        const own = tenure !== undefined && isOneMaster(tenure.owners) ? tenure.owners : 0;
-        const guilty = masters & cast.g2 & (tenure?.asserts(BUS.gbl_n) ? own : -1);
-        if (!tenure || guilty === 0) return false;
-        return `${cast.name(guilty, 'and')} retries ${tenure.describe(cast)}, which is ${guilty & own ? 'its own' : 'not global'}; the G2 does not snoop it.`;
+      snooperArtry(drivers, { address, masters }) {
+        const txn = address.closing ?? address.current;
+        const own = txn !== undefined && isOneMaster(txn.owners) ? txn.owners : 0;
+        const guilty = drivers & masters.g2 & (txn?.asserts(BUS.gbl_n) ? own : -1);
+        if (!txn || guilty === 0) return false;
+        return `${masters.name(guilty, 'and')} retries ${txn.describe(masters)}, which is ${guilty & own ? 'its own' : 'not global'}; the G2 does not snoop it.`;
       },
     },
   },
@@ -168,11 +168,16 @@ export const RETRY_RULES: readonly Rule[] = [
     scope: 'trace',
     on: {
       windowEnd(snoop, bus) {
-        if (bus.ledger.open.length < 2 || snoop.retried || snoop.type.snoop === 'none' || !snoop.asserts(BUS.gbl_n))
+        if (
+          bus.outstanding.open.length < 2 ||
+          snoop.retried ||
+          snoop.type.snoop === 'none' ||
+          !snoop.asserts(BUS.gbl_n)
+        )
           return false;
         const fill = unfinishedFill(snoop, bus);
         if (!fill) return false;
-        return `${snoop.describe(bus.cast)} is not retried while ${fill.describe(bus.cast)} is still filling that line; ARTRY is due until it has.`;
+        return `${snoop.describe(bus.masters)} is not retried while ${fill.describe(bus.masters)} is still filling that line; ARTRY is due until it has.`;
       },
     },
   },
@@ -186,11 +191,11 @@ export const RETRY_RULES: readonly Rule[] = [
       'In the second cycle after a retried AACK, only a master that asserted ARTRY asserts BR; the retried master never does.',
     needs: ['br', 'aack_n', 'artry_n'],
     on: {
-      pushWindow(tenure, { edge, arbitration, cast }) {
+      pushWindow(txn, { edge, arbitration, masters }) {
         const guilty = edge.now.br & ~arbitration.snoopers;
         return (
           guilty !== 0 &&
-          `${cast.name(guilty, 'and')} asserts BR in the push window after ${tenure.describe(cast)}; only the snooper that retried it may.`
+          `${masters.name(guilty, 'and')} asserts BR in the push window after ${txn.describe(masters)}; only the snooper that retried it may.`
         );
       },
     },
@@ -205,10 +210,10 @@ export const RETRY_RULES: readonly Rule[] = [
       'Only a master that asserted ARTRY takes BG in the second cycle after a retried AACK, to assert TS in the third.',
     needs: ['ts_n', 'aack_n', 'artry_n'],
     on: {
-      start: (tenure, { arbitration, cast }) =>
+      start: (txn, { arbitration, masters }) =>
         arbitration.grantedInWindow &&
-        (tenure.owners & arbitration.snoopers) === 0 &&
-        `${tenure.describe(cast)} took its grant in the push window; all but the snooper must ignore BG in that cycle.`,
+        (txn.owners & arbitration.snoopers) === 0 &&
+        `${txn.describe(masters)} took its grant in the push window; all but the snooper must ignore BG in that cycle.`,
     },
   },
   {
@@ -221,10 +226,10 @@ export const RETRY_RULES: readonly Rule[] = [
       'From the cycle after the push window, no other master has a qualified BG until the snooper that asked in the window has begun its push or withdrawn BR.',
     needs: ['br', 'bg', 'aack_n', 'artry_n'],
     on: {
-      pushWait(pushers, { edge, cast, arbitration }) {
+      pushWait(pushers, { edge, masters, arbitration }) {
         const others = edge.now.bg & ~pushers;
         if (others === 0) return false;
-        return `BG goes to ${cast.name(others, 'and')} while ${cast.name(pushers)} waits to push after ${arbitration.retried?.describe(cast)}; the snooper is due the next grant.`;
+        return `BG goes to ${masters.name(others, 'and')} while ${masters.name(pushers)} waits to push after ${arbitration.retried?.describe(masters)}; the snooper is due the next grant.`;
       },
     },
   },
@@ -237,12 +242,12 @@ export const RETRY_RULES: readonly Rule[] = [
     summary: 'A tenure won by a request or a grant in the push window is a write-with-kill burst.',
     needs: ['tt', 'tbst_n', 'aack_n', 'artry_n'],
     on: {
-      start: (tenure, { cast }) =>
-        (tenure.marks & MARK.push) !== 0 &&
-        tenure.retries === 0 &&
-        !tenure.isWriteBack &&
-        tenure.knows(BUS.tt) &&
-        `${tenure.describe(cast)} won the bus in the push window, which is only for a push: a write-with-kill burst.`,
+      start: (txn, { masters }) =>
+        (txn.marks & MARK.push) !== 0 &&
+        txn.retries === 0 &&
+        !txn.isWriteBack &&
+        txn.knows(BUS.tt) &&
+        `${txn.describe(masters)} won the bus in the push window, which is only for a push: a write-with-kill burst.`,
     },
   },
 ];

@@ -1,9 +1,9 @@
 import type { BusMode } from '../../../model/protocol/mode.js';
 import type { MasterSignals, SharedSignalName } from '../../../model/signals/bus-signals.js';
 import type { Basis, PinName } from '../../../model/signals/pin-table.js';
-import type { EventName, EventSubjects } from '../monitor/events.js';
-import type { Monitor } from '../monitor/monitor.js';
+import type { Events } from '../monitor/events.js';
 import type { DataMismatch, Severity, Side } from '../results.js';
+import type { BusView, SubjectView } from './view.js';
 
 /**
  * Something that a source must have: a bus signal, one master's own wire of some kind (`bg`, `dbb`), a core's pin,
@@ -44,7 +44,7 @@ export interface Rule {
   /** The modes in which it can be broken; all, if absent. */
   readonly modes?: (mode: BusMode) => boolean;
   /** @internal */
-  readonly on: { readonly [Name in EventName]?: (subject: EventSubjects[Name], bus: Monitor) => Finding | false };
+  readonly on: { readonly [Name in keyof Events]?: (subject: SubjectView<Name>, bus: BusView) => Finding | false };
 }
 
 export const withDrtry = (mode: BusMode): boolean => mode.drtry;

@@ -1,10 +1,9 @@
 import { BUS } from '../../../model/signals/bus-signals.js';
 import type { PinName } from '../../../model/signals/pin-table.js';
-import type { CoreWatch } from '../monitor/core-watch.js';
 import { NEVER } from '../monitor/edge.js';
-import type { Monitor } from '../monitor/monitor.js';
 import { DEFAULT_LIMITS } from '../options.js';
 import type { Rule } from './rule.js';
+import type { BusView, CoreView } from './view.js';
 import { cycles } from './wording.js';
 
 const SAMPLED: readonly PinName[] = [
@@ -22,7 +21,7 @@ const SAMPLED: readonly PinName[] = [
 const FREEZE = 2;
 
 function pulseRule(id: string, pin: 'core_mcp' | 'core_sreset', section: string): Rule {
-  const sideband = (core: CoreWatch, { edge }: Monitor): string | false =>
+  const sideband = (core: CoreView, { edge }: BusView): string | false =>
     core.released(pin) &&
     core.assertedAt[pin] === edge.cycle - 1 &&
     `${pin} of ${core.name} was asserted for one cycle; two are due, or the core may miss it.`;
@@ -32,8 +31,8 @@ function pulseRule(id: string, pin: 'core_mcp' | 'core_sreset', section: string)
 
 /** Which of its bus outputs a core asserts in this cycle, and did not in the one before unless `all` are wanted. */
 function activity(
-  { master }: CoreWatch,
-  { edge: { now, before, cycle }, address }: Monitor,
+  { master }: CoreView,
+  { edge: { now, before, cycle }, address }: BusView,
   all: boolean,
 ): string | undefined {
   if (address.current?.start === cycle && address.current.owners === master) return 'TS';
@@ -103,9 +102,9 @@ export const SIDEBAND_RULES: readonly Rule[] = [
     summary: `core_ckstp_out is asserted within the limit checkstop (${DEFAULT_LIMITS.checkstop} cycles) of core_ckstp_in.`,
     needs: ['core_ckstp_in', 'core_ckstp_out'],
     on: {
-      sideband: (core, { edge, limits, checkstopped }) =>
+      sideband: (core, { edge, limits, recovery }) =>
         edge.cycle === core.assertedAt.core_ckstp_in + limits.checkstop &&
-        (checkstopped & core.master) === 0 &&
+        (recovery.checkstopped & core.master) === 0 &&
         `core_ckstp_in of ${core.name} was asserted ${cycles(limits.checkstop)} ago, and core_ckstp_out is still negated; a checkstop is due.`,
     },
   },
@@ -135,7 +134,7 @@ export const SIDEBAND_RULES: readonly Rule[] = [
     on: {
       sideband(core, bus) {
         const frozenFor = bus.edge.cycle - core.checkstopAt - FREEZE;
-        if (core.checkstopAt === NEVER || frozenFor < 0 || core.strayedAt > core.checkstopAt) return false;
+        if (core.checkstopAt === NEVER || frozenFor < 0 || core.activeInCheckstopAt > core.checkstopAt) return false;
         const pin = activity(core, bus, frozenFor === 0);
         return (
           pin !== undefined &&
@@ -175,13 +174,13 @@ export const SIDEBAND_RULES: readonly Rule[] = [
       'From the cycle after QREQ and QACK are both asserted until QREQ negates, no other master starts a global read, write or kill.',
     needs: ['core_qreq', 'core_qack', 'gbl_n', 'tt'],
     on: {
-      sideband(core, { address: { current }, edge, cast }) {
+      sideband(core, { address: { current }, edge, masters }) {
         if (!core.quiescent || core.quiescentAt === edge.cycle || current?.start !== edge.cycle) return false;
         return (
           (current.owners & core.master) === 0 &&
           current.asserts(BUS.gbl_n) &&
           current.type.snoop !== 'none' &&
-          `${current.describe(cast)} is global, but ${core.name} has had QACK and no longer snoops; such traffic is due to stop first.`
+          `${current.describe(masters)} is global, but ${core.name} has had QACK and no longer snoops; such traffic is due to stop first.`
         );
       },
     },

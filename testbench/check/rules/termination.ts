@@ -1,13 +1,12 @@
 import { TC } from '../../../model/protocol/transfer-type.js';
 import { BUS, DRTRY, TA, TEA } from '../../../model/signals/bus-signals.js';
 import { NEVER } from '../monitor/edge.js';
-import type { Monitor } from '../monitor/monitor.js';
-import type { Tenure } from '../monitor/tenure.js';
 import { type Rule, withDrtry } from './rule.js';
+import type { BusView, TransactionView } from './view.js';
 import { cycles } from './wording.js';
 
 /** The transaction that ARTRY has just cancelled, if a TA now is likely to be meant for it. */
-function justAborted({ data: { aborted, previous }, edge }: Monitor): Tenure | undefined {
+function justAborted({ data: { aborted, previous }, edge }: BusView): TransactionView | undefined {
   if (
     !aborted ||
     aborted.teaAt !== NEVER ||
@@ -17,11 +16,11 @@ function justAborted({ data: { aborted, previous }, edge }: Monitor): Tenure | u
   return aborted.addressOpen || edge.cycle <= aborted.aackAt + 2 ? aborted : undefined;
 }
 
-function context({ data: { previous }, ledger, edge, cast }: Monitor): string {
-  const owed = ledger.oldestOwed(cast.all);
+function context({ data: { previous }, outstanding, edge, masters }: BusView): string {
+  const owed = outstanding.oldestOwed(masters.all);
   if (previous && previous.dataEndAt >= edge.cycle - 2)
-    return `after the data tenure of ${previous.describe(cast)} has ended`;
-  if (owed) return `before the data tenure of ${owed.describe(cast)} has begun`;
+    return `after the data tenure of ${previous.describe(masters)} has ended`;
+  if (owed) return `before the data tenure of ${owed.describe(masters)} has begun`;
   return 'while no data tenure is running or owed';
 }
 
@@ -45,7 +44,7 @@ export const TERMINATION_RULES: readonly Rule[] = [
       strayTa(_, bus) {
         const aborted = justAborted(bus);
         if (!aborted) return false;
-        return `TA is asserted for ${aborted.describe(bus.cast)}, which ARTRY cancelled in cycle ${aborted.artryAt}; no more beats are due.`;
+        return `TA is asserted for ${aborted.describe(bus.masters)}, which ARTRY cancelled in cycle ${aborted.artryAt}; no more beats are due.`;
       },
     },
   },
@@ -74,14 +73,14 @@ export const TERMINATION_RULES: readonly Rule[] = [
       "The first TA of a core's data burst read (TC 00) comes at least two cycles after TS at a ratio of 1:1; in no-DRTRY mode, three at 1:1 and two at 1.5:1.",
     needs: ['ta_n', 'tt', 'tbst_n', 'core_pll_cfg'],
     on: {
-      firstTa(tenure, { cores, setup, cast }) {
-        const waited = tenure.firstTaAt - tenure.start - 1;
-        if (waited >= 2 || !tenure.isBurst || !tenure.isRead || tenure.value(BUS.tc) !== TC.data) return false;
-        const ratio = cores.find(({ master }) => master === tenure.owners)?.ratio;
+      firstTa(txn, { cores, setup, masters }) {
+        const waited = txn.firstTaAt - txn.start - 1;
+        if (waited >= 2 || !txn.isBurst || !txn.isRead || txn.value(BUS.tc) !== TC.data) return false;
+        const ratio = cores.find(({ master }) => master === txn.owners)?.ratio;
         const due = fillWaitStates(ratio, setup.mode.drtry);
         return (
           waited < due &&
-          `The first TA of ${tenure.describe(cast)} comes ${cycles(waited + 1)} after TS; at ${ratio}:1 the data cache needs ${due + 1}.`
+          `The first TA of ${txn.describe(masters)} comes ${cycles(waited + 1)} after TS; at ${ratio}:1 the data cache needs ${due + 1}.`
         );
       },
     },
@@ -97,9 +96,9 @@ export const TERMINATION_RULES: readonly Rule[] = [
     needs: ['ta_n', 'aack_n'],
     scope: 'request',
     on: {
-      firstTa: (tenure, { cast }) =>
-        tenure.aackAt === NEVER &&
-        `The first TA of ${tenure.describe(cast)} comes before its AACK; an ARTRY could be too late to cancel it.`,
+      firstTa: (txn, { masters }) =>
+        txn.aackAt === NEVER &&
+        `The first TA of ${txn.describe(masters)} comes before its AACK; an ARTRY could be too late to cancel it.`,
     },
   },
   {
@@ -125,8 +124,8 @@ export const TERMINATION_RULES: readonly Rule[] = [
     needs: ['drtry_n', 'ta_n'],
     modes: withDrtry,
     on: {
-      strayDrtry(_, { edge, data: { running }, cast }) {
-        const where = running ? ` in ${running.describe(cast)}` : '';
+      strayDrtry(_, { edge, data: { running }, masters }) {
+        const where = running ? ` in ${running.describe(masters)}` : '';
         return (
           !edge.had(TA) &&
           `DRTRY is asserted${where} with no TA in the cycle before; it can only void the beat that it follows.`
@@ -144,10 +143,10 @@ export const TERMINATION_RULES: readonly Rule[] = [
     needs: ['drtry_n', 'ta_n', 'tt'],
     modes: withDrtry,
     on: {
-      strayDrtry: (_, { edge, data: { transfer }, cast }) =>
+      strayDrtry: (_, { edge, data: { transfer }, masters }) =>
         edge.had(TA) &&
-        transfer.tenure.isWrite &&
-        `DRTRY follows a beat of ${transfer.tenure.describe(cast)}; it has no effect on a write, so the beat stands.`,
+        transfer.txn.isWrite &&
+        `DRTRY follows a beat of ${transfer.txn.describe(masters)}; it has no effect on a write, so the beat stands.`,
     },
   },
   {
@@ -161,8 +160,8 @@ export const TERMINATION_RULES: readonly Rule[] = [
     needs: ['drtry_n', 'ta_n'],
     modes: withDrtry,
     on: {
-      drtryDropped: (tenure, { cast, data }) =>
-        `DRTRY is negated though beat ${data.transfer.good} of ${tenure.describe(cast)} has not been offered again; a TA was due in its last cycle.`,
+      drtryDropped: (txn, { masters, data }) =>
+        `DRTRY is negated though beat ${data.transfer.good} of ${txn.describe(masters)} has not been offered again; a TA was due in its last cycle.`,
     },
   },
   {
@@ -174,9 +173,9 @@ export const TERMINATION_RULES: readonly Rule[] = [
     summary: 'TEA lasts one cycle.',
     needs: ['tea_n'],
     on: {
-      strayTea: (_, { edge, data, cast }) =>
+      strayTea: (_, { edge, data, masters }) =>
         edge.had(TEA) &&
-        `TEA is asserted for a second cycle after ${data.transfer.tenure.describe(cast)}; it must last one cycle.`,
+        `TEA is asserted for a second cycle after ${data.transfer.txn.describe(masters)}; it must last one cycle.`,
     },
   },
   {

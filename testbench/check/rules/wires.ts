@@ -1,10 +1,10 @@
 import { BUS_SIGNALS, type BusSignal, WORD } from '../../../model/signals/bus-signals.js';
 import { CORE, ENABLES } from '../../../model/signals/core-signals.js';
 import type { PinName } from '../../../model/signals/pin-table.js';
-import type { CoreWatch } from '../monitor/core-watch.js';
 import { RESET_RELEASE } from '../monitor/monitor.js';
 import type { Side } from '../results.js';
 import type { Rule } from './rule.js';
+import type { SubjectView } from './view.js';
 
 // biome-ignore format: one row a side
 const DRIVERS: Readonly<Record<string, Side>> = {
@@ -21,9 +21,8 @@ function signalsIn(word: number, bits: number): BusSignal[] {
 }
 
 function enableRule(id: string, oe: PinName, window: string): Rule {
-  const enables = (core: CoreWatch): string | false => {
-    const { mask } = CORE[oe];
-    if ((core.enables.freshlyWrong & mask) === 0) return false;
+  const enables = ({ core, wrong }: SubjectView<'enables'>): string | false => {
+    if ((wrong & CORE[oe].mask) === 0) return false;
     return `${oe} of ${core.name} is ${core.wires.asserted(CORE[oe]) ? 'asserted' : 'negated'}; it is due ${window}.`;
   };
   const summary = `${oe} is asserted ${window}.`;
@@ -51,11 +50,10 @@ export const WIRE_RULES: readonly Rule[] = [
       'No two parts drive one wire at once. Only a source that knows its drivers can tell; elsewhere it shows as x.',
     needs: [],
     on: {
-      muddle: (_, { clarity: { newContention } }) =>
-        newContention.length > 0 && {
-          text: `${newContention.map(({ signal, drivers }) => `${drivers.join(' and ')} drive ${signal} at once`).join('; ')}; a wire has one driver at a time.`,
-          side: newContention[0]!.side ?? 'system',
-        },
+      contention: (wires) => ({
+        text: `${wires.map(({ signal, drivers }) => `${drivers.join(' and ')} drive ${signal} at once`).join('; ')}; a wire has one driver at a time.`,
+        side: wires[0]!.side ?? 'system',
+      }),
     },
   },
   {
@@ -67,11 +65,8 @@ export const WIRE_RULES: readonly Rule[] = [
     summary: 'Outside reset, no control or arbitration pin is x. One that floats reads as negated.',
     needs: [],
     on: {
-      muddle(_, { clarity }) {
-        const pins = [
-          ...signalsIn(WORD.control, clarity.newUnknownControls),
-          ...signalsIn(WORD.arbitration, clarity.newUnknownGrants),
-        ];
+      unknownControls({ controls, grants }) {
+        const pins = [...signalsIn(WORD.control, controls), ...signalsIn(WORD.arbitration, grants)];
         if (pins.length === 0) return false;
         const [side = 'system', ...others] = new Set(pins.map(({ stem }) => DRIVERS[stem] ?? 'system'));
         const text = `There is x on ${pins.map(({ name }) => name).join(', ')}; a control pin is sampled at every edge and must be 0, 1 or floating.`;
@@ -116,8 +111,8 @@ export const WIRE_RULES: readonly Rule[] = [
     summary: 'In the sixth cycle of a hard reset, every _oe but core_tdo_oe is negated.',
     needs: ['hreset_n', RELEASED_IN_RESET],
     on: {
-      inReset(_, { cores, edge, resetAt }) {
-        if (edge.cycle !== resetAt + RESET_RELEASE) return false;
+      inReset(_, { cores, edge, recovery }) {
+        if (edge.cycle !== recovery.resetAt + RESET_RELEASE) return false;
         const driving = cores.flatMap((core) =>
           RELEASED_IN_RESET.filter((oe) => core.asserted(oe)).map((oe) => `${oe} of ${core.name}`),
         );
@@ -138,8 +133,7 @@ export const WIRE_RULES: readonly Rule[] = [
       'core_a_out, core_dh_out, core_abb_out, core_dbb_out and core_artry_out each float only while its _oe is negated and its _tre is asserted.',
     needs: [['core_a_oe', 'core_d_oe', 'core_abb_oe', 'core_dbb_oe']],
     on: {
-      enables(core) {
-        const pin = core.enables.floatingOutput;
+      enables({ core, floatingOutput: pin }) {
         return (
           pin !== undefined &&
           `${pin} of ${core.name} floats; it is due to be driven while its _oe is asserted or its _tre negated.`

@@ -1,7 +1,6 @@
 import type { BusSignal } from '../../../model/signals/bus-signals.js';
-import type { Beat } from '../monitor/beats.js';
-import type { Monitor } from '../monitor/monitor.js';
 import type { BusSetup } from '../sample.js';
+import type { BeatView, BusView } from './view.js';
 
 /** The manual's short name: `TBST`. */
 export function pinName({ stem }: BusSignal): string {
@@ -39,6 +38,6 @@ export function cycles(count: number): string {
 }
 
 /** Beats count from 0, as the options of the reference memory do. */
-export function describeBeat({ index, tenure, cycle }: Beat, { cast }: Monitor): string {
-  return `beat ${index} (TA in cycle ${cycle}) of ${tenure.describe(cast)}`;
+export function describeBeat({ index, txn, cycle }: BeatView, { masters }: BusView): string {
+  return `beat ${index} (TA in cycle ${cycle}) of ${txn.describe(masters)}`;
 }

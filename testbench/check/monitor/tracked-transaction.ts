@@ -6,8 +6,8 @@ import { type TransferType, TT, transferType } from '../../../model/protocol/tra
 import { BUS, type BusWires } from '../../../model/signals/bus-signals.js';
 import type { Field } from '../../../model/signals/wires.js';
 import type { Outcome } from '../results.js';
-import type { Cast, MasterSet } from './cast.js';
 import { NEVER } from './edge.js';
+import type { MasterSet, Masters } from './masters.js';
 
 /** The type of a transaction whose TT pins are missing or unknown. */
 export const UNKNOWN_TYPE: TransferType = { ...transferType(TT.sync), code: -1, name: 'unknown' };
@@ -18,7 +18,7 @@ export const OPEN_ENDED = 0x3fffffff;
 /** Attributes that read as negated when they float. */
 export const PULLED_UP: number = BUS.tbst_n.mask | BUS.gbl_n.mask | BUS.ci_n.mask | BUS.wt_n.mask;
 
-/** Things that happened to a transaction, as bits of `Tenure.marks`. */
+/** Things that happened to a transaction, as bits of `TrackedTransaction.marks`. */
 export const MARK = {
   requested: 1 << 0,
   parked: 1 << 1,
@@ -43,7 +43,7 @@ export const MARK = {
 } as const;
 
 /** The monitor's record of one transaction. Cycles are `NEVER` until they come. */
-export class Tenure {
+export class TrackedTransaction {
   /** -1 for a data tenure whose address tenure was not seen. */
   readonly id: number = 0;
   /** The masters that it can belong to: one, where the pins tell. */
@@ -144,80 +144,83 @@ export class Tenure {
     return ((this.attributes | this.attributesUnknown) & attribute.mask) === 0;
   }
 
-  sharesLineWith(other: Tenure): boolean {
+  sharesLineWith(other: TrackedTransaction): boolean {
     return (this.addressUnknown | other.addressUnknown) === 0 && (this.address ^ other.address) >>> 5 === 0;
   }
 
-  /** Latches the address and attributes. `pulledUp` are the pins that the source has and that may float. */
-  latch(wires: BusWires, pulledUp: number, bus: BusWidth): void {
-    const { level, unknown } = wires.attributes;
-    const floating = unknown & ~level & pulledUp;
-    this.attributes = level | floating;
-    this.attributesUnknown = unknown & ~floating;
-    this.address = wires.a.level;
-    this.addressUnknown = wires.a.unknown;
-    if (!this.knows(BUS.tt)) return;
-    this.type = transferType(this.value(BUS.tt));
-    this.isRead = this.type.data === 'read';
-    this.isWrite = this.type.data === 'write';
-    if (this.isRead || this.isWrite) this.#measure(bus);
-  }
-
-  #measure(bus: BusWidth): void {
-    const { type, address } = this;
-    const tsiz = this.knows(BUS.tsiz) ? this.value(BUS.tsiz) : undefined;
-    const burst = this.asserts(BUS.tbst_n);
-    if (type.form !== 'word') {
-      if (!this.knows(BUS.tbst_n) && (tsiz ?? BURST_TSIZ) === BURST_TSIZ) return;
-      if (!burst && tsiz === undefined) {
-        if (bus === 64) this.beats = 1;
-        return;
-      }
-    }
-    const size = transferSize(type, burst, tsiz ?? BURST_TSIZ);
-    this.size = size;
-    this.beats = beatCount(size, bus);
-    if (size === LINE_BYTES) this.bytes = this.addressUnknown === 0 ? WHOLE_LINE : 0;
-    else if (this.addressUnknown === 0) this.bytes = byteMask(address, type.form === 'word' ? 4 - (address & 3) : size);
-  }
-
-  /** The data tenure that was taken for another transaction's has proved to be this one's. */
-  takeDataFrom(other: Tenure): void {
-    this.dataAt = other.dataAt;
-    this.firstTaAt = other.firstTaAt;
-    this.dataEndAt = other.dataEndAt;
-    this.waitStates = other.waitStates;
-    this.firstBeatWaits = other.firstBeatWaits;
-    this.voidedBeats = other.voidedBeats;
-    other.dataAt = other.firstTaAt = other.dataEndAt = NEVER;
-    other.retryDeadline = OPEN_ENDED;
-    other.waitStates = other.firstBeatWaits = other.voidedBeats = 0;
-  }
-
   /** How messages name it. */
-  describe(cast: Cast): string {
-    return describeTenure(this, cast);
+  describe(masters: Masters): string {
+    return describeTransaction(this, masters);
   }
 }
 
-/** As much of a transaction as a message names. */
-export type TenureLabel = Pick<Tenure, 'id' | 'type' | 'size' | 'address' | 'addressUnknown' | 'owners' | 'start'>;
+/** Latches the address and attributes. `pulledUp` are the pins that the source has and that may float. */
+export function latch(txn: TrackedTransaction, wires: BusWires, pulledUp: number, bus: BusWidth): void {
+  const { level, unknown } = wires.attributes;
+  const floating = unknown & ~level & pulledUp;
+  txn.attributes = level | floating;
+  txn.attributesUnknown = unknown & ~floating;
+  txn.address = wires.a.level;
+  txn.addressUnknown = wires.a.unknown;
+  if (!txn.knows(BUS.tt)) return;
+  txn.type = transferType(txn.value(BUS.tt));
+  txn.isRead = txn.type.data === 'read';
+  txn.isWrite = txn.type.data === 'write';
+  if (txn.isRead || txn.isWrite) measure(txn, bus);
+}
 
-export function describeTenure(
-  { id, type, size, address, addressUnknown, owners, start }: TenureLabel,
-  cast: Cast,
+function measure(txn: TrackedTransaction, bus: BusWidth): void {
+  const { type, address } = txn;
+  const tsiz = txn.knows(BUS.tsiz) ? txn.value(BUS.tsiz) : undefined;
+  const burst = txn.asserts(BUS.tbst_n);
+  if (type.form !== 'word') {
+    if (!txn.knows(BUS.tbst_n) && (tsiz ?? BURST_TSIZ) === BURST_TSIZ) return;
+    if (!burst && tsiz === undefined) {
+      if (bus === 64) txn.beats = 1;
+      return;
+    }
+  }
+  const size = transferSize(type, burst, tsiz ?? BURST_TSIZ);
+  txn.size = size;
+  txn.beats = beatCount(size, bus);
+  if (size === LINE_BYTES) txn.bytes = txn.addressUnknown === 0 ? WHOLE_LINE : 0;
+  else if (txn.addressUnknown === 0) txn.bytes = byteMask(address, type.form === 'word' ? 4 - (address & 3) : size);
+}
+
+/** The data tenure that was taken for the first transaction's has proved to be the second's. */
+export function moveDataTenure(other: TrackedTransaction, txn: TrackedTransaction): void {
+  txn.dataAt = other.dataAt;
+  txn.firstTaAt = other.firstTaAt;
+  txn.dataEndAt = other.dataEndAt;
+  txn.waitStates = other.waitStates;
+  txn.firstBeatWaits = other.firstBeatWaits;
+  txn.voidedBeats = other.voidedBeats;
+  other.dataAt = other.firstTaAt = other.dataEndAt = NEVER;
+  other.retryDeadline = OPEN_ENDED;
+  other.waitStates = other.firstBeatWaits = other.voidedBeats = 0;
+}
+
+/** As much of a transaction as a message names. */
+export type TransactionLabel = Pick<
+  TrackedTransaction,
+  'id' | 'type' | 'size' | 'address' | 'addressUnknown' | 'owners' | 'start'
+>;
+
+export function describeTransaction(
+  { id, type, size, address, addressUnknown, owners, start }: TransactionLabel,
+  masters: Masters,
 ): string {
   if (id < 0) return 'a data tenure whose TS was not seen';
   const length = size === LINE_BYTES ? ' burst' : size === 0 ? '' : ` of ${size} byte${size > 1 ? 's' : ''}`;
   const place = addressUnknown === 0 ? ` at ${hex(address)}` : '';
-  const who = `by ${cast.name(owners)}, TS in cycle ${start}`;
+  const who = `by ${masters.name(owners)}, TS in cycle ${start}`;
   return `transaction ${id} (${type.name}${length}${place} ${who})`;
 }
 
 /** A stand-in for a transaction whose TS was not seen. */
-export function unseenTenure(masters: MasterSet): Tenure {
-  const tenure = new Tenure(-1, masters, NEVER, 0);
-  tenure.addressOpen = false;
-  tenure.guessed = true;
-  return tenure;
+export function unseenTransaction(masters: MasterSet): TrackedTransaction {
+  const txn = new TrackedTransaction(-1, masters, NEVER, 0);
+  txn.addressOpen = false;
+  txn.guessed = true;
+  return txn;
 }

@@ -12,7 +12,7 @@ export function isOneMaster(set: MasterSet): boolean {
 }
 
 /** Who is on the bus, and which of their own wires can be seen. */
-export class Cast {
+export class Masters {
   readonly all: MasterSet;
   readonly g2: MasterSet;
   /** The master that a design under test plays, if any. */

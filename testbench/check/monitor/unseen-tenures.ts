@@ -1,7 +1,7 @@
 import { MAX_MASTERS } from '../../../model/signals/bus-signals.js';
 import { lowestBit } from '../../../model/signals/wires.js';
-import { type Cast, isOneMaster, type MasterSet } from './cast.js';
-import { OPEN_ENDED, type Tenure } from './tenure.js';
+import { isOneMaster, type MasterSet, type Masters } from './masters.js';
+import { OPEN_ENDED, type TrackedTransaction } from './tracked-transaction.js';
 
 const NONE_UNSEEN = 0b1;
 const UP_TO_ONE = 0b11;
@@ -13,48 +13,48 @@ const SHORT_GAP = 3;
 
 /**
  * Whether a master may be owed data tenures for address tenures that were not seen: they came before the trace began,
- * or a fault hid them. For each master it keeps the counts that are still possible (bit k for "k more than the ledger
- * holds") and strikes them out as the evidence comes in.
+ * or a fault hid them. For each master it keeps the counts that are still possible (bit k for "k more than are
+ * outstanding") and strikes them out as the evidence comes in.
  */
-export class Footing {
+export class UnseenTenures {
   /** The masters for which a count above zero is still possible. */
-  lost: MasterSet = 0;
+  masters: MasterSet = 0;
   /** Those of them for which a fault is the reason, so that an unseen tenure may have any length. */
-  shaken: MasterSet = 0;
+  afterFault: MasterSet = 0;
   /** Data tenures that were put down to address tenures before the start. */
-  unseenTenures = 0;
-  unseenBeats = 0;
+  excusedTenures = 0;
+  excusedBeats = 0;
   readonly #counts = new Int32Array(MAX_MASTERS + 1);
   /** By master, the lengths of its latest transactions that were paired with data, latest first. */
   readonly #lengths: number[][] = Array.from({ length: MAX_MASTERS + 1 }, () => []);
-  readonly #cast: Cast;
-  readonly #patience: number;
+  readonly #masters: Masters;
+  readonly #idleLimit: number;
   #paired: MasterSet = 0;
   #gap = 0;
   #idle = 0;
 
-  constructor(cast: Cast, patience: number) {
-    this.#cast = cast;
-    this.#patience = patience;
+  constructor(masters: Masters, idleLimit: number) {
+    this.#masters = masters;
+    this.#idleLimit = idleLimit;
   }
 
-  startInTheMiddle(): void {
+  startLate(): void {
     this.#paired = 0;
-    this.blur(this.#cast.all);
-    this.#notIdle();
-    this.#each(this.#cast.all, (n) => this.#set(n, this.#cast.g2 & (1 << n) ? UP_TO_TWO : UP_TO_FOUR));
+    this.forgetOrder(this.#masters.all);
+    this.#idle = 0;
+    this.#each(this.#masters.all, (n) => this.#set(n, this.#masters.g2 & (1 << n) ? UP_TO_TWO : UP_TO_FOUR));
   }
 
   /** After a fault, these masters may be owed one data tenure more. */
-  lose(masters: MasterSet): void {
+  suspect(masters: MasterSet): void {
     this.#each(masters, (n) => this.#set(n, (this.#counts[n]! | (this.#counts[n]! << 1) | UP_TO_ONE) & UP_TO_FOUR));
-    this.blur(masters);
-    this.shaken |= masters;
-    this.#notIdle();
+    this.forgetOrder(masters);
+    this.afterFault |= masters;
+    this.#idle = 0;
   }
 
-  find(masters: MasterSet): void {
-    this.#each(masters & this.lost, (n) => this.#set(n, NONE_UNSEEN));
+  ruleOut(masters: MasterSet): void {
+    this.#each(masters & this.masters, (n) => this.#set(n, NONE_UNSEEN));
   }
 
   /** A G2 has two slots, so what it is seen to have outstanding bounds what is unseen. */
@@ -63,35 +63,32 @@ export class Footing {
     this.#set(n, this.#counts[n]! & (UP_TO_TWO >> outstanding));
   }
 
-  /** A data tenure fitted no transaction in the ledger. */
-  spend(masters: MasterSet): void {
-    const candidates = masters & this.lost;
-    if ((candidates & this.shaken) === 0) this.unseenTenures++;
-    this.#notIdle();
+  /** A data tenure fitted no outstanding transaction. */
+  consume(masters: MasterSet): void {
+    const candidates = masters & this.masters;
+    if ((candidates & this.afterFault) === 0) this.excusedTenures++;
+    this.#idle = 0;
     if (!isOneMaster(candidates)) return;
     const n = lowestBit(candidates);
     // Until one of its own is paired, a master other than the G2 may have had any number outstanding.
-    if (this.#paired & candidates || (this.#cast.g2 | this.shaken) & candidates) this.#set(n, this.#counts[n]! >> 1);
+    if (this.#paired & candidates || (this.#masters.g2 | this.afterFault) & candidates)
+      this.#set(n, this.#counts[n]! >> 1);
   }
 
-  /** A transaction of these masters may have been paired with the data of a master that is lost. */
-  spread(masters: MasterSet): void {
+  /** A transaction of these masters may have been paired with the data of a master that may be owed unseen ones. */
+  suspectAny(masters: MasterSet): void {
     this.#each(masters, (n) => this.#set(n, UP_TO_FOUR));
-    this.blur(masters);
+    this.forgetOrder(masters);
   }
 
   /** The order of these masters' data tenures is in doubt, so the lengths seen so far prove nothing. */
-  blur(masters: MasterSet): void {
+  forgetOrder(masters: MasterSet): void {
     this.#each(masters, (n) => this.#lengths[n]!.splice(0));
   }
 
-  /** Without DBB, a TA fitted no transaction in the ledger. */
+  /** Without DBB, a TA fitted no outstanding transaction. */
   excuseBeat(): void {
-    this.unseenBeats++;
-    this.#notIdle();
-  }
-
-  #notIdle(): void {
+    this.excusedBeats++;
     this.#idle = 0;
   }
 
@@ -99,9 +96,9 @@ export class Footing {
    * A data tenure was paired with a transaction. Were k tenures unseen, it would really belong to the transaction k
    * places earlier, so a length that differs from that one's rules k out.
    */
-  pair({ owners, beats }: Tenure, lengthTells: boolean): void {
+  pair({ owners, beats }: TrackedTransaction, lengthTells: boolean): void {
     this.#paired |= owners;
-    this.#each(owners & this.lost, (n) => {
+    this.#each(owners & this.masters, (n) => {
       const lengths = this.#lengths[n]!;
       if (lengthTells && isOneMaster(owners) && beats !== OPEN_ENDED) {
         const ruledOut = lengths.reduce(
@@ -114,19 +111,19 @@ export class Footing {
     });
   }
 
-  /** Called every cycle while any master is lost. Data that is owed does not stay away for ever. */
+  /** Called every cycle while `masters` is not empty. Data that is owed does not stay away for ever. */
   clock(nothingOwedOrRunning: boolean, beforeFirstTs: boolean): void {
     this.#gap = nothingOwedOrRunning ? this.#gap + 1 : 0;
-    if (this.#gap > (beforeFirstTs ? 0 : SHORT_GAP) && ++this.#idle >= this.#patience) this.find(this.lost);
+    if (this.#gap > (beforeFirstTs ? 0 : SHORT_GAP) && ++this.#idle >= this.#idleLimit) this.ruleOut(this.masters);
   }
 
   #set(n: number, counts: number): void {
     this.#counts[n] = counts | NONE_UNSEEN;
     if (counts > NONE_UNSEEN) {
-      this.lost |= 1 << n;
+      this.masters |= 1 << n;
     } else {
-      this.lost &= ~(1 << n);
-      this.shaken &= ~(1 << n);
+      this.masters &= ~(1 << n);
+      this.afterFault &= ~(1 << n);
     }
   }
 

@@ -1,13 +1,11 @@
 import type { AddressRange } from '../../model/protocol/address-space.js';
 import type { Transaction } from '../check/results.js';
 import { OwnTraffic } from '../cosim/compliance/own-traffic.js';
-import { runSuiteQuickly } from '../cosim/compliance/quick-suite.js';
 import { runSuite } from '../cosim/compliance/suite.js';
 import type { SuiteHooks } from '../cosim/compliance/suite-options.js';
 import { Trial } from '../cosim/compliance/trial.js';
 import { compileRtl, type Rtl } from '../cosim/rtl.js';
 import type { BenchOptions } from '../env/options.js';
-import { suitsThread } from '../env/thread/thread-observer.js';
 import type { Findings } from '../report/findings.js';
 import { readScenario, type Scenario } from '../stimulus/scenarios/scenario.js';
 import { checkOptionsFrom } from './check-options.js';
@@ -94,22 +92,8 @@ export async function runJob(
   const { seed, vcd, timeout, unmapped, skip, bail, random, effort } = options;
   const shared = { ...listeners, grades, limits, vcd };
   if (!scenario) {
-    const suite = {
-      ...shared,
-      ram: memory,
-      seed,
-      timeout,
-      unmapped,
-      skip,
-      bail,
-      random,
-      effort,
-      tests: testsOf(options),
-    };
-    const alone = options.seeds === undefined && listeners.onTransaction === undefined && vcd === undefined;
-    // Icarus keeps a second processor busy itself, and the scoreboard must hear at once what an RTL master did.
-    const quick = alone && options.sim === 'verilator' && !rtl.plan.ownMaster && suitsThread(random);
-    return quick ? runSuiteQuickly(rtl, suite, hooks, printError) : runSuite(rtl, suite, hooks);
+    const stimulus = { tests: testsOf(options), skip, random, effort, seed };
+    return runSuite(rtl, { ...shared, ...stimulus, ram: memory, unmapped, timeout, bail }, hooks);
   }
   const own = scenario.options;
   const ram = rtl.roles.slave ? memory : undefined;

@@ -1,5 +1,8 @@
 import { ADDRESS_SPACE, type AddressRange } from '../../../model/protocol/address-space.js';
 import { LINE_BYTES } from '../../../model/protocol/line.js';
+import type { Random } from '../../agents/random.js';
+
+const RANDOM_ALIASES = 64;
 
 /** The weight of each address bit that tells lines apart, A0 first. */
 export const LINE_BITS: readonly number[] = Array.from({ length: 27 }, (_, pin) => 2 ** (31 - pin));
@@ -10,6 +13,15 @@ export function isInside(ranges: readonly AddressRange[], address: number): bool
 
 export function flipped(address: number, bit: number): number {
   return (address ^ bit) >>> 0;
+}
+
+/** Addresses that differ from `line` in several of these bits: in each pair, in each run of them, and at random. */
+export function multiBitAliases(line: number, bits: readonly number[], random: Random): number[] {
+  const pairs = bits.flatMap((bit, first) => bits.slice(first + 1).map((other) => [bit, other]));
+  const runs = bits.flatMap((_, first) => bits.map((_, last) => bits.slice(first, last + 1)));
+  const drawn = Array.from({ length: RANDOM_ALIASES }, () => bits.filter(() => random.chance(0.5)));
+  const several = [...pairs, ...runs, ...drawn].filter(({ length }) => length > 1);
+  return [...new Set(several.map((some) => some.reduce(flipped, line)))];
 }
 
 /** Lines of `from` that become lines of `to` when this one address bit flips. It is empty only if there are none. */

@@ -1,25 +1,22 @@
 import { InputError } from '../../../waves/files/input-error.js';
 import { didYouMean } from '../../../waves/files/suggest.js';
+import { ARBITRATION_TESTS } from './arbitration-tests.js';
 import { DATA_TESTS, PATTERNS_TEST } from './data-tests.js';
-import { DECODER_TESTS, needsSlave } from './decoder-tests.js';
+import { DECODER_TESTS } from './decoder-tests.js';
 import { EXTERNAL_CONTROL_TEST } from './external-control.js';
 import { LONG_TESTS } from './long-tests.js';
+import { MIRRORS_TEST } from './mirrors.js';
+import { OTHER_MASTERS_TEST } from './other-masters-test.js';
 import { RANDOM_TEST } from './random-test.js';
 import { RESET_TEST } from './reset-test.js';
 import type { ComplianceTest } from './stimulus.js';
 import { TRAFFIC_TESTS } from './traffic-tests.js';
 
-/** Its search has a power-up of its own. In the run that is judged, it shows that the search had working RAM. */
-export const MIRRORS_TEST: ComplianceTest = {
-  name: 'mirrors',
-  unfit: needsSlave,
-  steps: (make) => [...make.fillLines(1), ...make.verifyLines(1)],
-};
-
 /** The short tests come first, so that a plain fault is reported by one that is easy to follow. */
 export const TESTS: readonly ComplianceTest[] = [
   ...DATA_TESTS,
   ...TRAFFIC_TESTS,
+  ...ARBITRATION_TESTS,
   PATTERNS_TEST,
   ...DECODER_TESTS,
   MIRRORS_TEST,
@@ -27,6 +24,7 @@ export const TESTS: readonly ComplianceTest[] = [
   RANDOM_TEST,
   RESET_TEST,
   ...LONG_TESTS,
+  OTHER_MASTERS_TEST,
 ];
 
 interface Choice {
@@ -36,9 +34,9 @@ interface Choice {
 
 export function chooseTests({ tests, skip = [] }: Choice): ComplianceTest[] {
   const names = TESTS.map(({ name }) => name);
-  const stranger = [...(tests ?? []), ...skip].find((name) => !names.includes(name));
-  if (stranger === undefined) return TESTS.filter(({ name }) => tests?.includes(name) ?? true);
+  const unknown = [...(tests ?? []), ...skip].find((name) => !names.includes(name));
+  if (unknown === undefined) return TESTS.filter(({ name }) => tests?.includes(name) ?? true);
   throw new InputError(
-    `There is no test "${stranger}"${didYouMean(stranger, names) || `. The tests are ${names.join(', ')}.`}`,
+    `There is no test "${unknown}"${didYouMean(unknown, names) || `. The tests are ${names.join(', ')}.`}`,
   );
 }

@@ -5,7 +5,7 @@ import type { Step } from '../../stimulus/step-schema.js';
 import { isInside } from './aliases.js';
 import { SPECIAL_ROWS } from './data-patterns.js';
 import { SINGLE_BEATS } from './shapes.js';
-import { ALONE, type ComplianceTest, type Stimulus } from './stimulus.js';
+import { ALONE, type ComplianceTest, inEachRegion, type Stimulus } from './stimulus.js';
 
 const ADDRESS_ONLY = ['clean', 'flush', 'kill'] as const;
 
@@ -141,13 +141,6 @@ function* dataPatterns(make: Stimulus): Iterable<Step> {
       make.read(make.line(1) + 8 * make.random.below(4), LINE_BYTES),
     ];
   }
-}
-
-/** Each region may be another device, with a data path of its own. */
-function inEachRegion(steps: ComplianceTest['steps']): ComplianceTest['steps'] {
-  return function* (make) {
-    for (make.region = 0; make.region < make.target.regions.length; make.region++) yield* steps(make);
-  };
 }
 
 /** One transfer at a time, for the most part: a fault here is in decoding or in the data path. */

@@ -1,10 +1,10 @@
 import { LINE_BYTES } from '../../../model/protocol/line.js';
 import { TC } from '../../../model/protocol/transfer-type.js';
 import type { Step } from '../../stimulus/step-schema.js';
-import { flipped, imagesInRam, isInside, LINE_BITS, linesAliasing } from './aliases.js';
+import { flipped, imagesInRam, isInside, LINE_BITS, linesAliasing, multiBitAliases } from './aliases.js';
 import { BURST_READ, BURST_WRITE, ROW_READ, ROW_WRITE, SHAPES, type Shape } from './shapes.js';
 import { ALONE, type ComplianceTest, type Stimulus, type Transact } from './stimulus.js';
-import type { Target } from './target.js';
+import { needsSlave } from './target.js';
 import { KINDS } from './traffic-tests.js';
 
 const MAIN_SHAPES = [ROW_READ, ROW_WRITE, BURST_READ, BURST_WRITE];
@@ -56,7 +56,7 @@ function* unmapped(make: Stimulus): Iterable<Step> {
   }
 }
 
-/** For each address bit, lines of RAM and the declared addresses that differ from them in that bit alone. */
+/** For each address bit, lines of RAM and the declared addresses that differ from them in that bit alone; then in several. */
 function* addressDecoder(make: Stimulus): Iterable<Step> {
   const { regions, unmapped } = make.target;
   for (const bit of LINE_BITS) {
@@ -69,10 +69,14 @@ function* addressDecoder(make: Stimulus): Iterable<Step> {
       yield make.read(line, LINE_BYTES, ALONE);
     }
   }
-}
-
-export function needsSlave({ rtl }: Target): string | false {
-  return !rtl.roles.slave && 'the RTL is not the slave';
+  for (const { base } of regions) {
+    const bits = LINE_BITS.filter((bit) => !isInside(regions, flipped(base, bit)));
+    const aliases = multiBitAliases(base, bits, make.random).filter((alias) => isInside(unmapped, alias));
+    for (const alias of make.sample(aliases, make.scaled(400, 8))) {
+      for (const shape of [ROW_WRITE, ROW_READ]) yield make.transfer(shape, alias, refusal(shape));
+    }
+    yield make.read(base, LINE_BYTES, ALONE);
+  }
 }
 
 /** Which addresses the slave takes for its own. */

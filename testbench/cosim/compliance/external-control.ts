@@ -2,15 +2,14 @@ import { LINE_BYTES } from '../../../model/protocol/line.js';
 import { type BenchOptions, DEFAULT_TIMEOUT } from '../../env/options.js';
 import type { Step } from '../../stimulus/step-schema.js';
 import { ALONE, type ComplianceTest, type Stimulus, type Transact } from './stimulus.js';
-import { isStop } from './stop.js';
 import type { Target } from './target.js';
 import { KINDS } from './traffic-tests.js';
-import { Trial } from './trial.js';
+import { isStop, Trial } from './trial.js';
 
 const TYPES = ['eciwx', 'ecowx'] as const;
 const RESOURCE_IDS = Array.from({ length: 16 }, (_, id) => id);
 /** A design that does not know these types mostly hangs, and that should cost little. */
-const PATIENCE = 500;
+const SHORT_TIMEOUT = 500;
 
 /** Whether a device is there to answer is the system's choice, so TA and TEA are both right. */
 function transfer(type: (typeof TYPES)[number], address: number, resourceId: number): Transact {
@@ -25,7 +24,7 @@ function transfer(type: (typeof TYPES)[number], address: number, resourceId: num
 export async function knowsExternalControl(target: Target, timeout: number = DEFAULT_TIMEOUT): Promise<boolean> {
   const { rtl, regions } = target;
   if (!rtl.roles.slave && !rtl.roles.arbiter) return false;
-  const options = { ...(target.surroundings as BenchOptions), timeout: Math.min(timeout, PATIENCE) };
+  const options = { ...(target.surroundings as BenchOptions), timeout: Math.min(timeout, SHORT_TIMEOUT) };
   for (const type of TYPES) {
     try {
       const trial = new Trial(rtl, options, () => {});

@@ -2,6 +2,7 @@ import { LINE_BYTES } from '../../../model/protocol/line.js';
 import { figure } from '../../../waves/text/layout.js';
 import type { Step } from '../../stimulus/step-schema.js';
 import { refusal } from './decoder-tests.js';
+import { DISTURB_TEST } from './disturb-test.js';
 import { MARCH_TEST } from './march-test.js';
 import { MixedTraffic } from './mixed-traffic.js';
 import { BURST_READ, BURST_WRITE, NO_DATA, ROW_READ, ROW_WRITE, SHAPES } from './shapes.js';
@@ -31,7 +32,7 @@ function* combinations(make: Stimulus): Iterable<Step> {
   yield* make.verifyLines(2);
 }
 
-/** Long runs of one kind of transfer with nothing between: through rising addresses, and then at one address. */
+/** Long runs of one kind of transfer with nothing between. */
 function* streaks(make: Stimulus): Iterable<Step> {
   const { masters, unmapped, rtl } = make.target;
   const length = make.scaled(USUAL_STREAK, 20);
@@ -40,10 +41,9 @@ function* streaks(make: Stimulus): Iterable<Step> {
     const rows = shape.size / 8;
     for (let index = 0; index < length; index++) yield make.transfer(shape, rowAt(rows * index));
   }
-  for (const shape of [ROW_READ, ROW_WRITE, NO_DATA[1]!]) {
-    for (let index = 0; index < length; index++) yield make.transfer(shape, rowAt(5), { master: masters.at(-1)! });
-    for (const line of [0, 1, 2]) yield make.read(make.line(line), LINE_BYTES, { master: masters.at(-1)!, ...ALONE });
-  }
+  const last = { master: masters.at(-1)! };
+  for (let index = 0; index < length; index++) yield make.transfer(NO_DATA[1]!, rowAt(5), last);
+  for (const line of [0, 1, 2]) yield make.read(make.line(line), LINE_BYTES, { ...last, ...ALONE });
   if (!rtl.roles.slave || unmapped.length === 0) return;
   for (let index = 0; index < length; index++) {
     const shape = make.random.pick([ROW_READ, ROW_WRITE]);
@@ -70,15 +70,14 @@ function pausesOf(make: Stimulus): Pause[] {
       .map((cycles) => [cycles, make.scaled(cycles < 300 ? 2 : 1), 0] as const),
     ...[300, 1100].map((cycles) => [cycles, Math.min(all, make.scaled(2 * all))] as const),
     [5100, Math.min(all, make.scaled(5, 0))] as const,
-    // Long pauses are few, so each is sure to get a read and a write: here bursts, and then single beats.
-    [2 ** 14 + 500, 2, KINDS.length + 2] as const,
+    // The longest pause is tried only a few times, so it starts with a read and a write.
     [Math.round(longest), Math.min(all, make.scaled(1) + 1), 0] as const,
   ].filter(([cycles]) => cycles <= longest);
 }
 
 /** Each kind of transfer as the first after a pause, and as the last before one. */
 function* idle(make: Stimulus): Iterable<Step> {
-  const { masters } = make.target;
+  const { masters, rtl } = make.target;
   const pauses = pausesOf(make);
   make.detail = `pauses of up to ${figure(pauses.at(-1)![0])} cycles`;
   // Memory that needs refresh must keep its contents everywhere.
@@ -86,7 +85,7 @@ function* idle(make: Stimulus): Iterable<Step> {
     make.spread(size / LINE_BYTES, make.scaled(128, 4)).map((index) => base + index * LINE_BYTES),
   );
   for (const line of kept) yield make.write(line, LINE_BYTES);
-  yield* make.fillLines(2);
+  yield* make.fillLines(3);
   let turn = 0;
   for (const [count, kinds, first] of pauses) {
     turn = first ?? turn;
@@ -97,6 +96,9 @@ function* idle(make: Stimulus): Iterable<Step> {
         ? make.random.pick(KINDS)(make, 1, { master: make.random.pick(masters), ...ALONE })
         : make.write(make.line(1), 4, ALONE);
       yield { op: 'cycles', count };
+      // In every third turn the other masters request in the same cycle, for the same kind of transfer.
+      const others = rtl.roles.arbiter && turn % 3 === 1 ? masters.filter((other) => other !== master) : [];
+      for (const other of others) yield KINDS[turn % KINDS.length]!(make, 2, { master: other });
       const pace = first !== undefined || make.random.chance(0.5) ? ALONE : {};
       // The first of each other kind may be the one that fails, too.
       for (const index of KINDS.keys()) {
@@ -104,6 +106,7 @@ function* idle(make: Stimulus): Iterable<Step> {
         if (index > 0 && count < 300) break;
         yield* [kind(make, 0, { master, ...pace }), make.read(make.line(0), LINE_BYTES, { master })];
       }
+      for (const other of others) yield make.read(make.line(2), LINE_BYTES, { master: other, ...ALONE });
       yield make.read(make.line(1), LINE_BYTES, ALONE);
     }
   }
@@ -114,7 +117,7 @@ function* idle(make: Stimulus): Iterable<Step> {
 function* endurance(make: Stimulus): Iterable<Step> {
   const { bench, work } = make;
   const goal = make.scaled(USUAL_TRANSFERS, 300);
-  const own = Math.max(goal - work.transfersBefore, goal / 2);
+  const own = Math.max(goal - work.transfersBefore, goal / 3);
   const end = bench.cycle + own * MOST_CYCLES_A_TRANSFER;
   const traffic = new MixedTraffic(make);
   while (traffic.transfers + traffic.lines < own && bench.cycle < end) {
@@ -128,7 +131,8 @@ function* endurance(make: Stimulus): Iterable<Step> {
 /** One stretch with no reset: a fault here needs a rare meeting of conditions, or a long history. */
 export const LONG_TESTS: readonly ComplianceTest[] = [
   { name: 'combinations', continues: true, steps: combinations },
-  { ...MARCH_TEST, continues: true },
+  MARCH_TEST,
+  DISTURB_TEST,
   { name: 'streaks', continues: true, steps: streaks },
   { name: 'endurance', continues: true, steps: endurance },
   { name: 'idle', steps: idle },

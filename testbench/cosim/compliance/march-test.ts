@@ -2,8 +2,8 @@ import { LINE_BYTES } from '../../../model/protocol/line.js';
 import { counted, figure } from '../../../waves/text/layout.js';
 import { Random } from '../../agents/random.js';
 import type { Step } from '../../stimulus/step-schema.js';
-import { needsSlave } from './decoder-tests.js';
 import type { ComplianceTest, Stimulus } from './stimulus.js';
+import { needsSlave } from './target.js';
 
 /** At scale 1: 64 KB. */
 const USUAL_LINES = 2048;
@@ -51,4 +51,4 @@ function* march(make: Stimulus): Iterable<Step> {
   for (const line of lines) yield read(line);
 }
 
-export const MARCH_TEST: ComplianceTest = { name: 'march', unfit: needsSlave, steps: march };
+export const MARCH_TEST: ComplianceTest = { name: 'march', continues: true, unfit: needsSlave, steps: march };

@@ -1,16 +1,40 @@
 import { OperationError } from '../../../model/errors.js';
 import type { AddressRange } from '../../../model/protocol/address-space.js';
 import { hex } from '../../../model/protocol/hex.js';
+import { Random } from '../../agents/random.js';
 import type { Bench } from '../../env/bench.js';
 import { TimeoutError } from '../../env/clock.js';
 import { DEFAULT_TIMEOUT } from '../../env/options.js';
 import { patternFill } from '../../stimulus/random/options.js';
-import { flipped, gapsBetween, nameBits, untestableBits } from './aliases.js';
-import { isStop } from './stop.js';
-import type { Target } from './target.js';
+import { flipped, gapsBetween, isInside, LINE_BITS, multiBitAliases, nameBits, untestableBits } from './aliases.js';
+import type { ComplianceTest } from './stimulus.js';
+import type { SuiteOptions } from './suite-options.js';
+import { needsSlave, type Target } from './target.js';
+import { isStop } from './trial.js';
 
 /** An address that is not answered within so many times the RAM's own round trip is taken for nobody's. */
-const PATIENCE = 8;
+const ROUND_TRIPS = 8;
+/** Of the addresses that differ in several bits: how many are tried at effort 1, and how many may go unanswered. */
+const USUAL_ALIASES = 1200;
+const MOST_UNANSWERED = 16;
+/** RAM is often mirrored on purpose at the top of the address space, to hold the reset vector. */
+const BOOT_BASE = 0xfff00000;
+const BOOT_SPACE = 0xfe000000;
+
+/** Where the start of the RAM answers, other than at its own address. */
+interface Mirrors {
+  /** Address bits that make no difference. */
+  readonly ignored: number[];
+  /** Addresses that differ from it in several of the other bits. */
+  readonly aliases: number[];
+}
+
+/** Its search has a power-up of its own. In the run that is judged, it shows that the search had working RAM. */
+export const MIRRORS_TEST: ComplianceTest = {
+  name: 'mirrors',
+  unfit: needsSlave,
+  steps: (make) => [...make.fillLines(1), ...make.verifyLines(1)],
+};
 
 /** Bytes that differ for each number. */
 function pattern(number: number): number[] {
@@ -41,39 +65,55 @@ async function isMirror(bench: Bench, ram: number, alias: number, number: number
 }
 
 /**
- * The address bits that the slave ignores, of those that the declared ranges cannot test. Undeclared addresses may hold
- * registers, or mirrors that are meant. So they are tried in a power-up of their own, of which nothing is judged or
- * printed.
+ * Looks for the RAM at addresses that were not declared. They may hold registers, or mirrors that are meant, so they are
+ * tried in a power-up of their own, of which nothing is judged or printed.
  */
-export async function findMirrors(target: Target, timeout: number = DEFAULT_TIMEOUT): Promise<number[]> {
-  const { rtl, regions, unmapped } = target;
+export async function findMirrors({ rtl, regions, unmapped }: Target, options: SuiteOptions): Promise<Mirrors> {
+  const { seed = 1, effort = 1, timeout = DEFAULT_TIMEOUT } = options;
   const ram = regions[0]!.base;
-  const powerUp = (patience: number): Bench => rtl.start({ ram: [], timeout: patience, supervised: true }, () => {});
-  const ignored: number[] = [];
+  const random = new Random(seed, 'mirrors');
+  const found: Mirrors = { ignored: [], aliases: [] };
+  let [limit, tried, unanswered] = [timeout, 0, 0];
   let bench: Bench | undefined;
-  try {
-    bench = powerUp(timeout);
-    if (!(await carries(bench, ram, ram, pattern(0)))) return [];
-    const patience = Math.min(timeout, PATIENCE * bench.cycle);
-    bench.close();
+  const poweredUp = (): Bench => (bench ??= rtl.start({ ram: [], timeout: limit, supervised: true }, () => {}));
+  const powerDown = (): void => {
+    bench?.close();
     bench = undefined;
-    for (const [index, bit] of untestableBits(regions, unmapped).entries()) {
-      bench ??= powerUp(patience);
-      try {
-        if (await isMirror(bench, ram, flipped(ram, bit), index + 1)) ignored.push(bit);
-      } catch (error) {
-        if (!(error instanceof TimeoutError)) throw error;
-        bench.close();
-        bench = undefined;
-      }
+  };
+  const answersAt = (alias: number): Promise<boolean> =>
+    isMirror(poweredUp(), ram, alias, ++tried).catch((error: unknown) => {
+      if (!(error instanceof TimeoutError)) throw error;
+      unanswered++;
+      powerDown();
+      return false;
+    });
+  try {
+    if (!(await carries(poweredUp(), ram, ram, pattern(0)))) return found;
+    limit = Math.min(timeout, ROUND_TRIPS * poweredUp().cycle);
+    powerDown();
+    for (const bit of untestableBits(regions, unmapped))
+      if (await answersAt(flipped(ram, bit))) found.ignored.push(bit);
+    const decoded = LINE_BITS.filter((bit) => !found.ignored.includes(bit) && !isInside(regions, flipped(ram, bit)));
+    const left = multiBitAliases(ram, decoded, random).filter((alias) => !isInside([...regions, ...unmapped], alias));
+    const [mostTried, mostUnanswered] = [tried + USUAL_ALIASES * effort, unanswered + MOST_UNANSWERED * effort];
+    while (left.length > 0 && tried < mostTried && unanswered < mostUnanswered) {
+      const alias = left.splice(random.below(left.length), 1)[0]!;
+      if (await answersAt(alias)) found.aliases.push(alias);
     }
+    // However few were tried, a mirror for the reset vector must be known for what it is.
+    if (
+      found.aliases.some((alias) => alias > BOOT_SPACE) &&
+      !isInside(regions, BOOT_BASE) &&
+      (await answersAt(BOOT_BASE))
+    )
+      found.aliases.push(BOOT_BASE);
   } catch (error) {
     // A design may stop the simulation at an address that it does not have.
     if (!(isStop(error) || error instanceof TimeoutError)) throw error;
   } finally {
-    bench?.close();
+    powerDown();
   }
-  return ignored;
+  return found;
 }
 
 function unmappedOption({ base, size }: AddressRange): string {
@@ -84,30 +124,36 @@ function unmappedOption({ base, size }: AddressRange): string {
  * The ignored bits that are taken for a fault. The bits just above the RAM only repeat it through its window. Any other
  * run of bits may be a partial decoder that is meant, unless the design is said to refuse what is not RAM.
  */
-export function wronglyIgnored({ regions, unmapped }: Target, ignored: readonly number[]): number[] {
+function wronglyIgnored({ regions, unmapped }: Target, ignored: readonly number[]): number[] {
   let aboveWindow = 2 ** Math.ceil(Math.log2(regions[0]!.size));
   while (ignored.includes(aboveWindow)) aboveWindow *= 2;
   const lone = (bit: number): boolean => !ignored.includes(2 * bit) && !ignored.includes(bit / 2);
   return ignored.filter((bit) => bit > aboveWindow && (unmapped.length > 0 || lone(bit)));
 }
 
-function mirrorFact({ rtl, regions }: Target, ignored: readonly number[]): string {
-  const { base } = regions[0]!;
-  return `${rtl.top} ignores ${nameBits(ignored)}: its RAM at ${hex(base)} also answers at ${hex(flipped(base, ignored.at(-1)!))}.`;
+/** As with a run of ignored bits, these are a fault if the design is said to refuse what is not RAM. */
+function wrongAliases({ unmapped }: Target, aliases: readonly number[]): number[] {
+  const boots = aliases.some((alias) => alias >= BOOT_SPACE && alias <= BOOT_BASE);
+  return aliases.filter((alias) => unmapped.length > 0 && !(boots && alias >= BOOT_SPACE));
 }
 
-export function mirrorFailure(target: Target, ignored: readonly number[]): string {
-  return `${mirrorFact(target, ignored)} The slave is at fault. If that mirror is meant, add --skip mirrors.`;
-}
-
-export function mirrorNote(target: Target, ignored: readonly number[]): string {
+/** Why `mirrors` fails, or else a note on the mirrors that may be meant. */
+export function judgeMirrors(target: Target, all: Mirrors): { failure?: string; note?: string } {
   const { rtl, regions } = target;
   const { base, size } = regions[0]!;
-  const alias = flipped(base, ignored.at(-1)!);
-  const fact = mirrorFact(target, ignored);
-  if (!rtl.roles.drives('tea')) return fact;
+  const wrong = { ignored: wronglyIgnored(target, all.ignored), aliases: wrongAliases(target, all.aliases) };
+  const fails = wrong.ignored.length + wrong.aliases.length > 0;
+  const { ignored, aliases } = fails ? wrong : all;
+  if (ignored.length + aliases.length === 0) return {};
+  const alias = ignored.length > 0 ? flipped(base, ignored.at(-1)!) : Math.min(...aliases);
+  const differing = LINE_BITS.filter((bit) => (alias ^ base) & bit);
+  const cause =
+    ignored.length > 0 ? `ignores ${nameBits(ignored)}` : `misses a change of ${nameBits(differing)} together`;
+  const fact = `${rtl.top} ${cause}: its RAM at ${hex(base)} also answers at ${hex(alias)}.`;
+  if (fails) return { failure: `${fact} The slave is at fault. If that mirror is meant, add --skip mirrors.` };
+  if (!rtl.roles.drives('tea')) return { note: fact };
   const option = unmappedOption({ base: alias, size: Math.min(size, 64) });
-  return `Warning: ${fact} If no mirror is meant there, ${option} makes that an error.`;
+  return { note: `Warning: ${fact} If no mirror is meant there, ${option} makes that an error.` };
 }
 
 /** Which address bits the verdict does not cover, and how to make it cover them. */

@@ -19,8 +19,7 @@ import {
   SINGLE_WRITES,
 } from './shapes.js';
 import { ALONE, CACHE_ON, type Stimulus, type Transact } from './stimulus.js';
-
-type Master = number | 'dma';
+import type { Master } from './target.js';
 
 /** The ways in which the transfers of one episode are alike. A rare meeting of conditions is common in some episode. */
 interface Style {

@@ -12,7 +12,7 @@ import { RecentSteps, shrinkFailure } from './shrink-failure.js';
 import { type ComplianceTest, Stimulus } from './stimulus.js';
 import type { SuiteHooks, SuiteOptions } from './suite-options.js';
 import type { Target } from './target.js';
-import { Trial } from './trial.js';
+import { isStop, Trial } from './trial.js';
 
 /** The work that each simulator is given at effort 1, by its speed. */
 const SCALES = { icarus: 1, verilator: 4 } as const;
@@ -21,6 +21,12 @@ const USUAL_OPERATIONS = 3000;
 const LEAST_OPERATIONS = 200;
 /** A test that took longer than this to fail, at scale 1, is not tried again alone. */
 const MOST_CYCLES_AGAIN = 50_000;
+const RAN_ALONE = 'Each test after the first failure ran alone, and counts cycles from its own start.';
+
+export interface ModeOptions extends SuiteOptions {
+  /** Where a run that `vcd` does not show is recorded, in case it is the first to fail. */
+  readonly spareVcd?: string | undefined;
+}
 
 /**
  * The tests of one bus mode. They share one run, with a hard reset between them, so that there is one waveform and one
@@ -28,18 +34,19 @@ const MOST_CYCLES_AGAIN = 50_000;
  */
 export class ModeRun {
   readonly #target: Target;
-  readonly #options: SuiteOptions;
+  readonly #options: ModeOptions;
   readonly #hooks: SuiteHooks;
   readonly #system: BenchOptions;
   readonly #results: TestResult[] = [];
   readonly #runs: Findings[] = [];
+  readonly #warnings: string[] = [];
   #shared: Trial | undefined;
   readonly #scale: number;
   readonly #own: OwnTraffic;
   /** The data transfers of the shared run since its last reset, where the next test may go on from there. */
   #transfers: number | undefined;
 
-  constructor(target: Target, options: SuiteOptions, hooks: SuiteHooks) {
+  constructor(target: Target, options: ModeOptions, hooks: SuiteHooks) {
     const { seed, timeout, grades, limits, ram } = options;
     this.#target = target;
     this.#options = options;
@@ -58,9 +65,11 @@ export class ModeRun {
       this.#results.push({ name, status: 'not-applicable', detail: unfit });
       return true;
     }
+    if (test.advisory?.(this.#target) && !(await this.#passesAdvisory(test))) return true;
+    if (test.ownBench && this.#shared) await this.#end(this.#shared);
     const follows = this.#shared !== undefined;
     if (!(follows && test.continues)) this.#transfers = undefined;
-    const trial = await this.#nextTrial();
+    const trial = await this.#nextTrial(test);
     const [start, ownBefore] = [trial.bench.cycle, this.#own.completed];
     const recent = test === RANDOM_TEST ? new RecentSteps() : undefined;
     this.#hooks.started?.(name, () => trial.bench.cycle);
@@ -74,7 +83,8 @@ export class ModeRun {
     if (trial.error || trial !== this.#shared) await this.#end(trial);
     if (trial.error) {
       const alone = async (): Promise<boolean> =>
-        !follows || (cycles < MOST_CYCLES_AGAIN * Math.max(1, this.#scale) && (await this.#failsAlone(test)));
+        !follows ||
+        (cycles < MOST_CYCLES_AGAIN * Math.max(1, this.#scale) && (await this.#playAlone(test)) !== undefined);
       this.#results.push({ name, cycles, ...(await this.#failed(test, trial.error, alone, recent)) });
     } else if (name === 'rtl-master' && this.#own.completed === ownBefore) {
       this.#results.push({ name, status: 'not-applicable', detail: 'it completed no transaction' });
@@ -86,24 +96,26 @@ export class ModeRun {
     if (this.#shared) await this.#end(this.#shared);
     const { rtl } = this.#target;
     const runs = this.#runs;
-    const [first] = runs;
-    if (!first) {
+    const failure = runs.find((run) => !run.report.ok);
+    const shown = failure ?? runs[0];
+    if (!shown) {
       const why = this.#results.map(({ name, detail }) => `${name}: ${detail}`).join('; ');
       throw new InputError(`No test applies to ${rtl.top} (${why})`);
     }
     const report = runs.map((run) => run.report).reduce(mergeReports);
     this.#own.insistOnSome(report);
-    const apart = 'Each test after the first failure ran alone, and counts cycles from its own start.';
+    const notes = [...runs.flatMap((run) => run.notes ?? []), ...this.#warnings];
+    if (failure && failure !== runs.at(-1)) notes.push(RAN_ALONE);
     return {
-      ...first,
+      ...shown,
       report,
       excerptOf: (violation) => runs.map((run) => run.excerptOf(violation)).find(Boolean),
       tests: this.#results,
-      notes: [...new Set([...runs.flatMap((run) => run.notes ?? []), ...(runs.length > 1 ? [apart] : [])])],
+      notes: [...new Set(notes)],
     };
   }
 
-  async #nextTrial(): Promise<Trial> {
+  async #nextTrial({ ownBench }: ComplianceTest): Promise<Trial> {
     const { rtl } = this.#target;
     if (this.#shared && this.#transfers !== undefined) return this.#shared;
     if (this.#shared) {
@@ -112,13 +124,14 @@ export class ModeRun {
       return this.#shared;
     }
     const first = this.#runs.length === 0;
-    const { vcd, onViolation, observer, onOutput } = this.#options;
+    const { vcd, spareVcd, onViolation } = this.#options;
     const onTransaction = (transaction: Transaction): void => {
       this.#own.note(transaction);
       if (first) this.#options.onTransaction?.(transaction);
     };
-    const system = { ...this.#system, onTransaction };
-    const trial = first ? new Trial(rtl, { ...system, vcd, onViolation, observer }, onOutput) : new Trial(rtl, system);
+    const spare = this.#runs.every(({ report }) => report.ok) ? spareVcd : undefined;
+    const watching = first ? { vcd: vcd ?? spare, onViolation } : { vcd: spare };
+    const trial = new Trial(rtl, { ...this.#system, ...ownBench, ...watching, onTransaction });
     if (first) this.#shared = trial;
     return trial;
   }
@@ -150,7 +163,7 @@ export class ModeRun {
     recent: RecentSteps | undefined,
   ) {
     const { failed, investigate = true } = this.#hooks;
-    const detail = `${error.rule} in cycle ${error.cycle}: ${error.message}`;
+    const detail = [describe(error), test.hint].filter(Boolean).join('\n');
     if (!investigate) return { status: 'failed', detail } as const;
     const alone = await failsAlone();
     const shrunk = recent && (await shrinkFailure(this.#target, this.#system, recent.drain(), error));
@@ -158,12 +171,34 @@ export class ModeRun {
     return { status: 'failed', ...more, detail: more?.detail ? `${detail}\n${more.detail}` : detail } as const;
   }
 
-  async #failsAlone(test: ComplianceTest): Promise<boolean> {
-    const trial = new Trial(this.#target.rtl, this.#system, () => {});
+  /** In a power-up of which nothing is reported or printed. Returns the first error. */
+  async #playAlone(test: ComplianceTest): Promise<Violation | undefined> {
+    const trial = new Trial(this.#target.rtl, { ...this.#system, ...test.ownBench }, () => {});
     await this.#play(trial, test);
     await trial.end();
-    return trial.error !== undefined;
+    return trial.error;
   }
+
+  /** Tries a test that the design need not pass. If it fails, the test does not apply, and draws a warning. */
+  async #passesAdvisory(test: ComplianceTest): Promise<boolean> {
+    const { name, hint } = test;
+    let detail: string;
+    try {
+      const error = await this.#playAlone(test);
+      if (!error) return true;
+      detail = describe(error);
+    } catch (error) {
+      if (!isStop(error)) throw error;
+      detail = 'it stops the simulation';
+    }
+    this.#results.push({ name, status: 'not-applicable', detail });
+    this.#warnings.push(`Warning: ${this.#target.rtl.top} does not pass ${name}, which is not asked of it. ${hint}`);
+    return false;
+  }
+}
+
+function describe({ rule, cycle, message }: Violation): string {
+  return `${rule} in cycle ${cycle}: ${message}`;
 }
 
 /** The reference memory answers with TEA now and then. */

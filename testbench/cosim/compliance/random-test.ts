@@ -5,8 +5,7 @@ import { BLOCK_BYTES } from '../../stimulus/random/address-pools.js';
 import type { RandomOptions } from '../../stimulus/random/options.js';
 import { randomSteps, randomTarget } from '../../stimulus/random/random-steps.js';
 import type { Step } from '../../stimulus/step-schema.js';
-import { CYCLES_AFTER_RESET } from '../cosim-bench.js';
-import type { ComplianceTest, Stimulus } from './stimulus.js';
+import { ALONE, type ComplianceTest, type Stimulus } from './stimulus.js';
 import type { Target } from './target.js';
 
 /** Random stimulus keeps to a few lines, so that masters meet. A controller has to be tried at more addresses than that. */
@@ -40,7 +39,7 @@ function* round(make: Stimulus, seed: number, operations: number): Iterable<Step
     const { address } = step as { address?: number };
     if (address !== undefined && !blocks.has(address & -BLOCK_BYTES)) {
       blocks.add(address & -BLOCK_BYTES);
-      for (const line of linesOf(address & -BLOCK_BYTES)) yield make.write(line, LINE_BYTES, { wait: undefined });
+      for (const line of linesOf(address & -BLOCK_BYTES)) yield make.write(line, LINE_BYTES, ALONE);
     }
     yield step;
   }
@@ -51,15 +50,13 @@ function* round(make: Stimulus, seed: number, operations: number): Iterable<Step
   }
   // A master's transactions start in order, so its earlier ones are ahead of the reads below.
   for (const master of target.masters) yield { op: 'transact', master, type: 'flush', address: make.line(0) };
-  for (const line of lines) yield make.read(line, LINE_BYTES, line === lines.at(-1) ? { wait: undefined } : {});
+  for (const line of lines) yield make.read(line, LINE_BYTES, line === lines.at(-1) ? ALONE : {});
 }
 
 function* rounds(make: Stimulus): Iterable<Step> {
   const seeds = new Random(make.bench.settings.seed, 'rounds');
   for (let done = 0; done < make.work.operations; done += OPERATIONS_A_ROUND) {
-    if (done > 0 && done % OPERATIONS_A_RESET === 0 && make.target.resettable) {
-      yield* [{ op: 'reset', boot: false } as const, { op: 'cycles', count: CYCLES_AFTER_RESET } as const];
-    }
+    if (done > 0 && done % OPERATIONS_A_RESET === 0 && make.target.resettable) yield* make.reset();
     yield* round(make, seeds.word() >>> 0, Math.min(OPERATIONS_A_ROUND, make.work.operations - done));
   }
 }

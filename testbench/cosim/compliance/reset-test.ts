@@ -1,7 +1,6 @@
 import { LINE_BYTES } from '../../../model/protocol/line.js';
 import { counted } from '../../../waves/text/layout.js';
 import type { Step } from '../../stimulus/step-schema.js';
-import { CYCLES_AFTER_RESET } from '../cosim-bench.js';
 import { ALONE, CACHE_ON, type ComplianceTest, type Stimulus } from './stimulus.js';
 import { KINDS } from './traffic-tests.js';
 
@@ -48,8 +47,7 @@ function* resetAndCheck(make: Stimulus, turn: number): Iterable<Step> {
   const { masters } = make.target;
   const [first, second] = [0, 1].map((n) => ({ master: masters[(turn + n) % masters.length]!, ...ALONE }));
   const line = make.line(0);
-  yield { op: 'reset', boot: false };
-  yield { op: 'cycles', count: CYCLES_AFTER_RESET };
+  yield* make.reset();
   if (turn % 5 === 4) yield { op: 'transact', type: 'flush', address: line, ...first };
   if (turn % 3 === 2) yield make.write(make.line(1) + 16, 8, first);
   else yield make.write(make.line(1), LINE_BYTES, first);

@@ -1,7 +1,9 @@
 import { LINE_BYTES, lineBase } from '../../../model/protocol/line.js';
 import { Random } from '../../agents/random.js';
 import type { Bench } from '../../env/bench.js';
+import type { BenchOptions } from '../../env/options.js';
 import type { Step, StepOf } from '../../stimulus/step-schema.js';
+import { CYCLES_AFTER_RESET } from '../cosim-bench.js';
 import type { Shape } from './shapes.js';
 import type { Target } from './target.js';
 
@@ -19,6 +21,12 @@ export interface ComplianceTest {
   readonly name: string;
   /** No reset comes between two such tests, so that the design's counters run on. */
   readonly continues?: boolean;
+  /** Settings that the other tests must not have. The test then gets a power-up of its own, so it comes last. */
+  readonly ownBench?: BenchOptions;
+  /** What to add to the report of a failure. */
+  readonly hint?: string;
+  /** Whether this design need not pass, so that a failure is only a warning. It needs `ownBench`. */
+  advisory?(target: Target): boolean;
   /** Why it does not apply, if so. */
   unfit?(target: Target): string | false;
   steps(make: Stimulus): Iterable<Step>;
@@ -104,9 +112,15 @@ export class Stimulus {
     return { op: 'transact', type, address, size, data: writes ? this.bytes(size) : undefined, wait: false, ...more };
   }
 
+  /** A hard reset, and the idle cycles that the design is promised after it. */
+  *reset(): Iterable<Step> {
+    yield { op: 'reset', boot: false };
+    yield { op: 'cycles', count: CYCLES_AFTER_RESET };
+  }
+
   /** Gives a line known contents by the simplest transfer there is, one at a time. */
   *fill(address: number): Iterable<Step> {
-    for (let offset = 0; offset < LINE_BYTES; offset += 8) yield this.write(address + offset, 8, { wait: undefined });
+    for (let offset = 0; offset < LINE_BYTES; offset += 8) yield this.write(address + offset, 8, ALONE);
   }
 
   *fillLines(count: number): Iterable<Step> {
@@ -115,10 +129,17 @@ export class Stimulus {
 
   /** Reads a line back in the same way as `fill` writes it. */
   *verify(address: number): Iterable<Step> {
-    for (let offset = 0; offset < LINE_BYTES; offset += 8) yield this.read(address + offset, 8, { wait: undefined });
+    for (let offset = 0; offset < LINE_BYTES; offset += 8) yield this.read(address + offset, 8, ALONE);
   }
 
   *verifyLines(count: number): Iterable<Step> {
     for (let index = 0; index < count; index++) yield* this.verify(this.line(index));
   }
+}
+
+/** Each region may be another device, with a data path of its own. */
+export function inEachRegion(steps: ComplianceTest['steps']): ComplianceTest['steps'] {
+  return function* (make) {
+    for (make.region = 0; make.region < make.target.regions.length; make.region++) yield* steps(make);
+  };
 }

@@ -25,10 +25,6 @@ export interface SuiteOptions
   readonly effort?: number | undefined;
   /** Stop at the first test that fails. */
   readonly bail?: boolean | undefined;
-  /** @internal */
-  readonly observer?: BenchOptions['observer'];
-  /** @internal Takes what the design prints until the first failure. */
-  readonly onOutput?: ((text: string) => void) | undefined;
 }
 
 /** How a failure can be seen again. */

@@ -1,19 +1,37 @@
+import { copyFileSync } from 'node:fs';
 import { type BusMode, describeMode } from '../../../model/protocol/mode.js';
 import { type Findings, passed } from '../../report/findings.js';
+import { saveFileBeside, writeBusSaveFile } from '../../report/gtkw.js';
 import { DEFAULT_CONSTRAINTS } from '../../stimulus/random/options.js';
 import type { Rtl } from '../rtl.js';
-import { chooseTests, MIRRORS_TEST } from './catalogue.js';
+import { TempFolder } from '../simulators/tools.js';
+import { chooseTests } from './catalogue.js';
 import { EXTERNAL_CONTROL_TEST, knowsExternalControl } from './external-control.js';
 import { findRam } from './find-ram.js';
-import { findMirrors, mirrorFailure, mirrorNote, untestedBitsNote, wronglyIgnored } from './mirrors.js';
-import { ModeRun } from './mode-run.js';
+import { findMirrors, judgeMirrors, MIRRORS_TEST, untestedBitsNote } from './mirrors.js';
+import { type ModeOptions, ModeRun } from './mode-run.js';
 import { furtherModes, mergeMode, modesNote, shareOf } from './modes.js';
 import { RANDOM_TEST } from './random-test.js';
 import type { SuiteHooks, SuiteOptions } from './suite-options.js';
 import { Target } from './target.js';
 
 /** Runs the chosen tests, in each mode that the design offers until one fails. */
-export async function runSuite(rtl: Rtl, given: SuiteOptions, hooks: SuiteHooks = {}): Promise<Findings> {
+export async function runSuite(rtl: Rtl, options: SuiteOptions, hooks: SuiteHooks = {}): Promise<Findings> {
+  const { vcd } = options;
+  if (vcd === undefined) return runModes(rtl, options, hooks);
+  return TempFolder.use(async (folder) => {
+    const spareVcd = folder.path('spare.vcd');
+    const findings = await runModes(rtl, { ...options, spareVcd }, hooks);
+    if (findings.waveform?.file !== spareVcd) return findings;
+    // A later run has failed, so its waveform replaces that of the first.
+    const waveform = { ...findings.waveform, file: vcd };
+    copyFileSync(spareVcd, vcd);
+    writeBusSaveFile(saveFileBeside(vcd), { ...findings, waveform });
+    return { ...findings, waveform };
+  });
+}
+
+async function runModes(rtl: Rtl, given: ModeOptions, hooks: SuiteHooks): Promise<Findings> {
   const tests = chooseTests(given).filter(({ name }) => !given.skip?.includes(name));
   const ram = given.ram?.length ? given.ram : undefined;
   const found = rtl.roles.slave && !ram ? await findRam(rtl, given.timeout) : undefined;
@@ -24,13 +42,13 @@ export async function runSuite(rtl: Rtl, given: SuiteOptions, hooks: SuiteHooks 
   // These power-ups come before the run that is judged, so that the files which the design itself writes are that run's.
   const external = tests.includes(EXTERNAL_CONTROL_TEST) && (await knowsExternalControl(targetOf(rtl), given.timeout));
   const target = targetOf(rtl, external);
-  const ignored = rtl.roles.slave && tests.includes(MIRRORS_TEST) ? await findMirrors(target, given.timeout) : [];
-  const wrong = wronglyIgnored(target, ignored);
+  const probes = rtl.roles.slave && tests.includes(MIRRORS_TEST);
+  const mirrors = probes ? judgeMirrors(target, await findMirrors(target, given)) : {};
   let findings = await runMode(target, options, hooks);
-  if (wrong.length > 0) {
+  if (mirrors.failure) {
     const { name } = MIRRORS_TEST;
     const { repeat } = hooks.failed?.({ test: name, alone: true, shrunk: undefined }) ?? {};
-    const failed = { name, status: 'failed', detail: mirrorFailure(target, wrong), repeat } as const;
+    const failed = { name, status: 'failed', detail: mirrors.failure, repeat } as const;
     findings = { ...findings, tests: findings.tests?.map((test) => (test.name === name ? failed : test)) };
   }
 
@@ -48,35 +66,26 @@ export async function runSuite(rtl: Rtl, given: SuiteOptions, hooks: SuiteHooks 
     found?.note,
     run.length + left.length > 1 && modesNote(run, left),
     decoded && !found && untestedBitsNote(target),
-    ignored.length > 0 && wrong.length === 0 && mirrorNote(target, ignored),
+    mirrors.note,
   ];
   return { ...findings, notes: [...notes.filter((note) => typeof note === 'string'), ...(findings.notes ?? [])] };
 }
 
-async function runMode(target: Target, options: SuiteOptions, hooks: SuiteHooks): Promise<Findings> {
+async function runMode(target: Target, options: ModeOptions, hooks: SuiteHooks): Promise<Findings> {
   const run = new ModeRun(target, options, hooks);
   for (const test of chooseTests(options)) if (!(await run.run(test)) && options.bail) break;
   return run.finish();
 }
 
-async function runFurtherMode(
-  target: Target,
-  mode: BusMode,
-  given: SuiteOptions,
-  hooks: SuiteHooks,
-): Promise<Findings> {
+async function runFurtherMode(target: Target, mode: BusMode, given: ModeOptions, hooks: SuiteHooks): Promise<Findings> {
   const share = shareOf(mode);
-  const { effort = 1, random, vcd } = given;
+  const { effort = 1, random } = given;
   const work = { effort: effort * share, ...(random !== undefined && { random: Math.ceil(random * share) }) };
   // The waveform and the listeners follow one count of cycles, which is the first mode's.
   const options = { ...given, ...work, vcd: undefined, onTransaction: undefined, onViolation: undefined };
-  const findings = await runMode(target, options, {
+  return runMode(target, options, {
     ...hooks,
     started: (test, cycle) => hooks.started?.(`${test} (${describeMode(mode)})`, cycle),
     failed: (failure) => hooks.failed?.({ ...failure, rerun: { ...mode, ...work } }) ?? {},
   });
-  if (passed(findings) || vcd === undefined) return findings;
-  // The waveform is wanted for the failure.
-  const again = await runMode(target, { ...options, vcd, bail: true, onOutput: () => {} }, { investigate: false });
-  return { ...findings, waveform: again.waveform };
 }

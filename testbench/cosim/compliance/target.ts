@@ -6,6 +6,8 @@ import { BUSY_ARBITER, BUSY_MEMORY } from '../../stimulus/random/options.js';
 import type { ScenarioData } from '../../stimulus/scenarios/scenario-schema.js';
 import type { Rtl } from '../rtl.js';
 
+export type Master = number | 'dma';
+
 /** The design under test, and what stimulus it can be expected to cope with. */
 export class Target {
   readonly rtl: Rtl;
@@ -14,7 +16,7 @@ export class Target {
   /** Where it must answer with TEA. */
   readonly unmapped: readonly AddressRange[];
   /** Those that we play. */
-  readonly masters: readonly (number | 'dma')[];
+  readonly masters: readonly Master[];
   /** The RTL can see ARTRY, so a core may answer a snoop with it. */
   readonly snoopable: boolean;
   /** The cores may use their caches: the RTL is no master that would miss their ARTRY. */
@@ -60,6 +62,20 @@ export class Target {
       memory: roles.slave ? undefined : { chances: { ...BUSY_MEMORY, ...Object.fromEntries(barred) } },
     };
   }
+}
+
+const ONE_MASTER = 'its ports allow for one of our masters only';
+
+export function needsSlave({ rtl }: Target): string | false {
+  return !rtl.roles.slave && 'the RTL is not the slave';
+}
+
+export function needsTwoMasters({ masters }: Target): string | false {
+  return masters.length < 2 && ONE_MASTER;
+}
+
+export function needsDma({ rtl }: Target): string | false {
+  return !rtl.plan.dma && ONE_MASTER;
 }
 
 function wholeBlocks({ base, size }: AddressRange): AddressRange {

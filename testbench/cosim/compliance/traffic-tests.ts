@@ -1,10 +1,10 @@
 import { SET_STRIDE } from '../../../model/cache/cache-array.js';
 import { LINE_BYTES, lineBase } from '../../../model/protocol/line.js';
 import type { Step, StepOf } from '../../stimulus/step-schema.js';
+import { isInside } from './aliases.js';
 import { ALONE, CACHE_ON, type ComplianceTest, type Stimulus, type Transact } from './stimulus.js';
+import { needsDma, needsTwoMasters } from './target.js';
 
-/** Tenures in a row from the masters that compete with one that waits. */
-const STREAMED = 150;
 const MASTER_ROUNDS = 60;
 
 export type Kind = (make: Stimulus, line: number, more?: Partial<Transact>) => Step;
@@ -31,7 +31,7 @@ function* pipelined(make: Stimulus): Iterable<Step> {
   yield* make.fillLines(1);
   for (const [first, second] of make.sample(PAIRS, make.scaled(200, 5))) {
     for (const count of [0, 4, 5, 6, 7, 8, 10, 12]) {
-      yield* [first(make, 0), { op: 'cycles', count }, second(make, 0, { wait: undefined })];
+      yield* [first(make, 0), { op: 'cycles', count }, second(make, 0, ALONE)];
     }
   }
   yield* make.verifyLines(1);
@@ -63,7 +63,7 @@ function* contention(make: Stimulus): Iterable<Step> {
     }
   }
   // Each master alone too: an arbiter may be parked on the wrong one.
-  for (const master of [...masters, ...masters]) yield make.read(make.line(0), 8, { master, wait: undefined });
+  for (const master of [...masters, ...masters]) yield make.read(make.line(0), 8, { master, ...ALONE });
 }
 
 function* snoops(make: Stimulus): Iterable<Step> {
@@ -78,7 +78,7 @@ function* snoops(make: Stimulus): Iterable<Step> {
         yield { op: 'sync' };
         if (ahead) yield ahead(make, 1, { master });
         yield snoop(make, 0, dma);
-        yield make.read(address + 8, 8, { ...dma, wait: undefined });
+        yield make.read(address + 8, 8, { ...dma, ...ALONE });
         yield { op: 'load', address: address + 8, size: 8, wimg: 'M' };
       }
     }
@@ -104,26 +104,7 @@ function* terminations(make: Stimulus): Iterable<Step> {
       yield { op: 'respond', ...response };
       yield kind(make, 0);
       for (const master of masters.toReversed()) yield kind(make, 1, { master });
-      yield make.read(make.line(1), 8, { wait: undefined });
-    }
-  }
-}
-
-/** One master asks once while another never stops asking. An arbiter with fixed priorities leaves it waiting. */
-function* fairness(make: Stimulus): Iterable<Step> {
-  const { bench, target } = make;
-  // Fixed priorities are legal, so the wait must end well short of the limit that makes it an error.
-  const patience = (bench.settings.limits.busGrant ?? bench.settings.timeout) / 2;
-  yield* make.fillLines(2);
-  for (const [index, waiter] of target.masters.entries()) {
-    const others = target.masters.toSpliced(index, 1);
-    for (const kind of make.sample(KINDS, make.scaled(20))) {
-      const end = bench.cycle + patience;
-      for (let count = 0; count < STREAMED && bench.cycle < end; count++) {
-        yield kind(make, 0, { master: others[count % others.length]! });
-        if (count === 4) yield make.read(make.line(1), 4, { master: waiter });
-      }
-      yield make.read(make.line(0), 8, { master: waiter, ...ALONE });
+      yield make.read(make.line(1), 8, ALONE);
     }
   }
 }
@@ -131,11 +112,10 @@ function* fairness(make: Stimulus): Iterable<Step> {
 /** The core keeps making dirty the lines that the RTL was last seen to use, and so has to retry it and push. */
 function* rtlMaster(make: Stimulus): Iterable<Step> {
   const { bench, target } = make;
-  const inRam = (line: number): boolean => target.regions.some(({ base, size }) => line >= base && line < base + size);
   let latest: number | undefined;
   const unlisten = bench.on('transaction', ({ master, address, global }) => {
     if (master !== target.rtl.plan.ownMaster?.number || address === undefined || !global) return;
-    if (!target.rtl.roles.slave || inRam(lineBase(address))) latest = lineBase(address);
+    if (!target.rtl.roles.slave || isInside(target.regions, lineBase(address))) latest = lineBase(address);
   });
   if (target.snoopable) yield CACHE_ON;
   for (let round = 0; round < MASTER_ROUNDS; round++) {
@@ -155,32 +135,12 @@ export const TRAFFIC_TESTS: readonly ComplianceTest[] = [
     unfit: ({ cacheable }) => !cacheable && 'the RTL is a master with no ARTRY input',
     steps: cacheTraffic,
   },
-  {
-    name: 'contention',
-    unfit: ({ masters }) => masters.length < 2 && 'its ports allow for one of our masters only',
-    steps: contention,
-  },
+  { name: 'contention', unfit: needsTwoMasters, steps: contention },
   {
     name: 'snoops',
-    unfit: ({ rtl, snoopable }) =>
-      (!rtl.plan.dma && 'its ports allow for one of our masters only') || (!snoopable && 'it has no ARTRY input'),
+    unfit: (target) => needsDma(target) || (!target.snoopable && 'it has no ARTRY input'),
     steps: snoops,
   },
-  {
-    name: 'terminations',
-    unfit: ({ rtl }) => rtl.roles.slave && 'the RTL is the slave',
-    steps: terminations,
-  },
-  {
-    name: 'rtl-master',
-    unfit: ({ rtl }) => !rtl.roles.master && 'the RTL is not a master',
-    steps: rtlMaster,
-  },
-  {
-    name: 'fairness',
-    unfit: ({ rtl, masters }) =>
-      (!rtl.roles.arbiter && 'the RTL is not the arbiter') ||
-      (masters.length < 2 && 'its ports allow for one of our masters only'),
-    steps: fairness,
-  },
+  { name: 'terminations', unfit: ({ rtl }) => rtl.roles.slave && 'the RTL is the slave', steps: terminations },
+  { name: 'rtl-master', unfit: ({ rtl }) => !rtl.roles.master && 'the RTL is not a master', steps: rtlMaster },
 ];

@@ -1,7 +1,6 @@
 import type { Violation } from '../../check/results.js';
 import { TimeoutError } from '../../env/clock.js';
-import type { BenchOptions } from '../../env/options.js';
-import { DEFAULT_TIMEOUT } from '../../env/options.js';
+import { type BenchOptions, DEFAULT_TIMEOUT } from '../../env/options.js';
 import type { Findings } from '../../report/findings.js';
 import { runSteps } from '../../stimulus/step-runner.js';
 import type { Step } from '../../stimulus/step-schema.js';
@@ -28,6 +27,11 @@ function bounded({ timeout = DEFAULT_TIMEOUT, grades, limits = {}, ...options }:
   };
 }
 
+/** The design has ended its simulation. The bench may have wrapped that in an error of its own. */
+export function isStop(error: unknown): boolean {
+  return error instanceof SimulationStopped || (error instanceof Error && error.cause instanceof SimulationStopped);
+}
+
 /** One power-up of the RTL, which runs steps until the first error. */
 export class Trial {
   readonly bench: CosimBench;
@@ -51,7 +55,8 @@ export class Trial {
   async run(steps: Iterable<Step>, placeOf: (index: number) => string, taken?: (step: Step) => void): Promise<void> {
     const iterator = steps[Symbol.iterator]();
     const source = (): Step | undefined => {
-      const step: Step | undefined = this.#error ? undefined : iterator.next().value;
+      // Ending the steps early lets a test release what it drives.
+      const step: Step | undefined = (this.#error ? iterator.return?.() : iterator.next())?.value;
       if (step) taken?.(step);
       return step;
     };

@@ -96,7 +96,7 @@ export async function runJob(
     return runSuite(rtl, { ...shared, ...stimulus, ram: memory, unmapped, timeout, bail }, hooks);
   }
   const own = scenario.options;
-  const ram = rtl.roles.slave ? memory : undefined;
+  const ram = rtl.plan.checkedRam(memory);
   const traffic = new OwnTraffic(rtl);
   const onTransaction = (transaction: Transaction): void => {
     traffic.note(transaction);

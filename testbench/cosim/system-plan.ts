@@ -76,6 +76,12 @@ export class SystemPlan {
     return this.#roles.arbiter && !this.#roles.slave && memory !== false && !isPart(memory);
   }
 
+  /** What the scoreboard takes for RAM. An RTL master may go anywhere in the reference memory, so there it checks all. */
+  checkedRam(given: BenchOptions['ram']): BenchOptions['ram'] {
+    const { slave, master } = this.#roles;
+    return given?.length && (slave || !master) ? given : undefined;
+  }
+
   /** A bit for the RTL's own master, if its DBG never leaves the design. */
   get hiddenDataGrants(): number {
     return this.ownMaster && !this.#roles.owns('dbg') ? 1 << this.ownMaster.number : 0;

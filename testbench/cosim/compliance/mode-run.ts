@@ -54,7 +54,7 @@ export class ModeRun {
     this.#scale = SCALES[target.rtl.sim] * (options.effort ?? 1);
     this.#own = new OwnTraffic(target.rtl);
     const surroundings = target.surroundings as BenchOptions;
-    this.#system = { ...surroundings, seed, timeout, grades, limits, ram: target.rtl.roles.slave ? ram : undefined };
+    this.#system = { ...surroundings, seed, timeout, grades, limits, ram };
   }
 
   /** Returns false if the test fails. */

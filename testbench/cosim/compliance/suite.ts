@@ -36,9 +36,10 @@ async function runModes(rtl: Rtl, given: ModeOptions, hooks: SuiteHooks): Promis
   const ram = given.ram?.length ? given.ram : undefined;
   const found = rtl.roles.slave && !ram ? await findRam(rtl, given.timeout) : undefined;
   // RTL that is no slave leaves the memory to us, so any range will do.
-  const options = { ...given, ram: ram ?? (found ? [found.ram] : DEFAULT_CONSTRAINTS.regions) };
+  const regions = ram ?? (found ? [found.ram] : DEFAULT_CONSTRAINTS.regions);
+  const options = { ...given, ram: rtl.plan.checkedRam(found ? regions : ram) };
   const targetOf = (strapped: Rtl, externalControl?: boolean): Target =>
-    new Target(strapped, options.ram, options.unmapped ?? [], externalControl);
+    new Target(strapped, regions, options.unmapped ?? [], externalControl);
   // These power-ups come before the run that is judged, so that the files which the design itself writes are that run's.
   const external = tests.includes(EXTERNAL_CONTROL_TEST) && (await knowsExternalControl(targetOf(rtl), given.timeout));
   const target = targetOf(rtl, external);

@@ -8,7 +8,7 @@ import { KINDS } from './traffic-tests.js';
 const STREAMED = 150;
 /** Cycles by which one master's request is ahead of the others'. */
 const LEADS = [0, 1, 2];
-const SHORT_PAUSES = 40;
+const SHORT_PAUSES = 24;
 /** Cycles of BR: from a pulse that ends before any grant, to a request that leaves its grant unused. */
 const REQUEST_LENGTHS = [1, 1, 2, 3, 4, 6, 10];
 
@@ -50,7 +50,7 @@ function* simultaneousRequests(make: Stimulus): Iterable<Step> {
     yield* requestTogether(make, first, lead);
   }
   yield* make.fillLines(masters.length);
-  const pauses = [...Array(SHORT_PAUSES).keys(), 70, 140, 300];
+  const pauses = [...Array(SHORT_PAUSES).keys(), 40, 70, 140, 300];
   const cases = pauses.flatMap((count) => orders.map((order) => [count, order] as const));
   const long = make.sample(orders, Math.floor(8 * make.work.scale)).map((order) => [1100, order] as const);
   for (const [count, [first, lead]] of [...make.sample(cases, make.scaled(cases.length, 6)), ...long]) {

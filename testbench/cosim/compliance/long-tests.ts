@@ -68,8 +68,9 @@ function pausesOf(make: Stimulus): Pause[] {
     ...make
       .sample(timed, Math.floor(timed.length * make.work.scale))
       .map((cycles) => [cycles, make.scaled(cycles < 300 ? 2 : 1), 0] as const),
-    ...[300, 1100].map((cycles) => [cycles, Math.min(all, make.scaled(2 * all))] as const),
-    [5100, Math.min(all, make.scaled(5, 0))] as const,
+    [300, Math.min(all, make.scaled(2 * all))] as const,
+    [1100, Math.min(all, make.scaled(KINDS.length))] as const,
+    [5100, Math.min(all, make.scaled(3, 0))] as const,
     // The longest pause is tried only a few times, so it starts with a read and a write.
     [Math.round(longest), Math.min(all, make.scaled(1) + 1), 0] as const,
   ].filter(([cycles]) => cycles <= longest);

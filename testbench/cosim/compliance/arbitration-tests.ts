@@ -64,7 +64,7 @@ function* simultaneousRequests(make: Stimulus): Iterable<Step> {
 /** Asserts the BR of an idle master for `length` cycles, from `delay` cycles on. It starts no tenure. */
 function* requestAndWithdraw({ bench }: Stimulus, master: number, delay: number, length: number): Iterable<Step> {
   // Not `bench.drive`, whose use would take the blame for a violation off the design.
-  const { br_n } = bench.env.board.drive.master(master);
+  const { br_n } = bench.env.testPort.drive.master(master);
   try {
     // After ARTRY, only a snooper with a push may request (9.3.3).
     for (let cycle = 0; cycle < delay + length && !bench.bus.artry_n.asserted; cycle++) {

@@ -87,7 +87,7 @@ export class SystemPlan {
     return this.ownMaster && !this.#roles.owns('dbg') ? 1 << this.ownMaster.number : 0;
   }
 
-  /** `faultInjected` says whether the test has put a fault of its own on the bus, so that not every fault is the RTL's. */
+  /** @internal `faultInjected` says whether the test put a fault on the bus, so that not every fault is the RTL's. */
   design(given: BenchOptions, faultInjected: () => boolean): BenchOptions['design'] {
     const sides = hasOwnParts(given) ? [] : this.#sides();
     return {

@@ -1,28 +1,15 @@
 import { spawnSync } from 'node:child_process';
-import {
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readdirSync,
-  readFileSync,
-  rmSync,
-  symlinkSync,
-  writeFileSync,
-} from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { packagePath } from '../../../waves/files/package-path.js';
 import { lacksTool } from '../../../waves/test-support/environment.js';
 import { compile, newProject, pack, USER_ENV } from '../package/test-support/consumer.js';
+import { PAGES, textOf } from './test-support/pages.js';
 
 // A page's blocks run in order in one empty folder where the package is installed. `sh` is a user's shell, with
 // `exit=N` if it is meant to fail; `ts` is a module, or a vitest file; `file=NAME` writes a block to that file.
 // `bash` is for commands in a checkout, which CI and the benchmarks run.
-const PAGES = [
-  'README.md',
-  ...readdirSync(packagePath('docs')).flatMap((name) => (name.endsWith('.md') ? [`docs/${name}`] : [])),
-];
 const TOOLS = [
   [/icarus|iverilog|cosim\b/, 'iverilog'],
   [/verilator/, 'verilator'],
@@ -30,7 +17,7 @@ const TOOLS = [
 ];
 const SLOW = 600_000;
 
-const textOf = (page) => readFileSync(packagePath(page), 'utf8');
+const isRunnable = ({ language }) => language === 'sh' || language === 'ts';
 
 function blocksOf(page) {
   return [...textOf(page).matchAll(/^```(\w+)(.*)\n([\s\S]*?)^```$/gm)].map(([, language, info, code], index) => ({
@@ -75,18 +62,11 @@ function runBlock({ language, code, file, exit }, cwd) {
   expect(status, `${code}\n${stdout}\n${stderr}`).toBe(exit);
 }
 
-describe.each(PAGES)('%s', (page) => {
+describe.each(PAGES.filter((page) => blocksOf(page).some(isRunnable)))('%s', (page) => {
   const blocks = blocksOf(page);
-  const runnable = blocks.filter(({ language }) => language === 'sh' || language === 'ts');
+  const runnable = blocks.filter(isRunnable);
   const tools = TOOLS.flatMap(([use, tool]) => (runnable.some(({ code }) => use.test(code)) ? [tool] : []));
 
-  it('links only to files that exist', () => {
-    const targets = [...textOf(page).matchAll(/\]\(([^)#:]+)(?:#[^)]*)?\)/g)].map(([, target]) => target);
-    expect(targets.filter((target) => !existsSync(packagePath(dirname(page), target)))).toEqual([]);
-    if (page !== 'README.md') expect(textOf('README.md')).toContain(`(${page})`);
-  });
-
-  if (runnable.length === 0) return;
   it.skipIf(lacksTool(...tools))(
     'has examples that work as they stand',
     () => {

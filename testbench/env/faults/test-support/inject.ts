@@ -1,4 +1,6 @@
-import type { BusMode } from '../../../../model/protocol/mode.js';
+import { expect } from 'vitest';
+import { ALL_MODES, type BusMode } from '../../../../model/protocol/mode.js';
+import { RULES } from '../../../check/rules/catalogue.js';
 import { BUSY_MEMORY, BUSY_SYSTEM } from '../../../stimulus/random/options.js';
 import { randomSteps, randomTarget } from '../../../stimulus/random/random-steps.js';
 import { runSteps } from '../../../stimulus/step-runner.js';
@@ -59,4 +61,12 @@ export async function injectIntoTraffic(rule: string, mode: BusMode, seed: numbe
     await bench.end();
   }
   return { seen, due: injection?.cycle };
+}
+
+/** The seed chooses among the modes in which the rule applies. */
+export async function expectReportedAlone(rule: string, seed: number): Promise<void> {
+  const { modes } = RULES.find(({ id }) => id === rule)!;
+  const fitting = ALL_MODES.filter((mode) => modes?.(mode) ?? true);
+  const { seen, due } = await injectIntoTraffic(rule, fitting[seed % fitting.length]!, seed);
+  expect(seen, `seed ${seed}`).toEqual([`${rule} in ${due}`]);
 }

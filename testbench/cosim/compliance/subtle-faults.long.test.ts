@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { passed } from '../../report/findings.js';
 import { compileRtl } from '../rtl.js';
 import { design, EXAMPLE, NO_ICARUS, NO_VERILATOR, type Patch, patched } from '../test-support/designs.js';
 import { runSuite } from './suite.js';
@@ -60,7 +61,7 @@ async function run(patches: readonly Patch[], options: object, system: object = 
   const rtl = await compileRtl({ files: patched(EXAMPLE.files, patches), top: EXAMPLE.top, ...more }, system);
   const suite = { ram: EXAMPLE.ram, unmapped: ALL_ELSE, timeout: 400, effort: 0.02, ...options };
   const findings = await runSuite(rtl, suite, { investigate: false });
-  return { ...findings, ok: findings.report.ok, rules: findings.report.violations.map(({ rule }) => rule) };
+  return { ...findings, ok: passed(findings), rules: findings.report.violations.map(({ rule }) => rule) };
 }
 
 describe.skipIf(NO_ICARUS)('subtle faults', SLOW, () => {

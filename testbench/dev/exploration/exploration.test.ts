@@ -1,30 +1,18 @@
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { AddressBus } from '../../../model/bus/address-bus.js';
 import { DataBus } from '../../../model/bus/data-bus.js';
-import { ALL_MODES } from '../../../model/protocol/mode.js';
 import { DBB, DRTRY, TA, TEA } from '../../../model/signals/bus-signals.js';
 import { explore, exploreMode } from './explorer.js';
 import { LegalSystem } from './legal-system.js';
 import { pairsFor } from './pairs.js';
 import { describeMove, MOVE, SystemState } from './system-state.js';
+import { PROMPT, SLOW } from './test-support/limits.js';
 
 const WIDE = { bus: 64, drtry: true };
-const ANY = Number.POSITIVE_INFINITY;
-const PROMPT = { delay: 0, retries: ANY, voids: ANY, idleGrants: false };
-const SLOW = { ...PROMPT, delay: ANY };
-
 const pairOf = (mode, ...names) => pairsFor(mode).find((pair) => pair.every(({ name }, n) => name === names[n]));
 
-describe.each(ALL_MODES)('with $bus bits and drtry $drtry, the core copes with every answer', (mode) => {
-  it('of a system that puts nothing off', { timeout: 240_000 }, () => {
-    expect(exploreMode(mode, PROMPT).pairs).toBe(mode.bus === 64 ? 25 : 49);
-  });
-
-  it('of a slow system, where a pair has two beats at most', { timeout: 240_000 }, () => {
-    const short = pairsFor(mode).filter(([first, second]) => first.beats.length + second.beats.length <= 2);
-    for (const pair of short)
-      expect(explore(mode, pair, SLOW).states).toBeGreaterThan(explore(mode, pair, PROMPT).states);
-  });
+it('the core copes with every answer of a system that puts nothing off', () => {
+  expect(exploreMode(WIDE, PROMPT).pairs).toBe(25);
 });
 
 describe('the explored system', () => {

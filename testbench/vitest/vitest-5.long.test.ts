@@ -1,0 +1,4 @@
+import { describe } from 'vitest';
+import { inRealVitest } from './test-support/real-vitest.js';
+
+describe('in a real vitest 5', () => inRealVitest(5));

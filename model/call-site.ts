@@ -1,6 +1,8 @@
 /** In the package, the folder that holds all of our code. */
 const OWN_FOLDER = import.meta.url.replace(/^file:\/*|[^/]*$/g, '');
-const NOT_THE_USERS = ['node:', OWN_FOLDER, decodeURIComponent(OWN_FOLDER)];
+/** With source maps on, a stack names the files from which the bundle was made. */
+const OWN_SOURCES = ['model/', 'testbench/', 'waves/'].map((name) => OWN_FOLDER.replace(/dist\/bundle\/$/, name));
+const NOT_THE_USERS = ['node:', ...[OWN_FOLDER, ...OWN_SOURCES].flatMap((place) => [place, decodeURIComponent(place)])];
 
 /** A stack that was captured earlier. It is only turned into text if it is needed. */
 export interface CallSite {

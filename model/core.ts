@@ -293,7 +293,7 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
     const clockOut = clockOutBefore(this.domain.clockOutRate, this.#cycle + 1);
     if (clockOut !== this.#clockOut) this.wires.set(CORE.core_clk_out, clockOut);
     this.#clockOut = clockOut;
-    if (this.#firstHalf) this.#showFirstHalf(this.#firstHalf.wires);
+    if (this.#firstHalf !== undefined) this.#showFirstHalf(this.#firstHalf.wires);
   }
 
   /** The inputs that act without waiting for `tick()`. */

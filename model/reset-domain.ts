@@ -139,7 +139,7 @@ export class ResetDomain implements DispatchTargets {
   clock(): boolean {
     const { bus, exceptions, power } = this;
     const poweringDown = this.#clockSideband();
-    if (exceptions.checkstop) return false;
+    if (exceptions.checkstop !== undefined) return false;
     this.cache.tagsBusy = false;
     bus.sample();
     if (
@@ -152,7 +152,7 @@ export class ResetDomain implements DispatchTargets {
     this.loadStore.clock();
     if (!this.fetch.free) this.fetch.clock();
     // Only now, so that the core's next access to a snooped line comes after the other master's, not with it.
-    if (bus.address.tenureEnds) this.cache.snoopedLine = NO_LINE;
+    if (bus.address.tenureEnds === true) this.cache.snoopedLine = NO_LINE;
     bus.answerSnoop();
     bus.launch(this.wanted);
 
@@ -201,8 +201,8 @@ export class ResetDomain implements DispatchTargets {
     this.#inputs = inputs;
     if (power.mode !== 'sleep') this.timers.clock((inputs & TBEN) !== 0);
     if (watchpoints.pins !== 0) watchpoints.clock();
-    if (bus.data.dpe) exceptions.busError('data-parity');
-    if (bus.snoop.ape) exceptions.busError('address-parity');
+    if (bus.data.dpe === true) exceptions.busError('data-parity');
+    if (bus.snoop.ape === true) exceptions.busError('address-parity');
     if (exceptions.clock(inputs) || this.sequencer.holdsDispatch) this.sequencer.clock();
     if (!power.active) return false;
     if (power.mode === 'sleep') this.#latchClockRatio();

@@ -88,12 +88,12 @@ export class AddressBus {
     slotFree: boolean,
     pushing: boolean,
   ): boolean {
-    if (!wanted || this.#phase === Phase.Start) {
+    if (wanted === undefined || this.#phase === Phase.Start) {
       this.br = false;
       return false;
     }
     const busFree = this.#phase === Phase.Idle && (control & ABB) === 0;
-    const qualifiedBusGrant = bg && busFree && !this.qualifiedRetry && (pushing || !this.#pushWindow);
+    const qualifiedBusGrant = bg && busFree && this.qualifiedRetry === false && (pushing || this.#pushWindow === false);
     if (qualifiedBusGrant && slotFree) {
       this.own = wanted;
       this.#phase = Phase.Start;
@@ -101,7 +101,7 @@ export class AddressBus {
       this.br = false;
       return true;
     }
-    this.br = pushing || !this.qualifiedRetry;
+    this.br = pushing || this.qualifiedRetry === false;
     return false;
   }
 

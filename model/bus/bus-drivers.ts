@@ -81,18 +81,18 @@ export class BusDrivers {
 
   drive(bus: BusInterface): void {
     const { address, data, snoop } = bus;
-    let enables = address.br ? 0 : BR;
+    let enables = address.br === true ? 0 : BR;
     let asserted = 0;
     let driven = 0;
-    let half = (address.abbPrecharge ? ABB_OE : 0) | (data.dbbPrecharge ? DBB_OE : 0);
+    let half = (address.abbPrecharge ? ABB_OE : 0) | (data.dbbPrecharge === true ? DBB_OE : 0);
     const { abb } = address;
     if (abb) {
       enables |= A_OE | ABB_OE;
       asserted |= address.ts ? ABB | TS : ABB;
       driven |= TS;
     }
-    if (data.dbb) {
-      enables |= data.drivesData ? DBB_OE | D_OE : DBB_OE;
+    if (data.dbb === true) {
+      enables |= data.drivesData === true ? DBB_OE | D_OE : DBB_OE;
       asserted |= DBB;
     }
     if (snoop.artry !== Artry.Floating) {
@@ -103,18 +103,18 @@ export class BusDrivers {
         driven |= ARTRY;
       }
     }
-    if (snoop.ape || data.dpe) {
-      enables |= (snoop.ape ? APE_OE : 0) | (data.dpe ? DPE_OE : 0);
-      asserted |= (snoop.ape ? APE : 0) | (data.dpe ? DPE : 0);
+    if (snoop.ape === true || data.dpe === true) {
+      enables |= (snoop.ape === true ? APE_OE : 0) | (data.dpe === true ? DPE_OE : 0);
+      asserted |= (snoop.ape === true ? APE : 0) | (data.dpe === true ? DPE : 0);
     }
-    if (snoop.checksParity) enables |= CORE.core_ap_ien.mask;
-    if (data.receiving) enables |= receiverEnables(bus);
+    if (snoop.checksParity === true) enables |= CORE.core_ap_ien.mask;
+    if (data.receiving === true) enables |= receiverEnables(bus);
 
     this.halfCycleEnables = half;
     driveControls(this.#wires, enables, asserted, this.#floatingControls & ~(driven | asserted));
     if (!abb) this.#releaseAddress();
-    else if (!this.#addressDriven) this.#driveAddress(address.own!, bus);
-    if (data.drivesData) this.#driveData(data.current!, bus);
+    else if (this.#addressDriven === false) this.#driveAddress(address.own!, bus);
+    if (data.drivesData === true) this.#driveData(data.current!, bus);
     else this.#releaseData();
   }
 
@@ -127,7 +127,7 @@ export class BusDrivers {
   }
 
   #releaseAddress(): void {
-    if (this.#addressIdle) return;
+    if (this.#addressIdle === true) return;
     const { a, attributes } = this.#wires.outputs;
     const floating = this.#mayFloat & A_OE ? -1 : 0;
     this.#addressIdle = true;
@@ -146,7 +146,7 @@ export class BusDrivers {
   }
 
   #releaseData(): void {
-    if (this.#dataIdle) return;
+    if (this.#dataIdle === true) return;
     const { dh, dl, dp } = this.#wires.outputs;
     const floating = this.#mayFloat & D_OE ? -1 : 0;
     this.#dataIdle = true;

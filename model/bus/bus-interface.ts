@@ -62,25 +62,26 @@ export class BusInterface {
 
     address.follow(control);
     const { own } = address;
-    if (!data.idle || address.retryStarts) {
-      data.clock(control, (grants & DBG) !== 0, (grants & DBWO) !== 0, address.retryStarts ? own : undefined);
+    if (data.idle === false || address.retryStarts === true) {
+      data.clock(control, (grants & DBG) !== 0, (grants & DBWO) !== 0, address.retryStarts === true ? own : undefined);
     }
     // TEA at or before ARTRY wins.
-    if (address.retryStarts) this.#retried = !own!.failed;
-    if (this.#snooper && (address.tenureEnds || !this.snoop.idle)) this.snoop.follow(address, this.#snooper);
-    if (own && address.tenureEnds) this.#endAddressTenure(own);
+    if (address.retryStarts === true) this.#retried = own!.failed === false;
+    if (this.#snooper !== undefined && (address.tenureEnds === true || !this.snoop.idle))
+      this.snoop.follow(address, this.#snooper);
+    if (own !== undefined && address.tenureEnds === true) this.#endAddressTenure(own);
   }
 
   /** Lets the snoop use the tags, after the core's own work at this edge. */
   answerSnoop(): void {
-    if (this.address.foreignStarts || !this.snoop.idle) this.snoop.answer(this.address, this.#snooper!);
+    if (this.address.foreignStarts === true || !this.snoop.idle) this.snoop.answer(this.address, this.#snooper!);
   }
 
   /** `wanted` is the queued transaction of highest priority. */
   launch(wanted: BusTransaction | undefined): void {
     // The request for a push waits for its window.
-    if (this.snoop.retrying && !this.address.br) return;
-    const pushing = this.snoop.raisedRetry && this.#snooper!.hasPush;
+    if (this.snoop.retrying && this.address.br === false) return;
+    const pushing = this.snoop.raisedRetry === true && this.#snooper!.hasPush;
     if (!this.address.arbitrate(this.#control, (this.#grants & BG) !== 0, wanted, this.#slotFree, pushing)) return;
     wanted!.state = 'started';
     this.#retried = false;

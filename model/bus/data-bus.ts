@@ -63,14 +63,14 @@ export class DataBus {
   /** `retried` is a transaction whose address tenure is first retried at this edge. */
   clock(control: number, dbg: boolean, dbwo: boolean, retried: BusTransaction | undefined): void {
     const ownDbb = this.dbb;
-    const drtry = this.#mode.drtry && (control & DRTRY) !== 0;
+    const drtry = this.#mode.drtry === true && (control & DRTRY) !== 0;
     this.dpe = this.#badParity !== undefined && this.#badParity !== retried && !drtry;
     this.#badParity = undefined;
     this.#justEnded = false;
 
-    if (retried) remove(this.#owed, retried);
+    if (retried !== undefined) remove(this.#owed, retried);
     const { current } = this;
-    if (current) {
+    if (current !== undefined) {
       if (control & TEA) this.#end(current, true, true);
       else if (current === retried) this.#stop();
       else if (this.#state === State.Writing) this.#write(current, (control & TA) !== 0);
@@ -82,10 +82,10 @@ export class DataBus {
     const state = this.#state;
     this.dbb = state === State.Writing || state === State.Reading;
     this.receiving = state === State.Reading || state === State.Confirming;
-    this.dbbPrecharge = ownDbb && !this.dbb;
+    this.dbbPrecharge = ownDbb && this.dbb === false;
     this.drivesData = state === State.Writing && (control & DBDIS) === 0;
     this.slots = this.#owed.length + (state !== State.Idle || this.#justEnded ? 1 : 0);
-    this.idle = this.slots === 0 && !this.dbbPrecharge && !this.dpe && this.#badParity === undefined;
+    this.idle = this.slots === 0 && this.dbbPrecharge === false && this.dpe === false && this.#badParity === undefined;
   }
 
   /** Which word of the current transaction's line belongs on DH. */

@@ -57,7 +57,7 @@ export class SnoopPort {
   }
 
   get idle(): boolean {
-    return !this.#active && this.artry === Artry.Floating && !this.ape && !this.#badParity;
+    return this.#active === false && this.artry === Artry.Floating && this.ape === false && this.#badParity === false;
   }
 
   /** From the lookup that decided on a retry through the cycle after AACK. */

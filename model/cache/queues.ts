@@ -2,11 +2,11 @@ import type { BusTransaction } from '../bus/transaction.js';
 import { lineNumber, NO_LINE } from '../protocol/line.js';
 
 export function lineOf(transaction: BusTransaction | undefined): number {
-  return transaction ? lineNumber(transaction.address) : NO_LINE;
+  return transaction !== undefined ? lineNumber(transaction.address) : NO_LINE;
 }
 
 function queued(transaction: BusTransaction | undefined): BusTransaction | undefined {
-  return transaction && transaction.state === 'queued' ? transaction : undefined;
+  return transaction !== undefined && transaction.state === 'queued' ? transaction : undefined;
 }
 
 /** The bus interface's address buffers (4.10). A write leaves its buffer when it is accepted, a read when it ends. */
@@ -32,7 +32,7 @@ export class Queues {
   get next(): BusTransaction | undefined {
     return (
       queued(this.push) ??
-      (this.promoted ? queued(this.store) : undefined) ??
+      (this.promoted === true ? queued(this.store) : undefined) ??
       queued(this.load) ??
       queued(this.fetch) ??
       queued(this.touch) ??

@@ -74,13 +74,19 @@ export class LoadStoreUnit {
 
   clock(): void {
     const { queues } = this.#cache;
-    if (queues.store) this.#stores.dropLostConditional();
+    if (queues.store !== undefined) this.#stores.dropLostConditional();
     const access = this.#access;
-    if (!access || queues.load || this.#blocks.zeroing || this.#stores.conditional) return;
+    if (
+      access === undefined ||
+      queues.load !== undefined ||
+      this.#blocks.zeroing !== undefined ||
+      this.#stores.conditional
+    )
+      return;
     const line = lineNumber(this.#piece.address);
     if (line === this.#cache.snoopedLine || line === lineOf(queues.store) || line === lineOf(queues.touch)) return;
     // A snoop wins the tags from a load or store, but loses them to a cache instruction.
-    if (this.#snoop.lookupDue && access.size > 0) return;
+    if (this.#snoop.lookupDue === true && access.size > 0) return;
     if (this.#execute(access, line)) this.#nextPiece(access);
   }
 

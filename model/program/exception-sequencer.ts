@@ -47,7 +47,7 @@ export class ExceptionSequencer {
 
   /** An exception is due or under way, so no operation may start. */
   get holdsDispatch(): boolean {
-    return this.#busy || this.#units.exceptions.raised;
+    return this.#busy === true || this.#units.exceptions.raised;
   }
 
   boot(): void {

@@ -87,7 +87,7 @@ export class Exceptions {
   clock(inputs: number): boolean {
     const { registers, timers } = this.#units;
     const requests = inputs & REQUESTS;
-    if ((requests | this.#requests) === 0) return timers.decrementerRequest && (registers.MSR & MSR.EE) !== 0;
+    if ((requests | this.#requests) === 0) return timers.decrementerRequest === true && (registers.MSR & MSR.EE) !== 0;
     const falling = requests & ~this.#requests;
     this.#requests = requests;
     if (requests & CKSTP_IN) this.checkstop = 'ckstp_in';

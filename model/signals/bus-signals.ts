@@ -1,14 +1,29 @@
 import { type PinName, pinInfo } from './pin-table.js';
-import { type Field, field, newWords, Wires, type Word } from './wires.js';
+import { type Field, field, lowestBit, newWords, Wires, type Word } from './wires.js';
 
 /** The words of the bus's `Wires`. Every signal in `control`, `arbitration` and `own` is active low. */
-export const WORD = { control: 0, attributes: 1, a: 2, dh: 3, dl: 4, dp: 5, arbitration: 6, own: 7 } as const;
+// biome-ignore format: one row
+export enum WORD { control = 0, attributes = 1, a = 2, dh = 3, dl = 4, dp = 5, arbitration = 6, own = 7 }
 /** A bit for each word of the data bus. */
 export const DATA_WORDS: number = (1 << WORD.dh) | (1 << WORD.dl) | (1 << WORD.dp);
 /** The words before this hold what all masters share. */
 export const SHARED_WORDS = 6;
 export const BUS_WORDS = 8;
 export const MAX_MASTERS = 8;
+
+/** The bits of the `control` word. They are plain numbers, so that the bundler can put them in place of each use. */
+export const HRESET = 1 << 0;
+export const ABB = 1 << 1;
+export const TS = 1 << 2;
+export const APE = 1 << 3;
+export const AACK = 1 << 4;
+export const ARTRY = 1 << 5;
+export const DBB = 1 << 6;
+export const DPE = 1 << 7;
+export const DBDIS = 1 << 8;
+export const TA = 1 << 9;
+export const DRTRY = 1 << 10;
+export const TEA = 1 << 11;
 
 /** A wire of the bus, under the name that it has in our waveforms. */
 export interface BusSignal extends Field {
@@ -31,6 +46,10 @@ function signal(pin: PinName, word: number, shift: number, master = ''): BusSign
   return Object.assign(field(name, width, active, word, shift), { stem, pin });
 }
 
+function control(pin: PinName, mask: number): BusSignal {
+  return signal(pin, WORD.control, lowestBit(mask));
+}
+
 const bitsUsed: number[] = [];
 function shared(pin: PinName, word: number): BusSignal {
   const shift = bitsUsed[word] ?? 0;
@@ -48,12 +67,12 @@ export type SharedSignalName =
 
 /** The wires that all masters share. The clock is not among them: a `Wires` is the state at one of its edges. */
 export const BUS: Readonly<Record<SharedSignalName, BusSignal>> = {
-  hreset_n: shared('core_hreset', WORD.control),
-  abb_n: shared('core_abb_out', WORD.control),
-  ts_n: shared('core_ts_out', WORD.control),
+  hreset_n: control('core_hreset', HRESET),
+  abb_n: control('core_abb_out', ABB),
+  ts_n: control('core_ts_out', TS),
   a: shared('core_a_out', WORD.a),
   ap: shared('core_ap_out', WORD.attributes),
-  ape_n: shared('core_ape', WORD.control),
+  ape_n: control('core_ape', APE),
   tt: shared('core_tt_out', WORD.attributes),
   tsiz: shared('core_tsiz', WORD.attributes),
   tbst_n: shared('core_tbst_out', WORD.attributes),
@@ -62,21 +81,22 @@ export const BUS: Readonly<Record<SharedSignalName, BusSignal>> = {
   wt_n: shared('core_wt', WORD.attributes),
   gbl_n: shared('core_gbl_out', WORD.attributes),
   cse: shared('core_cse', WORD.attributes),
-  aack_n: shared('core_aack', WORD.control),
-  artry_n: shared('core_artry_out', WORD.control),
-  dbb_n: shared('core_dbb_out', WORD.control),
+  aack_n: control('core_aack', AACK),
+  artry_n: control('core_artry_out', ARTRY),
+  dbb_n: control('core_dbb_out', DBB),
   dh: shared('core_dh_out', WORD.dh),
   dl: shared('core_dl_out', WORD.dl),
   dp: shared('core_dp_out', WORD.dp),
-  dpe_n: shared('core_dpe', WORD.control),
-  dbdis_n: shared('core_dbdis', WORD.control),
-  ta_n: shared('core_ta', WORD.control),
-  drtry_n: shared('core_drtry', WORD.control),
-  tea_n: shared('core_tea', WORD.control),
+  dpe_n: control('core_dpe', DPE),
+  dbdis_n: control('core_dbdis', DBDIS),
+  ta_n: control('core_ta', TA),
+  drtry_n: control('core_drtry', DRTRY),
+  tea_n: control('core_tea', TEA),
 };
 
 /** Where the byte of each kind of per-master signal starts in its word; master n has bit n of that byte. */
-export const MASTER_SHIFT = { br: 0, bg: 8, dbg: 16, dbwo: 24, ts: 0, abb: 8, dbb: 16, artry: 24 } as const;
+// biome-ignore format lint/suspicious/noDuplicateEnumValues: one row; the first four are in one word and the rest in another
+export enum MASTER_SHIFT { br = 0, bg = 8, dbg = 16, dbwo = 24, ts = 0, abb = 8, dbb = 16, artry = 24 }
 
 /** The wires that each master has to the arbiter. */
 export const ARBITRATION_STEMS: readonly string[] = ['br', 'bg', 'dbg', 'dbwo'];
@@ -161,20 +181,6 @@ export class BusWires extends SharedWires {
     this.own.copyFrom(other.own);
   }
 }
-
-/** Masks for `control.low`. */
-export const HRESET: number = BUS.hreset_n.mask;
-export const ABB: number = BUS.abb_n.mask;
-export const TS: number = BUS.ts_n.mask;
-export const APE: number = BUS.ape_n.mask;
-export const AACK: number = BUS.aack_n.mask;
-export const ARTRY: number = BUS.artry_n.mask;
-export const DBB: number = BUS.dbb_n.mask;
-export const DPE: number = BUS.dpe_n.mask;
-export const DBDIS: number = BUS.dbdis_n.mask;
-export const TA: number = BUS.ta_n.mask;
-export const DRTRY: number = BUS.drtry_n.mask;
-export const TEA: number = BUS.tea_n.mask;
 
 /** The levels of the attribute word with every active-low attribute negated and every code 0. */
 export const IDLE_ATTRIBUTES: number = BUS.tbst_n.mask | BUS.ci_n.mask | BUS.wt_n.mask | BUS.gbl_n.mask;

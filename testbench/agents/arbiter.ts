@@ -120,7 +120,7 @@ export class Arbiter {
   /** @internal */
   clock(port: Port): void {
     let asserted = 0;
-    if (this.#tracker.inReset) {
+    if (this.#tracker.inReset === true) {
       this.#chosen = NO_MASTER;
     } else {
       const granted = this.#grantAddress((port.resolved.arbitration.low >>> MASTER_SHIFT.br) & 0xff);
@@ -133,13 +133,13 @@ export class Arbiter {
   /** Returns who has BG in the next cycle. */
   #grantAddress(requests: number): number {
     const { started, pushWindow, owed, data } = this.#tracker;
-    if (started) this.#lastMaster = started.master;
-    const stillWaiting = this.#chosen !== NO_MASTER && !this.#parked && (requests & (1 << this.#chosen)) !== 0;
+    if (started !== undefined) this.#lastMaster = started.master;
+    const stillWaiting = this.#chosen !== NO_MASTER && this.#parked === false && (requests & (1 << this.#chosen)) !== 0;
     if (pushWindow && requests !== 0) this.#choose(stillWaiting ? this.#chosen : this.#nextInTurn(requests), 0);
     else if (stillWaiting) this.#grantWait = Math.max(0, this.#grantWait - 1);
     else if (requests !== 0) this.#chooseRequester(requests);
-    else if (!this.#parked || started) this.#park();
-    const full = owed.length + (data ? 1 : 0) >= this.#settings.pipelineDepth;
+    else if (this.#parked === false || started !== undefined) this.#park();
+    const full = owed.length + (data !== undefined ? 1 : 0) >= this.#settings.pipelineDepth;
     return this.#grantWait > 0 || full ? NO_MASTER : this.#chosen;
   }
 
@@ -171,7 +171,7 @@ export class Arbiter {
   #grantData(addressOwner: number): number {
     const { owed } = this.#tracker;
     if (owed.length === 0) {
-      const prompt = this.#parksData && this.#script.length === 0;
+      const prompt = this.#parksData === true && this.#script.length === 0;
       const parks = prompt && addressOwner !== NO_MASTER && !this.#random.chance(this.#chances.dataGrantDelay);
       return parks ? 1 << (MASTER_SHIFT.dbg + addressOwner) : 0;
     }
@@ -182,7 +182,7 @@ export class Arbiter {
       return 0;
     }
     const dbg = 1 << (MASTER_SHIFT.dbg + head.master);
-    if (head.type.data !== 'read' || (this.#envelopWait === 0 && !this.#alwaysEnvelops)) return dbg;
+    if (head.type.data !== 'read' || (this.#envelopWait === 0 && this.#alwaysEnvelops === false)) return dbg;
     if (this.#canEnvelop(head)) {
       this.#envelopWait = Math.min(this.#envelopWait, 1);
       return dbg | (1 << (MASTER_SHIFT.dbwo + head.master));

@@ -105,20 +105,21 @@ export class BusTracker {
     this.pushWindow = this.#qualifiedRetry;
     this.#qualifiedRetry = false;
     this.inReset = (control & HRESET) !== 0;
-    if (this.inReset) {
+    if (this.inReset === true) {
       this.address = this.data = undefined;
       this.owed.length = 0;
       return;
     }
-    if (this.address) this.#followAddress(this.address, control);
-    if (control & TS && !this.address) this.#startAddress(bus);
-    const drtry = this.#mode.drtry && (control & DRTRY) !== 0;
+    if (this.address !== undefined) this.#followAddress(this.address, control);
+    if (control & TS && this.address === undefined) this.#startAddress(bus);
+    const drtry = this.#mode.drtry === true && (control & DRTRY) !== 0;
     // Such a master's DBB is the first sign of its tenure.
-    if (this.hiddenDataGrants !== 0 && !this.data) {
+    if (this.hiddenDataGrants !== 0 && this.data === undefined) {
       this.#grantData(((bus.own.low >>> MASTER_SHIFT.dbb) & this.hiddenDataGrants) << MASTER_SHIFT.dbg);
     }
-    if (this.data) this.#followData(this.data, control, drtry, bus);
-    if (!this.data && !drtry && (control & DBB) === 0 && this.owed.length > 0) this.#grantData(arbitration);
+    if (this.data !== undefined) this.#followData(this.data, control, drtry, bus);
+    if (this.data === undefined && !drtry && (control & DBB) === 0 && this.owed.length > 0)
+      this.#grantData(arbitration);
     const grants = (arbitration >>> MASTER_SHIFT.bg) & 0xff;
     if (grants !== 0) this.#lastGranted = lowestBit(grants);
   }
@@ -136,18 +137,18 @@ export class BusTracker {
   }
 
   #followAddress(transaction: TrackedTransaction, control: number): void {
-    const teaWins = transaction.failed || (transaction === this.data && (control & TEA) !== 0);
-    if (control & ARTRY && !transaction.retried && !teaWins) {
+    const teaWins = transaction.failed === true || (transaction === this.data && (control & TEA) !== 0);
+    if (control & ARTRY && transaction.retried === false && !teaWins) {
       transaction.retried = true;
       remove(this.owed, transaction);
     }
-    if (!transaction.acknowledged) {
+    if (transaction.acknowledged === false) {
       transaction.acknowledged = (control & AACK) !== 0;
       return;
     }
     this.address = undefined;
     this.#qualifiedRetry = (control & ARTRY) !== 0;
-    transaction.accepted = !transaction.retried;
+    transaction.accepted = transaction.retried === false;
     this.#commit(transaction);
   }
 
@@ -157,39 +158,39 @@ export class BusTracker {
     for (let index = 0; index < owed.length; index++) {
       const transaction = owed[index]!;
       if (
-        granted
+        granted !== undefined
           ? transaction.master !== granted.master
           : !(arbitration & (1 << (MASTER_SHIFT.dbg + transaction.master)))
       )
         continue;
       const write = transaction.type.data === 'write';
-      if (!granted || write) granted = transaction;
+      if (granted === undefined || write) granted = transaction;
       if (write || !(arbitration & (1 << (MASTER_SHIFT.dbwo + transaction.master)))) break;
     }
-    if (!granted) return;
+    if (granted === undefined) return;
     granted.passed = granted !== owed[0];
     remove(owed, granted);
     this.data = granted;
     this.#unconfirmedBeat = false;
-    if (granted.passed) this.onPassing?.(granted);
+    if (granted.passed === true) this.onPassing?.(granted);
   }
 
   #followData(transaction: TrackedTransaction, control: number, drtry: boolean, bus: BusWires): void {
     const ta = (control & TA) !== 0;
     if (control & TEA) {
       transaction.failed = true;
-    } else if (transaction.retried) {
+    } else if (transaction.retried === true) {
       this.data = undefined;
       return;
     } else if (transaction.type.data === 'write') {
       if (ta) this.#takeWriteBeat(transaction, bus);
-    } else if (this.#mode.drtry) {
-      if (this.#unconfirmedBeat && !drtry) transaction.beats++;
+    } else if (this.#mode.drtry === true) {
+      if (this.#unconfirmedBeat === true && !drtry) transaction.beats++;
       this.#unconfirmedBeat = ta;
     } else if (ta) {
       transaction.beats++;
     }
-    if (!transaction.failed && transaction.beats < transaction.beatCount) return;
+    if (transaction.failed === false && transaction.beats < transaction.beatCount) return;
     transaction.dataDone = true;
     this.data = undefined;
     this.#commit(transaction);

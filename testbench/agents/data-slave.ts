@@ -40,17 +40,18 @@ export class DataSlave {
   /** Returns the control signals to assert in `cycle`, and puts read data on `drive`. */
   clock(transaction: TrackedTransaction, plan: Plan, cycle: number, drive: BusWires): number {
     if (transaction !== this.#transaction) this.#begin(transaction, plan);
-    const held = (this.#voided ? DRTRY : 0) | (this.#dbdisLeft-- > 0 ? DBDIS : 0);
-    if (this.#teaDue) return this.#tea(cycle, held);
+    const held = (this.#voided === true ? DRTRY : 0) | (this.#dbdisLeft-- > 0 ? DBDIS : 0);
+    if (this.#teaDue === true) return this.#tea(cycle, held);
     if (this.#beat === transaction.beatCount || this.#wait-- > 0 || cycle < plan.dataFrom) return held;
     // The master's data is off the bus until the second cycle after DBDIS.
     if (plan.dbdis > 0 && this.#dbdisLeft >= -1) return held;
     const teaBeat = plan.tea !== undefined && this.#beat === plan.teaBeat;
-    if (teaBeat && (plan.tea === 'beat' || (plan.tea === 'in-drtry' && this.#voided))) return this.#tea(cycle, held);
+    if (teaBeat && (plan.tea === 'beat' || (plan.tea === 'in-drtry' && this.#voided === true)))
+      return this.#tea(cycle, held);
 
     this.#voided = this.#voidsLeft > 0 && this.#beat === plan.drtryBeat;
     if (transaction.type.data === 'read') this.#driveData(transaction, plan, drive);
-    if (this.#voided) {
+    if (this.#voided === true) {
       this.#voidsLeft--;
       this.#wait = plan.drtryHold;
     } else {

@@ -112,9 +112,9 @@ export class DmaMaster {
     const wasInReset = this.#inReset;
     const bus = this.#bus;
     this.#inReset = (control & HRESET) !== 0;
-    if (this.#inReset) {
+    if (this.#inReset === true) {
       if (!wasInReset) this.#reset();
-    } else if (this.#staysIdle) {
+    } else if (this.#staysIdle === true) {
       bus.address.follow(control);
     } else {
       bus.sample();

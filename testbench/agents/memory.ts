@@ -165,15 +165,16 @@ export class Memory {
     const { started, address, data, cycle } = this.#tracker;
     const slave = this.#slave;
     const next = cycle + 1;
-    if (started) this.#plan(started);
-    if (this.#writes.held.length > 0) this.#writes.release(data ? [data, ...this.#tracker.owed] : this.#tracker.owed);
+    if (started !== undefined) this.#plan(started);
+    if (this.#writes.held.length > 0)
+      this.#writes.release(data !== undefined ? [data, ...this.#tracker.owed] : this.#tracker.owed);
     let asserted = 0;
-    if (address?.plan) {
+    if (address?.plan !== undefined) {
       if (next === address.plan.aackAt) asserted = AACK;
       if (address.plan.artry && next >= address.plan.artryAt) asserted |= ARTRY;
     }
     slave.drivesData = false;
-    if (data?.plan) asserted |= slave.clock(data, data.plan, next, port.driven);
+    if (data?.plan !== undefined) asserted |= slave.clock(data, data.plan, next, port.driven);
     port.driven.control.unknown = ~asserted;
     port.activeWords = (asserted === 0 ? 0 : 1 << WORD.control) | (slave.drivesData ? DATA_WORDS : 0);
   }

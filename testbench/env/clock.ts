@@ -124,7 +124,7 @@ export class Clock implements Scheduler {
   }
 
   step(): void {
-    if (this.#failure || this.#finished) throw this.stopped;
+    if (this.#failure !== undefined || this.#finished === true) throw this.stopped;
     try {
       this.#clocked.step();
     } catch (thrown) {
@@ -229,7 +229,7 @@ export class Clock implements Scheduler {
     this.#schedule();
     this.#settled = false;
     let sliceEnd = 0;
-    while (!this.#settled) {
+    while (this.#settled === false) {
       this.step();
       if (this.cycle % CYCLES_BETWEEN_CHECKS !== 0) continue;
       this.#checkTimeouts();

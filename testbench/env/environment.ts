@@ -156,12 +156,13 @@ export class Environment {
     this.observer.observe();
     const wasInReset = tracker.inReset;
     tracker.clock(this.#referenceBus);
-    if (tracker.started && this.#isExternal(tracker.started.master)) this.coherence.externalStarted(tracker.started);
+    if (tracker.started !== undefined && this.#isExternal(tracker.started.master))
+      this.coherence.externalStarted(tracker.started);
     this.#clockParts();
-    if (tracker.inReset) this.coherence.reset();
+    if (tracker.inReset === true) this.coherence.reset();
     else if (wasInReset) this.#checkStraps();
     else this.coherence.endOfCycle();
-    if (this.faultDriver) this.#commitWithFault(this.faultDriver);
+    if (this.faultDriver !== undefined) this.#commitWithFault(this.faultDriver);
     else this.commit();
   }
 
@@ -179,10 +180,10 @@ export class Environment {
     const { cores, dma, arbiter, memory } = this;
     const sockets = this.#sockets;
     for (let index = 0; index < cores.length; index++) cores[index]!.tick();
-    if (dma) dma.tick();
+    if (dma !== undefined) dma.tick();
     for (let index = 0; index < sockets.length; index++) sockets[index]!.drive();
-    if (arbiter) arbiter.clock(this.#arbiterPort!);
-    if (memory) memory.clock(this.#memoryPort!);
+    if (arbiter !== undefined) arbiter.clock(this.#arbiterPort!);
+    if (memory !== undefined) memory.clock(this.#memoryPort!);
     this.backplane.clock();
   }
 

@@ -47,7 +47,7 @@ export class LocalObserver implements Observer {
   }
 
   observe(): void {
-    if (this.#recorder) this.#recorder.record(this.#sample);
+    if (this.#recorder !== undefined) this.#recorder.record(this.#sample);
     this.#checker.check(this.#sample);
   }
 

@@ -16,6 +16,7 @@ await build({
   },
   platform: 'node',
   external: /^[a-z](?!:)/,
+  // V8 would load a constant from another chunk at every use.
   optimization: { inlineConst: true },
   output: { dir: 'dist', chunkFileNames: 'bundle/[name]-[hash].js', sourcemap: true },
 });

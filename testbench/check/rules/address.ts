@@ -4,7 +4,7 @@ import { TT } from '../../../model/protocol/transfer-type.js';
 import { AACK, BUS, type BusSignal } from '../../../model/signals/bus-signals.js';
 import { ATTRIBUTES, SIZE_PINS } from '../monitor/address-hold.js';
 import { HIDDEN } from '../monitor/masters.js';
-import { type Rule, withParity } from './rule.js';
+import { type RuleDefinition, withParity } from './rule.js';
 import type { BusView, TransactionView } from './view.js';
 import { binary, looksUnconnected, pinName, sayNoParity } from './wording.js';
 
@@ -39,10 +39,9 @@ function lowRatioCore({ cores }: BusView): string | undefined {
 }
 
 /** The address, its hold, and AACK. */
-export const ADDRESS_RULES: readonly Rule[] = [
+export const ADDRESS_RULES: readonly RuleDefinition[] = [
   {
     id: 'address-unknown',
-    severity: 'error',
     side: 'master',
     section: '9.3.2',
     basis: 'family',
@@ -57,7 +56,6 @@ export const ADDRESS_RULES: readonly Rule[] = [
   },
   {
     id: 'attribute-unknown',
-    severity: 'error',
     side: 'master',
     section: '9.3.2.2',
     basis: 'family',
@@ -76,7 +74,6 @@ export const ADDRESS_RULES: readonly Rule[] = [
   },
   {
     id: 'address-parity',
-    severity: 'error',
     side: 'master',
     section: '9.3.2.1',
     basis: 'family',
@@ -103,7 +100,6 @@ export const ADDRESS_RULES: readonly Rule[] = [
   },
   {
     id: 'address-changed',
-    severity: 'error',
     side: 'master',
     section: '9.3.2',
     basis: 'family',
@@ -122,7 +118,6 @@ export const ADDRESS_RULES: readonly Rule[] = [
   },
   {
     id: 'attribute-changed',
-    severity: 'error',
     side: 'master',
     section: '9.3.2.2',
     basis: 'family',
@@ -151,7 +146,6 @@ export const ADDRESS_RULES: readonly Rule[] = [
   },
   {
     id: 'aack-with-ts',
-    severity: 'error',
     side: 'slave',
     section: '9.3.3',
     basis: 'family',
@@ -165,7 +159,6 @@ export const ADDRESS_RULES: readonly Rule[] = [
   },
   {
     id: 'aack-too-early-for-ratio',
-    severity: 'error',
     side: 'slave',
     section: '9.3.3',
     basis: 'family',
@@ -181,7 +174,6 @@ export const ADDRESS_RULES: readonly Rule[] = [
   },
   {
     id: 'aack-too-long',
-    severity: 'error',
     side: 'slave',
     section: '9.3.3',
     basis: 'family',
@@ -196,7 +188,6 @@ export const ADDRESS_RULES: readonly Rule[] = [
   },
   {
     id: 'aack-outside-tenure',
-    severity: 'error',
     side: 'slave',
     section: '9.3.3',
     basis: 'family',

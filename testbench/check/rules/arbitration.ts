@@ -1,6 +1,6 @@
 import { ABB, ARTRY } from '../../../model/signals/bus-signals.js';
 import { isOneMaster } from '../monitor/masters.js';
-import type { Rule } from './rule.js';
+import type { RuleDefinition } from './rule.js';
 import type { BusView, TransactionView } from './view.js';
 
 /** Its master took the grant earlier, and has held ABB since. */
@@ -9,10 +9,9 @@ function claimedEarly({ owners }: TransactionView, { arbitration }: BusView): bo
 }
 
 /** Requests, grants and the start of an address tenure. */
-export const ARBITRATION_RULES: readonly Rule[] = [
+export const ARBITRATION_RULES: readonly RuleDefinition[] = [
   {
     id: 'bg-multiple',
-    severity: 'error',
     side: 'arbiter',
     section: '9.3.1',
     basis: 'family',
@@ -28,7 +27,6 @@ export const ARBITRATION_RULES: readonly Rule[] = [
   },
   {
     id: 'ts-too-long',
-    severity: 'error',
     side: 'master',
     section: '9.3.2',
     basis: 'family',
@@ -43,7 +41,6 @@ export const ARBITRATION_RULES: readonly Rule[] = [
   },
   {
     id: 'ts-during-tenure',
-    severity: 'error',
     side: 'master',
     section: '9.3.1',
     basis: 'family',
@@ -56,7 +53,6 @@ export const ARBITRATION_RULES: readonly Rule[] = [
   },
   {
     id: 'ts-too-soon',
-    severity: 'error',
     side: 'master',
     section: '9.3.1',
     basis: 'family',
@@ -71,7 +67,6 @@ export const ARBITRATION_RULES: readonly Rule[] = [
   },
   {
     id: 'ts-under-artry',
-    severity: 'error',
     side: 'master',
     section: '9.3.1',
     basis: 'g2',
@@ -86,7 +81,6 @@ export const ARBITRATION_RULES: readonly Rule[] = [
   },
   {
     id: 'ts-while-abb',
-    severity: 'error',
     side: 'master',
     section: '9.3.1',
     basis: 'g2',
@@ -103,7 +97,6 @@ export const ARBITRATION_RULES: readonly Rule[] = [
   },
   {
     id: 'ts-without-grant',
-    severity: 'error',
     side: 'master',
     section: '9.3.1',
     basis: 'g2',
@@ -121,7 +114,6 @@ export const ARBITRATION_RULES: readonly Rule[] = [
   },
   {
     id: 'ts-without-abb',
-    severity: 'error',
     side: 'master',
     section: '9.3.2',
     basis: 'family',
@@ -146,7 +138,6 @@ export const ARBITRATION_RULES: readonly Rule[] = [
   },
   {
     id: 'abb-dropped',
-    severity: 'error',
     side: 'master',
     section: '9.3.2',
     basis: 'family',
@@ -160,7 +151,6 @@ export const ARBITRATION_RULES: readonly Rule[] = [
   },
   {
     id: 'br-after-grant',
-    severity: 'error',
     side: 'master',
     section: '9.3.1',
     basis: 'family',
@@ -177,7 +167,6 @@ export const ARBITRATION_RULES: readonly Rule[] = [
   },
   {
     id: 'g2-abb-without-ts',
-    severity: 'error',
     side: 'master',
     section: '8.3.1.3.2',
     basis: 'family',
@@ -191,7 +180,6 @@ export const ARBITRATION_RULES: readonly Rule[] = [
   },
   {
     id: 'abb-during-tenure',
-    severity: 'error',
     side: 'master',
     section: '9.3.1',
     basis: 'family',
@@ -206,7 +194,6 @@ export const ARBITRATION_RULES: readonly Rule[] = [
   },
   {
     id: 'g2-abb-held',
-    severity: 'error',
     side: 'master',
     section: '8.3.1.3.2',
     basis: 'family',
@@ -223,7 +210,6 @@ export const ARBITRATION_RULES: readonly Rule[] = [
   },
   {
     id: 'g2-pipeline-depth',
-    severity: 'error',
     side: 'master',
     section: '9.2',
     basis: 'g2',

@@ -1,10 +1,9 @@
-import type { Rule } from './rule.js';
+import type { RuleDefinition } from './rule.js';
 
 /** Checks that need more than the pins show. The live bench raises them. */
-export const BENCH_RULES: readonly Rule[] = [
+export const BENCH_RULES: readonly RuleDefinition[] = [
   {
     id: 'coherent-load',
-    severity: 'error',
     side: 'slave',
     section: '4.7',
     basis: 'g2',
@@ -15,7 +14,6 @@ export const BENCH_RULES: readonly Rule[] = [
   },
   {
     id: 'line-in-two-caches',
-    severity: 'error',
     side: 'snooper',
     section: '4.7.1',
     basis: 'g2',
@@ -26,7 +24,6 @@ export const BENCH_RULES: readonly Rule[] = [
   },
   {
     id: 'expected-value',
-    severity: 'error',
     side: 'slave',
     section: '9.4.3',
     basis: 'g2',

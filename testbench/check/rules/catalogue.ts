@@ -34,7 +34,11 @@ export const RULES: readonly Rule[] = [
   ...RESET_RULES,
   ...SIDEBAND_RULES,
   ...BENCH_RULES,
-];
+].map(({ id, severity, ...rest }) => ({
+  id,
+  severity: severity ?? (rest.basis === 'assumed' ? 'warning' : 'error'),
+  ...rest,
+}));
 
 export function ruleNamed(id: string): Rule {
   const rule = RULES.find((candidate) => candidate.id === id);

@@ -1,6 +1,6 @@
 import { DBB, DRTRY, TEA } from '../../../model/signals/bus-signals.js';
 import { NEVER } from '../monitor/edge.js';
-import { type Rule, withDrtry } from './rule.js';
+import { type RuleDefinition, withDrtry } from './rule.js';
 import type { BusView, SubjectView, TransactionView } from './view.js';
 
 /** The retried transaction that a data tenure which serves no other must be meant for. */
@@ -34,10 +34,9 @@ function letGoBy(txn: TransactionView, { masters }: BusView): string {
 }
 
 /** DBG and DBB. */
-export const DATA_ARBITRATION_RULES: readonly Rule[] = [
+export const DATA_ARBITRATION_RULES: readonly RuleDefinition[] = [
   {
     id: 'dbg-multiple',
-    severity: 'error',
     side: 'arbiter',
     section: '9.4.1',
     basis: 'g2',
@@ -50,7 +49,6 @@ export const DATA_ARBITRATION_RULES: readonly Rule[] = [
   },
   {
     id: 'dbb-after-artry',
-    severity: 'error',
     side: 'master',
     section: '9.4.1',
     basis: 'g2',
@@ -70,7 +68,6 @@ export const DATA_ARBITRATION_RULES: readonly Rule[] = [
   },
   {
     id: 'dbb-without-tenure',
-    severity: 'error',
     side: 'master',
     section: '9.4.1',
     basis: 'g2',
@@ -86,7 +83,6 @@ export const DATA_ARBITRATION_RULES: readonly Rule[] = [
   },
   {
     id: 'dbb-without-grant',
-    severity: 'error',
     side: 'master',
     section: '9.4.1',
     basis: 'g2',
@@ -104,7 +100,6 @@ export const DATA_ARBITRATION_RULES: readonly Rule[] = [
   },
   {
     id: 'g2-dbg-not-taken',
-    severity: 'error',
     side: 'master',
     section: '9.4.1',
     basis: 'g2',
@@ -118,7 +113,6 @@ export const DATA_ARBITRATION_RULES: readonly Rule[] = [
   },
   {
     id: 'dbg-not-taken',
-    severity: 'error',
     side: 'master',
     section: '9.4.1',
     basis: 'family',
@@ -135,7 +129,6 @@ export const DATA_ARBITRATION_RULES: readonly Rule[] = [
   },
   {
     id: 'dbb-dropped',
-    severity: 'error',
     side: 'master',
     section: '9.4.4',
     basis: 'g2',
@@ -148,7 +141,6 @@ export const DATA_ARBITRATION_RULES: readonly Rule[] = [
   },
   {
     id: 'dbb-during-drtry',
-    severity: 'error',
     side: 'master',
     section: '9.4.4',
     basis: 'g2',
@@ -163,7 +155,6 @@ export const DATA_ARBITRATION_RULES: readonly Rule[] = [
   },
   {
     id: 'dbb-after-tea',
-    severity: 'error',
     side: 'master',
     section: '9.4.4.3',
     basis: 'family',
@@ -177,7 +168,6 @@ export const DATA_ARBITRATION_RULES: readonly Rule[] = [
   },
   {
     id: 'dbb-held',
-    severity: 'error',
     side: 'master',
     section: '9.4.4',
     basis: 'g2',

@@ -4,7 +4,7 @@ import { lowestBit } from '../../../model/signals/wires.js';
 import { lineMismatch } from '../memory/mismatch.js';
 import { NEVER } from '../monitor/edge.js';
 import type { Side } from '../results.js';
-import { narrow, type Rule } from './rule.js';
+import { narrow, type RuleDefinition } from './rule.js';
 import type { BeatView, BusView, TransactionView } from './view.js';
 import { binary, describeBeat, lanesText } from './wording.js';
 
@@ -37,10 +37,9 @@ function blameDecliner(text: string, { txn }: BeatView, { data, masters }: BusVi
 }
 
 /** What the data bus carries. */
-export const DATA_RULES: readonly Rule[] = [
+export const DATA_RULES: readonly RuleDefinition[] = [
   {
     id: 'write-data-unknown',
-    severity: 'error',
     side: 'master',
     section: '9.4.3',
     basis: 'family',
@@ -58,7 +57,6 @@ export const DATA_RULES: readonly Rule[] = [
   },
   {
     id: 'read-data-unknown',
-    severity: 'error',
     side: 'slave',
     section: '9.4.3',
     basis: 'g2',
@@ -77,7 +75,6 @@ export const DATA_RULES: readonly Rule[] = [
   },
   {
     id: 'write-data-changed',
-    severity: 'error',
     side: 'master',
     section: '9.4.3',
     basis: 'family',
@@ -91,7 +88,6 @@ export const DATA_RULES: readonly Rule[] = [
   },
   {
     id: 'g2-unused-lanes',
-    severity: 'error',
     side: 'master',
     section: '9.6.1',
     basis: 'family',
@@ -109,7 +105,6 @@ export const DATA_RULES: readonly Rule[] = [
   },
   {
     id: 'memory-data',
-    severity: 'error',
     side: 'slave',
     section: '9.4.3',
     basis: 'g2',

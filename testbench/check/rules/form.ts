@@ -2,7 +2,7 @@ import { BURST_TSIZ } from '../../../model/protocol/size.js';
 import { TC, TT } from '../../../model/protocol/transfer-type.js';
 import { BUS } from '../../../model/signals/bus-signals.js';
 import { UNKNOWN_TYPE } from '../monitor/tracked-transaction.js';
-import { narrow, type Rule } from './rule.js';
+import { narrow, type RuleDefinition } from './rule.js';
 import type { TransactionView } from './view.js';
 import { binary } from './wording.js';
 
@@ -20,7 +20,7 @@ function crosses(txn: TransactionView, boundary: number): boolean {
 }
 
 /** `check` says what is wrong with a G2's transaction, as the rest of a sentence that names it. */
-function byG2(check: (txn: TransactionView) => string | false): Rule['on'] {
+function byG2(check: (txn: TransactionView) => string | false): RuleDefinition['on'] {
   return {
     form(txn, { masters }) {
       const fault = masters.allG2(txn.owners) && check(txn);
@@ -30,10 +30,9 @@ function byG2(check: (txn: TransactionView) => string | false): Rule['on'] {
 }
 
 /** Which types, sizes, alignments and attributes go together. These rules read nothing but the cycle of TS. */
-export const FORM_RULES: readonly Rule[] = [
+export const FORM_RULES: readonly RuleDefinition[] = [
   {
     id: 'tt-reserved',
-    severity: 'error',
     side: 'master',
     section: '8.3.4.1',
     basis: 'family',
@@ -47,7 +46,6 @@ export const FORM_RULES: readonly Rule[] = [
   },
   {
     id: 'burst-size',
-    severity: 'error',
     side: 'master',
     section: '9.3.2.2.2',
     basis: 'family',
@@ -63,7 +61,6 @@ export const FORM_RULES: readonly Rule[] = [
   },
   {
     id: 'transfer-form',
-    severity: 'error',
     side: 'master',
     section: '8.3.4.1',
     basis: 'family',
@@ -77,7 +74,6 @@ export const FORM_RULES: readonly Rule[] = [
   },
   {
     id: 'burst-misaligned',
-    severity: 'error',
     side: 'master',
     section: '9.3.2.3',
     basis: 'family',
@@ -92,7 +88,6 @@ export const FORM_RULES: readonly Rule[] = [
   },
   {
     id: 'burst-write-start',
-    severity: 'error',
     side: 'master',
     section: '9.3.2.3',
     basis: 'g2',
@@ -108,7 +103,6 @@ export const FORM_RULES: readonly Rule[] = [
   },
   {
     id: 'transfer-crosses-double-word',
-    severity: 'error',
     side: 'master',
     section: '9.3.2.4',
     basis: 'family',
@@ -121,7 +115,6 @@ export const FORM_RULES: readonly Rule[] = [
   },
   {
     id: 'transfer-too-wide',
-    severity: 'error',
     side: 'master',
     section: '9.6.1',
     basis: 'family',
@@ -137,7 +130,6 @@ export const FORM_RULES: readonly Rule[] = [
   },
   {
     id: 'g2-transfer-type',
-    severity: 'error',
     side: 'master',
     section: '8.3.4.1.2',
     basis: 'family',
@@ -150,7 +142,6 @@ export const FORM_RULES: readonly Rule[] = [
   },
   {
     id: 'g2-transfer-form',
-    severity: 'error',
     side: 'master',
     section: '8.3.4.1.2',
     basis: 'family',
@@ -165,7 +156,6 @@ export const FORM_RULES: readonly Rule[] = [
   },
   {
     id: 'g2-transfer-size',
-    severity: 'error',
     side: 'master',
     section: '9.3.2.4',
     basis: 'g2',
@@ -179,7 +169,6 @@ export const FORM_RULES: readonly Rule[] = [
   },
   {
     id: 'g2-external-control-misaligned',
-    severity: 'error',
     side: 'master',
     section: '9.3.2.5.1',
     basis: 'g2',
@@ -194,7 +183,6 @@ export const FORM_RULES: readonly Rule[] = [
   },
   {
     id: 'g2-transfer-code',
-    severity: 'error',
     side: 'master',
     section: '9.3.2.6',
     basis: 'family',
@@ -208,7 +196,6 @@ export const FORM_RULES: readonly Rule[] = [
   },
   {
     id: 'g2-burst-cache-inhibited',
-    severity: 'error',
     side: 'master',
     section: '8.3.4.5',
     basis: 'family',
@@ -218,7 +205,6 @@ export const FORM_RULES: readonly Rule[] = [
   },
   {
     id: 'g2-global',
-    severity: 'error',
     side: 'master',
     section: '8.3.4.7.2',
     basis: 'family',

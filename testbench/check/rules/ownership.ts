@@ -1,8 +1,8 @@
 import { describeTransaction } from '../monitor/tracked-transaction.js';
-import type { Rule } from './rule.js';
+import type { RuleDefinition } from './rule.js';
 import type { BusView, SubjectView } from './view.js';
 
-const NEEDS: Rule['needs'] = ['g2', 'a', 'tt', 'tbst_n', 'gbl_n', 'aack_n', 'artry_n'];
+const NEEDS: RuleDefinition['needs'] = ['g2', 'a', 'tt', 'tbst_n', 'gbl_n', 'aack_n', 'artry_n'];
 
 function describeKeptLine({ writeBack, takenAt, snoop }: SubjectView<'lineKept'>, { masters }: BusView): string {
   const core = masters.name(writeBack.owners);
@@ -10,10 +10,9 @@ function describeKeptLine({ writeBack, takenAt, snoop }: SubjectView<'lineKept'>
 }
 
 /** Snoops that a G2 let pass. A live bench can issue bursts that bypass the caches, and judges coherency itself. */
-export const OWNERSHIP_RULES: readonly Rule[] = [
+export const OWNERSHIP_RULES: readonly RuleDefinition[] = [
   {
     id: 'g2-snoop-ignored',
-    severity: 'error',
     side: 'snooper',
     section: '4.7.8',
     basis: 'g2',
@@ -29,7 +28,6 @@ export const OWNERSHIP_RULES: readonly Rule[] = [
   },
   {
     id: 'g2-buffer-not-defended',
-    severity: 'warning',
     side: 'snooper',
     section: '4.7.8',
     basis: 'assumed',

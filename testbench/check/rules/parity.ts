@@ -2,7 +2,7 @@ import { dataParity, wordParity } from '../../../model/protocol/parity.js';
 import { APE, BUS, DPE } from '../../../model/signals/bus-signals.js';
 import { reverseBits } from '../../../model/signals/wires.js';
 import { Beat, capture } from '../monitor/beat.js';
-import { type Rule, withParity } from './rule.js';
+import { type RuleDefinition, withParity } from './rule.js';
 import type { BeatView, BusView } from './view.js';
 import { binary, describeBeat, lanesText, looksUnconnected, sayNoParity } from './wording.js';
 
@@ -66,10 +66,9 @@ function dataErrorDue({ history, setup, data, edge }: BusView): boolean {
 }
 
 /** Data parity, the parity error pins, and their absence with reduced pinout. */
-export const PARITY_RULES: readonly Rule[] = [
+export const PARITY_RULES: readonly RuleDefinition[] = [
   {
     id: 'data-parity',
-    severity: 'error',
     side: 'slave',
     section: '9.4.3',
     basis: 'family',
@@ -86,7 +85,6 @@ export const PARITY_RULES: readonly Rule[] = [
   },
   {
     id: 'ape-without-error',
-    severity: 'error',
     side: 'snooper',
     section: '8.3.3.3',
     basis: 'family',
@@ -103,7 +101,6 @@ export const PARITY_RULES: readonly Rule[] = [
   },
   {
     id: 'dpe-without-error',
-    severity: 'error',
     side: 'master',
     section: '8.3.7.3',
     basis: 'family',
@@ -121,7 +118,6 @@ export const PARITY_RULES: readonly Rule[] = [
   },
   {
     id: 'parity-error-with-reduced-pinout',
-    severity: 'error',
     side: 'master',
     section: '9.6.3',
     basis: 'family',
@@ -136,7 +132,6 @@ export const PARITY_RULES: readonly Rule[] = [
   },
   {
     id: 'g2-parity-with-reduced-pinout',
-    severity: 'error',
     side: 'master',
     section: '9.6.3',
     basis: 'family',

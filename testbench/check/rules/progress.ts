@@ -4,7 +4,7 @@ import type { Wait } from '../monitor/events.js';
 import { DEFAULT_LIMITS } from '../options.js';
 import type { Side } from '../results.js';
 import { blameRetrier } from './retry.js';
-import type { Finding, Rule } from './rule.js';
+import type { Finding, RuleDefinition } from './rule.js';
 import type { BusView } from './view.js';
 
 /** The arbiter is not to blame for a wait if a master leaves its grant unused, or keeps the bus with no tenure. */
@@ -26,12 +26,12 @@ function timeout(
   side: Side,
   section: string,
   summary: string,
-  needs: Rule['needs'],
-): Rule {
+  needs: RuleDefinition['needs'],
+): RuleDefinition {
   const overdue = (wait: Wait, bus: BusView): Finding | false =>
     wait.pin === pin && blameWaiter(`${bus.waits.describe(wait)}; the limit is ${wait.limit}.`, wait, bus);
   // The manual sets no bound on any wait, so a long one is only suspect.
-  return { id, severity: 'warning', side, section, basis: 'assumed', summary, needs, on: { overdue } };
+  return { id, side, section, basis: 'assumed', summary, needs, on: { overdue } };
 }
 
 function missing(
@@ -40,16 +40,16 @@ function missing(
   side: Side,
   section: string,
   promise: string,
-  needs: Rule['needs'],
-): Rule {
+  needs: RuleDefinition['needs'],
+): RuleDefinition {
   const unfinished = (wait: Wait, bus: BusView): Finding | false =>
     wait.pin === pin && blameWaiter(`At the end, ${bus.waits.describe(wait)}; ${promise}.`, wait, bus);
   const summary = `By the end of a run, ${promise}. A trace may end in that wait, unless it has passed its limit.`;
-  return { id, severity: 'error', side, section, basis: 'family', summary, needs, on: { unfinished } };
+  return { id, side, section, basis: 'family', summary, needs, on: { unfinished } };
 }
 
 /** Waits that last too long, and work that is never finished. */
-export const PROGRESS_RULES: readonly Rule[] = [
+export const PROGRESS_RULES: readonly RuleDefinition[] = [
   timeout(
     'bg-timeout',
     'BG',
@@ -84,7 +84,6 @@ export const PROGRESS_RULES: readonly Rule[] = [
   ),
   {
     id: 'retry-livelock',
-    severity: 'warning',
     side: 'snooper',
     section: '9.3.3',
     basis: 'assumed',
@@ -101,7 +100,6 @@ export const PROGRESS_RULES: readonly Rule[] = [
   },
   {
     id: 'bg-starved',
-    severity: 'warning',
     side: 'arbiter',
     section: '9.3.1',
     basis: 'assumed',
@@ -114,7 +112,6 @@ export const PROGRESS_RULES: readonly Rule[] = [
   },
   {
     id: 'dbg-starved',
-    severity: 'warning',
     side: 'arbiter',
     section: '9.4.1',
     basis: 'assumed',
@@ -132,7 +129,6 @@ export const PROGRESS_RULES: readonly Rule[] = [
   ]),
   {
     id: 'no-traffic',
-    severity: 'error',
     side: 'system',
     section: '9.2',
     basis: 'family',

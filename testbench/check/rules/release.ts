@@ -1,6 +1,6 @@
 import { CORE } from '../../../model/signals/core-signals.js';
 import type { Side } from '../results.js';
-import type { Rule } from './rule.js';
+import type { RuleDefinition } from './rule.js';
 import type { BusView } from './view.js';
 
 /** A core whose enable is at fault has a rule of its own. */
@@ -18,7 +18,7 @@ function dataDriver({ setup, data, release, edge, outstanding, masters }: BusVie
 }
 
 /** Buses that are driven between tenures. That does harm only when it meets another driver, which is `contention`. */
-export const RELEASE_RULES: readonly Rule[] = [
+export const RELEASE_RULES: readonly RuleDefinition[] = [
   {
     id: 'address-bus-driven',
     severity: 'warning',

@@ -7,7 +7,7 @@ import type { PinName } from '../../../model/signals/pin-table.js';
 import { STRAPS } from '../monitor/core-state.js';
 import { isOneMaster } from '../monitor/masters.js';
 import { RESET_RELEASE } from '../monitor/monitor.js';
-import type { Rule } from './rule.js';
+import type { RuleDefinition } from './rule.js';
 import type { BusView, CoreView } from './view.js';
 import { cycles } from './wording.js';
 
@@ -27,14 +27,13 @@ function driving(pins: BusView['edge']['now'], { masters }: BusView): number {
   return (pins.br | pins.ts | pins.abb | pins.dbb | pins.artry | shared) & masters.g2;
 }
 
-function staysStill(id: string, pins: readonly PinName[], section: string, summary: string): Rule {
+function staysStill(id: string, pins: readonly PinName[], section: string, summary: string): RuleDefinition {
   const sideband = (core: CoreView): string | false => {
     const pin = !core.justReset && pins.find((candidate) => core.moved(candidate));
     return Boolean(pin) && `${pin} of ${core.name} changes outside hard reset; it is due to stay still.`;
   };
   return {
     id,
-    severity: 'warning',
     side: 'system',
     section,
     basis: 'assumed',
@@ -45,7 +44,7 @@ function staysStill(id: string, pins: readonly PinName[], section: string, summa
 }
 
 /** Hard reset, and what is latched as it ends. */
-export const RESET_RULES: readonly Rule[] = [
+export const RESET_RULES: readonly RuleDefinition[] = [
   {
     id: 'hreset-short',
     severity: 'warning',
@@ -64,7 +63,6 @@ export const RESET_RULES: readonly Rule[] = [
   },
   {
     id: 'g2-active-in-reset',
-    severity: 'error',
     side: 'master',
     section: '8.3.10.1',
     basis: 'family',
@@ -85,7 +83,6 @@ export const RESET_RULES: readonly Rule[] = [
   },
   {
     id: 'strap-unknown',
-    severity: 'error',
     side: 'system',
     section: '8.3.10.3',
     basis: 'family',
@@ -104,7 +101,6 @@ export const RESET_RULES: readonly Rule[] = [
   },
   {
     id: 'strap-setup',
-    severity: 'warning',
     side: 'system',
     section: '8.3.10.3',
     basis: 'assumed',
@@ -119,7 +115,6 @@ export const RESET_RULES: readonly Rule[] = [
   },
   {
     id: 'strap-mode-mismatch',
-    severity: 'warning',
     side: 'system',
     section: '9.6',
     basis: 'assumed',
@@ -158,7 +153,6 @@ export const RESET_RULES: readonly Rule[] = [
   ),
   {
     id: 'pll-changed',
-    severity: 'error',
     side: 'system',
     section: '8.3.15.3',
     basis: 'family',
@@ -175,7 +169,6 @@ export const RESET_RULES: readonly Rule[] = [
   },
   {
     id: 'pll-code',
-    severity: 'warning',
     side: 'system',
     section: '8.3.15.3',
     basis: 'assumed',
@@ -214,7 +207,6 @@ export const RESET_RULES: readonly Rule[] = [
   },
   {
     id: 'boot-fetch',
-    severity: 'warning',
     side: 'master',
     section: '8.3.10.3.3',
     basis: 'assumed',
@@ -236,7 +228,6 @@ export const RESET_RULES: readonly Rule[] = [
   },
   {
     id: 'disabled-core-active',
-    severity: 'warning',
     side: 'master',
     section: '8.3.13.1',
     basis: 'assumed',

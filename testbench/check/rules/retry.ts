@@ -3,7 +3,7 @@ import { ARTRY, BUS, TS } from '../../../model/signals/bus-signals.js';
 import { NEVER } from '../monitor/edge.js';
 import { isOneMaster } from '../monitor/masters.js';
 import { MARK } from '../monitor/tracked-transaction.js';
-import type { Finding, Rule } from './rule.js';
+import type { Finding, RuleDefinition } from './rule.js';
 import type { BusView, TransactionView } from './view.js';
 import { cycles } from './wording.js';
 
@@ -29,10 +29,9 @@ function unfinishedFill(snoop: TransactionView, { outstanding, masters, data }: 
 }
 
 /** ARTRY, and the push window that follows it. */
-export const RETRY_RULES: readonly Rule[] = [
+export const RETRY_RULES: readonly RuleDefinition[] = [
   {
     id: 'artry-too-early',
-    severity: 'error',
     side: 'snooper',
     section: '9.3.3',
     basis: 'family',
@@ -53,7 +52,6 @@ export const RETRY_RULES: readonly Rule[] = [
   },
   {
     id: 'artry-too-long',
-    severity: 'error',
     side: 'snooper',
     section: '9.3.3',
     basis: 'family',
@@ -69,7 +67,6 @@ export const RETRY_RULES: readonly Rule[] = [
   },
   {
     id: 'artry-outside-window',
-    severity: 'error',
     side: 'snooper',
     section: '9.3.3',
     basis: 'family',
@@ -88,7 +85,6 @@ export const RETRY_RULES: readonly Rule[] = [
   },
   {
     id: 'artry-dropped',
-    severity: 'error',
     side: 'snooper',
     section: '9.3.3',
     basis: 'family',
@@ -104,7 +100,6 @@ export const RETRY_RULES: readonly Rule[] = [
   },
   {
     id: 'artry-after-data',
-    severity: 'error',
     side: 'slave',
     section: '9.3.3',
     basis: 'family',
@@ -139,7 +134,6 @@ export const RETRY_RULES: readonly Rule[] = [
   },
   {
     id: 'g2-artry-unsnooped',
-    severity: 'error',
     side: 'snooper',
     section: '9.4.5',
     basis: 'g2',
@@ -183,7 +177,6 @@ export const RETRY_RULES: readonly Rule[] = [
   },
   {
     id: 'br-in-push-window',
-    severity: 'error',
     side: 'master',
     section: '9.3.3',
     basis: 'family',
@@ -202,7 +195,6 @@ export const RETRY_RULES: readonly Rule[] = [
   },
   {
     id: 'ts-in-push-window',
-    severity: 'error',
     side: 'master',
     section: '9.3.3',
     basis: 'family',
@@ -218,7 +210,6 @@ export const RETRY_RULES: readonly Rule[] = [
   },
   {
     id: 'push-not-granted',
-    severity: 'error',
     side: 'arbiter',
     section: '9.3.3',
     basis: 'family',
@@ -235,7 +226,6 @@ export const RETRY_RULES: readonly Rule[] = [
   },
   {
     id: 'push-not-write-back',
-    severity: 'error',
     side: 'master',
     section: '9.3.3',
     basis: 'family',

@@ -47,6 +47,9 @@ export interface Rule {
   readonly on: { readonly [Name in keyof Events]?: (subject: SubjectView<Name>, bus: BusView) => Finding | false };
 }
 
+/** A rule as its file gives it. Unless it says otherwise it is an error, or a warning if its basis is `assumed`. */
+export type RuleDefinition = Omit<Rule, 'severity'> & { readonly severity?: Severity };
+
 export const withDrtry = (mode: BusMode): boolean => mode.drtry;
 export const withParity = (mode: BusMode): boolean => mode.bus !== 'reduced';
 export const narrow = (mode: BusMode): boolean => mode.bus !== 64;

@@ -2,7 +2,7 @@ import { BUS } from '../../../model/signals/bus-signals.js';
 import type { PinName } from '../../../model/signals/pin-table.js';
 import { NEVER } from '../monitor/edge.js';
 import { DEFAULT_LIMITS } from '../options.js';
-import type { Rule } from './rule.js';
+import type { RuleDefinition } from './rule.js';
 import type { BusView, CoreView } from './view.js';
 import { cycles } from './wording.js';
 
@@ -20,13 +20,13 @@ const SAMPLED: readonly PinName[] = [
 /** Cycles in which a core freezes on entering checkstop. */
 const FREEZE = 2;
 
-function pulseRule(id: string, pin: 'core_mcp' | 'core_sreset', section: string): Rule {
+function pulseRule(id: string, pin: 'core_mcp' | 'core_sreset', section: string): RuleDefinition {
   const sideband = (core: CoreView, { edge }: BusView): string | false =>
     core.released(pin) &&
     core.assertedAt[pin] === edge.cycle - 1 &&
     `${pin} of ${core.name} was asserted for one cycle; two are due, or the core may miss it.`;
   const summary = `${pin} stays asserted for at least two cycles.`;
-  return { id, severity: 'error', side: 'system', section, basis: 'family', summary, needs: [pin], on: { sideband } };
+  return { id, side: 'system', section, basis: 'family', summary, needs: [pin], on: { sideband } };
 }
 
 /** Which of its bus outputs a core asserts in this cycle, and did not in the one before unless `all` are wanted. */
@@ -41,10 +41,9 @@ function activity(
 }
 
 /** Interrupts, checkstop and the quiesce handshake, as far as the pins show them. */
-export const SIDEBAND_RULES: readonly Rule[] = [
+export const SIDEBAND_RULES: readonly RuleDefinition[] = [
   {
     id: 'sideband-unknown',
-    severity: 'error',
     side: 'system',
     section: '8.3.9',
     basis: 'family',
@@ -63,7 +62,6 @@ export const SIDEBAND_RULES: readonly Rule[] = [
   pulseRule('sreset-short', 'core_sreset', '8.3.10.2'),
   {
     id: 'ckstp-in-short',
-    severity: 'error',
     side: 'system',
     section: '8.3.9.5.1',
     basis: 'family',
@@ -95,7 +93,6 @@ export const SIDEBAND_RULES: readonly Rule[] = [
   },
   {
     id: 'ckstp-out-missing',
-    severity: 'error',
     side: 'master',
     section: '8.3.9.5.2',
     basis: 'family',
@@ -110,7 +107,6 @@ export const SIDEBAND_RULES: readonly Rule[] = [
   },
   {
     id: 'ckstp-out-negated',
-    severity: 'error',
     side: 'master',
     section: '8.3.9.5.2',
     basis: 'family',
@@ -125,7 +121,6 @@ export const SIDEBAND_RULES: readonly Rule[] = [
   },
   {
     id: 'active-in-checkstop',
-    severity: 'error',
     side: 'master',
     section: '8.3.9.5',
     basis: 'family',
@@ -145,7 +140,6 @@ export const SIDEBAND_RULES: readonly Rule[] = [
   },
   {
     id: 'active-while-quiescent',
-    severity: 'error',
     side: 'master',
     section: '8.3.11.2',
     basis: 'family',

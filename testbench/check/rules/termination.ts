@@ -1,7 +1,7 @@
 import { TC } from '../../../model/protocol/transfer-type.js';
 import { BUS, DRTRY, TA, TEA } from '../../../model/signals/bus-signals.js';
 import { NEVER } from '../monitor/edge.js';
-import { type Rule, withDrtry } from './rule.js';
+import { type RuleDefinition, withDrtry } from './rule.js';
 import type { BusView, TransactionView } from './view.js';
 import { cycles } from './wording.js';
 
@@ -31,10 +31,9 @@ function fillWaitStates(ratio: number | undefined, drtry: boolean): number {
 }
 
 /** TA, DRTRY and TEA. */
-export const TERMINATION_RULES: readonly Rule[] = [
+export const TERMINATION_RULES: readonly RuleDefinition[] = [
   {
     id: 'ta-after-artry',
-    severity: 'error',
     side: 'slave',
     section: '9.3.3',
     basis: 'family',
@@ -50,7 +49,6 @@ export const TERMINATION_RULES: readonly Rule[] = [
   },
   {
     id: 'ta-outside-tenure',
-    severity: 'error',
     side: 'slave',
     section: '9.4.4',
     basis: 'family',
@@ -65,7 +63,6 @@ export const TERMINATION_RULES: readonly Rule[] = [
   },
   {
     id: 'ta-too-early-for-ratio',
-    severity: 'warning',
     side: 'slave',
     section: '9.4.4',
     basis: 'assumed',
@@ -103,7 +100,6 @@ export const TERMINATION_RULES: readonly Rule[] = [
   },
   {
     id: 'drtry-in-no-drtry-mode',
-    severity: 'error',
     side: 'slave',
     section: '9.6.2',
     basis: 'family',
@@ -116,7 +112,6 @@ export const TERMINATION_RULES: readonly Rule[] = [
   },
   {
     id: 'drtry-without-ta',
-    severity: 'error',
     side: 'slave',
     section: '9.4.4',
     basis: 'family',
@@ -151,7 +146,6 @@ export const TERMINATION_RULES: readonly Rule[] = [
   },
   {
     id: 'drtry-without-replacement',
-    severity: 'error',
     side: 'slave',
     section: '9.4.4',
     basis: 'family',
@@ -166,7 +160,6 @@ export const TERMINATION_RULES: readonly Rule[] = [
   },
   {
     id: 'tea-too-long',
-    severity: 'error',
     side: 'slave',
     section: '9.4.4.3',
     basis: 'family',
@@ -180,7 +173,6 @@ export const TERMINATION_RULES: readonly Rule[] = [
   },
   {
     id: 'tea-outside-tenure',
-    severity: 'error',
     side: 'slave',
     section: '9.4.4.3',
     basis: 'family',

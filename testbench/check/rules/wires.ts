@@ -3,7 +3,7 @@ import { CORE, ENABLES } from '../../../model/signals/core-signals.js';
 import type { PinName } from '../../../model/signals/pin-table.js';
 import { RESET_RELEASE } from '../monitor/monitor.js';
 import type { Side } from '../results.js';
-import type { Rule } from './rule.js';
+import type { RuleDefinition } from './rule.js';
 import type { SubjectView } from './view.js';
 
 // biome-ignore format: one row a side
@@ -20,7 +20,7 @@ function signalsIn(word: number, bits: number): BusSignal[] {
   return [...BUS_SIGNALS.values()].filter((signal) => signal.word === word && signal.mask & bits);
 }
 
-function enableRule(id: string, oe: PinName, window: string): Rule {
+function enableRule(id: string, oe: PinName, window: string): RuleDefinition {
   const enables = ({ core, wrong }: SubjectView<'enables'>): string | false => {
     if ((wrong & CORE[oe].mask) === 0) return false;
     return `${oe} of ${core.name} is ${core.wires.asserted(CORE[oe]) ? 'asserted' : 'negated'}; it is due ${window}.`;
@@ -28,7 +28,6 @@ function enableRule(id: string, oe: PinName, window: string): Rule {
   const summary = `${oe} is asserted ${window}.`;
   return {
     id,
-    severity: 'warning',
     side: 'master',
     section: '8.2.2',
     basis: 'assumed',
@@ -39,10 +38,9 @@ function enableRule(id: string, oe: PinName, window: string): Rule {
 }
 
 /** The state of the wires themselves, and the core's output enables. */
-export const WIRE_RULES: readonly Rule[] = [
+export const WIRE_RULES: readonly RuleDefinition[] = [
   {
     id: 'contention',
-    severity: 'error',
     side: 'system',
     section: '9.1',
     basis: 'family',
@@ -58,7 +56,6 @@ export const WIRE_RULES: readonly Rule[] = [
   },
   {
     id: 'control-unknown',
-    severity: 'error',
     side: 'system',
     section: '9.1',
     basis: 'g2',
@@ -89,7 +86,6 @@ export const WIRE_RULES: readonly Rule[] = [
   ),
   {
     id: 'outputs-oe-window',
-    severity: 'warning',
     side: 'master',
     section: '8.3.11.5.1',
     basis: 'assumed',
@@ -104,7 +100,6 @@ export const WIRE_RULES: readonly Rule[] = [
   },
   {
     id: 'oe-in-reset',
-    severity: 'warning',
     side: 'master',
     section: '8.3.10.1',
     basis: 'assumed',
@@ -125,7 +120,6 @@ export const WIRE_RULES: readonly Rule[] = [
   },
   {
     id: 'output-floats',
-    severity: 'warning',
     side: 'master',
     section: '8.2.2.1',
     basis: 'assumed',

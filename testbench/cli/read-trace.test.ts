@@ -2,15 +2,14 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
-import { columns, NAMES, saved, TRANSFERS, traffic, vcdText } from '../trace/test-support/traffic.js';
+import { columns, longRows, NAMES, saved, TRANSFERS, traffic, vcdText } from '../trace/test-support/traffic.js';
 import { g2bus, startG2bus } from './test-support/command.js';
 
 const ROWS = traffic();
 const LEGAL = vcdText(columns());
 const FAULTY = vcdText(columns(), ROWS.with(15, { ...ROWS[15], ta_n: 0 }));
-const longRows = (times) => Array(times).fill(ROWS.slice(2)).flat();
 
-describe('g2bus check', { timeout: 60_000 }, () => {
+describe('g2bus check', () => {
   it('exits with 0, 1 or 2', () => {
     expect(g2bus(['check', saved(LEGAL)])).toMatchObject({
       status: 0,
@@ -38,38 +37,6 @@ describe('g2bus check', { timeout: 60_000 }, () => {
     expect([status, JSON.parse(stdout).counts.ts]).toEqual([0, 100 * TRANSFERS.length]);
   });
 
-  it('gives the same for a large file, which a second thread scans, as for a pipe', () => {
-    const rows = longRows(1050);
-    const whole = vcdText(columns(), rows.with(40_000, { ...rows[40_000], tea_n: 0, aack_n: 0 }));
-    const input = whole.replace(/#110\n.*?#220\n/s, '#110\n$dumpoff $end\n#220\n$dumpon $end\n').slice(0, -2);
-    expect(input.length).toBeGreaterThan(2 ** 24);
-    const [piped, named] = ['-', saved(input)].map((path) =>
-      JSON.parse(g2bus(['check', path, '--json'], { input }).stdout),
-    );
-    expect(named).toMatchObject({
-      ok: false,
-      cycles: rows.length - 12,
-      notes: [expect.any(String), expect.any(String)],
-    });
-    for (const key of ['counts', 'violations', 'coverage', 'notes']) expect(named[key]).toEqual(piped[key]);
-    const { status, stderr } = g2bus(['check', saved(`${whole}oops\n`)]);
-    expect([status, stderr]).toEqual([2, expect.stringContaining(`line ${whole.split('\n').length}: "oops"`)]);
-  });
-
-  it('gives no verdict if the clock dies late in a large file, while decode lists what came before', () => {
-    const whole = vcdText(columns(), longRows(1050));
-    const cut = whole.indexOf('#700000\n');
-    const path = saved(whole.slice(0, cut) + whole.slice(cut).replace(/^[01]c0$/gm, 'xc0'));
-    const doubt = 'the clock clk is x or z after 699,995 ns';
-    expect(g2bus(['check', path])).toMatchObject({ status: 2, stderr: expect.stringContaining(doubt) });
-    const small = saved(vcdText(columns()).replace(/(?<=#400\n.*)^[01]c0$/gms, 'xc0'));
-    expect(g2bus(['decode', small])).toMatchObject({
-      status: 0,
-      stdout: expect.stringContaining('rwitm'),
-      stderr: expect.stringContaining('Warning: the clock clk is x or z'),
-    });
-  });
-
   it("writes a save file with the trace's own names, and refuses one for a table", () => {
     const gtkw = saved('', 'view.gtkw');
     g2bus(['check', saved(FAULTY), '--gtkw', gtkw]);
@@ -82,7 +49,7 @@ describe('g2bus check', { timeout: 60_000 }, () => {
   });
 });
 
-describe('g2bus decode', { timeout: 60_000 }, () => {
+describe('g2bus decode', () => {
   it('lists the transactions as text, JSON Lines or CSV, and counts errors apart', () => {
     const lines = (...options) =>
       g2bus(['decode', saved(LEGAL), ...options])
@@ -108,7 +75,7 @@ describe('g2bus decode', { timeout: 60_000 }, () => {
   });
 });
 
-describe('g2bus map', { timeout: 60_000 }, () => {
+describe('g2bus map', () => {
   it('prints a map that gives the same report, whatever is in the names', () => {
     const path = saved(
       vcdText(

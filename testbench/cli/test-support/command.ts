@@ -29,6 +29,11 @@ export function g2bus(args: readonly string[], { cwd, env, input }: CommandOptio
   return { status, stdout, stderr };
 }
 
+/** The report that a command prints with `--json`. */
+export function json(args: readonly string[], cwd?: string) {
+  return JSON.parse(g2bus([...args, '--json'], { cwd }).stdout);
+}
+
 /** Starts `g2bus`, for tests of signals and pipes. */
 export function startG2bus(args: readonly string[], { cwd, env }: CommandOptions = {}): ChildProcessWithoutNullStreams {
   return spawn(process.execPath, [MAIN, ...args], { cwd, env: environment(env) });

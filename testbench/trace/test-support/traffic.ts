@@ -115,3 +115,6 @@ export function readRows(path: string, options: TraceOptions = {}, names = NAMES
     return { ...trace, rows };
   });
 }
+
+/** The traffic so many times over, after its reset. */
+export const longRows = (times) => Array(times).fill(traffic().slice(2)).flat();

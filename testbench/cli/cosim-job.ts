@@ -106,7 +106,7 @@ export async function runJob(
   const trial = new Trial(rtl, { ...own, ...shared, ...given, ram, onTransaction });
   await trial.run(scenario.steps, scenario.placeOf);
   const findings = await trial.end();
-  traffic.insistOnSome(findings.report);
+  traffic.requireCompleted(findings.report);
   return findings;
 }
 

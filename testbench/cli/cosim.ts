@@ -1,10 +1,9 @@
 import { createHash } from 'node:crypto';
 import { join } from 'node:path';
-import type { AddressRange } from '../../model/protocol/address-space.js';
-import { hex } from '../../model/protocol/hex.js';
 import { InputError } from '../../waves/files/input-error.js';
 import { builtModule } from '../../waves/files/package-path.js';
 import { figure } from '../../waves/text/layout.js';
+import { rangeText } from '../cosim/compliance/aliases.js';
 import { chooseTests } from '../cosim/compliance/catalogue.js';
 import type { Failure } from '../cosim/compliance/suite-options.js';
 import { TempFolder } from '../cosim/simulators/tools.js';
@@ -55,12 +54,10 @@ function commandOf(
   scenario: string | undefined,
   stimulus: Record<string, FlagValue>,
 ): string {
-  const ranges = (regions?: readonly AddressRange[]): FlagValue =>
-    regions?.map(({ base, size }) => `${hex(base, 1)}:0x${size.toString(16)}`);
   const { top, sim, param, include, define, map, tie, bus, timeout, period } = options;
   return shellCommand(['cosim', ...files, scenario], {
     ...{ top, sim, param, include, define, 'sim-arg': options.simArg, map, tie, bus, 'no-drtry': !options.drtry },
-    ...{ memory: ranges(options.memory), unmapped: ranges(options.unmapped), timeout, period },
+    ...{ memory: options.memory?.map(rangeText), unmapped: options.unmapped?.map(rangeText), timeout, period },
     'hang-seconds': options.hangSeconds,
     ...verdictFlags(options),
     ...stimulus,
@@ -83,13 +80,12 @@ function repeatOf(given: CosimJob, { test, alone, shrunk, rerun }: Failure): Pic
     SHRUNK_FOLDER,
     `${top}-${createHash('sha256').update(shrunk.text).digest('hex').slice(0, 8)}.json5`,
   );
-  const lead = shrunk.headline;
   try {
     writeOutput(path, shrunk.text);
-    return { detail: `${lead} in ${path}.\nAll of it:  ${repeat}`, repeat: commandOf(job, path, {}) };
+    return { detail: `${shrunk.headline} in ${path}.\nAll of it:  ${repeat}`, repeat: commandOf(job, path, {}) };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    return { detail: `${lead}, but ${path} cannot be written:\n${shrunk.text}`, repeat };
+    return { detail: `${shrunk.headline}, but ${path} cannot be written:\n${shrunk.text}`, repeat };
   }
 }
 

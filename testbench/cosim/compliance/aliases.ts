@@ -1,4 +1,5 @@
 import { ADDRESS_SPACE, type AddressRange } from '../../../model/protocol/address-space.js';
+import { hex } from '../../../model/protocol/hex.js';
 import { LINE_BYTES } from '../../../model/protocol/line.js';
 import type { Random } from '../../agents/random.js';
 
@@ -66,4 +67,9 @@ export function nameBits(bits: readonly number[]): string {
   const firsts = pins.filter((pin) => !pins.includes(pin - 1));
   const lasts = pins.filter((pin) => !pins.includes(pin + 1));
   return firsts.map((first, n) => (first === lasts[n] ? `A${first}` : `A${first}-A${lasts[n]}`)).join(', ');
+}
+
+/** As `--memory` and `--unmapped` take it. */
+export function rangeText({ base, size }: AddressRange): string {
+  return `${hex(base, 1)}:0x${size.toString(16)}`;
 }

@@ -107,7 +107,7 @@ function needsArbiterOfTwo(target: Target): string | false {
 
 /** How the design shares out the address bus. */
 export const ARBITRATION_TESTS: readonly ComplianceTest[] = [
-  { name: 'fairness', unfit: needsArbiterOfTwo, steps: fairness },
-  { name: 'simultaneous-requests', unfit: needsArbiterOfTwo, steps: simultaneousRequests },
-  { name: 'withdrawn-requests', unfit: needsArbiter, steps: withdrawnRequests },
+  { name: 'fairness', notApplicable: needsArbiterOfTwo, steps: fairness },
+  { name: 'simultaneous-requests', notApplicable: needsArbiterOfTwo, steps: simultaneousRequests },
+  { name: 'withdrawn-requests', notApplicable: needsArbiter, steps: withdrawnRequests },
 ];

@@ -4,10 +4,8 @@ import { TC } from '../../../model/protocol/transfer-type.js';
 import type { Step } from '../../stimulus/step-schema.js';
 import { isInside } from './aliases.js';
 import { SPECIAL_ROWS } from './data-patterns.js';
-import { SINGLE_BEATS } from './shapes.js';
+import { KILL, NO_DATA, SINGLE_BEATS } from './shapes.js';
 import { ALONE, type ComplianceTest, inEachRegion, type Stimulus } from './stimulus.js';
-
-const ADDRESS_ONLY = ['clean', 'flush', 'kill'] as const;
 
 function* singleWrites(make: Stimulus): Iterable<Step> {
   yield* make.fillLines(1);
@@ -79,14 +77,14 @@ function* transferTypes(make: Stimulus): Iterable<Step> {
 function* addressOnly(make: Stimulus): Iterable<Step> {
   const address = make.line(0);
   yield* make.fillLines(2);
-  for (const type of ADDRESS_ONLY) {
+  for (const type of [...NO_DATA, KILL].map((shape) => shape.type)) {
     for (const global of [false, true]) {
       yield { op: 'transact', type, address, global };
       yield { op: 'cycles', count: 12 };
       yield make.write(make.line(1), 4, ALONE);
       yield make.read(make.line(1), 8, ALONE);
     }
-    // Clean and flush leave memory as it is; after a kill nobody may care.
+    // Clean and flush leave memory as it is; after a kill its contents are undefined.
     if (type !== 'kill') yield* make.verify(address);
   }
 }

@@ -83,8 +83,8 @@ function* addressDecoder(make: Stimulus): Iterable<Step> {
 export const DECODER_TESTS: readonly ComplianceTest[] = [
   {
     name: 'unmapped',
-    unfit: (target) => needsSlave(target) || (target.unmapped.length === 0 && 'no --unmapped range was given'),
+    notApplicable: (target) => needsSlave(target) || (target.unmapped.length === 0 && 'no --unmapped range was given'),
     steps: unmapped,
   },
-  { name: 'address-decoder', unfit: needsSlave, steps: addressDecoder },
+  { name: 'address-decoder', notApplicable: needsSlave, steps: addressDecoder },
 ];

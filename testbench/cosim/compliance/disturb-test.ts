@@ -50,4 +50,9 @@ function* disturb(make: Stimulus): Iterable<Step> {
   }
 }
 
-export const DISTURB_TEST: ComplianceTest = { name: 'disturb', continues: true, unfit: needsSlave, steps: disturb };
+export const DISTURB_TEST: ComplianceTest = {
+  name: 'disturb',
+  continues: true,
+  notApplicable: needsSlave,
+  steps: disturb,
+};

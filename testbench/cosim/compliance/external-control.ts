@@ -24,7 +24,7 @@ function transfer(type: (typeof TYPES)[number], address: number, resourceId: num
 export async function knowsExternalControl(target: Target, timeout: number = DEFAULT_TIMEOUT): Promise<boolean> {
   const { rtl, regions } = target;
   if (!rtl.roles.slave && !rtl.roles.arbiter) return false;
-  const options = { ...(target.surroundings as BenchOptions), timeout: Math.min(timeout, SHORT_TIMEOUT) };
+  const options = { ...(target.referenceParts as BenchOptions), timeout: Math.min(timeout, SHORT_TIMEOUT) };
   for (const type of TYPES) {
     try {
       const trial = new Trial(rtl, options, () => {});
@@ -40,8 +40,8 @@ export async function knowsExternalControl(target: Target, timeout: number = DEF
 
 /** Each type and resource ID, alone and between other transfers. The RAM at their own address is not looked at. */
 function* externalControl(make: Stimulus): Iterable<Step> {
-  const { masters, unmapped, rtl } = make.target;
-  const lines = [make.line(1), ...(rtl.roles.slave ? unmapped.map(({ base }) => base) : [])];
+  const { masters, unmapped } = make.target;
+  const lines = [make.line(1), ...unmapped.map(({ base }) => base)];
   yield* make.fillLines(2);
   for (const id of make.sample(RESOURCE_IDS, make.scaled(128, 2))) {
     for (const [type, line] of TYPES.flatMap((type) => lines.map((line) => [type, line] as const))) {
@@ -55,7 +55,7 @@ function* externalControl(make: Stimulus): Iterable<Step> {
 
 export const EXTERNAL_CONTROL_TEST: ComplianceTest = {
   name: 'external-control',
-  unfit: ({ externalControl }) =>
+  notApplicable: ({ externalControl }) =>
     !externalControl && 'it answers neither eciwx nor ecowx, which a system need not support',
   steps: externalControl,
 };

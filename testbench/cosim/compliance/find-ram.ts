@@ -10,20 +10,36 @@ import type { Rtl } from '../rtl.js';
 
 const MOST_BYTES = 0x1000;
 
+/** Eight bytes that differ for each `key`, in steps of eight. */
+function pattern(key: number): number[] {
+  return Array.from({ length: 8 }, (_, byte) => patternFill(key + byte));
+}
+
+function falseIfRefused(error: unknown): false {
+  if (error instanceof OperationError) return false;
+  throw error;
+}
+
+/** Returns false after TEA. */
+export function writePattern({ core }: Bench, address: number, key: number): Promise<boolean> {
+  return core.transact({ type: 'write-with-flush', address, data: pattern(key) }).then(() => true, falseIfRefused);
+}
+
+export function holdsPattern({ core }: Bench, address: number, key: number): Promise<boolean> {
+  const read = core.transact({ type: 'read', address, size: 8 });
+  return read.then(({ data }) => data.join() === pattern(key).join(), falseIfRefused);
+}
+
 /** Writes from `from` up to `size`, and says whether everything below `size` then reads back. */
-async function holds({ core }: Bench, from: number, size: number): Promise<boolean> {
-  const pattern = (address: number): number[] => Array.from({ length: 8 }, (_, byte) => patternFill(address + byte));
+async function holds(bench: Bench, from: number, size: number): Promise<boolean> {
   try {
-    for (let address = from; address < size; address += 8) {
-      await core.transact({ type: 'write-with-flush', address, data: pattern(address) });
-    }
-    for (let address = 0; address < size; address += 8) {
-      const { data } = await core.transact({ type: 'read', address, size: 8 });
-      if (data.join() !== pattern(address).join()) return false;
-    }
+    for (let address = from; address < size; address += 8)
+      if (!(await writePattern(bench, address, address))) return false;
+    for (let address = 0; address < size; address += 8)
+      if (!(await holdsPattern(bench, address, address))) return false;
     return true;
   } catch (error) {
-    if (error instanceof OperationError || error instanceof TimeoutError) return false;
+    if (error instanceof TimeoutError) return false;
     throw error;
   }
 }

@@ -34,7 +34,7 @@ function* combinations(make: Stimulus): Iterable<Step> {
 
 /** Long runs of one kind of transfer with nothing between. */
 function* streaks(make: Stimulus): Iterable<Step> {
-  const { masters, unmapped, rtl } = make.target;
+  const { masters, unmapped } = make.target;
   const length = make.scaled(USUAL_STREAK, 20);
   const rowAt = (index: number): number => make.line(index >> 2) + 8 * (index & 3);
   for (const shape of [BURST_WRITE, BURST_READ, ROW_WRITE, ROW_READ]) {
@@ -44,7 +44,7 @@ function* streaks(make: Stimulus): Iterable<Step> {
   const last = { master: masters.at(-1)! };
   for (let index = 0; index < length; index++) yield make.transfer(NO_DATA[1]!, rowAt(5), last);
   for (const line of [0, 1, 2]) yield make.read(make.line(line), LINE_BYTES, { ...last, ...ALONE });
-  if (!rtl.roles.slave || unmapped.length === 0) return;
+  if (unmapped.length === 0) return;
   for (let index = 0; index < length; index++) {
     const shape = make.random.pick([ROW_READ, ROW_WRITE]);
     yield make.transfer(shape, unmapped[0]!.base, refusal(shape));
@@ -122,7 +122,7 @@ function* endurance(make: Stimulus): Iterable<Step> {
   const end = bench.cycle + own * MOST_CYCLES_A_TRANSFER;
   const traffic = new MixedTraffic(make);
   while (traffic.transfers + traffic.lines < own && bench.cycle < end) {
-    yield* traffic.episode();
+    yield* traffic.sequence();
     if (traffic.lines >= SWEPT_LINES) yield* traffic.sweep();
   }
   yield* traffic.sweep();

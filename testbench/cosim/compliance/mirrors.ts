@@ -1,18 +1,25 @@
-import { OperationError } from '../../../model/errors.js';
-import type { AddressRange } from '../../../model/protocol/address-space.js';
 import { hex } from '../../../model/protocol/hex.js';
 import { Random } from '../../agents/random.js';
 import type { Bench } from '../../env/bench.js';
 import { TimeoutError } from '../../env/clock.js';
 import { DEFAULT_TIMEOUT } from '../../env/options.js';
-import { patternFill } from '../../stimulus/random/options.js';
-import { flipped, gapsBetween, isInside, LINE_BITS, multiBitAliases, nameBits, untestableBits } from './aliases.js';
+import {
+  flipped,
+  gapsBetween,
+  isInside,
+  LINE_BITS,
+  multiBitAliases,
+  nameBits,
+  rangeText,
+  untestableBits,
+} from './aliases.js';
+import { holdsPattern, writePattern } from './find-ram.js';
 import type { ComplianceTest } from './stimulus.js';
 import type { SuiteOptions } from './suite-options.js';
 import { needsSlave, type Target } from './target.js';
 import { isStop } from './trial.js';
 
-/** An address that is not answered within so many times the RAM's own round trip is taken for nobody's. */
+/** An address that is not answered within so many times the RAM's own round trip is taken to have no slave. */
 const ROUND_TRIPS = 8;
 /** Of the addresses that differ in several bits: how many are tried at effort 1, and how many may go unanswered. */
 const USUAL_ALIASES = 1200;
@@ -32,36 +39,22 @@ interface Mirrors {
 /** Its search has a power-up of its own. In the run that is judged, it shows that the search had working RAM. */
 export const MIRRORS_TEST: ComplianceTest = {
   name: 'mirrors',
-  unfit: needsSlave,
+  notApplicable: needsSlave,
   steps: (make) => [...make.fillLines(1), ...make.verifyLines(1)],
 };
 
-/** Bytes that differ for each number. */
-function pattern(number: number): number[] {
-  return Array.from({ length: 8 }, (_, byte) => patternFill(8 * number + byte));
-}
-
-/** Whether a write to one address is read back from another. TEA is a no. */
-async function carries({ core }: Bench, from: number, to: number, data: number[]): Promise<boolean> {
-  try {
-    await core.transact({ type: 'write-with-flush', address: from, data });
-    return (await core.transact({ type: 'read', address: to, size: 8 })).data.join() === data.join();
-  } catch (error) {
-    if (error instanceof OperationError) return false;
-    throw error;
-  }
+/** Whether a write to one address is read back from another. */
+async function carries(bench: Bench, from: number, to: number, key: number): Promise<boolean> {
+  return (await writePattern(bench, from, key)) && holdsPattern(bench, to, key);
 }
 
 /** Tries a write and a read. The access in between keeps a register on the data path from passing for RAM. */
-async function isMirror(bench: Bench, ram: number, alias: number, number: number): Promise<boolean> {
-  if (await carries(bench, alias, ram, pattern(2 * number))) return true;
-  const data = pattern(2 * number + 1);
-  await carries(bench, ram, ram, data);
-  await carries(bench, ram + 8, ram + 8, pattern(0));
-  const read = await bench.core.transact({ type: 'read', address: alias, size: 8 }).catch((error: unknown) => {
-    if (!(error instanceof OperationError)) throw error;
-  });
-  return read?.data.join() === data.join();
+async function isMirror(bench: Bench, ram: number, alias: number, attempt: number): Promise<boolean> {
+  const key = 16 * attempt;
+  if (await carries(bench, alias, ram, key)) return true;
+  await carries(bench, ram, ram, key + 8);
+  await carries(bench, ram + 8, ram + 8, 0);
+  return holdsPattern(bench, alias, key + 8);
 }
 
 /**
@@ -88,7 +81,7 @@ export async function findMirrors({ rtl, regions, unmapped }: Target, options: S
       return false;
     });
   try {
-    if (!(await carries(poweredUp(), ram, ram, pattern(0)))) return found;
+    if (!(await carries(poweredUp(), ram, ram, 0))) return found;
     limit = Math.min(timeout, ROUND_TRIPS * poweredUp().cycle);
     powerDown();
     for (const bit of untestableBits(regions, unmapped))
@@ -114,10 +107,6 @@ export async function findMirrors({ rtl, regions, unmapped }: Target, options: S
     powerDown();
   }
   return found;
-}
-
-function unmappedOption({ base, size }: AddressRange): string {
-  return `--unmapped ${hex(base, 1)}:0x${size.toString(16)}`;
 }
 
 /**
@@ -152,7 +141,7 @@ export function judgeMirrors(target: Target, all: Mirrors): { failure?: string; 
   const fact = `${rtl.top} ${cause}: its RAM at ${hex(base)} also answers at ${hex(alias)}.`;
   if (fails) return { failure: `${fact} The slave is at fault. If that mirror is meant, add --skip mirrors.` };
   if (!rtl.roles.drives('tea')) return { note: fact };
-  const option = unmappedOption({ base: alias, size: Math.min(size, 64) });
+  const option = `--unmapped ${rangeText({ base: alias, size: Math.min(size, 64) })}`;
   return { note: `Warning: ${fact} If no mirror is meant there, ${option} makes that an error.` };
 }
 
@@ -162,6 +151,6 @@ export function untestedBitsNote({ rtl, regions, unmapped }: Target): string | u
   if (bits.length === 0) return undefined;
   const fact = `The verdict does not cover the decoding of ${nameBits(bits)}: no declared address differs from RAM in just one of those bits.`;
   if (!rtl.roles.drives('tea')) return `${fact} Give any other RAM with --memory; --unmapped needs a TEA output.`;
-  const options = gapsBetween([...regions, ...unmapped]).map(unmappedOption);
+  const options = gapsBetween([...regions, ...unmapped]).map((gap) => `--unmapped ${rangeText(gap)}`);
   return `${fact} If all other addresses must get TEA, add ${options.join(' ')}.`;
 }

@@ -21,8 +21,8 @@ import {
 import { ALONE, CACHE_ON, type Stimulus, type Transact } from './stimulus.js';
 import type { Master } from './target.js';
 
-/** The ways in which the transfers of one episode are alike. A rare meeting of conditions is common in some episode. */
-interface Style {
+/** The ways in which the transfers of one sequence are alike. A rare meeting of conditions is common in some sequence. */
+interface Knobs {
   readonly masters: readonly Master[];
   readonly families: readonly (readonly Shape[])[];
   /** Probabilities, for each transfer. */
@@ -38,8 +38,8 @@ const FAMILIES: readonly (readonly Shape[])[] = [
   ...[[ROW_READ], [ROW_WRITE], BURST_READS, [BURST_WRITE], NO_DATA],
 ];
 const SNOOPS: readonly (readonly Shape[])[] = [SINGLE_READS, SINGLE_WRITES, BURST_READS];
-/** A pause tells only after a wait: otherwise the master has enough queued to cover it. */
-const PACES: readonly Pick<Style, 'waits' | 'pauses'>[] = [
+/** A pause shows on the bus only after a wait: otherwise the master has enough queued to cover it. */
+const PACES: readonly Pick<Knobs, 'waits' | 'pauses'>[] = [
   ...[0, 0, 0, 0.3].map((waits) => ({ waits, pauses: 0 })),
   { waits: 0.1, pauses: 0.4 },
   { waits: 0.35, pauses: 0.6 },
@@ -47,7 +47,7 @@ const PACES: readonly Pick<Style, 'waits' | 'pauses'>[] = [
 const LONGEST_PAUSE = 14;
 
 /**
- * Short episodes of random transfers on a few related lines. Every read is of known data, and every write is read back
+ * Short sequences of random transfers on a few related lines. Every read is of known data, and every write is read back
  * before it is overwritten, so that a fault which strikes only once still shows.
  */
 export class MixedTraffic {
@@ -60,7 +60,7 @@ export class MixedTraffic {
   readonly #filled = new Set<number>();
   /** By double word: the bytes that were written and not yet read, and by whom. */
   readonly #unread = new Map<number, { lanes: number; master: Master }>();
-  #style: Style;
+  #knobs: Knobs;
   #row = -1;
   #data: readonly number[];
   #cacheOn = false;
@@ -68,7 +68,7 @@ export class MixedTraffic {
   constructor(make: Stimulus) {
     this.#make = make;
     this.#random = make.random;
-    this.#style = this.#drawStyle();
+    this.#knobs = this.#drawKnobs();
     this.#data = make.bytes(8);
   }
 
@@ -77,11 +77,11 @@ export class MixedTraffic {
     return this.#filled.size;
   }
 
-  *episode(): Iterable<Step> {
+  *sequence(): Iterable<Step> {
     const random = this.#random;
     const { snoopable, cacheable } = this.#make.target;
     const lines = this.#drawLines();
-    this.#style = this.#drawStyle();
+    this.#knobs = this.#drawKnobs();
     for (const line of lines) {
       if (!this.#filled.has(line)) yield this.#transfer(BURST_WRITE, line, 0, ALONE);
       this.#filled.add(line);
@@ -101,15 +101,15 @@ export class MixedTraffic {
     this.#filled.clear();
   }
 
-  #drawStyle(): Style {
+  #drawKnobs(): Knobs {
     const random = this.#random;
-    const { masters, unmapped, rtl } = this.#make.target;
+    const { masters, unmapped } = this.#make.target;
     const few = Array.from({ length: 2 + random.below(2) }, () => random.pick(FAMILIES));
     return {
       masters: random.chance(0.7) ? masters : [random.pick(masters)],
       families: random.chance(0.5) ? FAMILIES : few,
       ...random.pick(PACES),
-      refused: rtl.roles.slave && unmapped.length > 0 ? random.pick([0, 0.05, 0.2, 0.6]) : 0,
+      refused: unmapped.length > 0 ? random.pick([0, 0.05, 0.2, 0.6]) : 0,
       patterned: random.pick([0, 0.2, 0.9]),
       sameRow: random.pick([0, 0.3, 0.7]),
     };
@@ -142,15 +142,15 @@ export class MixedTraffic {
 
   *#access(lines: readonly number[]): Iterable<Step> {
     const random = this.#random;
-    const style = this.#style;
-    const shape = random.pick(random.pick(style.families));
-    const master = random.pick(style.masters);
-    const stays = lines.includes(lineBase(this.#row)) && random.chance(style.sameRow);
-    const offset = random.chance(style.sameRow) ? this.#row & 24 : 8 * random.below(4);
+    const knobs = this.#knobs;
+    const shape = random.pick(random.pick(knobs.families));
+    const master = random.pick(knobs.masters);
+    const stays = lines.includes(lineBase(this.#row)) && random.chance(knobs.sameRow);
+    const offset = random.chance(knobs.sameRow) ? this.#row & 24 : 8 * random.below(4);
     const row = stays ? this.#row : random.pick(lines) + offset;
-    const pace = random.chance(style.waits) ? ALONE : {};
+    const pace = random.chance(knobs.waits) ? ALONE : {};
     this.#row = row;
-    if (random.chance(style.refused)) {
+    if (random.chance(knobs.refused)) {
       yield this.#transfer(shape, this.#unmappedAlias(row), master, { ...refusal(shape), ...pace });
     } else if (shape.size === 0 && random.chance(0.3)) {
       yield* this.#readBack(BURST_WRITE, row);
@@ -161,7 +161,7 @@ export class MixedTraffic {
     } else {
       yield this.#transfer(shape, row, master, pace);
     }
-    if (random.chance(style.pauses)) yield { op: 'cycles', count: 1 + random.below(LONGEST_PAUSE) };
+    if (random.chance(knobs.pauses)) yield { op: 'cycles', count: 1 + random.below(LONGEST_PAUSE) };
   }
 
   /** The core keeps a line modified, so that the DMA master is retried at every depth of the pipeline. */
@@ -224,7 +224,7 @@ export class MixedTraffic {
     const step = this.#transfer(shape, row, master, more);
     const data: number[] = [];
     for (const each of rowsOf(shape, row)) {
-      const patterned = this.#random.chance(this.#style.patterned);
+      const patterned = this.#random.chance(this.#knobs.patterned);
       this.#data = patterned ? patternedRow(this.#random, each, this.#data) : this.#make.bytes(8);
       data.push(...this.#data.slice(shape.offset, shape.offset + shape.size));
       this.#unread.set(each, { lanes: lanesOf(shape) | (this.#unread.get(each)?.lanes ?? 0), master: step.master! });

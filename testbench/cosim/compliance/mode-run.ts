@@ -53,16 +53,18 @@ export class ModeRun {
     this.#hooks = hooks;
     this.#scale = SCALES[target.rtl.sim] * (options.effort ?? 1);
     this.#own = new OwnTraffic(target.rtl);
-    const surroundings = target.surroundings as BenchOptions;
-    this.#system = { ...surroundings, seed, timeout, grades, limits, ram };
+    const referenceParts = target.referenceParts as BenchOptions;
+    this.#system = { ...referenceParts, seed, timeout, grades, limits, ram };
   }
 
   /** Returns false if the test fails. */
   async run(test: ComplianceTest): Promise<boolean> {
     const { name } = test;
-    const unfit = this.#options.skip?.includes(name) ? 'skipped on request' : test.unfit?.(this.#target);
-    if (unfit) {
-      this.#results.push({ name, status: 'not-applicable', detail: unfit });
+    const notApplicable = this.#options.skip?.includes(name)
+      ? 'skipped on request'
+      : test.notApplicable?.(this.#target);
+    if (notApplicable) {
+      this.#results.push({ name, status: 'not-applicable', detail: notApplicable });
       return true;
     }
     if (test.advisory?.(this.#target) && !(await this.#passesAdvisory(test))) return true;
@@ -103,7 +105,7 @@ export class ModeRun {
       throw new InputError(`No test applies to ${rtl.top} (${why})`);
     }
     const report = runs.map((run) => run.report).reduce(mergeReports);
-    this.#own.insistOnSome(report);
+    this.#own.requireCompleted(report);
     const notes = [...runs.flatMap((run) => run.notes ?? []), ...this.#warnings];
     if (failure && failure !== runs.at(-1)) notes.push(RAN_ALONE);
     return {

@@ -9,7 +9,7 @@ import { KINDS } from './traffic-tests.js';
 const DMA = { master: 'dma' } as const;
 
 /** Every transfer to memory that the family defines for a bus of this width, and that the G2 never issues. */
-function foreignShapes(beatBytes: number): Shape[] {
+function nonG2Shapes(beatBytes: number): Shape[] {
   const offsets = [0, 1, 2, 3, 4, 5, 6, 7];
   const single = offsets.flatMap((offset) =>
     [1, 2, 3, 4, 5, 6, 7, 8]
@@ -30,7 +30,7 @@ function foreignShapes(beatBytes: number): Shape[] {
 /** Each such transfer, and then runs of them among the G2's, while the core keeps the pipeline full. */
 function* otherMasters(make: Stimulus): Iterable<Step> {
   const { random } = make;
-  const shapes = foreignShapes(make.bench.mode.bus === 64 ? 8 : 4);
+  const shapes = nonG2Shapes(make.bench.mode.bus === 64 ? 8 : 4);
   const transfer = (shape: Shape): Step[] => {
     const row = make.line(0) + 8 * random.below(4);
     const step = make.transfer(shape, row, DMA);
@@ -52,6 +52,6 @@ export const OTHER_MASTERS_TEST: ComplianceTest = {
   // Only the grants for a second master show that the design is meant for more than a G2.
   advisory: ({ rtl }) => rtl.roles.servedMasters < 2,
   hint: 'The 60x bus allows these transfers, but a G2 never issues them. If every master is a G2, add --skip other-masters.',
-  unfit: needsDma,
+  notApplicable: needsDma,
   steps: inEachRegion(otherMasters),
 };

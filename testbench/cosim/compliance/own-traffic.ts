@@ -18,7 +18,7 @@ export class OwnTraffic {
   }
 
   /** Throws an `InputError` in place of a pass that was not earned. */
-  insistOnSome({ ok, transactions }: Report): void {
+  requireCompleted({ ok, transactions }: Report): void {
     const { top, roles } = this.#rtl;
     if (!ok) return;
     if (roles.describe() === 'master' && this.completed === 0) {

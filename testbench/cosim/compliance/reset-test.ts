@@ -10,28 +10,28 @@ const USUAL_RESETS = 480;
 const DRTRY_READS = 16;
 /** Traffic is followed for no longer than this; a hang is for the checker to report. */
 const MOST_CYCLES = 2000;
-const CUT = { error: 'maybe' } as const;
+const MAY_BE_CUT = { error: 'maybe' } as const;
 
 /** Traffic for a reset to cut. */
-interface Victim {
+interface Traffic {
   /** Steps that end first. */
   readonly prepare?: () => Iterable<Step>;
   /** Steps that do not wait. They are too few to fill a master's queue, so the cycles count from their start. */
   start(): Iterable<Step>;
 }
 
-/** What uncut traffic showed. */
-interface Rehearsal {
+/** How traffic runs when no reset cuts it. */
+interface Timing {
   cycles: number;
   /** The first cycle with DRTRY. */
   drtryAt: number | undefined;
 }
 
-function* rehearse({ bench, target }: Stimulus, victim: Victim): Generator<Step, Rehearsal> {
-  yield* victim.prepare?.() ?? [];
-  yield* victim.start();
+function* measure({ bench, target }: Stimulus, traffic: Traffic): Generator<Step, Timing> {
+  yield* traffic.prepare?.() ?? [];
+  yield* traffic.start();
   const masters = [...bench.cores, ...(target.rtl.plan.dma ? [bench.dma] : [])];
-  const seen: Rehearsal = { cycles: 0, drtryAt: undefined };
+  const seen: Timing = { cycles: 0, drtryAt: undefined };
   for (; seen.cycles < MOST_CYCLES && !masters.every(({ idle }) => idle); seen.cycles++) {
     if (bench.bus.drtry_n.asserted) seen.drtryAt ??= seen.cycles;
     yield { op: 'cycles', count: 1 };
@@ -57,36 +57,46 @@ function* resetAndCheck(make: Stimulus, turn: number): Iterable<Step> {
   yield make.read(make.line(1) + 16, 8, first);
 }
 
-function victimsOf(make: Stimulus): Victim[] {
+function trafficToCut(make: Stimulus): Traffic[] {
   const { masters, unmapped, snoopable, injects, rtl } = make.target;
-  const other = { ...CUT, master: masters.at(-1)! };
+  const other = { ...MAY_BE_CUT, master: masters.at(-1)! };
   const [read, write, burstRead, burstWrite] = [KINDS[0]!, KINDS[1]!, KINDS[2]!, KINDS[3]!];
-  const gap = rtl.roles.slave ? unmapped[0]?.base : undefined;
-  const of = (start: Victim['start']): Victim => ({ start });
+  const gap = unmapped[0]?.base;
+  const of = (start: Traffic['start']): Traffic => ({ start });
   const dirty = (): Step[] => [CACHE_ON, { op: 'store', address: make.line(0), size: 4, value: 1, wimg: 'M' }];
-  const victims = [
+  const kinds = [
     ...KINDS.flatMap((kind) =>
-      [CUT, ...(masters.length > 1 ? [other] : [])].map((by) => of(() => [kind(make, 0, by)])),
+      [MAY_BE_CUT, ...(masters.length > 1 ? [other] : [])].map((by) => of(() => [kind(make, 0, by)])),
     ),
-    of(() => [burstRead(make, 0, CUT), burstWrite(make, 1, other), write(make, 0, CUT), read(make, 1, other)]),
-    of(() => [burstWrite(make, 0, other), burstRead(make, 1, CUT), read(make, 0, other), write(make, 1, CUT)]),
-    gap !== undefined && of(() => [make.read(gap, 4, CUT), write(make, 0, CUT)]),
+    of(() => [
+      burstRead(make, 0, MAY_BE_CUT),
+      burstWrite(make, 1, other),
+      write(make, 0, MAY_BE_CUT),
+      read(make, 1, other),
+    ]),
+    of(() => [
+      burstWrite(make, 0, other),
+      burstRead(make, 1, MAY_BE_CUT),
+      read(make, 0, other),
+      write(make, 1, MAY_BE_CUT),
+    ]),
+    gap !== undefined && of(() => [make.read(gap, 4, MAY_BE_CUT), write(make, 0, MAY_BE_CUT)]),
     gap !== undefined && of(() => [make.write(gap, LINE_BYTES, other)]),
     snoopable && rtl.plan.dma && { prepare: dirty, start: () => [read(make, 0, { ...other, global: true })] },
-    injects.artry && of(() => [{ op: 'respond', artry: true }, burstWrite(make, 0, CUT)]),
-    injects.drtry && of(() => [{ op: 'respond', drtry: 1, drtryHold: 2 }, burstRead(make, 0, CUT)]),
-    injects.tea && of(() => [{ op: 'respond', tea: true }, burstRead(make, 0, CUT)]),
+    injects.artry && of(() => [{ op: 'respond', artry: true }, burstWrite(make, 0, MAY_BE_CUT)]),
+    injects.drtry && of(() => [{ op: 'respond', drtry: 1, drtryHold: 2 }, burstRead(make, 0, MAY_BE_CUT)]),
+    injects.tea && of(() => [{ op: 'respond', tea: true }, burstRead(make, 0, MAY_BE_CUT)]),
   ];
-  return victims.filter((victim) => victim !== false);
+  return kinds.filter((traffic) => traffic !== false);
 }
 
 /** A slave uses DRTRY when it likes, so this looks for the read after a reset in which it does. */
-function* retriedRead(make: Stimulus, size: number): Generator<Step, Victim[]> {
+function* retriedRead(make: Stimulus, size: number): Generator<Step, Traffic[]> {
   const read = (more: object): Step => make.read(make.line(0), size, more);
   yield* resetAndCheck(make, 0);
   for (let before = 0; before < (DRTRY_READS * LINE_BYTES) / size; before++) {
-    const start = (): Step[] => [read(CUT)];
-    const { drtryAt } = yield* rehearse(make, { start });
+    const start = (): Step[] => [read(MAY_BE_CUT)];
+    const { drtryAt } = yield* measure(make, { start });
     if (drtryAt !== undefined) return [{ prepare: () => Array.from({ length: before }, () => read(ALONE)), start }];
   }
   return [];
@@ -94,24 +104,24 @@ function* retriedRead(make: Stimulus, size: number): Generator<Step, Victim[]> {
 
 function* resets(make: Stimulus): Iterable<Step> {
   const { roles } = make.target.rtl;
-  const victims = victimsOf(make);
+  const kinds = trafficToCut(make);
   if (roles.slave && roles.drives('drtry') && make.bench.mode.drtry) {
-    for (const size of [8, LINE_BYTES]) victims.push(...(yield* retriedRead(make, size)));
+    for (const size of [8, LINE_BYTES]) kinds.push(...(yield* retriedRead(make, size)));
   }
-  const cuts: (readonly [Victim, number])[] = [];
+  const cuts: (readonly [Traffic, number])[] = [];
   const most = make.scaled(USUAL_RESETS, 8);
-  for (const victim of make.sample(victims, Math.ceil(most / 4))) {
+  for (const traffic of make.sample(kinds, Math.ceil(most / 4))) {
     yield* resetAndCheck(make, 0);
-    const { cycles } = yield* rehearse(make, victim);
-    for (let count = 0; count <= cycles; count++) cuts.push([victim, count]);
+    const { cycles } = yield* measure(make, traffic);
+    for (let count = 0; count <= cycles; count++) cuts.push([traffic, count]);
   }
   const chosen = make.sample(cuts, most);
-  const whole = chosen.length === cuts.length && victims.length <= Math.ceil(most / 4);
+  const whole = chosen.length === cuts.length && kinds.length <= Math.ceil(most / 4);
   make.detail = `${counted(chosen.length, 'reset')}, in ${whole ? 'every cycle' : 'a sample of the cycles'} of each kind of tenure`;
   yield* resetAndCheck(make, 0);
-  for (const [turn, [victim, count]] of chosen.entries()) {
-    yield* victim.prepare?.() ?? [];
-    yield* victim.start();
+  for (const [turn, [traffic, count]] of chosen.entries()) {
+    yield* traffic.prepare?.() ?? [];
+    yield* traffic.start();
     yield { op: 'cycles', count };
     yield* resetAndCheck(make, turn);
   }
@@ -119,6 +129,6 @@ function* resets(make: Stimulus): Iterable<Step> {
 
 export const RESET_TEST: ComplianceTest = {
   name: 'reset',
-  unfit: ({ rtl }) => !rtl.roles.reads('hreset') && 'it has no reset input',
+  notApplicable: ({ rtl }) => !rtl.roles.reads('hreset') && 'it has no reset input',
   steps: resets,
 };

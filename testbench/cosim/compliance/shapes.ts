@@ -36,7 +36,7 @@ export const ROW_WRITE: Shape = shape('write-with-flush', 0, 8);
 export const BURST_READ: Shape = shape('rwitm', 0, LINE_BYTES);
 export const BURST_READS: readonly Shape[] = [BURST_READ, shape('rwitm-atomic', 0, LINE_BYTES)];
 export const BURST_WRITE: Shape = shape('write-with-kill', 0, LINE_BYTES);
-/** After a kill a line's contents are nobody's promise, so it is not among the others. */
+/** After a kill a line's contents are undefined, so it is not among the others. */
 export const KILL: Shape = shape('kill', 0, 0);
 export const NO_DATA: readonly Shape[] = [shape('clean', 0, 0), shape('flush', 0, 0)];
 

@@ -65,14 +65,14 @@ export function excerptsOf(
     .sort((a, b) => a.start - b.start);
   const named = ours.filter(({ address }) => isNamed(address));
   const starts = Array.from(message.matchAll(/TS in cycle (\d+)/g), ([, cycle]) => Number(cycle));
-  const culprits = ours.filter(({ start }) => starts.includes(start));
+  const blamed = ours.filter(({ start }) => starts.includes(start));
   const last = ours.slice(-4);
   const both = ours.filter((transaction) => isNamed(transaction.address) || last.includes(transaction));
   const onBus = [named.slice(-4), both.slice(-LAST_STEPS), both].filter(
     ({ length }, index, all) => index < 2 || length > all[1]!.length,
   );
   return [
-    ...(culprits.length > 1 ? [culprits, ...onBus] : onBus).map((some) => inOrder(replay(some, target))),
+    ...(blamed.length > 1 ? [blamed, ...onBus] : onBus).map((some) => inOrder(replay(some, target))),
     excerpt(steps, (step) => 'address' in step && isNamed(step.address)),
     ...[1, 4, 16].map((times) => excerpt(steps, (_, index) => index >= steps.length - times * LAST_STEPS)),
   ].filter(({ length }) => length > 0 && length < steps.length);

@@ -65,7 +65,7 @@ export async function shrinkFailure(
   if (!(await search.begin(failing))) return undefined;
   for (const timings of TIMINGS) {
     await tryExcerpts(target, search, timings);
-    // Work on a long run is dear, so some is kept back for the rounds that try more timings.
+    // Work on a long run is costly, so some is kept back for the rounds that try more timings.
     const stop = search.allowance(timings === TIMINGS.at(-1) ? 1 : 0.35);
     const attempt = async (some: readonly Step[]): Promise<false | readonly Step[] | undefined> =>
       stop() ? undefined : (await search.attempt(some, timings)) && search.best.steps;
@@ -81,7 +81,7 @@ export async function shrinkFailure(
   const { bus, drtry } = rtl.system;
   const steps = stepsOfRun(run);
   const length = counted(steps.length, 'step');
-  const system = { bus, drtry, seed: run.seed, cores: rtl.plan.cores, ...(run.busy ? target.surroundings : {}) };
+  const system = { bus, drtry, seed: run.seed, cores: rtl.plan.cores, ...(run.busy ? target.referenceParts : {}) };
   return {
     steps: steps.length,
     headline:

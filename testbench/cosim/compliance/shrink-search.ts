@@ -67,34 +67,34 @@ export class ShrinkSearch {
   readonly #options: BenchOptions;
   readonly #violation: Violation;
   readonly #timeout: number;
-  readonly #hasChances: boolean;
-  #patience: number;
+  readonly #hasRandomParts: boolean;
+  #attemptTimeout: number;
   #clocksLeft: number;
   readonly #random = new Random(1, 'shrinking');
 
   constructor(target: Target, options: BenchOptions, violation: Violation) {
-    const { arbiter, memory } = target.surroundings;
+    const { arbiter, memory } = target.referenceParts;
     this.best = { steps: [], lead: 0, seed: options.seed ?? 1, busy: true };
     this.#target = target;
     this.#options = options;
     this.#violation = violation;
     this.#timeout = options.timeout ?? DEFAULT_TIMEOUT;
-    this.#hasChances = Boolean(arbiter ?? memory);
-    this.#patience = Math.min(this.#timeout, SHORT_TIMEOUT);
+    this.#hasRandomParts = Boolean(arbiter ?? memory);
+    this.#attemptTimeout = Math.min(this.#timeout, SHORT_TIMEOUT);
     this.#clocksLeft = MOST_CLOCKS[target.rtl.sim];
   }
 
-  /** Finds a first run that fails. One with no chances is best, since dropping a step then disturbs the rest least. */
+  /** Finds a first run that fails. One with no random delays is best, since dropping a step then disturbs the rest least. */
   async begin(steps: readonly Step[]): Promise<boolean> {
     const given = { ...this.best, steps };
-    if (this.#hasChances && (await this.#adopt({ ...given, busy: false }))) return true;
-    if (await this.#adopt(given)) return true;
-    const short = this.#patience;
-    this.#patience = this.#timeout;
-    if (short < this.#timeout && (await this.#adopt(given))) return true;
-    this.#patience = short;
+    if (this.#hasRandomParts && (await this.#keepIfFails({ ...given, busy: false }))) return true;
+    if (await this.#keepIfFails(given)) return true;
+    const short = this.#attemptTimeout;
+    this.#attemptTimeout = this.#timeout;
+    if (short < this.#timeout && (await this.#keepIfFails(given))) return true;
+    this.#attemptTimeout = short;
     for (let tries = 0; tries < SEEDS_AT_FIRST && this.#clocksLeft > 0; tries++) {
-      if (await this.#adopt({ ...this.#varied(given), steps })) return true;
+      if (await this.#keepIfFails({ ...this.#varied(given), steps })) return true;
     }
     return false;
   }
@@ -109,14 +109,15 @@ export class ShrinkSearch {
   async attempt(steps: readonly Step[], timings: number): Promise<boolean | undefined> {
     if (this.#clocksLeft <= 0) return undefined;
     const run = { ...this.best, steps };
-    const outcome = await this.#play(run, this.#patience);
+    const outcome = await this.#play(run, this.#attemptTimeout);
     if (await this.#keep(run, outcome)) return true;
     if (outcome.error || timings === 1) return false;
     if (await this.#sweep(run, timings)) return true;
     const delays = delaysToAlign(this.transactions, outcome.transactions).filter((delay) => run.lead + delay >= 0);
     for (let timing = 1; timing < timings / 2 && this.#clocksLeft > 0; timing++) {
       const delay = timing % 3 === 0 ? undefined : delays.shift();
-      if (await this.#adopt(delay === undefined ? this.#varied(run) : { ...run, lead: run.lead + delay })) return true;
+      if (await this.#keepIfFails(delay === undefined ? this.#varied(run) : { ...run, lead: run.lead + delay }))
+        return true;
     }
     return false;
   }
@@ -127,14 +128,14 @@ export class ShrinkSearch {
     const shorter = new Set(Array.from({ length: 16 }, (_, bits) => lead % 2 ** bits));
     for (const some of shorter) {
       if (lead < SHORT_LEAD || some === lead || this.#clocksLeft <= 0) return;
-      if (await this.#adopt({ ...this.best, lead: some })) return;
+      if (await this.#keepIfFails({ ...this.best, lead: some })) return;
     }
   }
 
   /** Drops what the failure does not need of the timing, and tries the result as a user would run it. */
   async finish(): Promise<Run | undefined> {
-    if (this.best.lead > 0) await this.#adopt({ ...this.best, lead: 0 });
-    if (this.best.busy && this.#hasChances) await this.#adopt({ ...this.best, busy: false });
+    if (this.best.lead > 0) await this.#keepIfFails({ ...this.best, lead: 0 });
+    if (this.best.busy && this.#hasRandomParts) await this.#keepIfFails({ ...this.best, busy: false });
     return (await this.#play(this.best, this.#timeout)).error ? this.best : undefined;
   }
 
@@ -164,19 +165,19 @@ export class ShrinkSearch {
       { op: 'drain' },
       { op: 'cycles', count: 3 + this.#random.below(4) },
     ]);
-    const { error, starts } = await this.#play({ ...run, steps, lead: 0 }, this.#patience);
+    const { error, starts } = await this.#play({ ...run, steps, lead: 0 }, this.#attemptTimeout);
     if (!error || starts.length === 0) return false;
     const round = Math.floor((starts.length - 1) / (length + 2));
-    return this.#adopt({ ...run, steps: rounds[round]!, lead: starts[round * (length + 2)]! });
+    return this.#keepIfFails({ ...run, steps: rounds[round]!, lead: starts[round * (length + 2)]! });
   }
 
-  async #adopt(run: Run): Promise<boolean> {
-    return this.#keep(run, await this.#play(run, this.#patience));
+  async #keepIfFails(run: Run): Promise<boolean> {
+    return this.#keep(run, await this.#play(run, this.#attemptTimeout));
   }
 
   async #keep(run: Run, { error, starts, transactions }: Outcome): Promise<boolean> {
     const steps = run.steps.slice(0, starts.length);
-    if (!error || !(await this.#isSound(steps))) return false;
+    if (!error || !(await this.#isLegal(steps))) return false;
     this.best = { ...run, steps };
     this.transactions = transactions;
     this.message = error.message;
@@ -213,7 +214,7 @@ export class ShrinkSearch {
   }
 
   /** Dropping a step can make nonsense of the rest, such as dcbz with the cache off. That fails on any system. */
-  async #isSound(steps: readonly Step[]): Promise<boolean> {
+  async #isLegal(steps: readonly Step[]): Promise<boolean> {
     const { system, plan } = this.#target.rtl;
     const bench = new Bench({ ...system, cores: plan.cores, history: 0, supervised: true });
     await runSteps(bench, stepsOf(steps));

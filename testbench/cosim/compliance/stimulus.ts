@@ -28,7 +28,7 @@ export interface ComplianceTest {
   /** Whether this design need not pass, so that a failure is only a warning. It needs `ownBench`. */
   advisory?(target: Target): boolean;
   /** Why it does not apply, if so. */
-  unfit?(target: Target): string | false;
+  notApplicable?(target: Target): string | false;
   steps(make: Stimulus): Iterable<Step>;
 }
 

@@ -13,7 +13,7 @@ export class Target {
   readonly rtl: Rtl;
   /** The RAM, cut down to whole blocks. */
   readonly regions: readonly AddressRange[];
-  /** Where it must answer with TEA. */
+  /** Where it must answer with TEA, if it is the slave. */
   readonly unmapped: readonly AddressRange[];
   /** Those that we play. */
   readonly masters: readonly Master[];
@@ -34,7 +34,7 @@ export class Target {
     this.rtl = rtl;
     this.externalControl = externalControl;
     this.regions = ram.map(wholeBlocks);
-    this.unmapped = unmapped.map(wholeBlocks);
+    this.unmapped = unmapped.map(wholeBlocks).filter(() => roles.slave);
     this.masters = [...Array(plan.cores).keys(), ...(plan.dma ? (['dma'] as const) : [])];
     this.snoopable = roles.reads('artry') && (this.masters.length > 1 || roles.master);
     this.cacheable = this.snoopable || !roles.master || roles.doubtfulMaster;
@@ -52,7 +52,7 @@ export class Target {
   }
 
   /** The reference arbiter and memory at their busiest, as a scenario file would give them. */
-  get surroundings(): Pick<ScenarioData, 'arbiter' | 'memory'> {
+  get referenceParts(): Pick<ScenarioData, 'arbiter' | 'memory'> {
     const { roles, plan } = this.rtl;
     const missesDbwo = (roles.slave && !roles.reads('dbwo')) || (roles.master && !roles.owns('dbwo'));
     const envelop = missesDbwo ? 0 : BUSY_ARBITER.envelop;

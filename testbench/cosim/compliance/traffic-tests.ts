@@ -132,15 +132,15 @@ export const TRAFFIC_TESTS: readonly ComplianceTest[] = [
   { name: 'pipelined', steps: pipelined },
   {
     name: 'cache-traffic',
-    unfit: ({ cacheable }) => !cacheable && 'the RTL is a master with no ARTRY input',
+    notApplicable: ({ cacheable }) => !cacheable && 'the RTL is a master with no ARTRY input',
     steps: cacheTraffic,
   },
-  { name: 'contention', unfit: needsTwoMasters, steps: contention },
+  { name: 'contention', notApplicable: needsTwoMasters, steps: contention },
   {
     name: 'snoops',
-    unfit: (target) => needsDma(target) || (!target.snoopable && 'it has no ARTRY input'),
+    notApplicable: (target) => needsDma(target) || (!target.snoopable && 'it has no ARTRY input'),
     steps: snoops,
   },
-  { name: 'terminations', unfit: ({ rtl }) => rtl.roles.slave && 'the RTL is the slave', steps: terminations },
-  { name: 'rtl-master', unfit: ({ rtl }) => !rtl.roles.master && 'the RTL is not a master', steps: rtlMaster },
+  { name: 'terminations', notApplicable: ({ rtl }) => rtl.roles.slave && 'the RTL is the slave', steps: terminations },
+  { name: 'rtl-master', notApplicable: ({ rtl }) => !rtl.roles.master && 'the RTL is not a master', steps: rtlMaster },
 ];

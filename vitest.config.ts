@@ -19,6 +19,8 @@ const common = {
 export default defineConfig({
   test: {
     maxWorkers: '100%',
+    // On Node 20, vitest may end a file while it is still noting an import for watch mode, and calls that an error.
+    onUnhandledError: ({ message }) => !message.includes('Closing rpc while "ensureModuleGraphEntry"'),
     projects: [
       { test: { ...common, name: 'short', include: ['**/*.test.ts'], exclude: [...configDefaults.exclude, LONG] } },
       { test: { ...common, name: 'long', include: [LONG] } },

@@ -1,50 +1,18 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { InputError } from '../../../waves/files/input-error.js';
 import { scratchFolder } from '../../../waves/test-support/environment.js';
-import { PLAIN, terminalReport } from '../../report/terminal.js';
 import { BUSY_SYSTEM } from '../../stimulus/random/options.js';
 import { runRandom } from '../../stimulus/random/random-steps.js';
 import { Bench } from '../bench.js';
-import { LocalObserver } from '../observer.js';
 import { BATCH_CYCLES, BATCHES } from './cycle-ring.js';
+import { expectAlike } from './test-support/expect-alike.js';
 import { ThreadObserver } from './thread-observer.js';
-
-/** Runs the same test under both observers, and holds all that a user sees of them alike. */
-async function expectAlike(options, test) {
-  const vcd = join(scratchFolder(), 'a.vcd');
-  const runs = [];
-  for (const observer of [LocalObserver, ThreadObserver]) {
-    const bench = new Bench({ ...options, vcd, observer });
-    await test(bench);
-    const report = await bench.end();
-    const findings = bench.findings('');
-    const excerpts = report.violations.map(findings.excerptOf).map(({ cycles, cores }) => [cycles, ...cores].flat());
-    runs.push({
-      report,
-      text: terminalReport(findings, PLAIN),
-      excerpts: excerpts.map((all) => all.map((wires) => wires?.words)),
-      files: [vcd, vcd.replace(/vcd$/, 'gtkw')].map((file) => readFileSync(file, 'latin1')),
-    });
-  }
-  expect(runs[1]).toEqual(runs[0]);
-  return runs[0].report;
-}
 
 const rulesOf = ({ violations }) => violations.map(({ rule }) => rule);
 
 describe('a ThreadObserver', () => {
-  it.each([
-    { cores: 1 },
-    { cores: 4, bus: 32, drtry: false, core: { pllCfg: 6, polarity: { core_tlmsel: 'low' } } },
-    { cores: 2, bus: 'reduced', dma: false, core: [{ pllCfg: 1 }, { pllCfg: 28 }] },
-  ])('gives the same report and waveform over several rounds of its ring: %j', async (options) => {
-    const report = await expectAlike({ ...BUSY_SYSTEM, ...options }, (bench) => runRandom(bench, 9000));
-    expect(report.ok).toBe(true);
-    expect(report.cycles).toBeGreaterThan(2 * BATCHES * BATCH_CYCLES);
-  });
-
   it.each(['contention', 'memory-data', 'ts-without-grant', 'ta-missing'])('reports %s alike', async (rule) => {
     const report = await expectAlike(BUSY_SYSTEM, async (bench) => {
       await runRandom(bench, 500);

@@ -69,10 +69,10 @@ export class ResetDomain implements DispatchTargets {
   /** The asserted status outputs, for `driveStatus`. */
   status: number;
 
-  readonly #context: CoreContext;
-  readonly #synchronizer: DelayLine;
-  readonly #rsrv: DelayLine;
-  readonly #alwaysAsserted: number;
+  private readonly context: CoreContext;
+  private readonly synchronizer: DelayLine;
+  private readonly rsrv: DelayLine;
+  private readonly alwaysAsserted: number;
   /** The asserted sideband inputs, after the synchronizer. */
   #inputs = 0;
 
@@ -85,7 +85,7 @@ export class ResetDomain implements DispatchTargets {
     const held = inputs & inReset & EDGE_INPUTS;
     const strap = (name: keyof typeof CORE): boolean => wires.asserted(CORE[name]);
     const mode = modeFromStraps(strap('core_32bitmode'), strap('core_redpinmode'), strap('core_drtrymode'));
-    this.#context = context;
+    this.context = context;
     this.registers = registers;
     this.cache = new DataCache(queues, registers, context.observer);
     this.bus = new BusInterface(
@@ -102,22 +102,22 @@ export class ResetDomain implements DispatchTargets {
     this.power = new Power(registers, settings.latency, events);
     this.dispatcher = new Dispatcher(context.program, this, settings.breakpointExceptions);
     this.sequencer = new ExceptionSequencer(this, settings);
-    this.#synchronizer = new DelayLine(settings.latency.synchronizer, (inputs & TBEN) | held);
-    this.#rsrv = new DelayLine(settings.latency.rsrv, 0);
+    this.synchronizer = new DelayLine(settings.latency.synchronizer, (inputs & TBEN) | held);
+    this.rsrv = new DelayLine(settings.latency.rsrv, 0);
     this.bus.onTransferError = () => this.exceptions.busError('tea');
 
     const littleEndian = strap('core_tle') && settings.variant === 'G2_LE';
     registers.MSR = (strap('core_msrip') ? MSR.IP : 0) | (littleEndian ? MSR.ILE | MSR.LE : 0);
     registers.HID2 = littleEndian ? HID2.LET : 0;
     // With reduced pinout the disabled RSRV is driven low, which reads as asserted.
-    this.#alwaysAsserted = mode.bus === 'reduced' ? OUTPUTS_OE | RSRV : OUTPUTS_OE;
-    this.status = this.#alwaysAsserted;
+    this.alwaysAsserted = mode.bus === 'reduced' ? OUTPUTS_OE | RSRV : OUTPUTS_OE;
+    this.status = this.alwaysAsserted;
     this.#latchClockRatio();
   }
 
   /** Gives the registers the values that stand in for boot code. */
   preset(): void {
-    const { registers, variant } = this.#context.settings;
+    const { registers, variant } = this.context.settings;
     for (const [name, value] of Object.entries(registers) as [RegisterName, number][]) {
       const straps = name === 'MSR' || name === 'HID2' ? this.registers[name] : 0;
       this.writeRegister(name, checkRegisterWrite(name, value, variant) | straps);
@@ -126,12 +126,12 @@ export class ResetDomain implements DispatchTargets {
 
   /** Nothing is on the bus or queued for it. */
   get quiet(): boolean {
-    return this.bus.idle && this.queues.empty && this.loadStore.free && this.#context.raw.length === 0;
+    return this.bus.idle && this.queues.empty && this.loadStore.free && this.context.raw.length === 0;
   }
 
   /** The transaction that the core would start next. */
   get wanted(): BusTransaction | undefined {
-    const { raw } = this.#context;
+    const { raw } = this.context;
     return this.queues.next ?? (raw.length > 0 && this.power.running ? raw.next : undefined);
   }
 
@@ -143,7 +143,7 @@ export class ResetDomain implements DispatchTargets {
     this.cache.tagsBusy = false;
     bus.sample();
     if (
-      this.#context.program.length > 0 &&
+      this.context.program.length > 0 &&
       !this.sequencer.holdsDispatch &&
       (!poweringDown || power.selected === 'full')
     ) {
@@ -156,20 +156,20 @@ export class ResetDomain implements DispatchTargets {
     bus.answerSnoop();
     bus.launch(this.wanted);
 
-    const rsrv = this.#rsrv.shift(this.cache.reservation === NO_LINE ? 0 : RSRV);
-    this.status = this.#alwaysAsserted | rsrv | (poweringDown && power.qreq ? QREQ : 0) | this.watchpoints.pins;
+    const rsrv = this.rsrv.shift(this.cache.reservation === NO_LINE ? 0 : RSRV);
+    this.status = this.alwaysAsserted | rsrv | (poweringDown && power.qreq ? QREQ : 0) | this.watchpoints.pins;
     return true;
   }
 
   readRegister(name: RegisterName): number {
-    return (name === 'SVR' ? this.#context.wires.get(CORE.core_svr) : this.registers[name]) | 0;
+    return (name === 'SVR' ? this.context.wires.get(CORE.core_svr) : this.registers[name]) | 0;
   }
 
   writeRegister(name: RegisterName, value: number): void {
     if (name === 'DEC') this.timers.setDecrementer(value);
     this.registers[name] = value;
     if (name === 'HID2' && value & TOO_MANY_WAYS) {
-      this.#context.events.emit('misuse', { what: 'HID2 asks to lock more than three ways, so three are locked' });
+      this.context.events.emit('misuse', { what: 'HID2 asks to lock more than three ways, so three are locked' });
     }
     if (name !== 'HID0') return;
     const { snoop, data, mode } = this.bus;
@@ -189,7 +189,7 @@ export class ResetDomain implements DispatchTargets {
     if (pending) return pending;
     if (power.mode !== 'full') return `an enabled interrupt to wake it from ${power.mode}`;
     if (power.qreq) return `QACK (core_qack), since it has asked to enter ${power.selected}`;
-    if (this.#context.program.at(0)?.kind === 'tlbsync' && this.#inputs & TLBISYNC)
+    if (this.context.program.at(0)?.kind === 'tlbsync' && this.#inputs & TLBISYNC)
       return 'core_tlbisync to be negated';
     return this.bus.snoop.idle ? undefined : "AACK for another master's tenure, which it snoops";
   }
@@ -197,7 +197,7 @@ export class ResetDomain implements DispatchTargets {
   /** Returns whether a power mode has been asked for. */
   #clockSideband(): boolean {
     const { bus, exceptions, power, watchpoints } = this;
-    const inputs = this.#synchronizer.shift(assertedInputs(this.#context.wires));
+    const inputs = this.synchronizer.shift(assertedInputs(this.context.wires));
     this.#inputs = inputs;
     if (power.mode !== 'sleep') this.timers.clock((inputs & TBEN) !== 0);
     if (watchpoints.pins !== 0) watchpoints.clock();
@@ -212,7 +212,7 @@ export class ResetDomain implements DispatchTargets {
   }
 
   #latchClockRatio(): void {
-    const pllCfg = this.#context.wires.get(CORE.core_pll_cfg);
+    const pllCfg = this.context.wires.get(CORE.core_pll_cfg);
     this.ratio = clockRatio(pllCfg);
     this.clockOutRate = clockOutRate(this.registers.HID0, this.ratio);
     this.registers.HID1 = pllCfg << HID1_PLL_SHIFT;

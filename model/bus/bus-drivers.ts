@@ -61,7 +61,7 @@ export class BusDrivers {
   /** The enables that stand otherwise in the first half of this cycle. */
   halfCycleEnables = 0;
 
-  readonly #wires: CoreWires;
+  private readonly wires: CoreWires;
   #mayFloat = 0;
   #floatingControls = 0;
   #addressDriven = false;
@@ -69,12 +69,12 @@ export class BusDrivers {
   #dataIdle = false;
 
   constructor(wires: CoreWires) {
-    this.#wires = wires;
+    this.wires = wires;
   }
 
   /** Call when a `_tre` pin may have changed. */
   readStraps(): void {
-    this.#mayFloat = floatingEnables(this.#wires);
+    this.#mayFloat = floatingEnables(this.wires);
     this.#floatingControls = enabledControls(this.#mayFloat);
     this.#addressDriven = this.#addressIdle = this.#dataIdle = false;
   }
@@ -111,7 +111,7 @@ export class BusDrivers {
     if (data.receiving === true) enables |= receiverEnables(bus);
 
     this.halfCycleEnables = half;
-    driveControls(this.#wires, enables, asserted, this.#floatingControls & ~(driven | asserted));
+    driveControls(this.wires, enables, asserted, this.#floatingControls & ~(driven | asserted));
     if (!abb) this.#releaseAddress();
     else if (this.#addressDriven === false) this.#driveAddress(address.own!, bus);
     if (data.drivesData === true) this.#driveData(data.current!, bus);
@@ -121,14 +121,14 @@ export class BusDrivers {
   /** For hard reset and checkstop. */
   driveIdle(): void {
     this.halfCycleEnables = 0;
-    driveControls(this.#wires, BR, 0, this.#floatingControls);
+    driveControls(this.wires, BR, 0, this.#floatingControls);
     this.#releaseAddress();
     this.#releaseData();
   }
 
   #releaseAddress(): void {
     if (this.#addressIdle === true) return;
-    const { a, attributes } = this.#wires.outputs;
+    const { a, attributes } = this.wires.outputs;
     const floating = this.#mayFloat & A_OE ? -1 : 0;
     this.#addressIdle = true;
     this.#addressDriven = false;
@@ -137,7 +137,7 @@ export class BusDrivers {
   }
 
   #driveAddress(transaction: BusTransaction, { mode }: BusInterface): void {
-    const { a, attributes } = this.#wires.outputs;
+    const { a, attributes } = this.wires.outputs;
     const parity = mode.bus === 'reduced' ? 0 : wordParity(transaction.address);
     this.#addressDriven = true;
     this.#addressIdle = false;
@@ -147,7 +147,7 @@ export class BusDrivers {
 
   #releaseData(): void {
     if (this.#dataIdle === true) return;
-    const { dh, dl, dp } = this.#wires.outputs;
+    const { dh, dl, dp } = this.wires.outputs;
     const floating = this.#mayFloat & D_OE ? -1 : 0;
     this.#dataIdle = true;
     dh.set(0, floating);
@@ -156,7 +156,7 @@ export class BusDrivers {
   }
 
   #driveData(transaction: BusTransaction, { data, mode }: BusInterface): void {
-    const { dh, dl, dp } = this.#wires.outputs;
+    const { dh, dl, dp } = this.wires.outputs;
     const word = data.word(transaction);
     this.#dataIdle = false;
     dh.set(transaction.line[word]!, 0);

@@ -26,10 +26,10 @@ export class BusInterface {
   /** Told of every TEA on this master's tenures. */
   onTransferError: ((transaction: BusTransaction) => void) | undefined = undefined;
 
-  readonly #wires: CoreWires;
-  readonly #slots: number;
-  readonly #snooper: Snooper | undefined;
-  readonly #retries = new Repeats();
+  private readonly wires: CoreWires;
+  private readonly slots: number;
+  private readonly snooper: Snooper | undefined;
+  private readonly retries = new Repeats();
   #control = 0;
   #grants = 0;
   #slotFree = true;
@@ -38,9 +38,9 @@ export class BusInterface {
 
   constructor(wires: CoreWires, mode: BusMode, slots: number, snooper?: Snooper) {
     this.mode = mode;
-    this.#wires = wires;
-    this.#slots = slots;
-    this.#snooper = snooper;
+    this.wires = wires;
+    this.slots = slots;
+    this.snooper = snooper;
     this.data = new DataBus(mode, wires.inputs, (transaction) => this.#progressed(transaction));
     this.snoop = new SnoopPort(wires.inputs);
   }
@@ -53,12 +53,12 @@ export class BusInterface {
   sample(): void {
     const { address, data } = this;
     // A system need not wire the core's ARTRY back to it.
-    const control = this.#wires.inputs.control.low | (this.snoop.artry === Artry.Asserted ? ARTRY : 0);
-    const grants = this.#wires.grants.low;
+    const control = this.wires.inputs.control.low | (this.snoop.artry === Artry.Asserted ? ARTRY : 0);
+    const grants = this.wires.grants.low;
     this.#control = control;
     this.#grants = grants;
-    if (this.#retries.count > 0) this.#retries.clocks++;
-    this.#slotFree = data.slots < this.#slots;
+    if (this.retries.count > 0) this.retries.clocks++;
+    this.#slotFree = data.slots < this.slots;
 
     address.follow(control);
     const { own } = address;
@@ -67,21 +67,21 @@ export class BusInterface {
     }
     // TEA at or before ARTRY wins.
     if (address.retryStarts === true) this.#retried = own!.failed === false;
-    if (this.#snooper !== undefined && (address.tenureEnds === true || !this.snoop.idle))
-      this.snoop.follow(address, this.#snooper);
+    if (this.snooper !== undefined && (address.tenureEnds === true || !this.snoop.idle))
+      this.snoop.follow(address, this.snooper);
     if (own !== undefined && address.tenureEnds === true) this.#endAddressTenure(own);
   }
 
   /** Lets the snoop use the tags, after the core's own work at this edge. */
   answerSnoop(): void {
-    if (this.address.foreignStarts === true || !this.snoop.idle) this.snoop.answer(this.address, this.#snooper!);
+    if (this.address.foreignStarts === true || !this.snoop.idle) this.snoop.answer(this.address, this.snooper!);
   }
 
   /** `wanted` is the queued transaction of highest priority. */
   launch(wanted: BusTransaction | undefined): void {
     // The request for a push waits for its window.
     if (this.snoop.retrying && this.address.br === false) return;
-    const pushing = this.snoop.raisedRetry === true && this.#snooper!.hasPush;
+    const pushing = this.snoop.raisedRetry === true && this.snooper!.hasPush;
     if (!this.address.arbitrate(this.#control, (this.#grants & BG) !== 0, wanted, this.#slotFree, pushing)) return;
     wanted!.state = 'started';
     this.#retried = false;
@@ -93,7 +93,7 @@ export class BusInterface {
   waitingFor(wanted: BusTransaction | undefined): string | undefined {
     const { address, data } = this;
     const next = address.own ?? wanted;
-    if (next && next.retries > 1 && this.#retries.ongoing)
+    if (next && next.retries > 1 && this.retries.ongoing)
       return `an address tenure without ARTRY for its ${next}, retried ${next.retries} times`;
     const drtry = this.mode.drtry && this.#control & DRTRY ? 'DRTRY' : '';
     if (data.current) {
@@ -121,10 +121,10 @@ export class BusInterface {
       transaction.beats = 0;
       transaction.dataDone = false;
       transaction.retries++;
-      this.#retries.note();
+      this.retries.note();
       return;
     }
-    if (transaction.retries > 0) this.#retries.count = 0;
+    if (transaction.retries > 0) this.retries.count = 0;
     transaction.state = 'accepted';
     transaction.requester.accepted(transaction);
     if (transaction.dataDone || transaction.beats > 0) this.#deliver(transaction);

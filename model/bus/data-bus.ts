@@ -30,11 +30,11 @@ export class DataBus {
   slots = 0;
   idle = true;
 
-  readonly #mode: BusMode;
-  readonly #inputs: SharedWires;
-  readonly #progressed: (transaction: BusTransaction) => void;
+  private readonly mode: BusMode;
+  private readonly inputs: SharedWires;
+  private readonly progressed: (transaction: BusTransaction) => void;
   /** Transactions that wait for a data bus grant, in address order. */
-  readonly #owed: BusTransaction[] = [];
+  private readonly owed: BusTransaction[] = [];
   #state: State = State.Idle;
   #beatCount = 0;
   /** The previous cycle had a read TA, which DRTRY may now void. */
@@ -45,17 +45,17 @@ export class DataBus {
   #justEnded = false;
 
   constructor(mode: BusMode, inputs: SharedWires, progressed: (transaction: BusTransaction) => void) {
-    this.#mode = mode;
-    this.#inputs = inputs;
-    this.#progressed = progressed;
+    this.mode = mode;
+    this.inputs = inputs;
+    this.progressed = progressed;
   }
 
   get nextOwed(): BusTransaction | undefined {
-    return this.#owed[0];
+    return this.owed[0];
   }
 
   owe(transaction: BusTransaction): void {
-    this.#owed.push(transaction);
+    this.owed.push(transaction);
     this.slots++;
     this.idle = false;
   }
@@ -63,12 +63,12 @@ export class DataBus {
   /** `retried` is a transaction whose address tenure is first retried at this edge. */
   clock(control: number, dbg: boolean, dbwo: boolean, retried: BusTransaction | undefined): void {
     const ownDbb = this.dbb;
-    const drtry = this.#mode.drtry === true && (control & DRTRY) !== 0;
+    const drtry = this.mode.drtry === true && (control & DRTRY) !== 0;
     this.dpe = this.#badParity !== undefined && this.#badParity !== retried && !drtry;
     this.#badParity = undefined;
     this.#justEnded = false;
 
-    if (retried !== undefined) remove(this.#owed, retried);
+    if (retried !== undefined) remove(this.owed, retried);
     const { current } = this;
     if (current !== undefined) {
       if (control & TEA) this.#end(current, true, true);
@@ -78,26 +78,26 @@ export class DataBus {
     }
 
     const qualifiedDataBusGrant = dbg && (control & DBB) === 0 && !ownDbb && !drtry;
-    if (qualifiedDataBusGrant && this.#state === State.Idle && this.#owed.length > 0) this.#start(dbwo);
+    if (qualifiedDataBusGrant && this.#state === State.Idle && this.owed.length > 0) this.#start(dbwo);
     const state = this.#state;
     this.dbb = state === State.Writing || state === State.Reading;
     this.receiving = state === State.Reading || state === State.Confirming;
     this.dbbPrecharge = ownDbb && this.dbb === false;
     this.drivesData = state === State.Writing && (control & DBDIS) === 0;
-    this.slots = this.#owed.length + (state !== State.Idle || this.#justEnded ? 1 : 0);
+    this.slots = this.owed.length + (state !== State.Idle || this.#justEnded ? 1 : 0);
     this.idle = this.slots === 0 && this.dbbPrecharge === false && this.dpe === false && this.#badParity === undefined;
   }
 
   /** Which word of the current transaction's line belongs on DH. */
   word(transaction: BusTransaction): number {
-    return beatWord(transaction.address, transaction.size, transaction.beats, this.#mode.bus);
+    return beatWord(transaction.address, transaction.size, transaction.beats, this.mode.bus);
   }
 
   #start(dbwo: boolean): void {
-    const transaction = (dbwo && this.#owed.find((owed) => owed.type.data === 'write')) || this.#owed[0]!;
-    remove(this.#owed, transaction);
+    const transaction = (dbwo && this.owed.find((owed) => owed.type.data === 'write')) || this.owed[0]!;
+    remove(this.owed, transaction);
     this.current = transaction;
-    this.#beatCount = beatCount(transaction.size, this.#mode.bus);
+    this.#beatCount = beatCount(transaction.size, this.mode.bus);
     this.#state = transaction.type.data === 'write' ? State.Writing : State.Reading;
   }
 
@@ -111,7 +111,7 @@ export class DataBus {
     if (confirmed) this.#confirm(transaction, false);
     if (!ta || transaction.dataDone) return;
     this.#latch(transaction);
-    if (this.#mode.drtry) {
+    if (this.mode.drtry) {
       this.#offered = true;
       if (transaction.beats === this.#beatCount - 1) this.#state = State.Confirming;
     } else {
@@ -120,19 +120,19 @@ export class DataBus {
   }
 
   #latch(transaction: BusTransaction): void {
-    const { dh, dl, dp } = this.#inputs;
+    const { dh, dl, dp } = this.inputs;
     const word = this.word(transaction);
-    const wide = this.#mode.bus === 64;
+    const wide = this.mode.bus === 64;
     transaction.line[word] = dh.level;
     if (wide) transaction.line[word + 1] = dl.level;
     if (!this.checksParity) return;
     const wrong = dataParity(dh.level, dl.level) ^ dp.level;
-    if (wrong & dataParityPins(this.#mode.bus)) this.#badParity = transaction;
+    if (wrong & dataParityPins(this.mode.bus)) this.#badParity = transaction;
   }
 
   #confirm(transaction: BusTransaction, withItsTa: boolean): void {
     if (++transaction.beats === this.#beatCount) this.#end(transaction, false, withItsTa);
-    else this.#progressed(transaction);
+    else this.progressed(transaction);
   }
 
   #end(transaction: BusTransaction, failed: boolean, holdsSlot: boolean): void {
@@ -140,7 +140,7 @@ export class DataBus {
     transaction.failed = failed;
     this.#justEnded = holdsSlot;
     this.#stop();
-    this.#progressed(transaction);
+    this.progressed(transaction);
   }
 
   #stop(): void {

@@ -19,26 +19,26 @@ import { StoreBuffer } from './store-buffer.js';
  * at the next edge, so whatever a snoop did in between is taken into account.
  */
 export class LoadStoreUnit {
-  readonly #stores: StoreBuffer;
-  readonly #cache: DataCache;
-  readonly #snoop: SnoopPort;
-  readonly #ciWhenDisabled: boolean;
-  readonly #events: Emitter<CoreEvents>;
-  readonly #piece = new Piece();
-  readonly #loads: LoadBuffer;
-  readonly #blocks: BlockOperations;
+  private readonly stores: StoreBuffer;
+  private readonly cache: DataCache;
+  private readonly snoop: SnoopPort;
+  private readonly ciWhenDisabled: boolean;
+  private readonly events: Emitter<CoreEvents>;
+  private readonly piece = new Piece();
+  private readonly loads: LoadBuffer;
+  private readonly blocks: BlockOperations;
   #access: Access | undefined;
   /** The modified line under this write-through store has been written back. */
   #wroteBack = false;
 
   constructor(cache: DataCache, snoop: SnoopPort, bus: BusWidth, ciWhenDisabled: boolean, events: Emitter<CoreEvents>) {
-    this.#events = events;
-    this.#cache = cache;
-    this.#snoop = snoop;
-    this.#ciWhenDisabled = ciWhenDisabled;
-    this.#stores = new StoreBuffer(cache);
-    this.#loads = new LoadBuffer(cache, this.#piece, bus, (access) => this.#nextPiece(access));
-    this.#blocks = new BlockOperations(cache, this.#stores);
+    this.events = events;
+    this.cache = cache;
+    this.snoop = snoop;
+    this.ciWhenDisabled = ciWhenDisabled;
+    this.stores = new StoreBuffer(cache);
+    this.loads = new LoadBuffer(cache, this.piece, bus, (access) => this.#nextPiece(access));
+    this.blocks = new BlockOperations(cache, this.stores);
   }
 
   /** It can take an access. */
@@ -48,12 +48,12 @@ export class LoadStoreUnit {
 
   /** All earlier accesses have ended on the bus too. */
   get drained(): boolean {
-    return this.free && !this.#cache.queues.load && this.#cache.posted === 0;
+    return this.free && !this.cache.queues.load && this.cache.posted === 0;
   }
 
   /** No store is waiting for its line or for the bus. */
   get storesDrained(): boolean {
-    return this.#stores.writes === 0 && !isStore(this.#access?.kind);
+    return this.stores.writes === 0 && !isStore(this.#access?.kind);
   }
 
   start(access: Access): void {
@@ -64,35 +64,35 @@ export class LoadStoreUnit {
     }
     this.#access = access;
     this.#wroteBack = false;
-    this.#piece.start(access, endianOf(this.#cache.registers));
+    this.piece.start(access, endianOf(this.cache.registers));
   }
 
   /** A machine check discards a store that has not reached the bus. */
   discardStore(): void {
-    this.#stores.discardStore();
+    this.stores.discardStore();
   }
 
   clock(): void {
-    const { queues } = this.#cache;
-    if (queues.store !== undefined) this.#stores.dropLostConditional();
+    const { queues } = this.cache;
+    if (queues.store !== undefined) this.stores.dropLostConditional();
     const access = this.#access;
     if (
       access === undefined ||
       queues.load !== undefined ||
-      this.#blocks.zeroing !== undefined ||
-      this.#stores.conditional
+      this.blocks.zeroing !== undefined ||
+      this.stores.conditional
     )
       return;
-    const line = lineNumber(this.#piece.address);
-    if (line === this.#cache.snoopedLine || line === lineOf(queues.store) || line === lineOf(queues.touch)) return;
+    const line = lineNumber(this.piece.address);
+    if (line === this.cache.snoopedLine || line === lineOf(queues.store) || line === lineOf(queues.touch)) return;
     // A snoop wins the tags from a load or store, but loses them to a cache instruction.
-    if (this.#snoop.lookupDue === true && access.size > 0) return;
+    if (this.snoop.lookupDue === true && access.size > 0) return;
     if (this.#execute(access, line)) this.#nextPiece(access);
   }
 
   /** Returns whether the piece is done. */
   #execute(access: Access, line: number): boolean {
-    const cache = this.#cache;
+    const cache = this.cache;
     const entry = cache.array.find(line);
     switch (access.kind) {
       case 'load':
@@ -106,20 +106,20 @@ export class LoadStoreUnit {
       case 'ecowx':
         return this.#writeSingle(access, WIMG.I);
       case 'dcbz':
-        return this.#blocks.zero(access, entry);
+        return this.blocks.zero(access, entry);
       case 'dcbf':
       case 'dcbst':
-        return this.#blocks.writeBack(access, entry);
+        return this.blocks.writeBack(access, entry);
       case 'dcbi':
-        return this.#blocks.invalidate(access, entry);
+        return this.blocks.invalidate(access, entry);
       default:
-        return this.#blocks.touch(access, entry);
+        return this.blocks.touch(access, entry);
     }
   }
 
   #load(access: Access, line: number, hit: CacheEntry | undefined): boolean {
-    const cache = this.#cache;
-    const piece = this.#piece;
+    const cache = this.cache;
+    const piece = this.piece;
     if (!this.#cacheable(access, hit)) {
       return this.#makeUncached(line, hit) && this.#readUncached(access, this.#uncachedWimg(access));
     }
@@ -129,7 +129,7 @@ export class LoadStoreUnit {
       const touched = cache.touchedLine === line && (access.wimg & WIMG.W) === 0;
       cache.dropTouched(line);
       if (!touched) {
-        this.#loads.fill(access, entry);
+        this.loads.fill(access, entry);
         return false;
       }
       cache.array.install(entry, line, cache.touchedData, 'E');
@@ -142,8 +142,8 @@ export class LoadStoreUnit {
   }
 
   #store(access: Access, line: number, hit: CacheEntry | undefined): boolean {
-    const cache = this.#cache;
-    const piece = this.#piece;
+    const cache = this.cache;
+    const piece = this.piece;
     if (access.kind === 'stwcx' && cache.reservation === NO_LINE) {
       access.low = 0;
       return true;
@@ -157,13 +157,13 @@ export class LoadStoreUnit {
     if (access.wimg & WIMG.W) {
       if (hit && hit.state === 'M' && !this.#wroteBack && cache.castOut(hit)) {
         this.#wroteBack = true;
-        this.#events.emit('misuse', { what: 'a write-through store hit a modified line' });
+        this.events.emit('misuse', { what: 'a write-through store hit a modified line' });
       }
       return this.#writeSingle(access, access.wimg);
     }
     if (!hit) {
       const way = cache.evictFor(line);
-      if (way) this.#loads.fill(access, way);
+      if (way) this.loads.fill(access, way);
       return false;
     }
     piece.write(access, hit.data);
@@ -173,39 +173,39 @@ export class LoadStoreUnit {
   }
 
   #cacheable({ wimg }: Access, hit: CacheEntry | undefined): boolean {
-    return this.#cache.enabled && (wimg & WIMG.I) === 0 && (hit !== undefined || !this.#cache.locked);
+    return this.cache.enabled && (wimg & WIMG.I) === 0 && (hit !== undefined || !this.cache.locked);
   }
 
   /** A caching-inhibited access that hits anyway invalidates the line, after writing it back if it is modified. */
   #makeUncached(line: number, hit: CacheEntry | undefined): boolean {
-    if (hit && hit.state === 'M' && !this.#cache.castOut(hit)) return false;
+    if (hit && hit.state === 'M' && !this.cache.castOut(hit)) return false;
     if (hit) {
       hit.state = 'I';
-      this.#events.emit('misuse', { what: 'a caching-inhibited access hit in the data cache' });
+      this.events.emit('misuse', { what: 'a caching-inhibited access hit in the data cache' });
     }
-    this.#cache.dropTouched(line);
+    this.cache.dropTouched(line);
     return true;
   }
 
   #uncachedWimg({ wimg }: Access): number {
-    return this.#cache.enabled || this.#ciWhenDisabled ? wimg | WIMG.I : wimg;
+    return this.cache.enabled || this.ciWhenDisabled ? wimg | WIMG.I : wimg;
   }
 
   /** Uncached loads keep their order behind stores. The piece is done when the data arrives. */
   #readUncached(access: Access, wimg: number): false {
-    if (!this.#cache.queues.store) this.#loads.readSingle(access, wimg);
+    if (!this.cache.queues.store) this.loads.readSingle(access, wimg);
     return false;
   }
 
   #writeSingle(access: Access, wimg: number): boolean {
-    if (this.#cache.queues.store) return false;
-    this.#stores.write(access, this.#piece, wimg);
+    if (this.cache.queues.store) return false;
+    this.stores.write(access, this.piece, wimg);
     return true;
   }
 
   #nextPiece(access: Access): void {
     this.#wroteBack = false;
-    if (!access.error && this.#piece.advance(access)) return;
+    if (!access.error && this.piece.advance(access)) return;
     this.#access = undefined;
     access.release();
   }

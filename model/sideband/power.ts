@@ -18,21 +18,21 @@ enum State {
 export class Power {
   mode: PowerMode = 'full';
 
-  readonly #registers: Registers;
-  readonly #latency: Latencies;
-  readonly #events: Emitter<CoreEvents>;
+  private readonly registers: Registers;
+  private readonly latency: Latencies;
+  private readonly events: Emitter<CoreEvents>;
   #state: State = State.Running;
   #clocksLeft = 0;
 
   constructor(registers: Registers, latency: Latencies, events: Emitter<CoreEvents>) {
-    this.#registers = registers;
-    this.#latency = latency;
-    this.#events = events;
+    this.registers = registers;
+    this.latency = latency;
+    this.events = events;
   }
 
   /** The mode that software has asked for. */
   get selected(): PowerMode {
-    const { MSR: msr, HID0: hid0 } = this.#registers;
+    const { MSR: msr, HID0: hid0 } = this.registers;
     if ((msr & MSR.POW) === 0) return 'full';
     return hid0 & HID0.DOZE ? 'doze' : hid0 & HID0.NAP ? 'nap' : hid0 & HID0.SLEEP ? 'sleep' : 'full';
   }
@@ -43,7 +43,7 @@ export class Power {
   }
 
   get active(): boolean {
-    return this.#state !== State.Running || (this.#registers.MSR & MSR.POW) !== 0;
+    return this.#state !== State.Running || (this.registers.MSR & MSR.POW) !== 0;
   }
 
   get qreq(): boolean {
@@ -66,7 +66,7 @@ export class Power {
     switch (this.#state) {
       case State.Running:
         this.#state = State.Draining;
-        this.#clocksLeft = this.#latency.qreq;
+        this.#clocksLeft = this.latency.qreq;
         break;
       case State.Draining:
         if (ready && selected === 'doze') this.#become(State.Stopped, selected);
@@ -75,7 +75,7 @@ export class Power {
       case State.Requesting:
         if (!qack) break;
         this.#state = State.Quiescing;
-        this.#clocksLeft = this.#latency.quiesce;
+        this.#clocksLeft = this.latency.quiesce;
         break;
       case State.Quiescing:
         if (ready) this.#become(State.Stopped, selected);
@@ -89,6 +89,6 @@ export class Power {
     this.#state = state;
     if (mode === this.mode) return;
     this.mode = mode;
-    this.#events.emit('power', { mode });
+    this.events.emit('power', { mode });
   }
 }

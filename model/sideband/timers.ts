@@ -7,24 +7,24 @@ export class Timers {
   /** Latched until the exception is taken. */
   decrementerRequest = false;
 
-  readonly #registers: Registers;
-  readonly #tbenStopsDecrementer: boolean;
+  private readonly registers: Registers;
+  private readonly tbenStopsDecrementer: boolean;
   #timeBaseClocks = 0;
   #decrementerClocks = 0;
 
   constructor(registers: Registers, tbenStopsDecrementer: boolean) {
-    this.#registers = registers;
-    this.#tbenStopsDecrementer = tbenStopsDecrementer;
+    this.registers = registers;
+    this.tbenStopsDecrementer = tbenStopsDecrementer;
   }
 
   clock(tben: boolean): void {
-    const registers = this.#registers;
+    const registers = this.registers;
     if (tben && ++this.#timeBaseClocks === CLOCKS_PER_COUNT) {
       this.#timeBaseClocks = 0;
       registers.TBL = (registers.TBL + 1) | 0;
       if (registers.TBL === 0) registers.TBU = (registers.TBU + 1) | 0;
     }
-    if ((tben || !this.#tbenStopsDecrementer) && ++this.#decrementerClocks === CLOCKS_PER_COUNT) {
+    if ((tben || !this.tbenStopsDecrementer) && ++this.#decrementerClocks === CLOCKS_PER_COUNT) {
       this.#decrementerClocks = 0;
       this.setDecrementer((registers.DEC - 1) | 0);
     }
@@ -32,7 +32,7 @@ export class Timers {
 
   /** The request arises when the top bit goes from 0 to 1, by counting or by a write. */
   setDecrementer(value: number): void {
-    if (value < 0 && this.#registers.DEC >= 0) this.decrementerRequest = true;
-    this.#registers.DEC = value;
+    if (value < 0 && this.registers.DEC >= 0) this.decrementerRequest = true;
+    this.registers.DEC = value;
   }
 }

@@ -18,24 +18,24 @@ export class Backplane {
   /** In the order of `ports`. */
   readonly drivers: Driver[] = [];
 
-  readonly #mode: BusMode;
-  readonly #masters: number;
-  readonly #attached: Attached[] = [];
-  readonly #settling: Attached[] = [];
+  private readonly mode: BusMode;
+  private readonly masters: number;
+  private readonly attached: Attached[] = [];
+  private readonly settling: Attached[] = [];
 
   constructor(mode: BusMode, masters: number) {
-    this.#mode = mode;
-    this.#masters = masters;
+    this.mode = mode;
+    this.masters = masters;
   }
 
   /** Those that it clocks. */
   get parts(): Part[] {
-    return this.#attached.map(({ part }) => part);
+    return this.attached.map(({ part }) => part);
   }
 
   /** A port for something that its owner clocks. */
   portFor(driver: Driver): Port {
-    const port = new Port(this.wires, this.#mode, this.#masters);
+    const port = new Port(this.wires, this.mode, this.masters);
     this.drivers.push(driver);
     this.ports.push(port);
     return port;
@@ -43,12 +43,12 @@ export class Backplane {
 
   attach(part: Part): void {
     const attached = { part, port: this.portFor(part) };
-    this.#attached.push(attached);
-    if (typeof part.settle === 'function') this.#settling.push(attached);
+    this.attached.push(attached);
+    if (typeof part.settle === 'function') this.settling.push(attached);
   }
 
   clock(): void {
-    const attached = this.#attached;
+    const attached = this.attached;
     for (let index = 0; index < attached.length; index++) {
       const { part, port } = attached[index]!;
       part.clock(port);
@@ -59,7 +59,7 @@ export class Backplane {
   commit(): void {
     const { wires } = this;
     this.#resolve();
-    for (let index = 0; index < this.#settling.length; index++) this.#settle(this.#settling[index]!);
+    for (let index = 0; index < this.settling.length; index++) this.#settle(this.settling[index]!);
     pullUp(wires.control);
     pullUp(wires.arbitration);
     pullUp(wires.own);

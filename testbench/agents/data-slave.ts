@@ -14,10 +14,10 @@ export class DataSlave {
   /** Read data was put on the wires for the next cycle. */
   drivesData = false;
 
-  readonly #mode: BusMode;
-  readonly #writes: WriteOrder;
-  readonly #chances: MemoryChances;
-  readonly #random: Random;
+  private readonly mode: BusMode;
+  private readonly writes: WriteOrder;
+  private readonly chances: MemoryChances;
+  private readonly random: Random;
   #transaction: TrackedTransaction | undefined;
   #page: Int32Array | undefined;
   /** The beat to drive next. */
@@ -31,10 +31,10 @@ export class DataSlave {
   #lastTea = -1;
 
   constructor(mode: BusMode, writes: WriteOrder, chances: MemoryChances, random: Random) {
-    this.#mode = mode;
-    this.#writes = writes;
-    this.#chances = chances;
-    this.#random = random;
+    this.mode = mode;
+    this.writes = writes;
+    this.chances = chances;
+    this.random = random;
   }
 
   /** Returns the control signals to assert in `cycle`, and puts read data on `drive`. */
@@ -65,7 +65,7 @@ export class DataSlave {
     this.#transaction = transaction;
     this.#page =
       transaction.type.data === 'read' && !(plan.tea === 'beat' && plan.teaBeat === 0)
-        ? this.#writes.pageFor(transaction)
+        ? this.writes.pageFor(transaction)
         : undefined;
     this.#beat = 0;
     this.#wait = this.#waitStates(plan, 0);
@@ -76,7 +76,7 @@ export class DataSlave {
 
   #waitStates({ waitStates, random }: Plan, beat: number): number {
     const planned = typeof waitStates === 'number' ? waitStates : (waitStates[beat] ?? 0);
-    return random ? planned + this.#random.delay(this.#chances.waitStates, this.#chances.maxDelay) : planned;
+    return random ? planned + this.random.delay(this.chances.waitStates, this.chances.maxDelay) : planned;
   }
 
   /** TEA lasts one cycle, so two tenures' errors may not touch. */
@@ -87,7 +87,7 @@ export class DataSlave {
   }
 
   #driveData(transaction: TrackedTransaction, plan: Plan, drive: BusWires): void {
-    const { bus } = this.#mode;
+    const { bus } = this.mode;
     const index = lineIndex(transaction.address) + beatWord(transaction.address, transaction.size, this.#beat, bus);
     // A beat that DRTRY will void is wrong in every bit, so that a master that keeps it is detected.
     const invert = this.#voided ? -1 : 0;

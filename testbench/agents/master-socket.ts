@@ -31,42 +31,42 @@ const OWN_BITS = tableOf(CORE_WORD.outputs + WORD.control, ownBits);
 
 /** The pads that join a master's split pins to the bus: an output reaches it only while its enable is asserted. */
 export class MasterSocket {
-  readonly #pins: CoreWires;
-  readonly #port: Port;
-  readonly #number: number;
+  private readonly pins: CoreWires;
+  private readonly port: Port;
+  private readonly number: number;
 
   constructor(pins: CoreWires, port: Port, number: number) {
-    this.#pins = pins;
-    this.#port = port;
-    this.#number = number;
+    this.pins = pins;
+    this.port = port;
+    this.number = number;
   }
 
   /** Call it when the master has had its edge. */
   drive(): void {
-    const enables = this.#pins.enables.level;
-    this.#port.activeWords = enables === BR ? 0 : this.#driveEnabled(enables);
+    const enables = this.pins.enables.level;
+    this.port.activeWords = enables === BR ? 0 : this.#driveEnabled(enables);
   }
 
   /** Gives the master its grants. Its other inputs are the bus's own words. */
   connect({ level, unknown }: Word): void {
-    this.#pins.grants.set(grantBits(level >> this.#number), unknown === 0 ? 0 : grantBits(unknown >> this.#number));
+    this.pins.grants.set(grantBits(level >> this.number), unknown === 0 ? 0 : grantBits(unknown >> this.number));
   }
 
   /** Returns the words that it drives. */
   #driveEnabled(enables: number): number {
-    const { outputs } = this.#pins;
-    const { driven } = this.#port;
+    const { outputs } = this.pins;
+    const { driven } = this.port;
     const controls = ENABLED_CONTROLS[enables]!;
     let words = 0;
     if ((enables & BR) === 0) {
       words = 1 << WORD.arbitration;
-      driven.arbitration.unknown = ~(1 << (MASTER_SHIFT.br + this.#number));
+      driven.arbitration.unknown = ~(1 << (MASTER_SHIFT.br + this.number));
     }
     if (controls !== 0) {
       const asserted = controls & ~outputs.control.level;
       words |= CONTROL_WORDS;
       driven.control.set(controls & ~asserted, ~controls);
-      driven.own.unknown = ~(OWN_BITS[asserted]! << this.#number);
+      driven.own.unknown = ~(OWN_BITS[asserted]! << this.number);
     }
     if (enables & A_OE) {
       words |= ADDRESS_WORDS;

@@ -52,12 +52,12 @@ export class Environment {
   readonly coherence: CoherenceScoreboard;
   faultDriver: FaultDriver | undefined = undefined;
 
-  readonly #sockets: MasterSocket[] = [];
-  readonly #arbiterPort: Port | undefined;
-  readonly #memoryPort: Port | undefined;
-  readonly #sample: Sample;
+  private readonly sockets: MasterSocket[] = [];
+  private readonly arbiterPort: Port | undefined;
+  private readonly memoryPort: Port | undefined;
+  private readonly sample: Sample;
   /** The masters' inputs: the bus itself, unless a part settles and must meanwhile find the old cycle on them. */
-  readonly #inputs: BusWires;
+  private readonly inputs: BusWires;
   /** The bus as the reference parts read it. */
   #referenceBus: BusWires;
 
@@ -69,7 +69,7 @@ export class Environment {
     this.backplane = new Backplane(mode, masters.length);
     this.#referenceBus = this.backplane.wires;
     const settles = [arbiter, memory, ...settings.parts].some((part) => isPart(part) && part.settle);
-    this.#inputs = settles ? new BusWires() : this.backplane.wires;
+    this.inputs = settles ? new BusWires() : this.backplane.wires;
     this.tracker = new BusTracker(mode);
     this.memory = memory && !isPart(memory) ? this.#referenceMemory(settings, memory, mode) : undefined;
     this.arbiter = arbiter && !isPart(arbiter) ? new Arbiter(this.tracker, seed, masters.length, arbiter) : undefined;
@@ -84,15 +84,15 @@ export class Environment {
 
     for (let index = 0; index < settings.cores; index++) this.#addCore(settings, index, scheduler);
     this.dma = settings.dma
-      ? new DmaMaster(this.#inputs, mode, settings.dmaDepth, scheduler, this.coherence.observer(settings.cores))
+      ? new DmaMaster(this.inputs, mode, settings.dmaDepth, scheduler, this.coherence.observer(settings.cores))
       : undefined;
     if (this.dma) this.#addSocket(this.dma);
-    this.#arbiterPort = this.#attachRole(this.arbiter, arbiter);
-    this.#memoryPort = this.#attachRole(this.memory, memory);
+    this.arbiterPort = this.#attachRole(this.arbiter, arbiter);
+    this.memoryPort = this.#attachRole(this.memory, memory);
     for (const part of settings.parts) this.backplane.attach(part);
     this.testPort = this.backplane.portFor({ name: 'the test' });
     const cores = masters.map((_, index) => this.cores[index]?.wires);
-    this.#sample = { cycle: 0, time: 0, bus: this.backplane.wires, cores, contention: [] };
+    this.sample = { cycle: 0, time: 0, bus: this.backplane.wires, cores, contention: [] };
     const options = {
       grades: settings.grades,
       limits: settings.limits,
@@ -107,7 +107,7 @@ export class Environment {
       setup,
       options,
       vcd: settings.vcd,
-      sample: this.#sample,
+      sample: this.sample,
       cores: this.cores,
     });
   }
@@ -119,7 +119,7 @@ export class Environment {
 
   /** As `idle`. Our own masters know when their tenures are over, so the observer, which may lag, is asked only of others. */
   get drained(): boolean {
-    return this.#sockets.length < this.setup.masters.length ? this.idle : this.#partsIdle;
+    return this.sockets.length < this.setup.masters.length ? this.idle : this.#partsIdle;
   }
 
   get #partsIdle(): boolean {
@@ -149,7 +149,7 @@ export class Environment {
   /** The rising edge that closes `cycle`. */
   step(cycle: number): void {
     const { backplane, tracker } = this;
-    const sample = this.#sample;
+    const sample = this.sample;
     sample.cycle = cycle;
     sample.time = edgeTime(cycle);
     if (sample.contention !== backplane.contention) sample.contention = backplane.contention;
@@ -169,21 +169,21 @@ export class Environment {
   /** Puts what the parts drive on the bus, and the bus on the masters' inputs. */
   commit(): void {
     const { backplane } = this;
-    const sockets = this.#sockets;
+    const sockets = this.sockets;
     backplane.commit();
-    if (this.#inputs !== backplane.wires) this.#inputs.copyBus(backplane.wires);
+    if (this.inputs !== backplane.wires) this.inputs.copyBus(backplane.wires);
     for (let index = 0; index < sockets.length; index++) sockets[index]!.connect(backplane.wires.arbitration);
   }
 
   /** The cores come first, so that a part that drives their sideband pins acts from the next cycle, as on the bus. */
   #clockParts(): void {
     const { cores, dma, arbiter, memory } = this;
-    const sockets = this.#sockets;
+    const sockets = this.sockets;
     for (let index = 0; index < cores.length; index++) cores[index]!.tick();
     if (dma !== undefined) dma.tick();
     for (let index = 0; index < sockets.length; index++) sockets[index]!.drive();
-    if (arbiter !== undefined) arbiter.clock(this.#arbiterPort!);
-    if (memory !== undefined) memory.clock(this.#memoryPort!);
+    if (arbiter !== undefined) arbiter.clock(this.arbiterPort!);
+    if (memory !== undefined) memory.clock(this.memoryPort!);
     this.backplane.clock();
   }
 
@@ -191,7 +191,7 @@ export class Environment {
     faultDriver.overrideOutputs();
     this.commit();
     this.#referenceBus = faultDriver.restore(this.backplane.wires);
-    this.#sockets[this.cores.length]!.connect(this.#referenceBus.arbitration);
+    this.sockets[this.cores.length]!.connect(this.#referenceBus.arbitration);
   }
 
   /** Returns a reference part's port, or attaches the user's part that stands in its place. */
@@ -211,13 +211,13 @@ export class Environment {
   }
 
   #isExternal(master: number | undefined): boolean {
-    return master === undefined || master >= this.#sockets.length;
+    return master === undefined || master >= this.sockets.length;
   }
 
   #addCore(settings: BenchSettings, index: number, scheduler: Scheduler): void {
     const host = {
       name: `core${index}`,
-      bus: this.#inputs,
+      bus: this.inputs,
       scheduler,
       observer: this.coherence.observer(index),
       connects: isBusInput,
@@ -229,7 +229,7 @@ export class Environment {
   }
 
   #addSocket(master: BenchCore | DmaMaster): void {
-    this.#sockets.push(new MasterSocket(master.wires, this.backplane.portFor(master), this.#sockets.length));
+    this.sockets.push(new MasterSocket(master.wires, this.backplane.portFor(master), this.sockets.length));
   }
 
   #referenceMemory(settings: BenchSettings, options: MemoryOptions, mode: BusMode): Memory {

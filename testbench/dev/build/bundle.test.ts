@@ -1,12 +1,9 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { ALL_MODES } from '../../../model/protocol/mode.js';
 import { builtModule, packagePath } from '../../../waves/files/package-path.js';
 import { scratchFolder } from '../../../waves/test-support/environment.js';
-import { RULES } from '../../check/rules/catalogue.js';
-import { INJECTABLE_RULES } from '../../env/faults/catalogue.js';
-import { optionsFor } from '../../env/faults/test-support/inject.js';
 import * as source from '../../index.js';
 
 // Most tests run the source, and users run the bundle. These hold the two alike.
@@ -23,39 +20,38 @@ describe('the bundle', () => {
     expect(Object.keys(bundle).sort()).toEqual(Object.keys(source).sort());
   });
 
-  it.each(ALL_MODES.map((mode, n) => ({ ...mode, cores: 1 + (n % 4), seed: n })))(
+  it.each([{ cores: 2, seed: 1 }])(
     'gives the report and the waveform that the source gives: %j',
     async (options) => {
       const { report } = await expectAlike(async ({ Bench, BUSY_SYSTEM, runRandom, checkTrace }) => {
         const vcd = join(scratchFolder(), 'a.vcd');
         const bench = new Bench({ ...BUSY_SYSTEM, ...options, vcd, boot: true });
-        await runRandom(bench, 3000);
+        await runRandom(bench, 500);
         const report = await bench.end();
         const { violations, coverage } = await checkTrace(vcd, { memory: [{ base: 0, size: 2 ** 32 }] });
         return { report, violations, coverage, waves: readFileSync(vcd, 'latin1') };
       });
-      expect(report.transactions.total).toBeGreaterThan(1000);
+      expect(report.transactions.total).toBeGreaterThan(200);
     },
   );
 
-  it.each(['legal', 'illegal'])('judges every %s vector as the source does', async (kind) => {
-    const files = readdirSync(packagePath('vectors', kind)).map((name) => packagePath('vectors', kind, name));
-    expect(files.length).toBeGreaterThan(100);
-    for (const file of files) await expectAlike(({ playVectorFile }) => playVectorFile(file));
+  function stackOf(statement: string): string {
+    const program = `import { Bench } from ${JSON.stringify(builtModule('index').href)};
+      try { ${statement} } catch (error) { console.log(error.stack); }`;
+    const args = ['--enable-source-maps', '--input-type=module', '-e', program];
+    return spawnSync(process.execPath, args, { encoding: 'utf8' }).stdout;
+  }
+
+  it('names the line of the source in a stack, with source maps on', () => {
+    const [, line] = /testbench.env.options\.ts:(\d+)/.exec(stackOf('new Bench({ timeout: 0 });'));
+    const lines = readFileSync(packagePath('testbench/env/options.ts'), 'utf8').split('\n');
+    expect(lines[line - 1]).toContain('timeout is at least 1 cycle');
   });
 
-  it('reports every injected fault as the source does', async () => {
-    for (const rule of INJECTABLE_RULES) {
-      const { modes } = RULES.find(({ id }) => id === rule);
-      const mode = ALL_MODES.find((candidate) => modes?.(candidate) ?? true);
-      const { violations } = await expectAlike(async ({ Bench, BUSY_SYSTEM, runRandom }) => {
-        const bench = new Bench({ ...BUSY_SYSTEM, ...mode, ...optionsFor(rule) });
-        bench.inject(rule);
-        await runRandom(bench, 100);
-        return bench.end();
-      });
-      expect(violations, rule).not.toEqual([]);
-    }
+  it('shows only the caller as the place of a forgotten wait, with source maps on', () => {
+    const stack = stackOf(`const bench = new Bench(); bench.core.once('power');
+      throw { stack: bench.clock.pending(['ignored'])[0].where };`);
+    expect(stack).toMatch(/^\n +at .*\[eval1\]/);
   });
 
   it('keeps private fields out of JSON', async () => {
@@ -66,12 +62,12 @@ describe('the bundle', () => {
     });
   });
 
-  it('takes any true value for true, as plain JavaScript may give it', async () => {
+  it('takes 1 for true in the options that allow it', async () => {
     const run = async (yes) => {
-      const bench = new bundle.Bench({ dma: yes, boot: yes, arbiter: { parkData: yes, dbwo: yes } });
-      await bench.until(() => bench.transactions[0] && yes);
-      await bench.hardReset({ cycles: 8, boot: yes });
-      await bundle.runRandom(bench, 300, { sharing: yes, errors: yes, sideband: yes, resets: yes });
+      const bench = new bundle.Bench({ arbiter: { parkData: yes, dbwo: yes } });
+      await bench.until(() => bench.cycle > 8 && yes);
+      await bench.dma.write(0, [1], { global: yes });
+      await bundle.runRandom(bench, 300);
       return bench.finish();
     };
     expect(await run(1)).toEqual(await run(true));

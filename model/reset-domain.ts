@@ -189,8 +189,7 @@ export class ResetDomain implements DispatchTargets {
     if (pending) return pending;
     if (power.mode !== 'full') return `an enabled interrupt to wake it from ${power.mode}`;
     if (power.qreq) return `QACK (core_qack), since it has asked to enter ${power.selected}`;
-    if (this.context.program.at(0)?.kind === 'tlbsync' && this.#inputs & TLBISYNC)
-      return 'core_tlbisync to be negated';
+    if (this.context.program.at(0)?.kind === 'tlbsync' && this.#inputs & TLBISYNC) return 'core_tlbisync to be negated';
     return this.bus.snoop.idle ? undefined : "AACK for another master's tenure, which it snoops";
   }
 

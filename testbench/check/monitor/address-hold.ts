@@ -22,43 +22,43 @@ export class AddressHold {
   #address = 0;
   #attributes = 0;
   #watchesAbb = false;
-  readonly #hasAbb: boolean;
-  readonly #shared: Needs;
+  private readonly hasAbb: boolean;
+  private readonly shared: Needs;
 
   constructor(shared: Needs) {
     const { signals } = shared.setup;
-    this.#shared = shared;
+    this.shared = shared;
     this.attributePins = ATTRIBUTES.reduce((mask, { name, mask: bits }) => (signals.has(name) ? mask | bits : mask), 0);
-    this.#hasAbb = signals.has('abb_n');
-    this.usesAbb = this.#hasAbb ? shared.masters.g2 : 0;
+    this.hasAbb = signals.has('abb_n');
+    this.usesAbb = this.hasAbb ? shared.masters.g2 : 0;
   }
 
   begin({ owners, addressUnknown, attributesUnknown }: TrackedTransaction): void {
     this.#address = ~addressUnknown;
     this.#attributes = ~attributesUnknown & ALL_ATTRIBUTES;
     const known = isOneMaster(owners);
-    if (this.#hasAbb && known) this.#learnAbb(owners);
+    if (this.hasAbb && known) this.#learnAbb(owners);
     // Whichever master it is, one that raises ABB with its TS must hold it.
-    const raised = !known && this.#shared.edge.rose(ABB) && this.showsAbb(owners) && (this.lacksAbb & owners) === 0;
-    this.#watchesAbb = this.#hasAbb && (known || raised);
+    const raised = !known && this.shared.edge.rose(ABB) && this.showsAbb(owners) && (this.lacksAbb & owners) === 0;
+    this.#watchesAbb = this.hasAbb && (known || raised);
   }
 
   clock(txn: TrackedTransaction): void {
     const { owners } = txn;
     const dueAbb = (this.lacksAbb & owners) === 0;
     if (this.#watchesAbb && this.showsAbb(owners) !== dueAbb) {
-      this.#shared.events.abbMoved.emit(txn);
+      this.shared.events.abbMoved.emit(txn);
       if (dueAbb) txn.addressSpoiled = true;
       else this.#learnAbb(owners);
     } else if (this.moved(txn)) {
-      this.#shared.events.addressMoved.emit(txn);
+      this.shared.events.addressMoved.emit(txn);
       this.#afterMove(txn);
     }
   }
 
   /** Whether ABB is asserted, going by the master's own pin where there is one. */
   showsAbb(master: MasterSet): boolean {
-    const { masters, edge } = this.#shared;
+    const { masters, edge } = this.shared;
     return (master & ~masters.shows.abb) === 0 ? (edge.now.abb & master) !== 0 : edge.has(ABB);
   }
 
@@ -67,12 +67,12 @@ export class AddressHold {
   }
 
   addressMoved({ address }: TrackedTransaction): boolean {
-    const { level, unknown } = this.#shared.edge.wires.a;
+    const { level, unknown } = this.shared.edge.wires.a;
     return (((level ^ address) | unknown) & this.#address) !== 0;
   }
 
   movedAttributes({ attributes }: TrackedTransaction): number {
-    const { level, unknown } = this.#shared.edge.wires.attributes;
+    const { level, unknown } = this.shared.edge.wires.attributes;
     const floating = unknown & ~level & PULLED_UP;
     return (((level | floating) ^ attributes) | (unknown & ~floating)) & this.#attributes;
   }
@@ -88,7 +88,7 @@ export class AddressHold {
 
   /** The slave may have latched either value. */
   #afterMove(txn: TrackedTransaction): void {
-    const { edge, dbb, recovery } = this.#shared;
+    const { edge, dbb, recovery } = this.shared;
     const moved = this.movedAttributes(txn);
     if (txn.type.data === 'none' && (moved & ~SIZE_PINS) === 0 && !this.addressMoved(txn)) {
       this.#attributes &= ~SIZE_PINS;

@@ -21,14 +21,14 @@ export class Arbitration {
   #windowAt = NEVER;
   /** Since the last tenure, there has been a cycle in which no master in the source had BG. */
   #wasUngranted = false;
-  readonly #hasAbb: boolean;
-  readonly #shared: Needs;
-  readonly #ownership: Pick<Ownership, 'pushAsked'>;
+  private readonly hasAbb: boolean;
+  private readonly shared: Needs;
+  private readonly ownership: Pick<Ownership, 'pushAsked'>;
 
   constructor(shared: Needs, ownership: Pick<Ownership, 'pushAsked'>) {
-    this.#ownership = ownership;
-    this.#shared = shared;
-    this.#hasAbb = shared.setup.signals.has('abb_n');
+    this.ownership = ownership;
+    this.shared = shared;
+    this.hasAbb = shared.setup.signals.has('abb_n');
   }
 
   reset(): void {
@@ -39,18 +39,18 @@ export class Arbitration {
 
   /** Whether a TS now comes from a grant taken in the push window. */
   get grantedInWindow(): boolean {
-    return this.#shared.edge.cycle === this.#windowAt + 1;
+    return this.shared.edge.cycle === this.#windowAt + 1;
   }
 
   /** Who can be driving the TS of this cycle. */
   ownersOfTs(): MasterSet {
-    const { masters, edge } = this.#shared;
+    const { masters, edge } = this.shared;
     if (edge.now.ts !== 0) return edge.now.ts;
     const possible = masters.all & ~masters.shows.ts || masters.all;
     if (edge.first) return possible;
     const early = edge.had(ABB) || edge.before.bg === 0 ? this.earlyOwners : 0;
     const granted = early || edge.before.bg;
-    if (!this.#hasAbb && possible & HIDDEN && granted & possible) {
+    if (!this.hasAbb && possible & HIDDEN && granted & possible) {
       // An ABB that is not in the source may have blocked this grant, for a hidden master that had it before.
       if (edge.now.br & granted) return HIDDEN;
       if (this.#wasUngranted && (edge.before.br & granted) === 0) return granted | HIDDEN;
@@ -61,7 +61,7 @@ export class Arbitration {
 
   /** Notes how a tenure won the bus. Call it before the rules see the tenure. */
   won(txn: TrackedTransaction): void {
-    const { masters, edge } = this.#shared;
+    const { masters, edge } = this.shared;
     const { owners } = txn;
     if (owners & masters.shows.br) txn.marks |= edge.before.br & owners ? MARK.requested : MARK.parked;
     if (this.retried && this.#isPush(txn)) txn.marks |= MARK.push;
@@ -71,7 +71,7 @@ export class Arbitration {
 
   /** The cycle after AACK had ARTRY. */
   retry(txn: TrackedTransaction): void {
-    const { masters, edge } = this.#shared;
+    const { masters, edge } = this.shared;
     const certainlyOwner = txn.owners === HIDDEN || txn.owners & (txn.owners - 1) ? 0 : txn.owners;
     this.retried = txn;
     this.snoopers = edge.now.artry | (masters.all & ~masters.shows.artry & ~certainlyOwner);
@@ -80,23 +80,23 @@ export class Arbitration {
 
   /** Call it after the address tenure has seen this cycle. */
   clock(addressBusFree: boolean): void {
-    const { edge, events, address, recovery } = this.#shared;
+    const { edge, events, address, recovery } = this.shared;
     const { now, before } = edge;
     if (now.bg !== before.bg && recovery.rejects(events.grant, undefined)) this.badGrantAt = edge.cycle;
     else if (this.badGrantAt === edge.cycle - 1 && now.bg & (now.bg - 1)) this.badGrantAt = edge.cycle;
 
-    if (!this.#hasAbb) this.#followWithoutAbb(addressBusFree);
+    if (this.hasAbb === false) this.#followWithoutAbb(addressBusFree);
     else if (!edge.has(ABB) || edge.has(TS)) this.earlyOwners = 0;
     else if (addressBusFree && !edge.had(ABB)) this.#abbRose();
 
     const bare = now.abb & ~before.abb & ~((address.owner?.owners ?? 0) | now.ts);
-    if (bare !== 0 && !recovery.justJoined && recovery.rejects(events.bareAbb, bare)) this.#lostTs(bare);
+    if (bare !== 0 && recovery.justJoined === false && recovery.rejects(events.bareAbb, bare)) this.#lostTs(bare);
 
-    if (this.retried) this.#followRetry(this.retried, addressBusFree);
+    if (this.retried !== undefined) this.#followRetry(this.retried, addressBusFree);
   }
 
   #followWithoutAbb(addressBusFree: boolean): void {
-    const { masters, edge, recovery } = this.#shared;
+    const { masters, edge, recovery } = this.shared;
     const granted = recovery.justJoined ? masters.all : edge.before.bg;
     this.earlyOwners = addressBusFree ? (this.earlyOwners | granted) & ~masters.g2 : 0;
     this.#wasUngranted = addressBusFree && (this.#wasUngranted || edge.now.bg === 0);
@@ -105,26 +105,26 @@ export class Arbitration {
   /** ABB without TS may mean that the TS was lost. */
   #lostTs(drivers: MasterSet): void {
     this.earlyOwners = drivers;
-    this.#shared.recovery.resyncAddress();
-    this.#shared.recovery.unseen.suspect(drivers);
+    this.shared.recovery.resyncAddress();
+    this.shared.recovery.unseen.suspect(drivers);
   }
 
   #abbRose(): void {
-    const { masters, edge, recovery } = this.#shared;
+    const { masters, edge, recovery } = this.shared;
     const granted = recovery.justJoined ? masters.all : edge.before.bg || masters.all & ~masters.shows.bg;
     const blocked = edge.had(ARTRY) && !edge.first;
     this.earlyOwners = blocked ? 0 : granted & (edge.now.abb | ~masters.shows.abb) & ~masters.g2;
   }
 
   #followRetry(retried: TrackedTransaction, addressBusFree: boolean): void {
-    const { edge, events, recovery } = this.#shared;
+    const { edge, events, recovery } = this.shared;
     if (edge.cycle === this.#windowAt) {
       if (!retried.addressSpoiled && recovery.rejects(events.pushWindow, retried)) {
         recovery.doubtRetry();
         recovery.excuseNextStart();
       }
       this.pushers = retried.addressSpoiled ? 0 : edge.now.br & this.snoopers;
-      if (events.lineKept.heard) this.#ownership.pushAsked(retried, this.pushers);
+      if (events.lineKept.heard) this.ownership.pushAsked(retried, this.pushers);
     } else if (this.pushers !== 0) {
       this.pushers &= edge.now.br;
       const grantCounts = addressBusFree && !edge.has(ABB) && this.pushers !== 0;
@@ -133,7 +133,7 @@ export class Arbitration {
   }
 
   #isPush(txn: TrackedTransaction): boolean {
-    const { masters } = this.#shared;
+    const { masters } = this.shared;
     if (txn.owners & this.pushers) return true;
     if ((txn.owners & this.snoopers) === 0) return false;
     // Without the snooper's BR, only the kind of transaction tells a push from a retried master's next try.

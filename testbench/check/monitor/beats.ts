@@ -18,18 +18,18 @@ export class Beats {
   /** A data rule has objected to this tenure, and would to each further beat. */
   #objected = false;
   #holding = false;
-  readonly #kept = Array.from({ length: MOST_BEATS }, () => new Beat());
+  private readonly kept = Array.from({ length: MOST_BEATS }, () => new Beat());
   /** The write data of the cycle before. */
-  readonly #held = new Beat();
-  readonly #now = new Beat();
-  readonly #hasDp: boolean;
-  readonly #shared: Needs;
-  readonly #parity: BeatParity;
+  private readonly held = new Beat();
+  private readonly now = new Beat();
+  private readonly hasDp: boolean;
+  private readonly shared: Needs;
+  private readonly parity: BeatParity;
 
   constructor(shared: Needs, parity: BeatParity) {
-    this.#parity = parity;
-    this.#shared = shared;
-    this.#hasDp = shared.setup.signals.has('dp');
+    this.parity = parity;
+    this.shared = shared;
+    this.hasDp = shared.setup.signals.has('dp');
   }
 
   restart(): void {
@@ -43,8 +43,8 @@ export class Beats {
   }
 
   offer(index: number): void {
-    const { edge } = this.#shared;
-    const beat = this.#kept[index];
+    const { edge } = this.shared;
+    const beat = this.kept[index];
     if (!beat) return;
     capture(beat, edge.wires);
     beat.cycle = edge.cycle;
@@ -54,7 +54,7 @@ export class Beats {
   /** Files the first `count` beats under a transaction, and lets the rules see those that are new. */
   release(txn: TrackedTransaction, count: number): void {
     for (; this.#released < count && this.#released < MOST_BEATS; this.#released++) {
-      const beat = this.#kept[this.#released]!;
+      const beat = this.kept[this.#released]!;
       this.#place(beat, txn, this.#released);
       if (beat.lanes !== 0) this.#file(beat, txn);
       if (!this.#objected && !txn.dataSpoiled) this.#objected = this.#judge(beat);
@@ -63,7 +63,7 @@ export class Beats {
 
   /** Call it in each cycle of a write: data must hold from the start of a beat until its TA. */
   watchWrite(txn: TrackedTransaction, index: number, acknowledged: boolean): void {
-    const { edge, events, recovery } = this.#shared;
+    const { edge, events, recovery } = this.shared;
     const driven = !edge.had(DBDIS);
     const lanes = this.#holding && driven && !this.#objected ? this.#movedLanes(txn, index) : 0;
     if (lanes !== 0) {
@@ -73,14 +73,14 @@ export class Beats {
     }
     const wasHolding = this.#holding;
     this.#holding = driven && !acknowledged;
-    if (this.#holding && !wasHolding) capture(this.#held, edge.wires);
+    if (this.#holding && !wasHolding) capture(this.held, edge.wires);
   }
 
   /** The lanes of a write beat that differ from `held`. */
   #movedLanes(txn: TrackedTransaction, index: number): number {
-    const held = this.#held;
-    const now = this.#now;
-    capture(now, this.#shared.edge.wires);
+    const held = this.held;
+    const now = this.now;
+    capture(now, this.shared.edge.wires);
     if (now.dh === held.dh && now.dl === held.dl && now.unknownLanes === held.unknownLanes) return 0;
     this.#place(held, txn, index);
     const changed = lanesOf(now.dh ^ held.dh) | (lanesOf(now.dl ^ held.dl) << 4);
@@ -88,9 +88,9 @@ export class Beats {
   }
 
   #judge(beat: Beat): boolean {
-    const { setup, events, recovery } = this.#shared;
-    const parity = this.#parity;
-    if (this.#hasDp) {
+    const { setup, events, recovery } = this.shared;
+    const parity = this.parity;
+    if (this.hasDp) {
       const pins = dataParityPins(setup.mode.bus);
       if (beat.lanes & ~beat.unknownLanes) parity.beat(beat.txn, (beat.dpUnknown & ~beat.dp & pins) === pins);
       else parity.emptyBeat();
@@ -101,17 +101,17 @@ export class Beats {
 
   /** A quick filter: no rule on the wires of a beat objects to one that is not odd. */
   #isOdd({ dh, dl, dp, dpUnknown, unknownLanes, lanes, txn }: Beat): boolean {
-    const { bus } = this.#shared.setup.mode;
+    const { bus } = this.shared.setup.mode;
     if (unknownLanes & lanes) return true;
     const pins = dataParityPins(bus);
     const due = dataParity(dh, dl) & pins;
     const judged = txn.isWrite ? 0xff : pins;
     if (bus !== 64 && txn.isWrite && dl !== 0) return true;
-    return this.#hasDp && (((dp ^ due) | dpUnknown) & judged) !== 0;
+    return this.hasDp && (((dp ^ due) | dpUnknown) & judged) !== 0;
   }
 
   #place(beat: Beat, txn: TrackedTransaction, index: number): void {
-    const { bus } = this.#shared.setup.mode;
+    const { bus } = this.shared.setup.mode;
     const allLanes = bus === 64 ? 0xff : 0x0f;
     beat.txn = txn;
     beat.index = index;

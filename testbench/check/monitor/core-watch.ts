@@ -38,15 +38,15 @@ export class CoreWatch extends CoreState {
   #seen = false;
   #booting = false;
   #sidebandActive = false;
-  readonly #index: number;
-  readonly #enables: EnableWatch;
-  readonly #shared: Needs;
+  private readonly index: number;
+  private readonly enables: EnableWatch;
+  private readonly shared: Needs;
 
   constructor(shared: Needs, index: number, data: DataBusView) {
     super(index, shared.setup.masters[index]!);
-    this.#shared = shared;
-    this.#index = index;
-    this.#enables = new EnableWatch(shared, this, data);
+    this.shared = shared;
+    this.index = index;
+    this.enables = new EnableWatch(shared, this, data);
   }
 
   forget(): void {
@@ -68,12 +68,12 @@ export class CoreWatch extends CoreState {
     this.#see(sample);
     this.justReset = afterReset;
     const timed = this.checkstopAt !== NEVER || this.quiescentAt !== NEVER || this.assertedAt.core_ckstp_in !== NEVER;
-    this.#sidebandActive = timed || afterReset || this.justSeen || this.#sidebandMoved();
-    if (!this.#sidebandActive) return;
+    this.#sidebandActive = timed || afterReset || this.justSeen === true || this.#sidebandMoved();
+    if (this.#sidebandActive === false) return;
     if (afterReset) this.#leaveReset();
     if (this.checkstopAt === NEVER && this.asserted('core_ckstp_out')) {
       this.checkstopAt = sample.cycle;
-      this.#shared.recovery.checkstop(this.master);
+      this.shared.recovery.checkstop(this.master);
     }
     if (this.quiescent) this.lastQuiescentAt = sample.cycle;
     if (!this.asserted('core_qreq')) this.quiescentAt = NEVER;
@@ -81,16 +81,16 @@ export class CoreWatch extends CoreState {
   }
 
   clock(): void {
-    if (this.#sidebandActive) this.#followSideband();
-    if (this.#booting && this.#shared.address.current?.owners === this.master) {
+    if (this.#sidebandActive === true) this.#followSideband();
+    if (this.#booting === true && this.shared.address.current?.owners === this.master) {
       this.#booting = false;
-      this.#shared.events.firstTenure.emit(this);
+      this.shared.events.firstTenure.emit(this);
     }
-    this.#enables.clock(this.wires);
+    this.enables.clock(this.wires);
   }
 
   #see(sample: Sample): void {
-    const wires = sample.cores[this.#index];
+    const wires = sample.cores[this.index];
     if (wires && wires !== this.wires) this.wires = wires;
     this.justSeen = !this.#seen;
     if (this.#seen) return;
@@ -104,7 +104,7 @@ export class CoreWatch extends CoreState {
     this.bootVector = before.unknownBits(CORE.core_msrip) === 0 ? (high ? 0xfff00100 : 0x100) : undefined;
     this.disabled = before.asserted(CORE.core_disable);
     this.#booting = true;
-    this.#shared.events.coreReset.emit(this);
+    this.shared.events.coreReset.emit(this);
   }
 
   #sidebandMoved(): boolean {
@@ -124,7 +124,7 @@ export class CoreWatch extends CoreState {
   }
 
   #followSideband(): void {
-    const { edge, events, outstanding, recovery } = this.#shared;
+    const { edge, events, outstanding, recovery } = this.shared;
     const { cycle } = edge;
     const { lastErrorAt } = recovery;
     events.sideband.emit(this);
@@ -143,6 +143,6 @@ export class CoreWatch extends CoreState {
   /** A pulse that began in reset, or before a trace did, has no known length. */
   #wasAssertedUnseen(pin: PinName): boolean {
     if (pin === 'core_ckstp_in') return false;
-    return this.justSeen ? this.#shared.setup.partial : this.before.asserted(CORE[pin]);
+    return this.justSeen ? this.shared.setup.partial : this.before.asserted(CORE[pin]);
   }
 }

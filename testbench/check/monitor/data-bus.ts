@@ -32,12 +32,12 @@ export class DataBus {
   #endedAt = NEVER;
   #overrunTas = 0;
   #overrunOwners: MasterSet = 0;
-  readonly #shared: Shared;
-  readonly #forgetMemory: () => void;
+  private readonly shared: Shared;
+  private readonly forgetMemory: () => void;
 
   constructor(shared: Shared, parity: BeatParity, forgetMemory: () => void) {
-    this.#shared = shared;
-    this.#forgetMemory = forgetMemory;
+    this.shared = shared;
+    this.forgetMemory = forgetMemory;
     this.grant = new DataGrant(shared);
     this.transfer = new DataTransfer(shared, this.grant, new Beats(shared, parity));
   }
@@ -54,7 +54,7 @@ export class DataBus {
   /** Whether a transaction had a TA still to come as this cycle began. */
   awaitsTa(txn: TrackedTransaction): boolean {
     if (!txn.dataOpen || txn !== this.running) return txn.dataOpen;
-    return this.transfer.wantsDbb || (this.transfer.stretched && !this.#shared.edge.had(TA));
+    return this.transfer.wantsDbb || (this.transfer.stretched && !this.shared.edge.had(TA));
   }
 
   reset(): void {
@@ -73,7 +73,7 @@ export class DataBus {
 
   /** The samples begin, perhaps in a data tenure. */
   startLate(): void {
-    const { edge, dbb } = this.#shared;
+    const { edge, dbb } = this.shared;
     if (!edge.has(DATA_PINS) && edge.now.dbb === 0) return;
     const txn = unseenTransaction(dbb.drivers);
     this.transfer.begin(txn, dbb.sees(txn.owners), true);
@@ -81,8 +81,9 @@ export class DataBus {
   }
 
   clock(): void {
-    const { setup, edge, address, recovery } = this.#shared;
-    if (recovery.dataResyncing && (edge.has(DATA_PINS) || this.#state === State.Transfer)) recovery.prolongDataResync();
+    const { setup, edge, address, recovery } = this.shared;
+    if (recovery.dataResyncing === true && (edge.has(DATA_PINS) || this.#state === State.Transfer))
+      recovery.prolongDataResync();
     let claimed = 0;
     switch (this.#state) {
       case State.Transfer:
@@ -98,12 +99,12 @@ export class DataBus {
         break;
     }
     if (this.#state === State.Idle) claimed |= this.#arbitrate();
-    if (!setup.mode.drtry) claimed &= ~DRTRY;
+    if (setup.mode.drtry === false) claimed &= ~DRTRY;
     if (edge.has((TA | DRTRY | TEA) & ~claimed)) this.#strays(claimed);
     const retried = address.retriedNow;
-    if (retried) this.#cancel(retried);
+    if (retried !== undefined) this.#cancel(retried);
     if (this.#state !== State.Idle) this.idleSince = edge.cycle;
-    else if (edge.now.dbg & (edge.now.dbg - 1) && !recovery.dataResyncing) this.grant.compareGrants();
+    else if (edge.now.dbg & (edge.now.dbg - 1) && recovery.dataResyncing === false) this.grant.compareGrants();
   }
 
   /** The samples have ended, so no DRTRY will come. */
@@ -118,7 +119,7 @@ export class DataBus {
     if (progress === 'running') return transfer.claimed;
     const { txn } = transfer;
     if (progress === 'retried') this.aborted = txn;
-    const held = progress === 'done' && transfer.seesDbb && this.#shared.dbb.shows(txn.owners);
+    const held = progress === 'done' && transfer.seesDbb && this.shared.dbb.shows(txn.owners);
     txn.dataSpoiled ||= held;
     this.#close(progress === 'done' ? State.Idle : State.Ended);
     if (held) this.#held(txn);
@@ -128,16 +129,16 @@ export class DataBus {
   #close(next: State): void {
     const { txn } = this.transfer;
     this.#state = next;
-    this.#endedAt = this.#shared.edge.cycle;
+    this.#endedAt = this.shared.edge.cycle;
     this.previous = txn;
     this.grant.served(txn);
-    if (txn.guessed && this.#shared.recovery.unseen.masters !== 0) this.#forgetMemory();
+    if (txn.guessed && this.shared.recovery.unseen.masters !== 0) this.forgetMemory();
     txn.dataOpen = false;
-    this.#shared.outstanding.settle(txn);
+    this.shared.outstanding.settle(txn);
   }
 
   #afterEnd(): number {
-    const { masters, edge, dbb } = this.#shared;
+    const { masters, edge, dbb } = this.shared;
     const { txn, seesDbb, ownedBusAt } = this.transfer;
     // If it ended after its last TA, its DBB had gone already, and this one is the next tenure's.
     const held = seesDbb && ownedBusAt >= this.#endedAt && dbb.shows(txn.owners);
@@ -150,7 +151,7 @@ export class DataBus {
   }
 
   #held(txn: TrackedTransaction): void {
-    const { edge, events, recovery } = this.#shared;
+    const { edge, events, recovery } = this.shared;
     // A DBB that came back under DRTRY may be the next tenure's.
     if (recovery.dataResyncing && this.transfer.dbbReturned) return;
     if (!recovery.dataResyncing) events.dbbHeld.emit(txn);
@@ -162,11 +163,11 @@ export class DataBus {
     this.#state = State.Overrun;
     this.#overrunOwners = drivers;
     this.#overrunTas = 0;
-    this.#shared.recovery.resyncData();
+    this.shared.recovery.resyncData();
   }
 
   #followOverrun(): void {
-    const { edge, outstanding, dbb, recovery } = this.#shared;
+    const { edge, outstanding, dbb, recovery } = this.shared;
     if (dbb.shows(this.#overrunOwners)) {
       if (edge.has(TA)) this.#overrunTas++;
       return;
@@ -179,7 +180,7 @@ export class DataBus {
   }
 
   #arbitrate(): number {
-    const { edge, events, outstanding, dbb, recovery } = this.#shared;
+    const { edge, events, outstanding, dbb, recovery } = this.shared;
     const { grant } = this;
     if (edge.has(DBB) || edge.now.dbb !== 0) return this.#startOnDbb();
     const granted = edge.before.dbg !== 0 && this.#wasFree() ? edge.before.dbg : 0;
@@ -191,7 +192,7 @@ export class DataBus {
     if (taking !== 0) {
       const txn = outstanding.oldestOwed(taking)!;
       if (!txn.declined) txn.declinedAt = edge.cycle - 1;
-      if (!recovery.dataResyncing && recovery.rejects(events.dataGrantDeclined, txn)) {
+      if (recovery.dataResyncing === false && recovery.rejects(events.dataGrantDeclined, txn)) {
         recovery.resyncData();
         recovery.giveUp(txn);
       }
@@ -201,7 +202,7 @@ export class DataBus {
 
   /** Without DBB, the dead cycle after a tenure shows only in TA. */
   #wasFree(): boolean {
-    const { edge } = this.#shared;
+    const { edge } = this.shared;
     const { ownedBusAt, txn } = this.transfer;
     const justEnded = ownedBusAt === edge.cycle - 1 && !txn.guessed;
     return this.grant.busWasFree && !justEnded;
@@ -209,7 +210,7 @@ export class DataBus {
 
   /** Without DBB, a tenure begins after its grant; where that does not tell, with its first TA. */
   #startWithoutDbb(granted: MasterSet): boolean {
-    const { masters, edge, outstanding, dbb, recovery } = this.#shared;
+    const { masters, edge, outstanding, dbb, recovery } = this.shared;
     const { grant } = this;
     grant.noteIdleDbwo();
     const byTa = dbb.missing & (recovery.pairingByOrder ? -1 : ~masters.shows.dbg | masters.anonymous);
@@ -228,7 +229,7 @@ export class DataBus {
   }
 
   #startOnDbb(): number {
-    const { masters, edge, events, dbb, recovery } = this.#shared;
+    const { masters, edge, events, dbb, recovery } = this.shared;
     const { grant } = this;
     grant.choose(dbb.drivers, ~masters.shows.dbg);
     if (edge.now.dbb === 0 && grant.txn?.owners === HIDDEN) dbb.noteHiddenDbb();
@@ -251,7 +252,7 @@ export class DataBus {
   }
 
   #begin(txn: TrackedTransaction, seesDbb: boolean): void {
-    const { edge, recovery } = this.#shared;
+    const { edge, recovery } = this.shared;
     if (this.previous && this.previous.dataEndAt === edge.cycle - 2) txn.marks |= MARK.dataBackToBack;
     if (!seesDbb) recovery.dataTenureStarts();
     this.#state = State.Transfer;
@@ -260,7 +261,7 @@ export class DataBus {
   }
 
   #strays(claimed: number): void {
-    const { setup, masters, edge, events, outstanding, recovery } = this.#shared;
+    const { setup, masters, edge, events, outstanding, recovery } = this.shared;
     const stray = edge.now.control & ~claimed;
     const unseenData = recovery.excusesStray(stray);
     const excusable = recovery.dataResyncing || (unseenData && !(this.running && this.transfer.seesDbb));
@@ -295,7 +296,7 @@ export class DataBus {
     txn.dataOpen = false;
     if (!txn.guessed) return;
     // It stood in for another, or another for it, so the count of what is owed is now in doubt too.
-    const { outstanding, recovery } = this.#shared;
+    const { outstanding, recovery } = this.shared;
     if (txn.dataAt === NEVER) recovery.unseen.suspect(txn.servers);
     recovery.unseen.forgetOrder(txn.servers);
     for (const other of outstanding.open.filter(

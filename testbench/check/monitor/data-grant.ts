@@ -21,26 +21,26 @@ export class DataGrant implements DataStart {
   /** Where a tenure shows only at its first TA, any DBWO since the last one may have come with its grant. */
   #dbwoWhileIdle: MasterSet = 0;
   #grantUnknown: MasterSet = 0;
-  readonly #shared: Needs;
+  private readonly shared: Needs;
 
   constructor(shared: Needs) {
-    this.#shared = shared;
+    this.shared = shared;
   }
 
   /** Whether DBB and DRTRY let a grant in the cycle before count. */
   get busWasFree(): boolean {
-    const { setup, edge } = this.#shared;
+    const { setup, edge } = this.shared;
     return !edge.had(setup.mode.drtry ? DBB | DRTRY : DBB) && edge.before.dbb === 0;
   }
 
   /** The oldest transaction that is still owed data after its master let a qualified grant pass. */
   get declined(): TrackedTransaction | undefined {
-    return this.#shared.outstanding.open.find((txn) => txn.declined && this.#wasOwed(txn));
+    return this.shared.outstanding.open.find((txn) => txn.declined && this.#wasOwed(txn));
   }
 
   /** Of these masters, those that certainly were owed data in the cycle before. */
   owedOf(drivers: MasterSet): MasterSet {
-    const { open } = this.#shared.outstanding;
+    const { open } = this.shared.outstanding;
     let owed = 0;
     for (let index = 0; index < open.length; index++) {
       const txn = open[index]!;
@@ -51,7 +51,7 @@ export class DataGrant implements DataStart {
 
   /** Finds the transaction for a data tenure that one of `drivers` begins. Some masters' DBG tells nothing. */
   choose(drivers: MasterSet, grantUnknown: MasterSet): void {
-    const { edge, outstanding, recovery } = this.#shared;
+    const { edge, outstanding, recovery } = this.shared;
     const seenGrant = drivers & edge.before.dbg & ~grantUnknown;
     const unseenGrant = drivers & grantUnknown;
     this.#grantUnknown = grantUnknown;
@@ -72,7 +72,7 @@ export class DataGrant implements DataStart {
 
   /** Call it when the data bus is idle and several masters have DBG. */
   compareGrants(): void {
-    const { setup, edge, events, outstanding, recovery } = this.#shared;
+    const { setup, edge, events, outstanding, recovery } = this.shared;
     if (edge.has(setup.mode.drtry ? DBB | DRTRY : DBB)) return;
     let takers = 0;
     for (const { owners, dataOpen, guessed } of outstanding.open)
@@ -87,19 +87,19 @@ export class DataGrant implements DataStart {
 
   /** Marks how the transaction that is really being served stands to older ones. */
   noteOrder(txn: TrackedTransaction): void {
-    const { open } = this.#shared.outstanding;
+    const { open } = this.shared.outstanding;
     for (let index = 0; index < open.length && open[index] !== txn; index++) {
       const older = open[index]!;
       if (!older.dataOpen || older.dataAt !== NEVER) continue;
       const enveloped = older.owners === txn.owners && isOneMaster(txn.owners);
       txn.marks |= enveloped ? MARK.enveloped : MARK.reordered;
       if (enveloped || older.guessed || older.declined || !isOneMaster(older.owners)) continue;
-      if (++older.passes === this.#shared.limits.passes) this.#shared.events.dataStarved.emit(older);
+      if (++older.passes === this.shared.limits.passes) this.shared.events.dataStarved.emit(older);
     }
   }
 
   noteIdleDbwo(): void {
-    this.#dbwoWhileIdle |= this.#shared.edge.before.dbwo;
+    this.#dbwoWhileIdle |= this.shared.edge.before.dbwo;
   }
 
   forgetIdleDbwo(): void {
@@ -118,11 +118,11 @@ export class DataGrant implements DataStart {
   }
 
   #wasOwed(txn: TrackedTransaction): boolean {
-    return txn.dataOpen && txn.dataAt === NEVER && txn.start < this.#shared.edge.cycle;
+    return txn.dataOpen && txn.dataAt === NEVER && txn.start < this.shared.edge.cycle;
   }
 
   #gather(drivers: MasterSet): void {
-    const { masters, edge, outstanding } = this.#shared;
+    const { masters, edge, outstanding } = this.shared;
     const { open } = outstanding;
     const { rivals } = this;
     // A missing DBWO is taken to be in use only where DBB can bear that out.
@@ -157,7 +157,7 @@ export class DataGrant implements DataStart {
     const read = this.txn;
     if (read?.owners !== write.owners || read.guessed) return false;
     this.txn = write;
-    if (write.aackAt === NEVER || write.aackAt >= this.#shared.edge.cycle - 1) this.rivals.push(read);
+    if (write.aackAt === NEVER || write.aackAt >= this.shared.edge.cycle - 1) this.rivals.push(read);
     return true;
   }
 }

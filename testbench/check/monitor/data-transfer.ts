@@ -36,16 +36,16 @@ export class DataTransfer {
   /** Beats to expect; `OPEN_ENDED` while DBB alone tells. */
   #length = 0;
   #dbbGone = false;
-  readonly #beats: Beats;
-  readonly #pairing: Pairing;
-  readonly #shared: Needs;
-  readonly #grant: Readonly<DataGrant>;
+  private readonly beats: Beats;
+  private readonly pairing: Pairing;
+  private readonly shared: Needs;
+  private readonly grant: Readonly<DataGrant>;
 
   constructor(shared: Needs, grant: Readonly<DataGrant>, beats: Beats) {
-    this.#shared = shared;
-    this.#grant = grant;
-    this.#pairing = new Pairing(shared, grant);
-    this.#beats = beats;
+    this.shared = shared;
+    this.grant = grant;
+    this.pairing = new Pairing(shared, grant);
+    this.beats = beats;
   }
 
   /** Whether the tenure needs DBB in the next cycle. */
@@ -55,11 +55,11 @@ export class DataTransfer {
 
   /** Whether the pins prove that `txn` is the transaction being served. */
   get certain(): boolean {
-    return !this.#pairing.inDoubt && !this.txn.guessed;
+    return !this.pairing.inDoubt && !this.txn.guessed;
   }
 
   begin(txn: TrackedTransaction, seesDbb: boolean, underWay: boolean): void {
-    const { edge } = this.#shared;
+    const { edge } = this.shared;
     this.txn = txn;
     this.seesDbb = seesDbb;
     this.good = this.#tas = this.#voidsOfBeat = 0;
@@ -68,8 +68,8 @@ export class DataTransfer {
     this.stretched = this.dbbReturned = this.#dbbGone = false;
     this.progressAt = txn.dataAt = edge.cycle;
     this.#length = txn.beats;
-    this.#pairing.begin(txn, seesDbb);
-    this.#beats.restart();
+    this.pairing.begin(txn, seesDbb);
+    this.beats.restart();
   }
 
   /** After a fault the data is not to be trusted, and only DBB tells where the tenure ends. */
@@ -79,14 +79,14 @@ export class DataTransfer {
   }
 
   clock(): Progress {
-    const { edge } = this.#shared;
+    const { edge } = this.shared;
     this.claimed = 0;
-    if (this.seesDbb && !this.#followDbb()) return this.#end('done');
-    if (this.#pairing.inDoubt) this.#weighEvidence();
+    if (this.seesDbb === true && !this.#followDbb()) return this.#end('done');
+    if (this.pairing.inDoubt === true) this.#weighEvidence();
     const { txn } = this;
     const retried = txn.artryAt === edge.cycle && edge.cycle <= txn.retryDeadline;
     const voidable = this.#voidable();
-    if (this.#offered || this.stretched) {
+    if (this.#offered === true || this.stretched === true) {
       const takenBack = voidable && edge.has(TEA);
       if (!takenBack) this.#judgeOffer(voidable, retried);
       if (this.good >= this.#length || (!takenBack && !this.#expectsMore(retried))) return this.#end('done');
@@ -94,19 +94,19 @@ export class DataTransfer {
     if (this.wantsDbb) this.ownedBusAt = edge.cycle;
     if (edge.has(TEA)) return this.#error();
     if (retried) return this.#abort();
-    if (txn.isWrite && this.certain && this.seesDbb && !txn.dataSpoiled) this.#watchWrite();
+    if (txn.isWrite === true && this.certain && this.seesDbb === true && txn.dataSpoiled === false) this.#watchWrite();
     this.#offered = edge.has(TA);
-    if (this.#offered) this.#offer();
-    else if (!this.stretched) this.#wait();
-    if (!this.#pairing.inDoubt) this.#release(voidable || !this.#offered ? this.good : this.good + 1);
+    if (this.#offered === true) this.#offer();
+    else if (this.stretched === false) this.#wait();
+    if (this.pairing.inDoubt === false) this.#release(voidable || this.#offered === false ? this.good : this.good + 1);
     return 'running';
   }
 
   /** The samples have ended. True if the last beat has had its TA. */
   finish(): boolean {
     if (!this.#offered || this.good + 1 < this.#length) return false;
-    if (!this.#pairing.inDoubt) this.#release(this.good);
-    if (this.#voidable()) this.#beats.stopJudging();
+    if (!this.pairing.inDoubt) this.#release(this.good);
+    if (this.#voidable()) this.beats.stopJudging();
     this.good++;
     this.#end('done');
     return true;
@@ -114,12 +114,12 @@ export class DataTransfer {
 
   /** Whether DRTRY can void a beat of this tenure. */
   #voidable(): boolean {
-    return this.#shared.setup.mode.drtry && (!this.txn.isWrite || this.txn.guessed);
+    return this.shared.setup.mode.drtry && (!this.txn.isWrite || this.txn.guessed);
   }
 
   /** False if the master has left a tenure that has no beat still to be decided. */
   #followDbb(): boolean {
-    const { edge, events, dbb, recovery } = this.#shared;
+    const { edge, events, dbb, recovery } = this.shared;
     const asserted = dbb.shows(this.txn.owners);
     const intruders = edge.now.dbb & ~edge.before.dbb & ~this.txn.owners;
     if (intruders !== 0) this.#intrude(intruders);
@@ -128,25 +128,27 @@ export class DataTransfer {
       return true;
     }
     const fits = !asserted && this.#hasHadItsBeats();
-    if (this.#pairing.inDoubt && !this.#dbbGone && !fits)
-      this.#serve(this.#pairing.afterDbb(this.txn, asserted, this.reached));
+    if (this.pairing.inDoubt === true && this.#dbbGone === false && !fits)
+      this.#serve(this.pairing.afterDbb(this.txn, asserted, this.reached));
     if (asserted && !this.wantsDbb) {
       // DBB after a beat that proves good is dealt with once the tenure is over.
       const takenBack = this.#voidable() && (edge.has(DRTRY | TEA) || this.txn.artryAt === edge.cycle);
-      if (!this.#dbbGone && !takenBack) return true;
-      if (!recovery.dataResyncing) (this.#dbbGone ? events.dbbReturned : events.dbbHeld).emit(this.txn);
+      if (this.#dbbGone === false && !takenBack) return true;
+      if (recovery.dataResyncing === false)
+        (this.#dbbGone === true ? events.dbbReturned : events.dbbHeld).emit(this.txn);
       this.dbbReturned ||= this.#dbbGone;
       recovery.resyncData();
     } else if (!asserted) {
       if (this.#length !== OPEN_ENDED && this.wantsDbb) {
-        if (!recovery.dataResyncing) events.dbbDropped.emit(this.txn);
+        if (recovery.dataResyncing === false) events.dbbDropped.emit(this.txn);
         recovery.resyncData();
       }
       // It may have been a glitch, with the rest of the tenure still to come.
-      if (this.txn.beatsSpoiled && !(fits && this.#grant.granted)) recovery.unseen.suspect(this.txn.owners);
+      if (this.txn.beatsSpoiled === true && !(fits && this.grant.granted === true))
+        recovery.unseen.suspect(this.txn.owners);
       this.#dbbGone = true;
       this.#length = this.reached;
-      return this.#offered || this.stretched;
+      return this.#offered === true || this.stretched;
     }
     return true;
   }
@@ -158,7 +160,7 @@ export class DataTransfer {
   }
 
   #intrude(intruders: number): void {
-    const { events, recovery } = this.#shared;
+    const { events, recovery } = this.shared;
     if (!recovery.dataResyncing) events.dbbIntruder.emit(intruders);
     this.dbbReturned = true;
     recovery.resyncData();
@@ -171,15 +173,15 @@ export class DataTransfer {
   }
 
   #weighEvidence(): void {
-    const pairing = this.#pairing;
-    const { retriedNow } = this.#shared.address;
+    const pairing = this.pairing;
+    const { retriedNow } = this.shared.address;
     if (this.#offered) this.#serve(pairing.afterTa(this.txn, this.reached, this.seesDbb, this.#dbbGone));
     if (retriedNow) this.#serve(pairing.afterArtry(this.txn, retriedNow));
   }
 
   /** Decides on the beat that was offered in the cycle before, or is waiting to be offered again. */
   #judgeOffer(voidable: boolean, retried: boolean): void {
-    const { edge, events, recovery } = this.#shared;
+    const { edge, events, recovery } = this.shared;
     const { txn } = this;
     if (voidable && edge.has(DRTRY)) {
       this.claimed |= DRTRY;
@@ -203,7 +205,7 @@ export class DataTransfer {
     this.good++;
     this.stretched = false;
     this.#voidsOfBeat = 0;
-    this.progressAt = this.#shared.edge.cycle - 1;
+    this.progressAt = this.shared.edge.cycle - 1;
   }
 
   #void(): void {
@@ -216,19 +218,19 @@ export class DataTransfer {
 
   /** With neither DBB nor a size, a tenure is taken to last as long as its TAs follow one another. */
   #expectsMore(retried: boolean): boolean {
-    if (this.seesDbb || this.#length !== OPEN_ENDED || this.stretched || retried || this.#shared.edge.has(TA))
+    if (this.seesDbb || this.#length !== OPEN_ENDED || this.stretched || retried || this.shared.edge.has(TA))
       return true;
-    this.#shared.recovery.unseen.suspect(this.txn.owners);
+    this.shared.recovery.unseen.suspect(this.txn.owners);
     return false;
   }
 
   #offer(): void {
-    const { setup, edge, events } = this.#shared;
+    const { setup, edge, events } = this.shared;
     const { txn } = this;
     this.claimed |= TA;
     this.stretched = false;
     this.reached = this.good + 1;
-    this.#beats.offer(this.good);
+    this.beats.offer(this.good);
     txn.dataEndAt = edge.cycle;
     // On a 32-bit bus the first double word is whole only with the second beat (9.6.1).
     const committing = setup.mode.bus !== 64 && txn.beats > 1 ? 2 : 1;
@@ -245,20 +247,20 @@ export class DataTransfer {
   }
 
   #watchWrite(): void {
-    const { edge } = this.#shared;
+    const { edge } = this.shared;
     if (edge.had(DBDIS)) this.txn.marks |= MARK.dbdis;
-    this.#beats.watchWrite(this.txn, this.good, edge.has(TA));
+    this.beats.watchWrite(this.txn, this.good, edge.has(TA));
   }
 
   /** Read data is final only once ARTRY can no longer cancel it. */
   #release(count: number): void {
     const { txn } = this;
-    if (txn.isRead && txn.addressOpen && this.#shared.edge.cycle < txn.retryDeadline) return;
-    this.#beats.release(txn, count);
+    if (txn.isRead && txn.addressOpen && this.shared.edge.cycle < txn.retryDeadline) return;
+    this.beats.release(txn, count);
   }
 
   #error(): Progress {
-    const { edge } = this.#shared;
+    const { edge } = this.shared;
     const { txn } = this;
     if (edge.had(DRTRY) && (this.stretched || this.#offered)) txn.marks |= MARK.teaUnderDrtry;
     else if (!this.wantsDbb) txn.marks |= MARK.teaAfterLastTa;
@@ -269,14 +271,14 @@ export class DataTransfer {
   }
 
   #abort(): Progress {
-    this.claimed = TA | (this.#shared.edge.had(TA | DRTRY) ? DRTRY : 0);
+    this.claimed = TA | (this.shared.edge.had(TA | DRTRY) ? DRTRY : 0);
     return this.#end('retried');
   }
 
   #end(progress: Progress): Progress {
     const { txn } = this;
-    if (this.#pairing.inDoubt) this.#pairing.settle(txn, progress === 'done' && this.seesDbb && !txn.dataSpoiled);
-    if (txn.artryAt === NEVER) this.#beats.release(txn, this.good);
+    if (this.pairing.inDoubt) this.pairing.settle(txn, progress === 'done' && this.seesDbb && !txn.dataSpoiled);
+    if (txn.artryAt === NEVER) this.beats.release(txn, this.good);
     return progress;
   }
 }

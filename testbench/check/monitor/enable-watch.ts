@@ -33,25 +33,25 @@ export class EnableWatch {
   /** Enables whose `_tre` is negated, as of this value of its word. */
   #alwaysDriven = 0;
   #straps = -1;
-  readonly #present: number;
-  readonly #withOutput: number;
-  readonly #core: Readonly<CoreState>;
-  readonly #shared: Needs;
-  readonly #data: DataBusView;
+  private readonly present: number;
+  private readonly withOutput: number;
+  private readonly core: Readonly<CoreState>;
+  private readonly shared: Needs;
+  private readonly data: DataBusView;
 
   constructor(shared: Needs, core: Readonly<CoreState>, data: DataBusView) {
     const those = (test: (output: PinName) => boolean): number =>
       WATCHED.reduce((mask, [oe, output]) => (core.pins.has(oe) && test(output) ? mask | CORE[oe].mask : mask), 0);
-    this.#shared = shared;
-    this.#data = data;
-    this.#core = core;
-    this.#present = those(() => true);
-    this.#withOutput = those((output) => core.pins.has(output));
+    this.shared = shared;
+    this.data = data;
+    this.core = core;
+    this.present = those(() => true);
+    this.withOutput = those((output) => core.pins.has(output));
   }
 
   clock(wires: CoreWires): void {
-    if (this.#present === 0) return;
-    const enables = wires.enables.level & ~wires.enables.unknown & this.#present;
+    if (this.present === 0) return;
+    const enables = wires.enables.level & ~wires.enables.unknown & this.present;
     const wrong = this.#wrongEnables(wires, enables);
     const floating = this.#wronglyFloating(wires, enables);
     const newlyWrong = wrong & ~this.#wrong;
@@ -63,18 +63,18 @@ export class EnableWatch {
 
   #report(wrong: number, floating: number): void {
     const floatingOutput = WATCHED.find(([oe]) => CORE[oe].mask & floating)?.[1];
-    this.#shared.events.enables.emit({ core: this.#core, wrong, floatingOutput });
+    this.shared.events.enables.emit({ core: this.core, wrong, floatingOutput });
   }
 
   #wrongEnables(wires: CoreWires, enables: number): number {
-    const { edge, address } = this.#shared;
-    const { master } = this.#core;
-    const { txn, ownedBusAt } = this.#data.transfer;
+    const { edge, address } = this.shared;
+    const { master } = this.core;
+    const { txn, ownedBusAt } = this.data.transfer;
     const { owner, closing } = address;
     let due = owner && owner.owners === master ? A_OE | ABB_OE : 0;
     let free = closing && closing.owners === master ? ABB_OE : 0;
     if (txn.owners & master && ownedBusAt >= edge.cycle - 1) {
-      if (txn.owners !== master || !this.#data.transfer.certain) free |= DBB_OE | D_OE;
+      if (txn.owners !== master || !this.data.transfer.certain) free |= DBB_OE | D_OE;
       else if (ownedBusAt < edge.cycle) free |= DBB_OE;
       else due |= txn.isWrite && !edge.had(DBDIS) ? DBB_OE | D_OE : DBB_OE;
     }
@@ -82,12 +82,12 @@ export class EnableWatch {
       if ((wires.outputs.control.level & ARTRY_OUT) === 0) this.#artryAt = edge.cycle;
       if (edge.cycle <= this.#artryAt + 2) free |= ARTRY_OE;
     }
-    return (enables ^ due) & ~free & this.#present;
+    return (enables ^ due) & ~free & this.present;
   }
 
   #wronglyFloating({ staticIn, outputs }: CoreWires, enables: number): number {
     if (staticIn.level !== this.#straps) this.#readStraps();
-    const driven = (enables | this.#alwaysDriven) & this.#withOutput;
+    const driven = (enables | this.#alwaysDriven) & this.withOutput;
     if (driven === 0) return 0;
     const controls = outputs.control.floating;
     const floating =
@@ -100,7 +100,7 @@ export class EnableWatch {
   }
 
   #readStraps(): void {
-    const { wires } = this.#core;
+    const { wires } = this.core;
     this.#straps = wires.staticIn.level;
     this.#alwaysDriven = 0;
     for (const { oe, tre } of ENABLES) {
@@ -110,10 +110,10 @@ export class EnableWatch {
   }
 
   #predictable(): boolean {
-    const { address, recovery } = this.#shared;
+    const { address, recovery } = this.shared;
     const spoiled = address.current?.addressSpoiled || address.previous?.addressSpoiled || recovery.dataResyncing;
     const unsure =
-      (recovery.unseen.masters | recovery.checkstopped) & this.#core.master || this.#core.asserted('core_ckstp_in');
+      (recovery.unseen.masters | recovery.checkstopped) & this.core.master || this.core.asserted('core_ckstp_in');
     return !spoiled && !unsure && !recovery.justAfterError;
   }
 }

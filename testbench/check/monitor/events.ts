@@ -7,18 +7,18 @@ import type { TrackedTransaction, TransactionLabel } from './tracked-transaction
 
 /** One kind of event. A listener returns true to keep it from the later ones, so that one fault draws one report. */
 export class Channel<Subject> {
-  readonly #listeners: ((subject: Subject) => boolean)[] = [];
+  private readonly listeners: ((subject: Subject) => boolean)[] = [];
 
   get heard(): boolean {
-    return this.#listeners.length > 0;
+    return this.listeners.length > 0;
   }
 
   listen(listener: (subject: Subject) => boolean): void {
-    this.#listeners.push(listener);
+    this.listeners.push(listener);
   }
 
   emit(subject: Subject): void {
-    const listeners = this.#listeners;
+    const listeners = this.listeners;
     for (let index = 0; index < listeners.length; index++) if (listeners[index]!(subject) === true) return;
   }
 }

@@ -6,7 +6,7 @@ const DEPTH = 16;
 
 /** The bus in the last few cycles. */
 export class History {
-  readonly #cycles = Array.from({ length: DEPTH }, () => new BusWires());
+  private readonly cycles = Array.from({ length: DEPTH }, () => new BusWires());
   #count = 0;
 
   /** How many cycles can be recalled, the present one included. */
@@ -15,7 +15,7 @@ export class History {
   }
 
   record({ bus }: Sample): void {
-    this.#cycles[this.#count++ & (DEPTH - 1)]!.copyBus(bus);
+    this.cycles[this.#count++ & (DEPTH - 1)]!.copyBus(bus);
   }
 
   forget(): void {
@@ -33,7 +33,7 @@ export class History {
   /** A copy of the bus as it was some cycles ago. */
   recall(cyclesAgo: number): BusWires {
     const wires = new BusWires();
-    wires.copyBus(this.#cycles[(this.#count - 1 - cyclesAgo) & (DEPTH - 1)]!);
+    wires.copyBus(this.cycles[(this.#count - 1 - cyclesAgo) & (DEPTH - 1)]!);
     return wires;
   }
 }

@@ -53,10 +53,10 @@ export class Monitor {
   readonly fairness: Fairness;
   readonly waits: Waits;
   readonly release: ReleaseWatch;
-  readonly #ownership: Ownership;
-  readonly #addressBus: AddressBus;
-  readonly #unknowns: UnknownValues;
-  readonly #forgetMemory: () => void;
+  private readonly ownership: Ownership;
+  private readonly addressBus: AddressBus;
+  private readonly unknowns: UnknownValues;
+  private readonly forgetMemory: () => void;
 
   constructor(setup: BusSetup, limits: Limits, { closed, forgetMemory }: MonitorListener) {
     const { edge, events, address } = this;
@@ -69,7 +69,7 @@ export class Monitor {
       spoilRunningData: () => this.data.transfer.spoil(),
       dropRunningData: () => this.data.drop(),
       forgetAborted: () => this.data.forgetAborted(),
-      forgetCachedLines: () => this.#ownership.forget(),
+      forgetCachedLines: () => this.ownership.forget(),
     });
     const shared: Shared = { setup, limits, masters, edge, events, outstanding, address, dbb, recovery };
     this.setup = setup;
@@ -77,33 +77,33 @@ export class Monitor {
     this.masters = masters;
     this.outstanding = outstanding;
     this.recovery = recovery;
-    this.#forgetMemory = forgetMemory;
-    this.#unknowns = new UnknownValues(shared);
+    this.forgetMemory = forgetMemory;
+    this.unknowns = new UnknownValues(shared);
     this.parity = new ParityWatch(shared);
     this.data = new DataBus(shared, this.parity, forgetMemory);
     this.cores = setup.masters.flatMap(({ pins }, n) => (pins.size > 0 ? [new CoreWatch(shared, n, this.data)] : []));
     this.waits = new Waits(shared, this.data);
     this.release = new ReleaseWatch(shared, this.data);
-    this.#ownership = new Ownership(shared, this.data, this.cores);
-    this.arbitration = new Arbitration(shared, this.#ownership);
+    this.ownership = new Ownership(shared, this.data, this.cores);
+    this.arbitration = new Arbitration(shared, this.ownership);
     this.hold = new AddressHold(shared);
     this.fairness = new Fairness(shared);
     const { hold, arbitration, fairness, parity } = this;
-    const ownership = this.#ownership;
-    this.#addressBus = new AddressBus(shared, address, { hold, arbitration, fairness, parity, ownership });
+    const ownership = this.ownership;
+    this.addressBus = new AddressBus(shared, address, { hold, arbitration, fairness, parity, ownership });
   }
 
   clock(sample: Sample): void {
     const { edge, data, recovery, cores } = this;
-    const addressBus = this.#addressBus;
+    const addressBus = this.addressBus;
     edge.advance(sample);
     this.history.record(sample);
-    if (edge.has(HRESET) || this.#unknowns.beforePower) {
+    if (edge.has(HRESET) || this.unknowns.beforePower) {
       this.#clockInReset(sample);
       return;
     }
     const afterReset = recovery.phase !== 'running' && this.#start();
-    this.#unknowns.clock(sample.contention);
+    this.unknowns.clock(sample.contention);
     for (let index = 0; index < cores.length; index++) cores[index]!.take(sample, afterReset);
 
     const addressActive = edge.has(ADDRESS_PINS) || edge.had(ADDRESS_PINS) || !addressBus.atRest;
@@ -131,7 +131,7 @@ export class Monitor {
     const { events, edge, recovery } = this;
     recovery.unmask();
     this.data.finish();
-    this.#addressBus.finish();
+    this.addressBus.finish();
     const hung = this.waits.list().filter(({ since, limit }) => !this.setup.partial || edge.cycle >= since + limit);
     // A slave whose pipeline is full withholds AACK until the older data tenure has had its grant.
     const [first, second] = hung;
@@ -152,10 +152,10 @@ export class Monitor {
 
   #restart(phase: 'reset' | 'joining'): void {
     this.outstanding.abandon(this.masters.all, phase === 'reset' ? 'reset' : 'open');
-    for (const part of [this.#addressBus, this.arbitration, this.data, this.waits, this.fairness, this.release])
+    for (const part of [this.addressBus, this.arbitration, this.data, this.waits, this.fairness, this.release])
       part.reset();
-    this.#ownership.forget();
-    this.#forgetMemory();
+    this.ownership.forget();
+    this.forgetMemory();
     this.recovery.restart(phase);
   }
 
@@ -169,7 +169,7 @@ export class Monitor {
       return false;
     }
     const wasAsserted = edge.had(HRESET);
-    this.#unknowns.leaveReset(wasAsserted);
+    this.unknowns.leaveReset(wasAsserted);
     if (wasAsserted) this.events.resetEnd.emit(undefined);
     // What the pins did in reset has no sequel.
     edge.before.clearBus();

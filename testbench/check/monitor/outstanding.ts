@@ -14,11 +14,11 @@ const IDENTITY = BUS.tt.mask | BUS.tsiz.mask | BUS.tbst_n.mask;
 export class OutstandingTransactions {
   readonly open: TrackedTransaction[] = [];
   total = 0;
-  readonly #retried: TrackedTransaction[] = [];
-  readonly #closed: (txn: TrackedTransaction) => void;
+  private readonly retried: TrackedTransaction[] = [];
+  private readonly closed: (txn: TrackedTransaction) => void;
 
   constructor(closed: (txn: TrackedTransaction) => void) {
-    this.#closed = closed;
+    this.closed = closed;
   }
 
   add(txn: TrackedTransaction): void {
@@ -33,21 +33,21 @@ export class OutstandingTransactions {
     }
     open.push(txn);
     this.total++;
-    if (this.#retried.length > 0) this.#recallRetries(txn);
+    if (this.retried.length > 0) this.#recallRetries(txn);
   }
 
   /** Closes a transaction if both its tenures are over. */
   settle(txn: TrackedTransaction): void {
     if (txn.addressOpen || txn.dataOpen || txn.id < 0) return;
     const outcome = txn.teaAt !== NEVER ? 'error' : txn.retried ? 'retried' : 'ok';
-    if (outcome === 'retried' && this.#retried.push(txn) > MOST_REMEMBERED_RETRIES) this.#retried.shift();
+    if (outcome === 'retried' && this.retried.push(txn) > MOST_REMEMBERED_RETRIES) this.retried.shift();
     this.#close(txn, outcome);
   }
 
   /** Gives up the open transactions of some masters. */
   abandon(masters: MasterSet, outcome: 'reset' | 'open'): void {
     for (const txn of this.open.filter(({ owners }) => (owners & ~masters) === 0)) this.#close(txn, outcome);
-    if (outcome === 'reset') this.#retried.length = 0;
+    if (outcome === 'reset') this.retried.length = 0;
   }
 
   /** The oldest transaction of these masters whose data tenure is owed and has not begun. */
@@ -69,11 +69,11 @@ export class OutstandingTransactions {
     if (!remove(this.open, txn)) return;
     txn.outcome = outcome;
     txn.dataOpen = false;
-    this.#closed(txn);
+    this.closed(txn);
   }
 
   #recallRetries(txn: TrackedTransaction): void {
-    const retried = this.#retried;
+    const retried = this.retried;
     for (let index = retried.length - 1; index >= 0; index--) {
       const earlier = retried[index]!;
       if (earlier.owners !== txn.owners || earlier.address !== txn.address) continue;

@@ -62,62 +62,62 @@ export class Recovery {
   /** The last cycle of pairing by order, and the last of those in which the bus moved. */
   #byOrderAt = NEVER;
   #activeAt = NEVER;
-  readonly #edge: Readonly<Edge>;
-  readonly #shared: Needs;
-  readonly #hooks: Hooks;
+  private readonly edge: Readonly<Edge>;
+  private readonly shared: Needs;
+  private readonly hooks: Hooks;
 
   constructor(shared: Needs, phase: Phase, hooks: Hooks) {
-    this.#edge = shared.edge;
-    this.#shared = shared;
-    this.#hooks = hooks;
+    this.edge = shared.edge;
+    this.shared = shared;
+    this.hooks = hooks;
     this.phase = phase;
     this.unseen = new UnseenTenures(shared.masters, shared.limits.resync);
   }
 
   /** This is the first cycle seen of a bus that may have been at work already. */
   get justJoined(): boolean {
-    return this.#edge.cycle === this.#joinedAt;
+    return this.edge.cycle === this.#joinedAt;
   }
 
   /** An x or contention has been reported, and what else the rules find is its consequence. */
   get masked(): boolean {
-    return this.#edge.cycle <= this.#maskedUntil;
+    return this.edge.cycle <= this.#maskedUntil;
   }
 
   /** Nobody can tell who may drive which wire. */
   get justAfterError(): boolean {
-    return this.#edge.cycle <= this.lastErrorAt + AFTERMATH;
+    return this.edge.cycle <= this.lastErrorAt + AFTERMATH;
   }
 
   /** One AACK may come for a tenure whose TS was not seen, or was lost in a fault. */
   get addressResyncing(): boolean {
-    return this.#edge.cycle <= this.#addressResyncUntil;
+    return this.edge.cycle <= this.#addressResyncUntil;
   }
 
   /** ARTRY may belong to such a tenure. */
   get artryExcused(): boolean {
-    return this.#edge.cycle <= this.#artryExcusedUntil;
+    return this.edge.cycle <= this.#artryExcusedUntil;
   }
 
   /** The arbitration for a TS in this cycle is not judged. */
   get startExcused(): boolean {
-    return this.#edge.cycle <= this.#startExcusedUntil;
+    return this.edge.cycle <= this.#startExcusedUntil;
   }
 
   /** Master and slave may disagree on where the data tenure stands, so nothing more on the data bus is reported. */
   get dataResyncing(): boolean {
-    return this.#edge.cycle <= this.#dataResyncUntil;
+    return this.edge.cycle <= this.#dataResyncUntil;
   }
 
   /** With no DBB, and unseen tenures possible, TAs can only be dealt out to transactions in order. */
   get pairingByOrder(): boolean {
-    return (this.#shared.dbb.missing & this.unseen.masters) !== 0;
+    return (this.shared.dbb.missing & this.unseen.masters) !== 0;
   }
 
   /** The checker calls this for every finding. It is the only way in which a rule's result reaches the monitor. */
   noteViolation(upsetsBus: boolean): void {
     this.#violations++;
-    if (upsetsBus) this.lastErrorAt = this.#edge.cycle;
+    if (upsetsBus) this.lastErrorAt = this.edge.cycle;
   }
 
   /** Emits an event, and tells whether any rule objected to it. */
@@ -132,25 +132,25 @@ export class Recovery {
     this.phase = phase;
     this.#addressResyncUntil = this.#artryExcusedUntil = this.#dataResyncUntil = NEVER;
     this.#orphanedBeats = this.checkstopped = 0;
-    this.unseen.ruleOut(this.#shared.masters.all);
+    this.unseen.ruleOut(this.shared.masters.all);
   }
 
   clockInReset(): void {
-    if (this.#edge.rose(HRESET)) this.resetAt = this.#edge.cycle;
+    if (this.edge.rose(HRESET)) this.resetAt = this.edge.cycle;
   }
 
   run(): void {
     const late = this.phase === 'joining';
     this.phase = 'running';
     if (!late) return;
-    this.#joinedAt = this.#edge.cycle;
+    this.#joinedAt = this.edge.cycle;
     this.unseen.startLate();
     this.#loseAddressTenure();
   }
 
   /** Call it in each cycle in which unseen tenures are possible. */
   ageUnseen(dataBusIdle: boolean): void {
-    const { limits, masters, edge, outstanding, dbb } = this.#shared;
+    const { limits, masters, edge, outstanding, dbb } = this.shared;
     this.unseen.clock(dataBusIdle && !outstanding.oldestOwed(masters.all), outstanding.total === 0);
     if (!this.pairingByOrder) return;
     if (edge.has(TS | DBB | TA | DRTRY | TEA) || this.#byOrderAt < edge.cycle - 1) this.#activeAt = edge.cycle;
@@ -164,15 +164,15 @@ export class Recovery {
 
   /** An x may have been either level, so what it touches is no longer known. */
   afterUnknown(controls: number, grants: number): void {
-    this.#maskedUntil = this.#edge.cycle + 1;
+    this.#maskedUntil = this.edge.cycle + 1;
     if (controls & ADDRESS_CONTROLS) this.#loseAddressTenure();
     if (controls & DATA_CONTROLS || grants >>> MASTER_SHIFT.dbg) this.resyncData();
-    if (controls & (ADDRESS_CONTROLS | DATA_CONTROLS)) this.unseen.suspect(this.#shared.masters.all);
+    if (controls & (ADDRESS_CONTROLS | DATA_CONTROLS)) this.unseen.suspect(this.shared.masters.all);
   }
 
   /** A wire that stays unknown must not hide every later fault. */
   prolongMask(): void {
-    if (this.justAfterError) this.#maskedUntil = this.#edge.cycle + 1;
+    if (this.justAfterError) this.#maskedUntil = this.edge.cycle + 1;
   }
 
   unmask(): void {
@@ -181,22 +181,22 @@ export class Recovery {
 
   /** After a fault, the address tenure in hand and the arbitration for the next are not judged. */
   resyncAddress(): void {
-    const { closing } = this.#shared.address;
+    const { closing } = this.shared.address;
     this.#loseAddressTenure();
     if (closing) closing.addressSpoiled = true;
     this.excuseNextStart();
   }
 
   excuseAack(): void {
-    this.#addressResyncUntil = this.#edge.cycle + this.#shared.limits.aack;
+    this.#addressResyncUntil = this.edge.cycle + this.shared.limits.aack;
   }
 
   excuseArtry(moreCycles: number): void {
-    this.#artryExcusedUntil = this.#edge.cycle + moreCycles;
+    this.#artryExcusedUntil = this.edge.cycle + moreCycles;
   }
 
   excuseNextStart(): void {
-    this.#startExcusedUntil = this.#edge.cycle + 1;
+    this.#startExcusedUntil = this.edge.cycle + 1;
   }
 
   endAddressResync(): void {
@@ -205,50 +205,50 @@ export class Recovery {
 
   /** A master that breaks the rules just after its retry may have missed ARTRY, and go on to move its data. */
   doubtRetry(): void {
-    const { previous } = this.#shared.address;
-    if (!previous?.retried || this.#edge.cycle > previous.aackAt + 3 || previous.type.data === 'none') return;
+    const { previous } = this.shared.address;
+    if (!previous?.retried || this.edge.cycle > previous.aackAt + 3 || previous.type.data === 'none') return;
     this.unseen.suspect(previous.owners);
-    this.#hooks.forgetAborted();
+    this.hooks.forgetAborted();
   }
 
   resyncData(): void {
-    this.#dataFaultAt = this.#edge.cycle;
+    this.#dataFaultAt = this.edge.cycle;
     this.prolongDataResync();
-    if (this.#hooks.runningData()) this.#hooks.spoilRunningData();
+    if (this.hooks.runningData()) this.hooks.spoilRunningData();
   }
 
   prolongDataResync(): void {
-    this.#dataResyncUntil = this.#edge.cycle + AFTERMATH;
+    this.#dataResyncUntil = this.edge.cycle + AFTERMATH;
   }
 
   /** A data tenure that starts clear of the fault puts master and slave in step again. */
   dataTenureStarts(): void {
-    if (this.#edge.cycle > this.#dataFaultAt + 1) this.#dataResyncUntil = NEVER;
+    if (this.edge.cycle > this.#dataFaultAt + 1) this.#dataResyncUntil = NEVER;
   }
 
   /** Takes data pins that belong to no known tenure, and tells whether they may belong to an unseen or abandoned one. */
   excusesStray(pins: number): boolean {
     const orphaned = this.#orphanedBeats > 0;
-    if (orphaned && pins & TA && !this.#edge.has(DRTRY)) this.#orphanedBeats--;
+    if (orphaned && pins & TA && !this.edge.has(DRTRY)) this.#orphanedBeats--;
     if (this.pairingByOrder && pins & TA) this.unseen.excuseBeat();
     return orphaned || this.pairingByOrder;
   }
 
   /** Stops waiting for a transaction's data, but lets it come. */
   giveUp(txn: TrackedTransaction): void {
-    if (txn === this.#hooks.runningData() && txn.dataAt !== NEVER) this.#hooks.dropRunningData();
+    if (txn === this.hooks.runningData() && txn.dataAt !== NEVER) this.hooks.dropRunningData();
     txn.dataOpen = false;
     txn.guessed = true;
     this.unseen.suspect(txn.servers);
-    this.#shared.outstanding.settle(txn);
+    this.shared.outstanding.settle(txn);
   }
 
   /** A core in checkstop abandons its tenures; the slave may or may not carry on with them. */
   checkstop(master: MasterSet): void {
-    const { address, outstanding } = this.#shared;
+    const { address, outstanding } = this.shared;
     this.checkstopped |= master;
     if (address.current?.owners === master) address.current.addressSpoiled = true;
-    if (this.#hooks.runningData()?.owners === master) this.resyncData();
+    if (this.hooks.runningData()?.owners === master) this.resyncData();
     for (const { owners, dataOpen, beats } of outstanding.open) {
       if (owners !== master || !dataOpen) continue;
       this.#orphanedBeats += Math.min(beats, MOST_BEATS);
@@ -259,9 +259,9 @@ export class Recovery {
 
   /** The bus may be in an address tenure whose start is not known. */
   #loseAddressTenure(): void {
-    const { owner, current } = this.#shared.address;
+    const { owner, current } = this.shared.address;
     if (owner) owner.addressSpoiled = true;
-    this.#hooks.forgetCachedLines();
+    this.hooks.forgetCachedLines();
     if (!current) this.excuseAack();
     if (!this.artryExcused) this.excuseArtry(0);
   }

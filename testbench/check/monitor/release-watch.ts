@@ -39,63 +39,63 @@ class Release {
 export class ReleaseWatch {
   readonly address = new Release();
   readonly data = new Release();
-  readonly #a = new SharedWord();
-  readonly #dh = new SharedWord();
-  readonly #dl = new SharedWord();
+  private readonly a = new SharedWord();
+  private readonly dh = new SharedWord();
+  private readonly dl = new SharedWord();
   /** Only a trace can have keepers. Elsewhere a wire floats exactly when nobody drives it. */
-  readonly #mayHaveKeepers: boolean;
-  readonly #shared: Needs;
-  readonly #dataBus: DataBusView;
+  private readonly mayHaveKeepers: boolean;
+  private readonly shared: Needs;
+  private readonly dataBus: DataBusView;
 
   constructor(shared: Needs, dataBus: DataBusView) {
-    this.#shared = shared;
-    this.#dataBus = dataBus;
-    this.#mayHaveKeepers = shared.setup.partial;
+    this.shared = shared;
+    this.dataBus = dataBus;
+    this.mayHaveKeepers = shared.setup.partial;
     this.reset();
   }
 
   reset(): void {
-    this.address.used = this.data.used = this.#shared.setup.design !== undefined;
+    this.address.used = this.data.used = this.shared.setup.design !== undefined;
   }
 
   /** A design that drives a bus from the end of reset onwards shows only here that it can let go. */
   clockInReset(): void {
-    if (this.#mayHaveKeepers) return;
-    const { a, dh, dl } = this.#shared.edge.wires;
-    this.#a.driven(a.floating);
-    this.#dh.driven(dh.floating);
-    this.#dl.driven(dl.floating);
+    if (this.mayHaveKeepers) return;
+    const { a, dh, dl } = this.shared.edge.wires;
+    this.a.driven(a.floating);
+    this.dh.driven(dh.floating);
+    this.dl.driven(dl.floating);
   }
 
   /** Call it when both buses have been followed. */
   clock(addressBusFree: boolean): void {
-    const { edge } = this.#shared;
+    const { edge } = this.shared;
     const { cycle, wires } = edge;
     const { address, data } = this;
     if (!addressBusFree || edge.has(TS | ABB)) {
       address.used = true;
       address.busyAt = cycle;
-    } else if (address.used || !this.#mayHaveKeepers) {
-      if (this.#a.driven(wires.a.floating) !== 0 && address.used) this.#addressDriven();
+    } else if (address.used === true || this.mayHaveKeepers === false) {
+      if (this.a.driven(wires.a.floating) !== 0 && address.used === true) this.#addressDriven();
     }
     if (edge.has(DBB | TA | DRTRY | TEA) || edge.now.dbb !== 0) {
       data.used = true;
       data.busyAt = cycle;
-    } else if (data.used || !this.#mayHaveKeepers) {
-      const driven = this.#dh.driven(wires.dh.floating) | this.#dl.driven(wires.dl.floating);
-      if (driven !== 0 && data.used) this.#dataDriven();
+    } else if (data.used === true || this.mayHaveKeepers === false) {
+      const driven = this.dh.driven(wires.dh.floating) | this.dl.driven(wires.dl.floating);
+      if (driven !== 0 && data.used === true) this.#dataDriven();
     }
   }
 
   #addressDriven(): void {
-    const { edge, events, address, recovery } = this.#shared;
+    const { edge, events, address, recovery } = this.shared;
     if (!this.address.strays(edge.cycle) || edge.now.abb !== 0 || address.previous?.addressSpoiled) return;
     if (!recovery.justAfterError && recovery.checkstopped === 0) events.addressDriven.emit(undefined);
   }
 
   #dataDriven(): void {
-    const { edge, events, outstanding, dbb, recovery } = this.#shared;
-    const { aborted, running, grant } = this.#dataBus;
+    const { edge, events, outstanding, dbb, recovery } = this.shared;
+    const { aborted, running, grant } = this.dataBus;
     const cancelled =
       aborted !== undefined && aborted.dataAt !== NEVER && edge.cycle <= aborted.artryAt + RETRY_RELEASE;
     if (cancelled || !this.data.strays(edge.cycle)) return;

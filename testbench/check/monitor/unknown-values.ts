@@ -12,14 +12,14 @@ export class UnknownValues {
   #contended: readonly string[] = [];
   #unknownControls = 0;
   #unknownGrants = 0;
-  readonly #grantPins: number;
-  readonly #shared: Needs;
+  private readonly grantPins: number;
+  private readonly shared: Needs;
 
   constructor(shared: Needs) {
     const { br, bg, dbg, dbwo } = shared.masters.shows;
-    this.#shared = shared;
+    this.shared = shared;
     this.#poweringUp = shared.setup.partial;
-    this.#grantPins =
+    this.grantPins =
       (br << MASTER_SHIFT.br) | (bg << MASTER_SHIFT.bg) | (dbg << MASTER_SHIFT.dbg) | (dbwo << MASTER_SHIFT.dbwo);
   }
 
@@ -34,10 +34,10 @@ export class UnknownValues {
   }
 
   clock(contention: readonly Contention[]): void {
-    const { control, arbitration } = this.#shared.edge.wires;
+    const { control, arbitration } = this.shared.edge.wires;
     if (contention.length > 0 || this.#contended.length > 0) this.#followContention(contention);
     const controls = control.level & control.unknown & CONTROL_PINS;
-    const grants = arbitration.level & arbitration.unknown & this.#grantPins;
+    const grants = arbitration.level & arbitration.unknown & this.grantPins;
     if (this.#poweringUp) this.#powerUp();
     if ((controls | grants) !== 0)
       this.#followUnknowns(controls & ~this.#unknownControls, grants & ~this.#unknownGrants);
@@ -46,13 +46,13 @@ export class UnknownValues {
   }
 
   #resetUndriven(): boolean {
-    const { edge, recovery } = this.#shared;
+    const { edge, recovery } = this.shared;
     const { level, unknown } = edge.wires.control;
     return (level & unknown & HRESET) !== 0 && (edge.first || recovery.phase === 'reset') && !edge.has(TS);
   }
 
   #powerUp(): void {
-    const { edge } = this.#shared;
+    const { edge } = this.shared;
     if (edge.first) this.#unknownControls = this.#unknownGrants = -1;
     if (!edge.has(TS)) return;
     this.#poweringUp = false;
@@ -60,7 +60,7 @@ export class UnknownValues {
   }
 
   #followContention(contention: readonly Contention[]): void {
-    const { edge, events, address, recovery } = this.#shared;
+    const { edge, events, address, recovery } = this.shared;
     const fresh = contention.filter(({ signal }) => !this.#contended.includes(signal));
     this.#contended = contention.map(({ signal }) => signal);
     // Two drivers are the usual sequel of a fault that has just been reported.
@@ -71,7 +71,7 @@ export class UnknownValues {
 
   /** Takes the bits that were not x in the cycle before. */
   #followUnknowns(controls: number, grants: number): void {
-    const { events, recovery } = this.#shared;
+    const { events, recovery } = this.shared;
     if ((controls | grants) !== 0) {
       events.unknownControls.emit({ controls, grants });
       recovery.afterUnknown(controls, grants);

@@ -12,7 +12,7 @@ type Needs = Pick<Shared, 'limits' | 'masters' | 'edge' | 'events' | 'outstandin
 /** Notices waits that pass their limits. It looks only when the shortest limit can have run out. */
 export class Waits {
   /** By master, when it began to ask for the bus, or last had BG. */
-  readonly #askingSince: number[] = new Array<number>(MAX_MASTERS).fill(0);
+  private readonly askingSince: number[] = new Array<number>(MAX_MASTERS).fill(0);
   #asking: MasterSet = 0;
   /** Masters that have had both BR and BG in every cycle since `#unusedSince`. */
   #unused: MasterSet = 0;
@@ -20,15 +20,15 @@ export class Waits {
   #nextLook = 0;
   #reported = false;
   #lookedAt = NEVER;
-  readonly #shortestLimit: number;
-  readonly #shared: Needs;
-  readonly #data: DataBusView;
+  private readonly shortestLimit: number;
+  private readonly shared: Needs;
+  private readonly data: DataBusView;
 
   constructor(shared: Needs, data: DataBusView) {
     const { busGrant, aack, dataGrant, ta } = shared.limits;
-    this.#shared = shared;
-    this.#data = data;
-    this.#shortestLimit = Math.min(busGrant, aack, dataGrant, ta);
+    this.shared = shared;
+    this.data = data;
+    this.shortestLimit = Math.min(busGrant, aack, dataGrant, ta);
   }
 
   reset(): void {
@@ -37,16 +37,16 @@ export class Waits {
 
   /** The master that has asked for the bus and had BG since a cycle, with no TS. An arbiter may be waiting for it. */
   unusedGrant(since: number): MasterSet {
-    const { edge, address } = this.#shared;
+    const { edge, address } = this.shared;
     const free = !address.current && !edge.has(ABB) && (address.previous?.aackAt ?? NEVER) <= since;
     return free && this.#unusedSince <= since ? this.#unused : 0;
   }
 
   clock(): void {
-    const { masters, edge } = this.#shared;
+    const { masters, edge } = this.shared;
     const asking = edge.now.br & ~edge.now.bg & masters.shows.bg;
     for (let left = asking & ~this.#asking; left !== 0; left &= left - 1)
-      this.#askingSince[lowestBit(left)] = edge.cycle;
+      this.askingSince[lowestBit(left)] = edge.cycle;
     this.#asking = asking;
     const unused = edge.now.br & edge.now.bg;
     if (unused !== this.#unused) this.#unusedSince = edge.cycle;
@@ -56,8 +56,8 @@ export class Waits {
 
   /** Who waits for which pin. A wait that others queue behind comes before them. */
   list(): Wait[] {
-    const { limits, masters, edge, outstanding, address, recovery } = this.#shared;
-    const data = this.#data;
+    const { limits, masters, edge, outstanding, address, recovery } = this.shared;
+    const data = this.data;
     const waits: Wait[] = [];
     const add = (pin: Wait['pin'], txn: TrackedTransaction, since: number, limit: number): void => {
       waits.push({ pin, owners: txn.owners, txn, since, limit });
@@ -75,20 +75,20 @@ export class Waits {
       if (passed || !running) add('DBG', owed, since, limits.dataGrant);
     }
     for (let left = this.#asking; left !== 0; left &= left - 1) {
-      const since = this.#askingSince[lowestBit(left)]!;
+      const since = this.askingSince[lowestBit(left)]!;
       waits.push({ pin: 'BG', owners: left & -left, txn: undefined, since, limit: limits.busGrant });
     }
     return waits;
   }
 
   describe({ pin, owners, txn, since }: Wait): string {
-    const { masters, edge } = this.#shared;
+    const { masters, edge } = this.shared;
     const who = txn ? txn.describe(masters) : masters.name(owners);
     return `${who} has waited ${edge.cycle - since} cycles for ${pin}`;
   }
 
   #look(): void {
-    const { edge, events } = this.#shared;
+    const { edge, events } = this.shared;
     const waits = this.list();
     const dueAt = ({ since, limit }: Wait): number => since + limit;
     // While one wait is overdue, the others are its consequences.
@@ -99,6 +99,6 @@ export class Waits {
     this.#reported = overdue !== undefined;
     this.#lookedAt = edge.cycle;
     const coming = waits.map(dueAt).filter((cycle) => cycle > edge.cycle);
-    this.#nextLook = Math.min(edge.cycle + this.#shortestLimit - 1, ...coming);
+    this.#nextLook = Math.min(edge.cycle + this.shortestLimit - 1, ...coming);
   }
 }

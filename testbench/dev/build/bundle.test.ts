@@ -20,20 +20,17 @@ describe('the bundle', () => {
     expect(Object.keys(bundle).sort()).toEqual(Object.keys(source).sort());
   });
 
-  it.each([{ cores: 2, seed: 1 }])(
-    'gives the report and the waveform that the source gives: %j',
-    async (options) => {
-      const { report } = await expectAlike(async ({ Bench, BUSY_SYSTEM, runRandom, checkTrace }) => {
-        const vcd = join(scratchFolder(), 'a.vcd');
-        const bench = new Bench({ ...BUSY_SYSTEM, ...options, vcd, boot: true });
-        await runRandom(bench, 500);
-        const report = await bench.end();
-        const { violations, coverage } = await checkTrace(vcd, { memory: [{ base: 0, size: 2 ** 32 }] });
-        return { report, violations, coverage, waves: readFileSync(vcd, 'latin1') };
-      });
-      expect(report.transactions.total).toBeGreaterThan(200);
-    },
-  );
+  it.each([{ cores: 2, seed: 1 }])('gives the report and the waveform that the source gives: %j', async (options) => {
+    const { report } = await expectAlike(async ({ Bench, BUSY_SYSTEM, runRandom, checkTrace }) => {
+      const vcd = join(scratchFolder(), 'a.vcd');
+      const bench = new Bench({ ...BUSY_SYSTEM, ...options, vcd, boot: true });
+      await runRandom(bench, 500);
+      const report = await bench.end();
+      const { violations, coverage } = await checkTrace(vcd, { memory: [{ base: 0, size: 2 ** 32 }] });
+      return { report, violations, coverage, waves: readFileSync(vcd, 'latin1') };
+    });
+    expect(report.transactions.total).toBeGreaterThan(200);
+  });
 
   function stackOf(statement: string): string {
     const program = `import { Bench } from ${JSON.stringify(builtModule('index').href)};

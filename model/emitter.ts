@@ -2,7 +2,7 @@ import { checkType } from './arguments.js';
 
 /** Listeners by event name. */
 export class Emitter<Events> {
-  #listeners: { [Name in keyof Events]?: readonly ((event: Events[Name]) => void)[] } = {};
+  readonly #listeners = new Map<keyof Events, readonly ((event: never) => void)[]>();
   readonly #names: readonly (keyof Events)[];
 
   constructor(...names: (keyof Events)[]) {
@@ -14,9 +14,10 @@ export class Emitter<Events> {
     if (!this.#names.includes(name))
       throw new RangeError(`"${String(name)}" is no event; use ${this.#names.join(', ')}`);
     checkType('A listener', listener, 'function');
-    this.#listeners[name] = [...(this.#listeners[name] ?? []), listener];
+    this.#listeners.set(name, [...(this.#listeners.get(name) ?? []), listener]);
     return () => {
-      this.#listeners[name] = this.#listeners[name]!.filter((other) => other !== listener);
+      const others = this.#listeners.get(name)!.filter((other) => other !== listener);
+      this.#listeners.set(name, others);
     };
   }
 
@@ -28,11 +29,11 @@ export class Emitter<Events> {
   }
 
   hasListener(name: keyof Events): boolean {
-    return (this.#listeners[name]?.length ?? 0) > 0;
+    return (this.#listeners.get(name)?.length ?? 0) > 0;
   }
 
   emit<Name extends keyof Events>(name: Name, event: Events[Name]): void {
-    const listeners = this.#listeners[name];
-    if (listeners) for (const listener of listeners) listener(event);
+    const listeners = this.#listeners.get(name);
+    if (listeners) for (const listener of listeners) listener(event as never);
   }
 }

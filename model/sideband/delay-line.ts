@@ -1,13 +1,13 @@
 /** A chain of flip-flops. */
 export class DelayLine {
-  readonly #stages: Int32Array;
+  private readonly stages: Int32Array;
   #next = 0;
   #latest: number;
   /** Edges until every stage holds `#latest`. */
   #unsettled = 0;
 
   constructor(clocks: number, initial: number) {
-    this.#stages = new Int32Array(clocks).fill(initial);
+    this.stages = new Int32Array(clocks).fill(initial);
     this.#latest = initial;
   }
 
@@ -17,7 +17,7 @@ export class DelayLine {
   }
 
   #move(value: number): number {
-    const stages = this.#stages;
+    const stages = this.stages;
     if (stages.length === 0) return value;
     this.#unsettled = (value === this.#latest ? this.#unsettled : stages.length) - 1;
     this.#latest = value;

@@ -84,13 +84,13 @@ export class BusTracker {
   /** A bit for each master whose DBG is not on the bus, as when it shares a design with the arbiter. */
   hiddenDataGrants = 0;
 
-  readonly #mode: BusMode;
+  private readonly mode: BusMode;
   #qualifiedRetry = false;
   #unconfirmedBeat = false;
   #lastGranted = 0;
 
   constructor(mode: BusMode) {
-    this.#mode = mode;
+    this.mode = mode;
   }
 
   get idle(): boolean {
@@ -112,7 +112,7 @@ export class BusTracker {
     }
     if (this.address !== undefined) this.#followAddress(this.address, control);
     if (control & TS && this.address === undefined) this.#startAddress(bus);
-    const drtry = this.#mode.drtry === true && (control & DRTRY) !== 0;
+    const drtry = this.mode.drtry === true && (control & DRTRY) !== 0;
     // Such a master's DBB is the first sign of its tenure.
     if (this.hiddenDataGrants !== 0 && this.data === undefined) {
       this.#grantData(((bus.own.low >>> MASTER_SHIFT.dbb) & this.hiddenDataGrants) << MASTER_SHIFT.dbg);
@@ -130,7 +130,7 @@ export class BusTracker {
       bus,
       own !== 0 ? lowestBit(own) : this.#lastGranted,
       this.cycle,
-      this.#mode,
+      this.mode,
     );
     this.address = this.started = transaction;
     if (transaction.size > 0) this.owed.push(transaction);
@@ -184,7 +184,7 @@ export class BusTracker {
       return;
     } else if (transaction.type.data === 'write') {
       if (ta) this.#takeWriteBeat(transaction, bus);
-    } else if (this.#mode.drtry === true) {
+    } else if (this.mode.drtry === true) {
       if (this.#unconfirmedBeat === true && !drtry) transaction.beats++;
       this.#unconfirmedBeat = ta;
     } else if (ta) {
@@ -197,9 +197,9 @@ export class BusTracker {
   }
 
   #takeWriteBeat(transaction: TrackedTransaction, bus: BusWires): void {
-    const word = beatWord(transaction.address, transaction.size, transaction.beats++, this.#mode.bus);
+    const word = beatWord(transaction.address, transaction.size, transaction.beats++, this.mode.bus);
     transaction.line[word] = bus.dh.level;
-    if (this.#mode.bus === 64) transaction.line[word + 1] = bus.dl.level;
+    if (this.mode.bus === 64) transaction.line[word + 1] = bus.dl.level;
   }
 
   #commit(transaction: TrackedTransaction): void {

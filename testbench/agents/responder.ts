@@ -42,23 +42,23 @@ export interface Snoopers {
 
 /** Chooses how each transaction is answered: by script, at random or by default, and always within the protocol. */
 export class Responder {
-  readonly #mode: BusMode;
-  readonly #snoopers: Snoopers;
-  readonly #chances: MemoryChances;
-  readonly #random: Random;
+  private readonly mode: BusMode;
+  private readonly snoopers: Snoopers;
+  private readonly chances: MemoryChances;
+  private readonly random: Random;
   readonly #script: { readonly response: MemoryResponse; left: number }[] = [];
   /** The DRTRY of a response that met a write. */
   #keptDrtry: MemoryResponse | undefined;
 
   constructor(mode: BusMode, snoopers: Snoopers, chances: MemoryChances, random: Random) {
-    this.#mode = mode;
-    this.#snoopers = snoopers;
-    this.#chances = chances;
-    this.#random = random;
+    this.mode = mode;
+    this.snoopers = snoopers;
+    this.chances = chances;
+    this.random = random;
   }
 
   script(response: MemoryResponse): void {
-    checkResponse(response, this.#mode.drtry);
+    checkResponse(response, this.mode.drtry);
     if (response.times !== 0) this.#script.push({ response, left: response.times ?? 1 });
   }
 
@@ -111,12 +111,12 @@ export class Responder {
   }
 
   #randomize(plan: Plan, { beatCount }: TrackedTransaction, noRetryOrTea: boolean): void {
-    const random = this.#random;
-    const chances = this.#chances;
+    const random = this.random;
+    const chances = this.chances;
     plan.random = chances.waitStates > 0;
     plan.aackDelay += random.delay(chances.aackDelay, chances.maxDelay);
     plan.dbdis = random.delay(chances.dbdis, chances.maxDelay);
-    if (this.#mode.drtry && random.chance(chances.drtry)) {
+    if (this.mode.drtry && random.chance(chances.drtry)) {
       plan.drtry = 1 + random.delay(0.25, 2);
       plan.drtryBeat = random.below(beatCount);
       plan.drtryHold = random.delay(0.4, chances.maxDelay);
@@ -147,7 +147,7 @@ export class Responder {
     plan.badParityBeat = Math.min(plan.badParityBeat, beatCount - 1);
     if (read) plan.dbdis = 0;
     else plan.drtry = 0;
-    if (plan.tea && !(read && this.#mode.drtry)) plan.tea = 'beat';
+    if (plan.tea && !(read && this.mode.drtry)) plan.tea = 'beat';
     if (plan.tea === 'in-drtry') {
       plan.drtry ||= 1;
       plan.drtryBeat = plan.teaBeat;
@@ -155,8 +155,8 @@ export class Responder {
   }
 
   #schedule(plan: Plan, { start, global, master, type, beatCount }: TrackedTransaction): void {
-    const { masters, late } = this.#snoopers;
-    const ratio = this.#snoopers.ratio();
+    const { masters, late } = this.snoopers;
+    const ratio = this.snoopers.ratio();
     const early = plan.artry === 'early';
     const latency = snoopLatency(ratio);
     const soonestAack = early ? 2 : latency - 1;
@@ -168,11 +168,11 @@ export class Responder {
     if (global && masters & ~(1 << master)) lastRetry = Math.max(lastRetry, start + latency);
     if (late) lastRetry = plan.aackAt + 1;
     if (plan.tea && !plan.artry) plan.dataFrom = lastRetry + 1;
-    else plan.dataFrom = this.#mode.drtry && plan.drtry === 0 ? lastRetry - 1 : lastRetry;
+    else plan.dataFrom = this.mode.drtry && plan.drtry === 0 ? lastRetry - 1 : lastRetry;
 
     // At the lowest ratios the data cache is not ready for a fill's first beat at once.
     if (ratio < 2 && type.data === 'read' && beatCount >= 4) {
-      plan.dataFrom = Math.max(plan.dataFrom, start + (this.#mode.drtry ? 2 : 3));
+      plan.dataFrom = Math.max(plan.dataFrom, start + (this.mode.drtry ? 2 : 3));
     }
   }
 }

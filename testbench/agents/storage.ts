@@ -54,6 +54,7 @@ export function writePageLine(page: Int32Array, address: number, line: Readonly<
   const first = lineIndex(address);
   for (let word = 0; word < LINE_WORDS; word++) {
     const mask = wordMask(bytes, word);
+    if (mask === 0) continue;
     page[first + word] = (page[first + word]! & ~mask) | (line[word]! & mask);
   }
 }

@@ -15,17 +15,17 @@ function precedes(older: TrackedTransaction, transaction: TrackedTransaction): b
 export class WriteOrder {
   /** Oldest first. */
   readonly held: TrackedTransaction[] = [];
-  readonly #storage: Storage;
-  readonly #bus: BusWidth;
+  private readonly storage: Storage;
+  private readonly bus: BusWidth;
 
   constructor(storage: Storage, bus: BusWidth) {
-    this.#storage = storage;
-    this.#bus = bus;
+    this.storage = storage;
+    this.bus = bus;
   }
 
   /** A write that may have to wait is held until the next `release`. */
   add(write: TrackedTransaction): void {
-    if (!write.passed && this.held.length === 0) this.#store(this.#storage.page(write.address), write);
+    if (!write.passed && this.held.length === 0) this.#store(this.storage.page(write.address), write);
     else this.held.splice(this.held.findLastIndex(({ start }) => start < write.start) + 1, 0, write);
   }
 
@@ -38,13 +38,13 @@ export class WriteOrder {
         open.some((other) => other.master !== write.master && precedes(other, write)) ||
         held.some((other) => precedes(other, write));
       if (waits) index++;
-      else this.#store(this.#storage.page(write.address), held.splice(index, 1)[0]!);
+      else this.#store(this.storage.page(write.address), held.splice(index, 1)[0]!);
     }
   }
 
   /** The page as a read must see it: with the held writes that are older. */
   pageFor(read: TrackedTransaction): Int32Array {
-    const stored = this.#storage.page(read.address);
+    const stored = this.storage.page(read.address);
     if (this.held.length === 0) return stored;
     const page = stored.slice();
     for (const write of this.held) if (precedes(write, read)) this.#store(page, write);
@@ -53,7 +53,7 @@ export class WriteOrder {
 
   /** Of a write that TEA cut short, the acknowledged beats stand. */
   #store(page: Int32Array, { address, size, line, beats }: TrackedTransaction): void {
-    const bus = this.#bus;
+    const bus = this.bus;
     let acknowledged = 0;
     for (let beat = 0; beat < beats; beat++)
       acknowledged |= (bus === 64 ? 0xff : 0xf) << (4 * beatWord(address, size, beat, bus));

@@ -168,14 +168,13 @@ export class Checker {
   #connect(rule: Rule): void {
     const { events, recovery } = this.#monitor;
     const view = this.#view;
+    const found = (finding: Finding): boolean => {
+      recovery.noteViolation(!recovery.masked && upsetsBus(rule));
+      return recovery.masked || this.#found(rule, finding);
+    };
     for (const name of Object.keys(rule.on) as (keyof Events)[]) {
       const check = rule.on[name] as (subject: unknown, bus: BusView) => Finding | false;
-      (events[name] as Channel<unknown>).listen((subject) => {
-        const finding = check(subject, view);
-        if (finding === false) return false;
-        recovery.noteViolation(!recovery.masked && upsetsBus(rule));
-        return recovery.masked || this.#found(rule, finding);
-      });
+      (events[name] as Channel<unknown>).listen({ check, view, found });
     }
   }
 

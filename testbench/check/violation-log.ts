@@ -17,13 +17,13 @@ interface GrowingExcerpt extends Excerpt {
 export class ViolationLog {
   readonly kept: Violation[] = [];
   readonly #tallies = new Map<string, { grade: Grade; count: number }>();
-  readonly #excerpts = new Map<Violation, GrowingExcerpt>();
+  private readonly excerpts = new Map<Violation, GrowingExcerpt>();
   #growing: { excerpt: GrowingExcerpt; lacks: number }[] = [];
   #sample: Sample | undefined = undefined;
-  readonly #history: History;
+  private readonly history: History;
 
   constructor(history: History) {
-    this.#history = history;
+    this.history = history;
   }
 
   get tallies(): RuleTally[] {
@@ -47,12 +47,12 @@ export class ViolationLog {
 
   add(violation: Violation): void {
     if (this.count(violation.rule, violation.severity) > KEPT_OF_EACH) return;
-    const length = Math.min(this.#history.length, CYCLES_BEFORE + 1);
-    const cycles = Array.from({ length }, (_, index) => this.#history.recall(length - 1 - index));
+    const length = Math.min(this.history.length, CYCLES_BEFORE + 1);
+    const cycles = Array.from({ length }, (_, index) => this.history.recall(length - 1 - index));
     const cores = cycles.map((_, index) => (index === length - 1 ? this.#copyCores() : []));
     const excerpt = { firstCycle: violation.cycle - Math.max(length - 1, 0), cycles, cores };
     this.kept.push(violation);
-    this.#excerpts.set(violation, excerpt);
+    this.excerpts.set(violation, excerpt);
     this.#growing.push({ excerpt, lacks: CYCLES_AFTER });
   }
 
@@ -74,7 +74,7 @@ export class ViolationLog {
   }
 
   excerptOf(violation: Violation): Excerpt | undefined {
-    return this.#excerpts.get(violation);
+    return this.excerpts.get(violation);
   }
 
   #copyCores(): (Wires | undefined)[] {

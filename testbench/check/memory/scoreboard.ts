@@ -21,25 +21,25 @@ export class MemoryScoreboard {
   readonly expected: Line = newLine();
   /** Reads of RAM that were not compared, because the pins did not prove whose data they were. */
   unproven = 0;
-  readonly #regions: readonly AddressRange[];
+  private readonly regions: readonly AddressRange[];
   /** By region. */
-  readonly #compared: Float64Array;
-  readonly #shadow = new Shadow();
+  private readonly compared: Float64Array;
+  private readonly shadow = new Shadow();
   /** The read whose line `expected` holds, and its bytes that are in RAM and known. */
   #read: TrackedTransaction | undefined = undefined;
   #known = 0;
 
   constructor(regions: readonly AddressRange[]) {
-    this.#regions = regions;
-    this.#compared = new Float64Array(regions.length);
+    this.regions = regions;
+    this.compared = new Float64Array(regions.length);
   }
 
   get evidence(): RangeEvidence[] {
-    return this.#regions.map(({ base, size }, index) => ({ base, size, bytesCompared: this.#compared[index]! }));
+    return this.regions.map(({ base, size }, index) => ({ base, size, bytesCompared: this.compared[index]! }));
   }
 
   get inUse(): boolean {
-    return this.#regions.length > 0;
+    return this.regions.length > 0;
   }
 
   /** Memory has changed from outside, before or after the data of the open transactions. */
@@ -49,12 +49,12 @@ export class MemoryScoreboard {
       txn.overtakenBytes |= bytes;
       txn.overtakenUnknown |= bytes;
     }
-    this.#shadow.forget(address, size);
+    this.shadow.forget(address, size);
     this.#read = undefined;
   }
 
   forgetAll(): void {
-    this.#shadow.forgetAll();
+    this.shadow.forgetAll();
     this.#read = undefined;
   }
 
@@ -89,10 +89,10 @@ export class MemoryScoreboard {
   }
 
   #count(line: number, bytes: number): void {
-    const regions = this.#regions;
+    const regions = this.regions;
     for (let index = 0; index < regions.length; index++) {
       const { base, size } = regions[index]!;
-      this.#compared[index]! += countOf(bytes & bytesInRange(line, base, base + size));
+      this.compared[index]! += countOf(bytes & bytesInRange(line, base, base + size));
     }
   }
 
@@ -106,12 +106,12 @@ export class MemoryScoreboard {
       if (open[index]!.sharesLineWith(write)) this.#overtake(open[index]!, bytes);
     }
     const written = write.outcome === 'ok' && sound ? bytes & write.dataBytes & ~write.overtakenBytes : 0;
-    if (written !== bytes) this.#shadow.forgetBytes(write.address, bytes);
-    if (write.line) this.#shadow.write(write.address, write.line, written);
+    if (written !== bytes) this.shadow.forgetBytes(write.address, bytes);
+    if (write.line) this.shadow.write(write.address, write.line, written);
   }
 
   #overtake(older: TrackedTransaction, bytes: number): void {
-    const known = this.#shadow.read(older.address, this.expected);
+    const known = this.shadow.read(older.address, this.expected);
     older.overtaken ??= newLine();
     mergeLine(older.overtaken, this.expected, bytes);
     older.overtakenUnknown |= bytes & (~known | older.overtakenBytes);
@@ -126,7 +126,7 @@ export class MemoryScoreboard {
     let fresh = ram & read.dataBytes & ~read.overtakenBytes & ~this.#lookUp(read);
     if (fresh === 0) return;
     for (const write of open) if (write.isWrite && write.sharesLineWith(read)) fresh &= ~write.bytes;
-    this.#shadow.write(read.address, read.line, fresh);
+    this.shadow.write(read.address, read.line, fresh);
     this.#read = undefined;
   }
 
@@ -134,7 +134,7 @@ export class MemoryScoreboard {
     if (read !== this.#read) {
       this.#read = read;
       const ram = this.#ramBytes(read);
-      this.#known = ram === 0 ? 0 : this.#shadow.read(read.address, this.expected) & ram;
+      this.#known = ram === 0 ? 0 : this.shadow.read(read.address, this.expected) & ram;
     }
     return this.#known;
   }
@@ -142,7 +142,7 @@ export class MemoryScoreboard {
   /** Whether external control reaches RAM is the system's choice: its reads are not judged, its writes not trusted. */
   #ramBytes(txn: TrackedTransaction): number {
     if (txn.addressUnknown !== 0 || (txn.type.form === 'word' && txn.isRead)) return 0;
-    const regions = this.#regions;
+    const regions = this.regions;
     const base = lineBase(txn.address);
     let bytes = 0;
     for (let index = 0; index < regions.length; index++) {

@@ -7,7 +7,7 @@ const STRIDE = LINE_WORDS + 1;
 
 /** A sparse copy of memory in which each byte is known or not. It grows with the range touched, not with time. */
 export class Shadow {
-  readonly #pages = new Map<number, Int32Array>();
+  private readonly pages = new Map<number, Int32Array>();
   #lastNumber = -1;
   #lastPage: Int32Array | undefined = undefined;
 
@@ -45,7 +45,7 @@ export class Shadow {
   }
 
   forgetAll(): void {
-    this.#pages.clear();
+    this.pages.clear();
     this.#lastNumber = -1;
   }
 
@@ -53,14 +53,14 @@ export class Shadow {
     const number = address >>> PAGE_SHIFT;
     if (number !== this.#lastNumber) {
       this.#lastNumber = number;
-      this.#lastPage = this.#pages.get(number);
+      this.#lastPage = this.pages.get(number);
     }
     return this.#lastPage;
   }
 
   #newPage(address: number): Int32Array {
     this.#lastPage = new Int32Array(LINES_PER_PAGE * STRIDE);
-    this.#pages.set(address >>> PAGE_SHIFT, this.#lastPage);
+    this.pages.set(address >>> PAGE_SHIFT, this.#lastPage);
     return this.#lastPage;
   }
 }

@@ -5,21 +5,32 @@ import type { CoreState } from './core-state.js';
 import type { MasterSet } from './masters.js';
 import type { TrackedTransaction, TransactionLabel } from './tracked-transaction.js';
 
-/** One kind of event. A listener returns true to keep it from the later ones, so that one fault draws one report. */
+interface Listener<Subject, View, Finding> {
+  readonly view: View;
+  check(subject: Subject, view: View): Finding | false;
+  /** Returns true to keep the event from the later listeners, so that one fault draws one report. */
+  found(finding: Finding): boolean;
+}
+
+/** One kind of event. */
 export class Channel<Subject> {
-  private readonly listeners: ((subject: Subject) => boolean)[] = [];
+  private readonly listeners: Listener<Subject, unknown, unknown>[] = [];
 
   get heard(): boolean {
     return this.listeners.length > 0;
   }
 
-  listen(listener: (subject: Subject) => boolean): void {
+  listen<View, Finding>(listener: Listener<Subject, View, Finding>): void {
     this.listeners.push(listener);
   }
 
   emit(subject: Subject): void {
     const listeners = this.listeners;
-    for (let index = 0; index < listeners.length; index++) if (listeners[index]!(subject) === true) return;
+    for (let index = 0; index < listeners.length; index++) {
+      const { check, view, found } = listeners[index]!;
+      const finding = check(subject, view);
+      if (finding !== false && found(finding)) return;
+    }
   }
 }
 

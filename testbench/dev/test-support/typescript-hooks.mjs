@@ -16,7 +16,9 @@ export function resolve(specifier, context, next) {
 export function load(url, context, next) {
   if (!isTypeScript(url)) return next(url, context);
   const path = fileURLToPath(url);
-  const { code, map, errors } = transformSync(path, readFileSync(path, 'utf8'), { sourcemap: true });
+  // Unless it is escaped, this tag in a tagged template makes the output import a package of helpers.
+  const text = readFileSync(path, 'utf8').replaceAll('</script', '<\\/script');
+  const { code, map, errors } = transformSync(path, text, { sourcemap: true });
   if (errors.length > 0) throw errors[0];
   const sourceMap = `data:application/json;base64,${Buffer.from(JSON.stringify(map)).toString('base64')}`;
   return { format: 'module', source: `${code}\n//# sourceMappingURL=${sourceMap}`, shortCircuit: true };

@@ -24,6 +24,8 @@ export class Access<Kind extends string = AccessKind> {
   /** The operand going in, or the result coming out; for stwcx., 1 if it stored. Signed 32-bit halves. */
   high = 0;
   low = 0;
+  /** Its unit has finished with it: a load has its result, though a store may have the bus still before it. */
+  ready = false;
   error: OperationError | undefined = undefined;
   /** Its unit, and each of its bus transactions, hold it open. */
   #holds = 1;

@@ -4,6 +4,7 @@ import type { MemoryObserver } from './bus/memory-observer.js';
 import { type RawDone, RawQueue, type TransactionRequest, type TransactionResult, transact } from './bus/raw-queue.js';
 import type { BusTransaction } from './bus/transaction.js';
 import type { LineState } from './cache/cache-array.js';
+import { Processor } from './cpu/processor.js';
 import { Emitter } from './emitter.js';
 import { CheckstopError, HardResetError, type OperationError } from './errors.js';
 import { Fifo } from './fifo.js';
@@ -49,6 +50,8 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
   /** After `tick()`, outputs show the new cycle as its closing edge will sample it. */
   readonly pins: CorePins<Connected>;
   readonly tap: Tap;
+  /** Executes firmware. */
+  readonly processor: Processor;
   /** @internal */
   readonly wires: CoreWires;
   /** @internal */
@@ -81,7 +84,7 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
     const wires = host ? CoreWires.on(host.bus) : new CoreWires();
     const settings = coreSettings(options);
     const raw = new RawQueue(true, host?.observer);
-    const events = new Emitter<CoreEvents>('exception', 'checkstop', 'power', 'watchpoint', 'misuse');
+    const events = new Emitter<CoreEvents>('exception', 'checkstop', 'power', 'watchpoint', 'misuse', 'halt');
     this.wires = wires;
     this.#drivers = new BusDrivers(wires);
     this.name = host?.name ?? 'core';
@@ -94,6 +97,7 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
     this.pins = createPins(wires, settings.polarity, readOnly, (name) => this.#inputChanged(name));
     setIdleInputs(wires, settings);
     this.tap = new Tap(wires, settings.tlmInstruction);
+    this.processor = new Processor(settings.variant, () => this.domain);
     this.#drivers.readStraps();
     this.domain = this.#leaveReset();
     this.#drive();
@@ -132,7 +136,8 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
       if (!this.domain.clock()) this.#enterCheckstop();
     } else if (this.#state === 'hard-reset') {
       this.domain = this.#leaveReset();
-      if (this.boots && this.state === 'running') this.domain.sequencer.boot();
+      if (this.processor.started) this.processor.boot(this.domain, true);
+      else if (this.boots && this.state === 'running') this.domain.sequencer.boot();
     } else if (this.#state === 'checkstop') {
       this.#rejectForCheckstop();
     }
@@ -191,6 +196,7 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
   /** @internal Nothing is queued, on the bus, or about to be. */
   get idle(): boolean {
     const { domain } = this;
+    if (domain.cpu && this.#state === 'running' && !this.processor.paused) return false;
     return (
       this.issued === this.completed && (this.#state !== 'running' || (domain.quiet && !domain.sequencer.holdsDispatch))
     );

@@ -35,6 +35,12 @@ export interface CoreSettings {
   readonly pllCfg: number;
   /** The first level of `core_svr`. Default 0x80000000. */
   readonly svr: number;
+  /** What firmware reads from the PVR. Default 0x80811014 for the G2, and 0x80822014 for the G2_LE. */
+  readonly pvr: number | undefined;
+  /** Whether mfspr or mtspr of an SPR that the core lacks is an illegal instruction. Default false: it does nothing. */
+  readonly undefinedSprTraps: boolean;
+  /** Whether a translated operand that crosses a page is an alignment exception. Default false: it is split. */
+  readonly pageCrossingTraps: boolean;
   /** Stands in for boot code: values that registers take after every hard reset. MSR adds to what the straps give. */
   readonly registers: Readonly<Partial<Record<RegisterName, number>>>;
   /**
@@ -72,6 +78,9 @@ const DEFAULT_SETTINGS: CoreSettings = {
   tle: false,
   pllCfg: DEFAULT_PLL_CFG,
   svr: 0x80000000,
+  pvr: undefined,
+  undefinedSprTraps: false,
+  pageCrossingTraps: false,
   registers: {},
   handlers: 'manual',
   machineChecks: true,
@@ -95,6 +104,7 @@ export function coreSettings(given: CoreOptions): CoreSettings {
   for (const [name, usual] of Object.entries(DEFAULT_SETTINGS))
     if (typeof usual === 'boolean') checkChoice<unknown>(name, settings[name as keyof CoreSettings], [true, false]);
   checkUnsigned('pllCfg', settings.pllCfg, 5);
+  checkUnsigned('pvr', settings.pvr ?? 0, 32);
   checkUnsigned('svr', settings.svr, 32);
   checkUnsigned('tlmInstruction', settings.tlmInstruction, 8);
   for (const [name, clocks] of Object.entries(settings.latency)) checkUnsigned(`latency.${name}`, clocks, 16);

@@ -5,6 +5,7 @@ import type { BusTransaction } from './bus/transaction.js';
 import { CacheSnooper } from './cache/cache-snooper.js';
 import { DataCache } from './cache/data-cache.js';
 import { Queues } from './cache/queues.js';
+import type { Cpu } from './cpu/cpu.js';
 import type { Emitter } from './emitter.js';
 import type { Fifo } from './fifo.js';
 import { FetchUnit } from './memory/fetch-unit.js';
@@ -62,6 +63,10 @@ export class ResetDomain implements DispatchTargets {
   readonly power: Power;
   readonly dispatcher: Dispatcher;
   readonly sequencer: ExceptionSequencer;
+  readonly settings: CoreSettings;
+  readonly events: Emitter<CoreEvents>;
+  /** Executes firmware, and then takes exceptions in place of `sequencer`. */
+  cpu: Cpu | undefined = undefined;
   /** Core clocks for each bus clock. */
   ratio = 0;
   /** Periods of `core_clk_out` in a bus clock. */
@@ -73,6 +78,7 @@ export class ResetDomain implements DispatchTargets {
   private readonly synchronizer: DelayLine;
   private readonly rsrv: DelayLine;
   private readonly alwaysAsserted: number;
+  private readonly strappedMsr: number;
   /** The asserted sideband inputs, after the synchronizer. */
   #inputs = 0;
 
@@ -86,6 +92,8 @@ export class ResetDomain implements DispatchTargets {
     const strap = (name: keyof typeof CORE): boolean => wires.asserted(CORE[name]);
     const mode = modeFromStraps(strap('core_32bitmode'), strap('core_redpinmode'), strap('core_drtrymode'));
     this.context = context;
+    this.settings = settings;
+    this.events = events;
     this.registers = registers;
     this.cache = new DataCache(queues, registers, context.observer);
     this.bus = new BusInterface(
@@ -108,6 +116,7 @@ export class ResetDomain implements DispatchTargets {
 
     const littleEndian = strap('core_tle') && settings.variant === 'G2_LE';
     registers.MSR = (strap('core_msrip') ? MSR.IP : 0) | (littleEndian ? MSR.ILE | MSR.LE : 0);
+    this.strappedMsr = registers.MSR;
     registers.HID2 = littleEndian ? HID2.LET : 0;
     // With reduced pinout the disabled RSRV is driven low, which reads as asserted.
     this.alwaysAsserted = mode.bus === 'reduced' ? OUTPUTS_OE | RSRV : OUTPUTS_OE;
@@ -122,6 +131,19 @@ export class ResetDomain implements DispatchTargets {
       const straps = name === 'MSR' || name === 'HID2' ? this.registers[name] : 0;
       this.writeRegister(name, checkRegisterWrite(name, value, variant) | straps);
     }
+  }
+
+  restoreResetState(): void {
+    const { registers, settings, timers } = this;
+    registers.MSR = this.strappedMsr;
+    registers.DEC = -1;
+    timers.decrementerRequest = false;
+    for (const name of ['TBL', 'TBU', 'DEC'] as const)
+      this.writeRegister(name, (settings.registers[name] ?? (name === 'DEC' ? -1 : 0)) | 0);
+  }
+
+  get tlbisync(): boolean {
+    return (this.#inputs & TLBISYNC) !== 0;
   }
 
   /** Nothing is on the bus or queued for it. */
@@ -142,12 +164,13 @@ export class ResetDomain implements DispatchTargets {
     if (exceptions.checkstop !== undefined) return false;
     this.cache.tagsBusy = false;
     bus.sample();
+    if (this.cpu !== undefined) this.cpu.clock(this.ratio);
     if (
       this.context.program.length > 0 &&
       !this.sequencer.holdsDispatch &&
       (!poweringDown || power.selected === 'full')
     ) {
-      this.dispatcher.clock((this.#inputs & TLBISYNC) !== 0);
+      this.dispatcher.clock(this.tlbisync);
     }
     this.loadStore.clock();
     if (!this.fetch.free) this.fetch.clock();
@@ -189,7 +212,8 @@ export class ResetDomain implements DispatchTargets {
     if (pending) return pending;
     if (power.mode !== 'full') return `an enabled interrupt to wake it from ${power.mode}`;
     if (power.qreq) return `QACK (core_qack), since it has asked to enter ${power.selected}`;
-    if (this.context.program.at(0)?.kind === 'tlbsync' && this.#inputs & TLBISYNC) return 'core_tlbisync to be negated';
+    if ((this.cpu?.context.waiting || this.context.program.at(0)?.kind === 'tlbsync') && this.tlbisync)
+      return 'core_tlbisync to be negated';
     return this.bus.snoop.idle ? undefined : "AACK for another master's tenure, which it snoops";
   }
 
@@ -202,7 +226,7 @@ export class ResetDomain implements DispatchTargets {
     if (watchpoints.pins !== 0) watchpoints.clock();
     if (bus.data.dpe === true) exceptions.busError('data-parity');
     if (bus.snoop.ape === true) exceptions.busError('address-parity');
-    if (exceptions.clock(inputs) || this.sequencer.holdsDispatch) this.sequencer.clock();
+    if ((exceptions.clock(inputs) && !this.cpu) || this.sequencer.holdsDispatch) this.sequencer.clock();
     if (!power.active) return false;
     if (power.mode === 'sleep') this.#latchClockRatio();
     power.clock((inputs & QACK) !== 0, this.quiet);

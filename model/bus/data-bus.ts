@@ -125,6 +125,8 @@ export class DataBus {
     const wide = this.mode.bus === 64;
     transaction.line[word] = dh.level;
     if (wide) transaction.line[word + 1] = dl.level;
+    const unknown = (dh.unknown === 0 ? 0 : 1) | (wide && dl.unknown !== 0 ? 2 : 0);
+    transaction.unknownWords = (transaction.unknownWords & ~((wide ? 3 : 1) << word)) | (unknown << word);
     if (!this.checksParity) return;
     const wrong = dataParity(dh.level, dl.level) ^ dp.level;
     if (wrong & dataParityPins(this.mode.bus)) this.#badParity = transaction;

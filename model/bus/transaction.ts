@@ -42,6 +42,8 @@ export class BusTransaction {
   state: 'queued' | 'started' | 'accepted' = 'queued';
   /** Beats that are known to be good. */
   beats = 0;
+  /** Bit n is set if word n of `line` was read with x or z. */
+  unknownWords = 0;
   dataDone = false;
   failed = false;
   retries = 0;

@@ -16,6 +16,8 @@ export class CacheEntry {
   line = 0;
   data: Line = newLine();
   lastUsed = 0;
+  /** In the instruction cache, the words that were read as x or z. */
+  unknownWords = 0;
 
   constructor(way: number) {
     this.way = way;

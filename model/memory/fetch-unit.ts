@@ -13,9 +13,19 @@ import { HID0, lockedWays, type Registers } from '../registers.js';
 import type { CoreEvents } from '../sideband/events.js';
 import { endianOf, Piece } from './piece.js';
 
+/** What came with a fetch: the aligned `bytes` around its address are valid in `line`. */
+export interface FetchedWords {
+  line: Readonly<Line>;
+  bytes: number;
+  /** Bit n is set if word n of the line had x or z. */
+  unknownWords: number;
+}
+
 /** Instruction fetches and the instruction cache (4.2), which is never snooped. */
 export class FetchUnit implements Requester {
   readonly array = new CacheArray();
+  /** From the latest fetch. */
+  readonly supplied: FetchedWords = { line: newLine(), bytes: 0, unknownWords: 0 };
 
   readonly #queues: Queues;
   readonly #registers: Registers;
@@ -60,19 +70,27 @@ export class FetchUnit implements Requester {
     this.#piece.start(access, endianOf(this.#registers));
   }
 
+  /** Supplies a line at once, if it is in the cache. */
+  hit(address: number, wimg: number): boolean {
+    const cacheable = (this.#registers.HID0 & HID0.ICE) !== 0 && (wimg & WIMG.I) === 0;
+    const entry = cacheable ? this.array.find(lineNumber(address)) : undefined;
+    if (entry === undefined) return false;
+    this.array.use(entry);
+    this.#supply(entry.data, LINE_BYTES, entry.unknownWords);
+    return true;
+  }
+
   clock(): void {
     const access = this.#access;
     if (!access || this.#requested) return;
     const hid0 = this.#registers.HID0;
     const line = lineNumber(this.#piece.address);
     const cacheable = (hid0 & HID0.ICE) !== 0 && (access.wimg & WIMG.I) === 0;
-    const entry = cacheable ? this.array.find(line) : undefined;
     const running = this.#queues.fetch;
-    if (entry) {
-      this.array.use(entry);
-      this.#serve(entry.data);
+    if (this.hit(this.#piece.address, access.wimg)) {
+      this.#serve();
     } else if (running) {
-      if (cacheable && this.#hasArrived(running)) this.#serve(running.line);
+      if (cacheable && this.#hasArrived(running)) this.#serveFrom(running);
     } else if (cacheable && (hid0 & HID0.ILOCK) === 0) {
       this.#way = this.array.victim(line, lockedWays(this.#registers.HID2, 'instruction'));
       this.#way.state = 'I';
@@ -97,16 +115,19 @@ export class FetchUnit implements Requester {
   accepted(): void {}
 
   arrived(transaction: BusTransaction): void {
-    if (this.#requested && this.#hasArrived(transaction)) this.#serve(transaction.line);
+    if (this.#requested && this.#hasArrived(transaction)) this.#serveFrom(transaction);
   }
 
   finished(transaction: BusTransaction): void {
     this.#queues.fetch = undefined;
     this.arrived(transaction);
-    if (this.#way && !transaction.failed) this.array.install(this.#way, lineOf(transaction), transaction.line, 'E');
+    if (this.#way && !transaction.failed) {
+      this.array.install(this.#way, lineOf(transaction), transaction.line, 'E');
+      this.#way.unknownWords = transaction.unknownWords;
+    }
     if (!this.#requested) return;
     this.#access!.error = transferErrorOf(transaction);
-    this.#serve(transaction.line);
+    this.#serveFrom(transaction);
   }
 
   /** A caching-inhibited fetch that hits anyway invalidates the line. */
@@ -135,12 +156,26 @@ export class FetchUnit implements Requester {
     return fill.beats >= beatCount(8 * (place + 1), this.#bus);
   }
 
-  #serve(line: Readonly<Line>): void {
+  #supply(line: Readonly<Line>, bytes: number, unknownWords: number): void {
+    const { supplied } = this;
+    supplied.line = line;
+    supplied.bytes = bytes;
+    supplied.unknownWords = unknownWords;
+  }
+
+  #serveFrom({ line, size, unknownWords }: BusTransaction): void {
+    this.#supply(line, Math.min(size, 8), unknownWords);
+    this.#serve();
+  }
+
+  #serve(): void {
+    const { line } = this.supplied;
     const access = this.#access!;
     this.#access = undefined;
     this.#requested = false;
     this.#piece.read(access, line);
     if (!access.error) this.#observer?.fetched(this.#piece.address, line);
+    access.ready = true;
     access.release();
   }
 }

@@ -8,6 +8,7 @@ import { AlignmentError } from '../errors.js';
 import { lineNumber, NO_LINE } from '../protocol/line.js';
 import type { BusWidth } from '../protocol/mode.js';
 import { WIMG } from '../protocol/wimg.js';
+import { MSR } from '../registers.js';
 import type { CoreEvents } from '../sideband/events.js';
 import { BlockOperations } from './block-operations.js';
 import { LoadBuffer } from './load-buffer.js';
@@ -67,6 +68,38 @@ export class LoadStoreUnit {
     this.piece.start(access, endianOf(this.cache.registers));
   }
 
+  /** Does a big-endian load at once, if it hits and nothing is in its way. The unit must be free. */
+  loadHit(address: number, size: number, wimg: number, result: { high: number; low: number }): boolean {
+    const entry = this.#plainHit(address, size, wimg);
+    if (entry === undefined) return false;
+    const { data } = entry;
+    const word = (address >>> 2) & 7;
+    result.high = data[word]!;
+    result.low = size === 8 ? data[word + 1]! : ((data[word]! << (8 * (address & 3))) >>> (-8 * size)) | 0;
+    this.cache.observer?.cacheRead(address, size, data);
+    return true;
+  }
+
+  /** The same for a store to a write-back page. */
+  storeHit(address: number, size: number, wimg: number, low: number, high: number): boolean {
+    const entry = wimg & WIMG.W ? undefined : this.#plainHit(address, size, wimg);
+    if (entry === undefined) return false;
+    const { data } = entry;
+    const word = (address >>> 2) & 7;
+    if (size === 8) {
+      data[word] = high;
+      data[word + 1] = low;
+    } else {
+      const shift = 32 - 8 * (size + (address & 3));
+      const mask = (-1 >>> (-8 * size)) << shift;
+      data[word] = (data[word]! & ~mask) | ((low << shift) & mask);
+    }
+    entry.state = 'M';
+    this.cache.dropTouched(entry.line);
+    this.cache.observer?.cacheWrite(address, size, data);
+    return true;
+  }
+
   /** A machine check discards a store that has not reached the bus. */
   discardStore(): void {
     this.stores.discardStore();
@@ -76,18 +109,28 @@ export class LoadStoreUnit {
     const { queues } = this.cache;
     if (queues.store !== undefined) this.stores.dropLostConditional();
     const access = this.#access;
-    if (
-      access === undefined ||
-      queues.load !== undefined ||
-      this.blocks.zeroing !== undefined ||
-      this.stores.conditional
-    )
-      return;
+    if (access === undefined) return;
     const line = lineNumber(this.piece.address);
-    if (line === this.cache.snoopedLine || line === lineOf(queues.store) || line === lineOf(queues.touch)) return;
+    if (!this.#isBlocked(line, access.size) && this.#execute(access, line)) this.#nextPiece(access);
+  }
+
+  #isBlocked(line: number, size: number): boolean {
+    const { queues, snoopedLine } = this.cache;
+    if (queues.load !== undefined || this.blocks.zeroing !== undefined || this.stores.conditional) return true;
+    if (line === snoopedLine || line === lineOf(queues.store) || line === lineOf(queues.touch)) return true;
     // A snoop wins the tags from a load or store, but loses them to a cache instruction.
-    if (this.snoop.lookupDue === true && access.size > 0) return;
-    if (this.#execute(access, line)) this.#nextPiece(access);
+    return this.snoop.lookupDue === true && size > 0;
+  }
+
+  #plainHit(address: number, size: number, wimg: number): CacheEntry | undefined {
+    const cache = this.cache;
+    const line = lineNumber(address);
+    const onePiece = size === 8 ? (address & 7) === 0 : (address & 3) + size <= 4;
+    if (!onePiece || !cache.enabled || wimg & WIMG.I || cache.registers.MSR & MSR.LE || this.#isBlocked(line, size))
+      return undefined;
+    const entry = cache.array.find(line);
+    if (entry !== undefined) cache.array.use(entry);
+    return entry;
   }
 
   /** Returns whether the piece is done. */
@@ -207,6 +250,7 @@ export class LoadStoreUnit {
     this.#wroteBack = false;
     if (!access.error && this.piece.advance(access)) return;
     this.#access = undefined;
+    access.ready = true;
     access.release();
   }
 }

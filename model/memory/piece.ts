@@ -3,7 +3,7 @@ import { getByte, type Line, setByte } from '../protocol/line.js';
 import { firstPieceSize } from '../protocol/size.js';
 import { HID2, MSR, type Registers } from '../registers.js';
 
-enum Endian {
+export enum Endian {
   Big,
   /** The address is changed and the bytes are not. */
   ModifiedLittle,
@@ -14,6 +14,11 @@ enum Endian {
 export function endianOf(registers: Registers): Endian {
   if ((registers.MSR & MSR.LE) === 0) return Endian.Big;
   return registers.HID2 & HID2.LET ? Endian.TrueLittle : Endian.ModifiedLittle;
+}
+
+/** Where a piece of an operand lies, as the caches and the bus see it. */
+export function modifiedAddress(address: number, size: number, endian: Endian): number {
+  return (endian === Endian.ModifiedLittle && size > 0 ? (address + size - 1) ^ 7 : address) >>> 0;
 }
 
 /** The part of an operand that one access moves: an operand that crosses a word boundary takes two (9.3.2.4). */
@@ -61,14 +66,13 @@ export class Piece {
     const before = this.#before;
     const address = access.address + before;
     this.size = size;
-    this.address = address >>> 0;
+    this.address = modifiedAddress(address, size, this.#endian);
     this.#step = -1;
     switch (this.#endian) {
       case Endian.Big:
         this.#first = access.size - 1 - before;
         break;
       case Endian.ModifiedLittle:
-        if (size > 0) this.address = ((address + size - 1) ^ 7) >>> 0;
         this.#first = before + size - 1;
         break;
       case Endian.TrueLittle:

@@ -20,6 +20,8 @@ interface Units {
   readonly exceptions: Exceptions;
   readonly loadStore: LoadStoreUnit;
   readonly fetch: FetchUnit;
+  /** A processor that runs firmware takes the exceptions itself. */
+  readonly cpu: object | undefined;
 }
 
 /** From an exception's entry until its vector has been fetched, and a stand-in handler has returned. */
@@ -47,7 +49,7 @@ export class ExceptionSequencer {
 
   /** An exception is due or under way, so no operation may start. */
   get holdsDispatch(): boolean {
-    return this.#busy === true || this.#units.exceptions.raised;
+    return (this.#busy === true || this.#units.exceptions.raised) && this.#units.cpu === undefined;
   }
 
   boot(): void {

@@ -57,6 +57,10 @@ export function differingBytes(a: Readonly<Line>, b: Readonly<Line>, bytes: numb
   return differing;
 }
 
+export function swapBytes(word: number): number {
+  return (word << 24) | ((word & 0xff00) << 8) | ((word >>> 8) & 0xff00) | (word >>> 24);
+}
+
 /** Only the low five bits of the address count. */
 export function getByte(line: Readonly<Line>, address: number): number {
   return (line[(address >>> 2) & 7]! >>> (24 - 8 * (address & 3))) & 0xff;

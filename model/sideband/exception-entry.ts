@@ -1,7 +1,8 @@
 import { absentBits, HID0, MSR, type Registers } from '../registers.js';
 import type { ExceptionEvent, ExceptionKind } from './events.js';
 
-const VECTOR_OFFSETS: Readonly<Record<ExceptionKind, number>> = {
+/** Those that a core can take while it runs operations. */
+const SIDEBAND_OFFSETS = {
   'hard-reset': 0x0100,
   'soft-reset': 0x0100,
   'machine-check': 0x0200,
@@ -12,7 +13,20 @@ const VECTOR_OFFSETS: Readonly<Record<ExceptionKind, number>> = {
   'instruction-breakpoint': 0x1300,
   'system-management': 0x1400,
 };
-const ALL_OFFSETS = Object.values(VECTOR_OFFSETS);
+const VECTOR_OFFSETS: Readonly<Record<ExceptionKind, number>> = {
+  ...SIDEBAND_OFFSETS,
+  dsi: 0x0300,
+  isi: 0x0400,
+  alignment: 0x0600,
+  program: 0x0700,
+  'fp-unavailable': 0x0800,
+  'system-call': 0x0c00,
+  trace: 0x0d00,
+  'instruction-tlb-miss': 0x1000,
+  'load-tlb-miss': 0x1100,
+  'store-tlb-miss': 0x1200,
+};
+const ALL_OFFSETS = Object.values(SIDEBAND_OFFSETS);
 const HIGH_VECTORS = 0xfff00000;
 /** MSR[5-9, 16-31]. */
 const SAVED_BITS = 0x07c0ffff;
@@ -38,6 +52,7 @@ export function enterException(registers: Registers, kind: ExceptionKind, causes
   if (kind !== 'machine-check') kept |= MSR.ME;
   if (kind !== 'machine-check' && kind !== 'critical' && kind !== 'soft-reset') kept |= MSR.CE;
   registers.MSR = (msr & kept) | (msr & MSR.ILE ? MSR.LE : 0);
+  if (kind.endsWith('tlb-miss')) registers.MSR |= MSR.TGPR;
   if (kind === 'soft-reset') registers.HID0 &= ~HID0.ICE;
   return { kind, vector, srr0: srr0 >>> 0, srr1: srr1 >>> 0 };
 }

@@ -190,6 +190,31 @@ describe('a table that leaves out unchanged rows', () => {
   it('goes by a counter in its last column', () =>
     expectBothVerdicts((rows) => text([...PINS, 'stamp'], ...changes(rows).map(([n, ...row]) => [...row, n]))));
 
+  const since = (rows, show) => changes(rows).map(([n, ...row], k, all) => [show(n - (all[k - 1]?.[0] ?? n)), ...row]);
+  const lasting = (rows, show) =>
+    changes(rows).map(([n, ...row], k, all) => [show((all[k + 1]?.[0] ?? rows.length) - n), ...row]);
+  it.each([
+    ['Delta Time', since, (n) => `${15 * n} ns`],
+    ['Δt [s]', since, (n) => (n * 15e-9).toFixed(9)],
+    ['Timestamp', since, (n) => `${(7.5 * n).toFixed(3)} ns`],
+    ['delta', since, (n) => n],
+    ['Duration (ns)', lasting, (n) => 10 * n],
+    ['count', lasting, (n) => n],
+    ['cycles', lasting, (n) => n],
+    ['Repeat', lasting, (n) => n - 1],
+  ])('is filled in by its column of intervals %j', async (name, intervals, show) => {
+    await expectBothVerdicts((rows) => text([name, ...PINS], ...intervals(rows, show)));
+    await expectBothVerdicts((rows) =>
+      text(['Sample', ...PINS, name], ...intervals(rows, show).map(([cell, ...row], n) => [n, ...row, cell])).trimEnd(),
+    );
+  });
+
+  it('holds its last row for as long as that lasts', async () => {
+    const rows = [...LEGAL, ...LEGAL.slice(0, 8), ...Array(300).fill(LEGAL[0])];
+    const { cycles, notes } = await check(text(['repeat', ...PINS], ...lasting(rows, (n) => n)));
+    expect([cycles, notes.join()]).toEqual([rows.length, expect.stringContaining('may have hung')]);
+  });
+
   it('shortens a huge jump, and keeps the times', async () => {
     const report = await check(text(['cycle', ...PINS], ...changes(FAULTY, (n) => (n > 11 ? n + 1e15 : n))));
     expect(report.violations.map(({ time }) => time)).toEqual([7, 1e15 + 16, 1e15 + 25, 1e15 + 34]);
@@ -235,6 +260,25 @@ describe('a table with a row for every clock', () => {
   it('is not misled by a probe that is a slower clock, or by a signal that counts', async () => {
     await expectBothVerdicts((rows) => text(['cycle', 'clk_div2', ...PINS], ...numbered(rows, (n) => [n, n % 2])));
     await expectBothVerdicts((rows) => text(['state', ...PINS], ...numbered(rows, (n) => n % 9)));
+    await expectBothVerdicts((rows) => text(['index', ...PINS], ...numbered(rows, (n) => (n >> 3) % 3)));
+    await expectBothVerdicts((rows) => text(['count', ...PINS], ...numbered(rows, (n) => 1 + (n % 9 === 4) * 3)));
+    await expectBothVerdicts((rows) =>
+      text(['clk', 'count', ...PINS], ...numbered(doubled(rows), (n) => [n % 2, (n >> 1) % 3])),
+    );
+  });
+
+  it('may have rounded times under any heading', () =>
+    expectBothVerdicts((rows) => text(['Zeit', ...PINS], ...numbered(rows, (n) => Math.round(15.15 * n)))));
+
+  it.each([
+    ['(us),,,,,,,', 7000],
+    ['[ms],[hex],[-],[-],[-],[-],[-],[-]', 7_000_000],
+    ['us,hex,hex,hex,bit,bit,bit,bit', 7000],
+    ['---,---,---,---,---,---,---,---', 7],
+  ])('may have the row %s under its headings', async (units, time) => {
+    const timed = (rows) => text(['Time', ...PINS], units, ...numbered(rows));
+    await expectBothVerdicts(timed);
+    expect((await check(timed(FAULTY))).violations[0].time).toBe(time);
   });
 });
 
@@ -271,6 +315,8 @@ describe("a table's radix", () => {
     ['1000', '0a', 0x1000, '"a" as hexadecimal'],
     ['0x1000', '10', 0x1000, '"tt" as decimal'],
     ['2147487744', '10', 0x80001000, '"tt" as decimal'],
+    ['80001000', '01010', 0x80001000, '"a" as hexadecimal'],
+    ['10000024', '2', 0x10000024, '"a" as hexadecimal'],
     ['00001000', '0a', 0x1000, undefined],
     ["32'h1000", '01010', 0x1000, undefined],
   ])('is one for %s and %s, and a guess is told', async (a, tt, address, guess) => {
@@ -278,6 +324,11 @@ describe("a table's radix", () => {
       address,
       warnings: guess ? [expect.stringContaining(guess)] : [],
     });
+  });
+
+  it('keeps a round hexadecimal address beside a decimal type', async () => {
+    const { address } = await firstAddress(table('80001000', '10'));
+    expect([address, await verdict(table('80001000', '10'))]).toEqual([0x80001000, PASS]);
   });
 
   it('is asked for where nothing shows it', async () => {

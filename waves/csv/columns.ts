@@ -1,10 +1,11 @@
 import { errorAt, LIMITS, quoted, splitRange, type Variable } from '../capture/capture.js';
 import { declarationOrder, type Heading, placeInScopes, readHeading, repeatedColumns } from './heading.js';
+import { type Intervals, intervalsOf, RunningTotal } from './intervals.js';
 import type { MissingRows } from './missing-rows.js';
 import { chooseNotations, type Notation } from './radix.js';
 import { RowSplitter, withoutPoint } from './rows.js';
 import { measureSpacing, type Runs, type Spacing } from './spacing.js';
-import { type Axis, axisOf } from './time.js';
+import { type Axis, axisOf, withUnit } from './time.js';
 
 /** The width that a column's name implies, for a heading that gives no range. `digits` is its longest cell's length. */
 export type WidthGuess = (name: string, digits: number) => number | undefined;
@@ -36,6 +37,7 @@ export interface CsvLayout {
   readonly notations: ReadonlyMap<number, Notation>;
   /** The times to report. */
   readonly time: Axis | undefined;
+  readonly intervals: Intervals | undefined;
   readonly gaps: GapMarks;
   readonly spacing: Spacing;
 }
@@ -77,14 +79,40 @@ function runsOf(rows: readonly string[][], gaps: GapMarks): Runs {
 
 /** An on-chip analyser's probes are signals, whatever they are called. */
 function findAxes(heading: Heading, rows: readonly string[][], isPin: (column: number) => boolean): Axis[] {
-  const { names, analyser } = heading;
+  const { names, analyser, radixWords } = heading;
   const own = analyser === 'signaltap' ? 0 : columnHeaded(heading, /^sample in (buffer|window)$/i);
   return names.flatMap((name, column): Axis[] => {
     if (analyser && column !== own) return [];
     const cells = rows.map((row) => row[column]!);
-    const axis = axisOf(analyser === 'xilinx' ? 'cycle' : name, column, cells, isPin(column));
+    const axis = axisOf(
+      analyser === 'xilinx' ? 'cycle' : withUnit(name, radixWords[column]!),
+      column,
+      cells,
+      isPin(column),
+    );
     return axis ? [{ ...axis, name }] : [];
   });
+}
+
+/** A column of intervals counts only where no other column tells the time or the cycle. */
+function findIntervals(
+  { names, analyser, radixWords }: Heading,
+  rows: readonly string[][],
+  axes: readonly Axis[],
+  isPin: (column: number) => boolean,
+): Intervals | undefined {
+  if (analyser) return undefined;
+  const found = names.map((name, column) => {
+    const isSignal = (other: number) => other !== column && !axes.some((axis) => axis.column === other);
+    const changesOnly = (of: 'pins' | 'signals'): boolean => {
+      const compared = [...names.keys()].filter(of === 'pins' ? isPin : isSignal);
+      return rows.filter((row, n) => compared.every((other) => row[other] === rows[n - 1]?.[other])).length <= 2;
+    };
+    const cells = rows.map((row) => row[column]!);
+    return intervalsOf(withUnit(name, radixWords[column]!), column, cells, changesOnly);
+  });
+  const placed = axes.some(({ kind, column }) => kind !== 'count' && !found[column]);
+  return placed ? undefined : found.find(Boolean);
 }
 
 /** Works out the columns from the first whole lines of a file. */
@@ -111,7 +139,12 @@ export function readLayout(
     const digits = rows.reduce((most, row) => Math.max(most, withoutPoint(row[column]!).replace(/^0x/i, '').length), 0);
     return name.length > LIMITS.name ? undefined : guessWidth(name, digits);
   });
-  const axes = findAxes(heading, rows, (column) => pinWidths[column] !== undefined);
+  const isPin = (column: number): boolean => pinWidths[column] !== undefined;
+  const absolute = findAxes(heading, rows, isPin);
+  const intervals = findIntervals(heading, rows, absolute, isPin);
+  const axes = intervals
+    ? [intervals.axis, ...absolute.filter(({ column }) => column !== intervals.axis.column)]
+    : absolute;
 
   const left = repeatedColumns(heading).add(columnHeaded(heading, /^gap$/i));
   for (const { column, unnamed } of axes) if (!unnamed) left.add(column);
@@ -132,20 +165,22 @@ export function readLayout(
 
   const time = axes.find(({ kind }) => kind === 'time');
   const signals = columns.filter(({ counts }) => !counts).map(({ variable }) => variable.signal);
-  const pins = signals.filter((column) => pinWidths[column] !== undefined);
+  const pins = signals.filter(isPin);
   // An on-chip analyser never records an x, and its own clock may run through such a row.
   const gaps = gapMarks(heading, analyser && pins.length > 0 ? pins : analyser || time ? signals : []);
   const bits = columns
     .filter(({ width }) => width === 1)
-    .map(({ name, variable: { signal } }) => ({ column: signal, name, pin: pinWidths[signal] !== undefined }));
+    .map(({ name, variable: { signal } }) => ({ column: signal, name, pin: isPin(signal) }));
   const order = declarationOrder(heading);
-  const plainRows = rows.map((row) => row.map(withoutPoint));
+  const total = intervals && new RunningTotal(intervals);
+  const plainRows = rows.map((row) => (total?.place(row) ?? row).map(withoutPoint));
   return {
     heading,
     textLengths,
     variables: columns.map(({ variable }) => variable).sort((a, b) => order[a.signal]! - order[b.signal]!),
     notations: new Map(columns.map(({ variable }, n) => [variable.signal, notations[n]!])),
     time,
+    intervals,
     gaps,
     spacing: measureSpacing({ analyser, runs: runsOf(plainRows, gaps), axes, bits, signals }),
   };

@@ -13,7 +13,7 @@ export interface Heading {
   /** The lines before the first row of values. */
   readonly leadingLines: number;
   readonly analyser: Analyser | undefined;
-  /** By column: the file's word for its radix, in lower case, or nothing. */
+  /** By column: the file's word for its radix or its unit, in lower case, or nothing. */
   readonly radixWords: readonly string[];
   /** SignalTap's buses, and the names of their bits. */
   readonly groups: ReadonlyMap<string, readonly string[]>;
@@ -21,6 +21,8 @@ export interface Heading {
 
 const MOST_TITLE_ROWS = 20;
 const RADIX_IN_NAME = /\s*[[(](hex|hexadecimal|dec|decimal|bin|binary|oct|octal)[\])]$/i;
+/** What stands under a heading in a row of units, or in a ruled line, once any brackets are off. */
+const UNIT = /^([mµμunpf]?s|sec|seconds|v|bits?|bool|logic|level|cycles?|clocks?|hex\w*|dec\w*|bin\w*|oct\w*|[-=:]*)$/i;
 
 /** A comma comes last, since it may be a decimal mark. */
 function findSeparator(rows: readonly string[]): string {
@@ -69,6 +71,13 @@ function radixRowWords(names: readonly string[], row: readonly string[]): string
   return gap >= 0 && short ? words.toSpliced(gap, 0, '') : words;
 }
 
+/** The words of the row under the headings, if it gives radixes or units and no values. */
+function wordsUnder(names: readonly string[], row: readonly string[] = []): string[] | undefined {
+  const bare = row.map((cell) => cell.replace(/^[[(]\s*(.*?)\s*[\])]$/, '$1'));
+  if (row.some((cell) => /^(radix\b|(un)?signed$|hex$|binary$)/i.test(cell))) return radixRowWords(names, bare);
+  return row.some(Boolean) && bare.every((cell) => UNIT.test(cell)) ? bare : undefined;
+}
+
 /** Finds the headings among the first whole lines of a file. */
 export function readHeading(file: string, lines: readonly string[]): Heading {
   const all = lines.flatMap((line, index) => (isComment(line) ? [] : [index]));
@@ -92,9 +101,8 @@ export function readHeading(file: string, lines: readonly string[]): Heading {
   // SignalTap shows a node once for each group that it is in.
   const twice = analyser !== 'signaltap' && names.find((name, column) => name !== '' && names.indexOf(name) !== column);
   if (twice) throw errorAt(file, line, `two columns are headed ${quoted(twice)}. Rename one.`);
-  let skipped = unheaded ? 0 : 1;
-  const isRadixRow = (cell: string) => /^(radix\b|(un)?signed$|hex$|binary$)/i.test(cell);
-  const words = rows[skipped]?.some(isRadixRow) ? radixRowWords(names, rows[skipped++]!) : [];
+  const words = wordsUnder(names, rows[unheaded ? 0 : 1]);
+  const skipped = (unheaded ? 0 : 1) + (words ? 1 : 0);
   return {
     separator,
     names: names.map((name) => name.replace(RADIX_IN_NAME, '')),
@@ -102,7 +110,7 @@ export function readHeading(file: string, lines: readonly string[]): Heading {
     leadingLines: skipped === 0 ? 0 : numbers[skipped - 1]! + 1,
     analyser,
     radixWords: names.map((name, column) =>
-      (words[column] ?? groups.get(name)?.at(-1) ?? RADIX_IN_NAME.exec(name)?.[1] ?? '').toLowerCase(),
+      (words?.[column] || groups.get(name)?.at(-1) || RADIX_IN_NAME.exec(name)?.[1] || '').toLowerCase(),
     ),
     groups: new Map([...groups].map(([name, cells]) => [name, cells.slice(0, -1)])),
   };

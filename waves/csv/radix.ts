@@ -7,8 +7,8 @@ export const RADIX_WORDS = { 2: 'binary', 8: 'octal', 10: 'decimal', 16: 'hexade
 /** How a column's values are written. */
 export interface Notation {
   readonly radix: Radix;
-  /** The column itself does not show its radix: it follows the table's. */
-  readonly guessed?: boolean;
+  /** The column itself does not show its radix: this says how it is read, and why. */
+  readonly guess?: string;
   /** Why the column cannot be read. It matters only if it is a pin. */
   readonly refusal?: string;
 }
@@ -35,6 +35,18 @@ const DECLARED: readonly (readonly [RegExp, Radix])[] = [
   [/^hex/, 16],
   [/^(dec|(un)?signed(?!.*mag))/, 10],
 ];
+const LIKE_THE_REST: Notation = {
+  radix: 16,
+  guess: "hexadecimal, like the table's other columns. If that is wrong, add a Radix row.",
+};
+const ROUND_IN_HEX: Notation = {
+  radix: 16,
+  guess: "hexadecimal, in which the table's values are round numbers. If that is wrong, give --radix decimal.",
+};
+const NO_SIGN_OF_HEX: Notation = {
+  radix: 10,
+  guess: 'decimal, since nothing in the table shows hexadecimal. If that is wrong, give --radix hex.',
+};
 const UNREADABLE = /ascii|mag|real|float|fixed/;
 const MARKED_RADIX: Readonly<Record<string, Radix>> = { b: 2, o: 8, d: 10, h: 16 };
 /** `0x1f`, `5'h1f` or `1fh`. */
@@ -91,6 +103,14 @@ function evidenceOf({ cells, width }: ColumnStart): Evidence {
   return full && digits > 2 ? 'full' : 'open';
 }
 
+/** Addresses are round in binary: 80001000 is one in hexadecimal, and 16777220 is one in decimal. */
+function isRoundInHex({ cells, width }: ColumnStart): boolean {
+  const values = [...new Set(cells)].filter((cell) => /^\d+$/.test(cell));
+  const zeros = (digits: string): number => digits.replace(/[^0]/g, '').length;
+  const lead = (cell: string): number => zeros(cell) - zeros(BigInt(cell).toString(16).padStart(cell.length, '0'));
+  return width >= 24 && values.length > 0 && values.reduce((sum, cell) => sum + lead(cell), 0) >= 2 * values.length;
+}
+
 /** Gives the columns that do not show their radix the one that the rest of the table shows. */
 export function chooseNotations(columns: readonly ColumnStart[], given: Radix | undefined): Notation[] {
   const declared = columns.map(({ radixWord }) => DECLARED.find(([form]) => form.test(radixWord))?.[1]);
@@ -99,6 +119,7 @@ export function chooseNotations(columns: readonly ColumnStart[], given: Radix | 
   );
   const shows = (kind: Evidence) => evidence.some((one, n) => one === kind && columns[n]!.sized);
   const [hex, decimal] = [shows('hex'), shows('decimal')];
+  const round = !hex && evidence.some((one, n) => one === 'full' && columns[n]!.sized && isRoundInHex(columns[n]!));
   const inDoubt = hex ? decimal : !decimal && !shows('open');
   return columns.map(({ name, width, radixWord, cells }, n): Notation => {
     const own = evidence[n];
@@ -111,7 +132,8 @@ export function chooseNotations(columns: readonly ColumnStart[], given: Radix | 
     if (given) return { radix: given };
     if (own === 'hex' || own === 'decimal') return { radix: own === 'hex' ? 16 : 10 };
     if (own === 'any' && width < 4) return { radix: 16 };
-    if (own === 'any' || !inDoubt || (own === 'open' && !hex)) return { radix: hex ? 16 : 10, guessed: true };
+    if (round && (own === 'full' || (own === 'any' && inDoubt))) return ROUND_IN_HEX;
+    if (own === 'any' || !inDoubt || (own === 'open' && !hex)) return hex ? LIKE_THE_REST : NO_SIGN_OF_HEX;
     const example = quoted(cells.find((cell) => /^\d\d/.test(cell)) ?? '');
     return {
       radix: 16,

@@ -2,7 +2,9 @@ import { StringDecoder } from 'node:string_decoder';
 import { type Capture, cutShortWarning, errorAt, LIMITS, quoted, type Variable } from '../capture/capture.js';
 import { Sampler } from '../capture/sampler.js';
 import { head, type TextSource } from '../capture/text-source.js';
+import { grouped } from '../grouping.js';
 import { type CsvLayout, readLayout, type TableOptions, type WidthGuess } from './columns.js';
+import { RunningTotal } from './intervals.js';
 import { type MissingRows, RowSpacer, type RowUse } from './missing-rows.js';
 import { bitsOf, RADIX_WORDS } from './radix.js';
 import { isComment, LINE_END, RowSplitter, withoutPoint } from './rows.js';
@@ -23,6 +25,7 @@ class RowScanner {
   readonly #missingRows: MissingRows | undefined;
   readonly #splitter: RowSplitter;
   readonly #spacer: RowSpacer;
+  readonly #total: RunningTotal | undefined;
   readonly #watched: readonly Variable[];
   /** The columns in which a guess at the radix has decided a value. */
   readonly #guessed = new Set<Variable>();
@@ -45,6 +48,7 @@ class RowScanner {
     this.#missingRows = missingRows;
     this.#splitter = new RowSplitter(layout.heading.separator, layout.textLengths);
     this.#spacer = new RowSpacer(layout.spacing, use, missingRows, (text) => this.#fail(text));
+    this.#total = layout.intervals && new RunningTotal(layout.intervals);
     this.#watched = layout.variables.filter(({ signal }) => sampler.watches(signal));
     this.#bits = Buffer.alloc(this.#watched.reduce((most, { width }) => Math.max(most, width), 1));
     this.#view = new DataView(this.#bits.buffer, this.#bits.byteOffset);
@@ -60,31 +64,35 @@ class RowScanner {
     return !this.#sampler.done;
   }
 
-  /** False if the last row is not whole. Many tools end a file without a line end. */
+  /** False if the last row is not whole. */
   end(): boolean {
+    const whole = this.#readRest();
+    const closing = this.#inGap ? undefined : this.#total?.closingRow(this.#previous, this.#layout.spacing.unit);
+    if (closing) this.#take(closing);
+    return whole;
+  }
+
+  /** Many tools end a file without a line end. */
+  #readRest(): boolean {
     const last = this.#rest.replace(/\r+$/, '');
     if (isComment(last) && !this.#splitter.unfinished) return true;
     this.line++;
     const cells = this.#splitter.cellsOf(last);
     if (!cells) return !this.#splitter.unfinished;
     const before = this.#previous;
-    const whole = cells.length >= before.length && cells.at(-1)!.trim().length >= (before.at(-1)?.trim().length ?? 0);
-    if (whole && this.line > this.#layout.heading.leadingLines) this.#take(cells);
+    const endsInTotal = this.#layout.intervals?.axis.column === before.length - 1;
+    const due = endsInTotal ? 1 : (before.at(-1)?.trim().length ?? 0);
+    const whole = cells.length >= before.length && cells.at(-1)!.trim().length >= due;
+    if (whole && this.line > this.#layout.heading.leadingLines) this.#take(this.#total?.place(cells) ?? cells);
     return whole;
   }
 
   /** Says what was guessed. */
   notes(): string[] {
-    const guesses = ([10, 16] as const).flatMap((radix) => {
-      const names = [...this.#guessed]
-        .filter(({ signal }) => this.#layout.notations.get(signal)!.radix === radix)
-        .map(({ name }) => quoted(name));
-      const reason =
-        radix === 10
-          ? 'since nothing in the table shows hexadecimal. If that is wrong, give --radix hex.'
-          : "like the table's other columns. If that is wrong, add a Radix row.";
-      return names.length === 0 ? [] : [`Warning: read ${names.join(', ')} as ${RADIX_WORDS[radix]}, ${reason}`];
-    });
+    const byGuess = grouped([...this.#guessed], ({ signal }) => this.#layout.notations.get(signal)!.guess);
+    const guesses = [...byGuess].map(
+      ([guess, columns]) => `Warning: read ${columns.map(({ name }) => quoted(name)).join(', ')} as ${guess}`,
+    );
     return [...guesses, ...this.#spacer.notes()];
   }
 
@@ -92,7 +100,7 @@ class RowScanner {
     this.line++;
     if (line.length > LIMITS.token) this.#fail(`the row is longer than the limit of ${LIMITS.token} bytes. ${ADVICE}`);
     const cells = this.line > this.#layout.heading.leadingLines ? this.#splitter.cellsOf(line) : undefined;
-    if (cells) this.#take(cells);
+    if (cells) this.#take(this.#total?.place(cells) ?? cells);
   }
 
   #take(cells: readonly string[]): void {
@@ -157,14 +165,14 @@ class RowScanner {
 
   #change(variable: Variable, cell: string): void {
     const { name, width, signal } = variable;
-    const { radix, guessed } = this.#layout.notations.get(signal)!;
+    const { radix, guess } = this.#layout.notations.get(signal)!;
     const bits = cell === '0' || cell === '1' ? cell : bitsOf(cell, radix, width);
     if (bits === undefined) {
       const due = width === 1 ? '0, 1, x or z' : `a ${RADIX_WORDS[radix]} value of ${width} bits`;
-      const remedy = guessed ? 'Give the radix with --radix, or mend the row.' : ADVICE;
+      const remedy = guess ? 'Give the radix with --radix, or mend the row.' : ADVICE;
       this.#fail(`the column ${quoted(name)} holds ${quoted(cell)}, which is not ${due}. ${remedy}`);
     }
-    if (guessed && /^\s*0*[1-9]\d+(\.0+)?\s*$/.test(cell)) this.#guessed.add(variable);
+    if (guess && /^\s*0*[1-9]\d+(\.0+)?\s*$/.test(cell)) this.#guessed.add(variable);
     for (let at = 0; at < bits.length; at++) this.#bits[at] = bits.charCodeAt(at);
     this.#sampler.change(signal, this.#view, 0, bits.length);
   }

@@ -48,6 +48,8 @@ export interface Spacing {
 
 /** How far from a whole number of clocks a step may be. */
 export const TOLERANCE = 0.25;
+/** Whole numbers that always rise by this much, under an unknown heading, may be rounded times. */
+const LEAST_ROUNDED_STEP = 5;
 const CLOCK_NAME = /cl(oc)?k/i;
 const PLAIN_CLOCK_NAME = /^(.*[_. ])?(sys|bus|b)?(clk|clock)(_in?)?$/i;
 const DIVIDED_CLOCK_NAME = /div|half|slow/i;
@@ -108,7 +110,8 @@ function chooseAxis(runs: Runs, axes: readonly Axis[]): Axis | undefined {
 function measureUnit(axis: Axis | undefined, steps: readonly number[]): Pick<Spacing, 'unit' | 'error'> {
   const shortest = least(steps.filter((step) => step > 0));
   if (shortest === Infinity || axis?.kind === 'cycle') return { unit: 1, error: 0 };
-  if (axis?.kind === 'count' && steps.some((step) => step > 0 && step % shortest !== 0)) return { unit: 1, error: 0 };
+  const exact = axis?.kind === 'count' && !(axis.unnamed && shortest >= LEAST_ROUNDED_STEP);
+  if (exact && steps.some((step) => step > 0 && step % shortest !== 0)) return { unit: 1, error: 0 };
   const single = steps.filter((step) => step > 0 && step < shortest * 1.35);
   const unit = single.reduce((sum, step) => sum + step, 0) / single.length;
   return { unit, error: (unit - shortest) / unit / Math.sqrt(single.length) };

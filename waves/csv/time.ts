@@ -30,7 +30,7 @@ const CYCLE_WORDS =
 const COUNT_WORDS =
   /^((samples?|index|idx|ticks?|rows?|steps?|states?|seq) ?)?(count(er)?|cnt|n[or]?|num(ber)?|index|idx|id)?$/;
 /** These are never signals, whatever they hold. */
-const SURE_WORDS = /^(time ?(stamp)?|(milli|micro|nano|pico)seconds|samples?( number)?|cycle|index)$/;
+const SURE_WORDS = /^(time ?(stamp)?|(milli|micro|nano|pico)seconds|samples?( number)?|cycle)$/;
 
 const WITH_UNIT = /^([-+]?[\d.,]+(?:e[-+]?\d+)?)\s*([mµμunpf]?s|sec)$/i;
 const DATED = /^(?:(\d{4}-\d\d-\d\d)[T ])?(\d\d?):(\d\d):(\d\d)(?:[.,](\d+))?\s*(Z|[-+]\d\d:?\d\d)?$/i;
@@ -84,7 +84,7 @@ function rises(axis: Axis, cells: readonly string[], share: number): boolean {
 }
 
 /** A heading as words in lower case, and the unit of time that ends it. */
-function wordsOf(name: string): { words: string; unit: string | undefined } {
+export function wordsOf(name: string): { words: string; unit: string | undefined } {
   const text = name
     .replace(/([a-z])([A-Z])(?=[a-z])/g, '$1 $2')
     .toLowerCase()
@@ -93,8 +93,13 @@ function wordsOf(name: string): { words: string; unit: string | undefined } {
   return { words: text.replace(UNIT_WORD, ''), unit: UNIT_WORD.exec(text)?.[1] };
 }
 
+/** A heading with the unit of time that stands under it, if it has none of its own. */
+export function withUnit(name: string, unit: string): string {
+  return NANOSECONDS.has(unit) && wordsOf(name).unit === undefined ? `${name} (${unit})` : name;
+}
+
 /** How a column would be read, if it is an axis. */
-function readingOf(name: string, cells: readonly string[]): Omit<Axis, 'column' | 'name'> {
+export function readingOf(name: string, cells: readonly string[]): Omit<Axis, 'column' | 'name'> {
   const { name: stem, range } = splitRange(name);
   const { words, unit } = wordsOf(stem);
   const first = cells[0] ?? '';
@@ -122,6 +127,9 @@ function readingOf(name: string, cells: readonly string[]): Omit<Axis, 'column' 
 export function axisOf(name: string, column: number, cells: readonly string[], isPin: boolean): Axis | undefined {
   const axis = { column, name, ...readingOf(name, cells) };
   if (SURE_WORDS.test(wordsOf(name).words) || DATED.test(cells[0] ?? '')) return axis;
+  // An index that starts again is still one; an index that mostly stands still is a signal.
+  if (wordsOf(name).words === 'index' && 2 * cells.filter((cell, n) => cell !== cells[n - 1]).length > cells.length)
+    return axis;
   if (axis.unnamed)
     return !isPin && cells.length >= LEAST_ROWS && rises(axis, cells, column > 0 ? 1 : 0.75) ? axis : undefined;
   // `state` or `count` may as well be a signal.

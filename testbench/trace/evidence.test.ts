@@ -96,6 +96,26 @@ describe('the weight of the evidence', () => {
     await expect(check(rows, { start: 'running' }, pins)).rejects.toThrow(/no transaction (with data )?completed/);
   });
 
+  it('is too thin if no pin shows the end of a tenure', async () => {
+    const missing = ['abb_n', 'dbb_n', 'ta_n'];
+    await expect(check(ROWS, {}, columnsWithout(...missing, 'aack_n'))).rejects.toThrow('neither AACK nor TA');
+    expect(await check(ROWS, {}, columnsWithout(...missing))).toMatchObject({ ok: true });
+  });
+
+  it('is too thin if more data is left owing than any bus can owe', async () => {
+    const pins = columnsWithout('hreset_n', 'dbb_n', 'br0_n', 'bg0_n', 'dbg0_n');
+    const owing = (count) => check([...START, ...BURST, ...Array(count).fill(ADDRESS).flat()], {}, pins);
+    await expect(owing(40)).rejects.toThrow('40 transactions never had their data');
+    expect(await owing(3)).toMatchObject({ ok: true });
+  });
+
+  it('tells of a last run of retries only if it is far longer than the others', async () => {
+    const retries = (count) => Array(count).fill(RETRIED).flat();
+    const { notes } = await check([...ROWS, ...retries(30)]);
+    expect(notes).toEqual([expect.stringMatching(/^Warning: the recording ends after 30 retries in a row/)]);
+    expect(await check([...ROWS, ...retries(20), ...BURST, ...retries(30)])).toMatchObject({ ok: true, notes: [] });
+  });
+
   it('is no better for a waived rule', async () => {
     const rows = [...START, ...ADDRESS, ...idle(30)];
     const limits = { dataGrant: 10 };

@@ -47,6 +47,8 @@ describe('a pin that is nearly named', () => {
     ['aack_n', 'tb.dut.AddrAck_n'],
     ['ta_n', 'tb.xfer_ack'],
     ['ta_n', 'tb.ack_n'],
+    ['ta_n', 'tb.dtack_n'],
+    ['ta_n', 'tb.XACK_'],
     ['ta_n', 'tb.dut.ta'],
     ['ta_n', 'tb.ta_reg_n'],
     ['tea_n', 'tb.transfer_error_n'],

@@ -1,4 +1,4 @@
-import { AACK, ARTRY, HRESET, MASTER_SHIFT, TA, TEA, TS } from '../../../model/signals/bus-signals.js';
+import { AACK, ARTRY, HRESET, MASTER_SHIFT, MAX_MASTERS, TA, TEA, TS } from '../../../model/signals/bus-signals.js';
 import { counted, figure } from '../../../waves/text/layout.js';
 import type { Limits } from '../../check/options.js';
 import type { Report, Transaction } from '../../check/results.js';
@@ -11,6 +11,10 @@ const ANY_ANSWER = AACK | ARTRY | TA | TEA;
 const FAR_LONGER = 4;
 const LEAST_LONG_WAIT = 16;
 const MOST_EXCUSED = 64;
+/** Each master may be owed the data of two transactions and a push. */
+const MOST_OWED = 3 * MAX_MASTERS;
+/** One of these must be in a trace for it to show the end of any tenure. */
+const ENDING_PINS = ['aack_n', 'ta_n', 'abb_n', 'dbb_n'] as const;
 
 /** A wait that was still open as the recording stopped. */
 interface OpenWait {
@@ -36,6 +40,13 @@ export class TrafficWatch {
   /** The first transaction since the last beat that the checker closed without any data, as it may without DBB. */
   #closedWithoutData: { readonly id: number; readonly since: number } | undefined;
   #openWait: OpenWait | undefined;
+  /** Transactions that were left without their data, since the last gap and at most. */
+  #owed = 0;
+  #mostOwed = 0;
+  #stopped = false;
+  /** Retries since a transaction last completed, and the longest such run that ended. */
+  #retries = 0;
+  #longestRetries = 0;
   #beforeFirstStart = true;
   #firstStop = Infinity;
   readonly #early: { readonly cycle: number; readonly pins: number }[] = [];
@@ -48,6 +59,8 @@ export class TrafficWatch {
     const { low } = bus.control;
     const arbitration = bus.arbitration.low;
     this.#cycle = cycle;
+    if (this.#stopped) this.#owed = this.#retries = 0;
+    this.#stopped = false;
     if (low & (TA | TEA)) this.#lastBeat = cycle;
     if (low & (TA | TEA | HRESET)) this.#closedWithoutData = undefined;
     const asking = (arbitration >>> MASTER_SHIFT.br) & 0xff && !((arbitration >>> MASTER_SHIFT.bg) & 0xff);
@@ -69,6 +82,11 @@ export class TrafficWatch {
     const dataUnseen = master === undefined && hiddenMasters && masters.some(({ pins }) => pins.size > 0);
     const needsData = type.data !== 'none' && signals.has('tt') && signals.has('ta_n') && !dataUnseen;
     if (needsData) this.#needData++;
+    if (outcome === 'retried') this.#retries++;
+    else if (outcome !== 'open') {
+      this.#longestRetries = Math.max(this.#longestRetries, this.#retries);
+      this.#retries = 0;
+    } else if (needsData) this.#mostOwed = Math.max(this.#mostOwed, ++this.#owed);
     if (outcome === 'reset') return;
     if (outcome === 'ok' && needsData && this.#lastBeat < start) {
       this.#closedWithoutData ??= { id, since: aack ?? start };
@@ -89,6 +107,7 @@ export class TrafficWatch {
 
   /** The recording stops, at a gap or at its end. */
   stop(): void {
+    this.#stopped = true;
     this.#firstStop = Math.min(this.#firstStop, this.#cycle);
     if (this.#askingSince >= 0 && this.#setup.signals.has('bg0_n')) {
       const usual = Math.max(this.#longestForGrant, this.#longest);
@@ -120,10 +139,14 @@ export class TrafficWatch {
       'Record until one completes, or check that TA, AACK and ARTRY are matched rightly (g2bus map, --map).';
     const wait = this.#openWait;
     let text: string | undefined;
-    if (evidence.completed === 0) {
+    if (!ENDING_PINS.some((pin) => this.#setup.signals.has(pin))) {
+      text = `the trace has neither AACK nor TA, so it does not show that any transaction completed. Record them too, or say where they are (g2bus map, --map).`;
+    } else if (evidence.completed === 0) {
       text = `no transaction completed: ${figure(total)} began (${outcomes}). ${remedy}`;
     } else if (this.#needData > 0 && this.#movedData === 0) {
       text = `no transaction with data completed: ${figure(this.#needData)} began, and none had its data to the end. ${remedy}`;
+    } else if (this.#mostOwed > MOST_OWED && waived === 0) {
+      text = `${figure(this.#mostOwed)} transactions never had their data, which is more than a bus can owe at once. Either it has hung, or the TA or TEA of some slave is not matched (g2bus map, --map).`;
     } else if (wait && wait.cycles > limits[wait.limit] && waived === 0) {
       text = `${describeWait(wait)} That is past the limit of ${limits[wait.limit]}. If so long a wait is normal, raise it with --limit ${wait.limit}=N.`;
     }
@@ -135,7 +158,11 @@ export class TrafficWatch {
     const wait = this.#openWait;
     const hung =
       wait && errors === 0 && `${describeWait(wait)} Record for longer, or set the bound with --limit ${wait.limit}=N.`;
-    return hung ? [`Warning: ${hung}`] : [];
+    const stuck =
+      errors === 0 &&
+      this.#retries >= Math.max(FAR_LONGER * this.#longestRetries, LEAST_LONG_WAIT) &&
+      `the recording ends after ${figure(this.#retries)} retries in a row, far more than at any time before, so the bus may have hung. Record for longer, or set the bound with --limit retries=N.`;
+    return [hung, stuck].flatMap((text) => (text ? [`Warning: ${text}`] : []));
   }
 
   /** The answers that came before any TS and drew no violation, as a sentence. */

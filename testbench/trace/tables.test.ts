@@ -179,6 +179,9 @@ describe('a table that leaves out unchanged rows', () => {
     ['timestamp', (n) => 1_700_000_000_000_000_000n + 10n * BigInt(n)],
     ['timestamp', (n) => `1700000000.${`${10 * n}`.padStart(9, '0')}`],
     ['Time [s]', iso],
+    ['at', (n) => `@${15 * n}`],
+    ['Time', (n) => `0:00.000.000.${`${15 * n}`.padStart(3, '0')}`],
+    ['Date', (n) => `12/31/2024 10:00:00.${`${15 * n}`.padStart(9, '0')}`],
     ['Time', (n) => iso(n).slice(11, -6)],
   ])('is filled in by its column %j (%#)', (name, label) =>
     expectBothVerdicts((rows) => text([name, ...PINS], ...changes(rows, label))),

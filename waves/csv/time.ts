@@ -74,6 +74,18 @@ function countReader(cells: readonly string[]): Axis['read'] {
   return (cell) => numberIn(withoutPoint(cell.trim().replace(/[,\s](?=\d{3}\b)/g, '')));
 }
 
+/** A stamp in a form of its own, such as `@150` or `12/31/2024 10:00:00.015`, counts by its digits. */
+function stampReader(cells: readonly string[]): Axis['read'] | undefined {
+  const [first = ''] = cells;
+  const formOf = (cell: string): string => cell.trim().replace(/\d+/g, '0');
+  const form = formOf(first);
+  const isNumber = Number.isFinite(numberIn(first)) || WITH_UNIT.test(first) || /^[\da-f\s]+$/i.test(first);
+  if (isNumber || !form.includes('0') || !cells.every((cell) => formOf(cell) === form)) return undefined;
+  const digitsOf = (cell: string): bigint => BigInt(cell.replace(/\D/g, ''));
+  const origin = digitsOf(first);
+  return (cell) => (formOf(cell) === form ? Number(digitsOf(cell) - origin) : Number.NaN);
+}
+
 /** Whether values rise in this share of the rows, and start again at most once. A bit does not rise. */
 function rises(axis: Axis, cells: readonly string[], share: number): boolean {
   const values = cells.map(axis.read);
@@ -104,6 +116,8 @@ export function readingOf(name: string, cells: readonly string[]): Omit<Axis, 'c
   const { words, unit } = wordsOf(stem);
   const first = cells[0] ?? '';
   if (DATED.test(first)) return { kind: 'time', unnamed: false, read: dateReader(first), rounded: true };
+  const stamp = stampReader(cells);
+  if (stamp) return { kind: 'count', unnamed: true, read: stamp, rounded: false };
   const timed = TIME_WORDS.test(words) || (unit !== undefined && words === '');
   const counted = !timed && (CYCLE_WORDS.test(words) || COUNT_WORDS.test(words));
   const unnamed = !timed && !counted;

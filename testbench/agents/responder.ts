@@ -40,13 +40,20 @@ export interface Snoopers {
   readonly late: boolean;
 }
 
+/** TEA needs data, DBDIS a write, and bad parity a read. */
+function canApply({ tea, dbdis, badParityBeat }: MemoryResponse, { type: { data } }: TrackedTransaction): boolean {
+  return !(tea && data === 'none') && !(dbdis && data !== 'write') && (badParityBeat === undefined || data === 'read');
+}
+
 /** Chooses how each transaction is answered: by script, at random or by default, and always within the protocol. */
 export class Responder {
   private readonly mode: BusMode;
   private readonly snoopers: Snoopers;
   private readonly chances: MemoryChances;
   private readonly random: Random;
-  readonly #script: { readonly response: MemoryResponse; left: number }[] = [];
+  readonly #script: { readonly response: MemoryResponse; left: number; applied: boolean }[] = [];
+  /** Responses that were spent on transactions to which they cannot apply. */
+  readonly #wasted = new Set<string>();
   /** The DRTRY of a response that met a write. */
   #keptDrtry: MemoryResponse | undefined;
 
@@ -59,7 +66,7 @@ export class Responder {
 
   script(response: MemoryResponse): void {
     checkResponse(response, this.mode.drtry);
-    if (response.times !== 0) this.#script.push({ response, left: response.times ?? 1 });
+    if (response.times !== 0) this.#script.push({ response, left: response.times ?? 1, applied: false });
   }
 
   /** A response that has answered once counts as used, since a large `times` is the way to say "from now on". */
@@ -67,7 +74,7 @@ export class Responder {
     const unused = this.#script.filter(({ response, left }) => left === (response.times ?? 1));
     const phrases = unused.map(({ response }) => `the memory's response ${scriptText(response)}`);
     if (this.#keptDrtry) phrases.push("the DRTRY of a memory's response that met a write, with no read after it");
-    return phrases;
+    return [...phrases, ...this.#wasted];
   }
 
   /** `refused` transactions end in TEA whatever else is asked. */
@@ -106,8 +113,17 @@ export class Responder {
       address === undefined ? !vector : lineNumber(address) === lineNumber(transaction.address),
     );
     const entry = this.#script[index];
-    if (entry && --entry.left === 0) this.#script.splice(index, 1);
-    return entry?.response;
+    if (!entry) return undefined;
+    const { response } = entry;
+    entry.applied ||= canApply(response, transaction);
+    if (--entry.left === 0) {
+      this.#script.splice(index, 1);
+      if (!entry.applied) {
+        const met = `met a ${transaction.type.name}, to which it cannot apply`;
+        this.#wasted.add(`the memory's response ${scriptText(response)}, which ${met}`);
+      }
+    }
+    return response;
   }
 
   #randomize(plan: Plan, { beatCount }: TrackedTransaction, noRetryOrTea: boolean): void {

@@ -73,6 +73,15 @@ describe('under plain Node', { timeout: 60_000 }, () => {
     expect(status).toBe(0);
   });
 
+  it('warns of a response that was spent on a transaction to which it cannot apply', () => {
+    const { status, printed } = run(`const b = new Bench();
+      b.memory.next({ badParityBeat: 0 }, { dbdis: 2 }, { tea: true }, { dbdis: 1, times: 2 });
+      await b.core.store(0, 4, 1); await b.core.load(0, 4); await b.dma.transact({ type: 'kill', address: 0 });
+      await b.core.store(0, 4, 1); await b.core.load(0, 4);
+      await b.finish();`);
+    expect([status, printed.match(/(?<=which met a )[\w-]+/g)]).toEqual([0, ['write-with-flush', 'read', 'kill']]);
+  });
+
   it('says nothing of correct programs', () => {
     const program = `
       assert.equal((await broken()).violations.length, 1);

@@ -212,6 +212,11 @@ describe('a table that leaves out unchanged rows', () => {
     );
   });
 
+  it('is refused if a narrow counter keeps wrapping', async () => {
+    const content = text(['cnt', ...PINS], ...changes(FAULTY, (n) => n % 16));
+    await expect(check(content)).rejects.toThrow('the column "cnt" goes back');
+  });
+
   it('holds its last row for as long as that lasts', async () => {
     const rows = [...LEGAL, ...LEGAL.slice(0, 8), ...Array(300).fill(LEGAL[0])];
     const { cycles, notes } = await check(text(['repeat', ...PINS], ...lasting(rows, (n) => n)));

@@ -95,6 +95,14 @@ function rises(axis: Axis, cells: readonly string[], share: number): boolean {
   return rising > 0 && rising >= share * steps.length && (share === 0 || steps.filter((step) => step < 0).length <= 1);
 }
 
+/** A narrow counter in a table that leaves out rows: it never stands still, and rises unevenly until it wraps. */
+function wrapsUnevenly(axis: Axis, cells: readonly string[]): boolean {
+  const values = cells.map(axis.read);
+  const steps = values.slice(1).map((value, n) => value - values[n]!);
+  const rising = steps.filter((step) => step > 0);
+  return !steps.includes(0) && rising.length >= 0.75 * steps.length && new Set(rising).size > 1;
+}
+
 /** A heading as words in lower case, and the unit of time that ends it. */
 export function wordsOf(name: string): { words: string; unit: string | undefined } {
   const text = name
@@ -146,6 +154,7 @@ export function axisOf(name: string, column: number, cells: readonly string[], i
     return axis;
   if (axis.unnamed)
     return !isPin && cells.length >= LEAST_ROWS && rises(axis, cells, column > 0 ? 1 : 0.75) ? axis : undefined;
+  if (axis.kind === 'count' && wrapsUnevenly(axis, cells)) return axis;
   // `state` or `count` may as well be a signal.
   return rises(axis, cells, axis.kind === 'count' ? 0.75 : column > 0 ? 0.4 : 0) ? axis : undefined;
 }

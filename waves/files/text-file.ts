@@ -13,7 +13,7 @@ export function detectEncoding(bytes: Uint8Array): 'utf-8' | 'utf-16le' | 'utf-1
 }
 
 /** Text with no byte-order mark and `\n` line ends. A file that is neither UTF-16 nor UTF-8 is taken as Windows-1252. */
-function decodeText(bytes: Buffer): string {
+export function decodeText(bytes: Buffer): string {
   const encoding = detectEncoding(bytes);
   const legacy = encoding === 'utf-8' && !isUtf8(bytes) && !bytes.toString('utf8', 0, 3).startsWith('\ufeff');
   return (legacy ? decodeWindows1252(bytes) : new TextDecoder(encoding).decode(bytes)).replace(/\r\n?/g, '\n');

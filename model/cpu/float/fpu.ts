@@ -165,7 +165,8 @@ export class Fpu {
     if (this.fpscr & FPSCR.OE) return [pack({ ...rounded, exponent: exponent - adjustment }), status | FPSCR.OX];
     const largest = pack({ negative, significand: (1n << BigInt(bits)) - 1n, exponent: greatest - bits + 1 });
     const infinite = this.#mode === Rounding.Nearest || roundsAway(this.#mode, negative);
-    return [infinite ? signed(negative, INFINITY) : largest, FPSCR.OX | FPSCR.XX | FPSCR.FI];
+    // The architecture leaves FR open here. A 750 keeps what the rounding gave.
+    return [infinite ? signed(negative, INFINITY) : largest, status | FPSCR.OX | FPSCR.XX | FPSCR.FI];
   }
 
   /** Returns false if an enabled invalid operation or division by zero leaves the target as it was. */
@@ -178,6 +179,8 @@ export class Fpu {
   #deliver(d: number, bits: bigint, status: number, precision: Precision): void {
     if (!this.#report(status)) return;
     this.fpr[d] = bits;
-    this.fpscr = (this.fpscr & ~FPSCR.FPRF) | (classOf(bits, precision) << FPRF_SHIFT);
+    // An enabled underflow gives a normal number, even where frsp leaves it below the range of a single.
+    const scaledUp = status & FPSCR.UX && this.fpscr & FPSCR.UE;
+    this.fpscr = (this.fpscr & ~FPSCR.FPRF) | (classOf(bits, scaledUp ? DOUBLE : precision) << FPRF_SHIFT);
   }
 }

@@ -103,7 +103,7 @@ export const FLOATING_POINT: readonly Definition[] = [
 
   float('mffs', x(583), 'frD', (fpu, i) => { fpu.fpr[i.d] = INTEGER_HIGH_WORD | BigInt(fpu.fpscr >>> 0); }, 3),
   float('mtfsf', x(711), 'FM,frB', (fpu, i, _, b) => writeFpscr(fpu, fieldMask(i.word >>> 17), Number(BigInt.asIntN(32, b))), 3),
-  float('mtfsfi', x(134), 'crfD,IMM', (fpu, i) => writeFpscr(fpu, 0xf0000000 >>> (i.d & ~3), (i.b >> 1) * 0x11111111), 3),
+  float('mtfsfi', x(134), 'BF,IMM', (fpu, i) => writeFpscr(fpu, 0xf0000000 >>> (i.d & ~3), (i.b >> 1) * 0x11111111), 3),
   float('mtfsb0', x(70), 'crbD', (fpu, i) => writeFpscr(fpu, FPSCR.FX >>> i.d, 0), 3),
   float('mtfsb1', x(38), 'crbD', (fpu, i) => fpu.raise(FPSCR.FX >>> i.d), 3),
   row('mcrfs', extended(63, 64), 'crfD,crfS', (c, i) => {

@@ -39,6 +39,7 @@ export const INVALID_DIVIDE: Difference = {
 const [FX, OX, XX, FR, FI, FPRF, CLASS] = [1 << 31, 0x10000000, 0x02000000, 0x40000, 0x20000, 0x1f000, 0x10000];
 const STICKY = 0x1ff80700;
 const UNORDERED = 0x1000;
+const NI = 4;
 const DIRECTED = 2;
 const ROUNDS = /^f(n?m(add|sub)|add|sub|mul|div|r|cti)/;
 
@@ -83,6 +84,7 @@ export const FLOAT_DIFFERENCES: readonly Difference[] = [
   float('QEMU sets FX for an exception whose bit was already set', /^f/, FX, [],
     (o) => (o.before & STICKY) !== 0 && !raisedAnew(o) && o.after >= 0 && o.before >>> 31 === 0),
   float("QEMU's mtfsb1 does not set FX", /^mtfsb1/, FX, [], (o) => raisedAnew(o) && o.after < 0),
+  float("QEMU's mtfsb1 does not set NI", /^mtfsb1/, NI, [], ({ text, after }) => text.endsWith(' 29') && (after & NI) !== 0),
   float("QEMU's compares clear FI", /^fcmp/, FI, [], ({ before, after }) => (before & after & FI) !== 0),
   float("QEMU's fcmpo of a NaN sets the class bit of FPRF", /^fcmpo/, CLASS, [], ({ before, after }) => (after & UNORDERED) !== 0 && (before & CLASS) === 0 && (after & CLASS) === 0),
   float('QEMU classes a denormal single as normal', /^f(\w+s|rsp)$/, CLASS, [],

@@ -63,6 +63,8 @@ const ENVELOP_TIMEOUT = 16;
 /** The reference arbiter: round robin for the address bus, the snooper first after a retry, and data in address order. */
 export class Arbiter {
   readonly name: string = 'arbiter';
+  /** @internal Nobody gets BG while this is true. */
+  withholdsGrant: (() => boolean) | undefined = undefined;
 
   readonly #tracker: BusTracker;
   readonly #settings: typeof DEFAULTS;
@@ -140,7 +142,7 @@ export class Arbiter {
     else if (requests !== 0) this.#chooseRequester(requests);
     else if (this.#parked === false || started !== undefined) this.#park();
     const full = owed.length + (data !== undefined ? 1 : 0) >= this.#settings.pipelineDepth;
-    return this.#grantWait > 0 || full ? NO_MASTER : this.#chosen;
+    return this.#grantWait > 0 || full || this.withholdsGrant?.() ? NO_MASTER : this.#chosen;
   }
 
   #chooseRequester(requests: number): void {

@@ -78,6 +78,8 @@ export class Memory {
   readonly storage: Storage;
   /** @internal A script has asked for wrong parity. */
   badParityScripted = false;
+  /** @internal It gives no AACK while another slave has a data tenure owed or running. */
+  waitsForOtherSlaves = false;
   /** @internal Told of backdoor writes. */
   onBackdoorWrite: ((address: number, length: number) => void) | undefined = undefined;
   /** @internal May answer a transaction ahead of the script and the random choices, as an injected fault does. */
@@ -170,6 +172,7 @@ export class Memory {
       this.#writes.release(data !== undefined ? [data, ...this.#tracker.owed] : this.#tracker.owed);
     let asserted = 0;
     if (address?.plan !== undefined) {
+      if (this.waitsForOtherSlaves && next === address.plan.aackAt && this.#otherSlaveBusy()) address.plan.postpone();
       if (next === address.plan.aackAt) asserted = AACK;
       if (address.plan.artry && next >= address.plan.artryAt) asserted |= ARTRY;
     }
@@ -177,6 +180,11 @@ export class Memory {
     if (data?.plan !== undefined) asserted |= slave.clock(data, data.plan, next, port.driven);
     port.driven.control.unknown = ~asserted;
     port.activeWords = (asserted === 0 ? 0 : 1 << WORD.control) | (slave.drivesData ? DATA_WORDS : 0);
+  }
+
+  #otherSlaveBusy(): boolean {
+    const { data, owed } = this.#tracker;
+    return (data !== undefined && !data.plan) || owed.some(({ plan }) => !plan);
   }
 
   #plan(transaction: TrackedTransaction): void {

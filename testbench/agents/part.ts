@@ -39,6 +39,10 @@ export interface Part {
   settle?(port: Port): void;
   /** Called once, when the run ends for any reason. */
   close?(): void;
+  /** @internal For a part that takes time to start. A hard reset is not over until this is true. */
+  isReady?(): boolean;
+  /** @internal Lets such a part out of reset while HRESET still holds the cores. Returns whether it is ready. */
+  startAhead?(): boolean;
   /** @internal For a design under test: the role in which it drives a wire, and is to blame for contention on it. */
   sideOf?(signal: BusSignal): Side;
 }

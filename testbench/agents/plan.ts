@@ -21,6 +21,13 @@ export class Plan {
   artryAt = 0;
   dataFrom = 0;
 
+  /** Puts AACK, and all that is timed from it, one cycle later. */
+  postpone(): void {
+    this.aackAt++;
+    if (this.artry !== 'early') this.artryAt++;
+    this.dataFrom++;
+  }
+
   apply({ address: _address, times: _times, tea, ...given }: MemoryResponse): void {
     for (const [key, value] of Object.entries(given)) if (value !== undefined) Object.assign(this, { [key]: value });
     if (tea) this.tea = tea === true ? 'beat' : tea;

@@ -4,6 +4,7 @@ import { blame } from './blame.js';
 import { Coverage } from './coverage/coverage.js';
 import { withUntestedRanges } from './evidence.js';
 import { differenceSentence, firstWrongAddress } from './memory/mismatch.js';
+import { refuseOverlaps } from './memory/ranges.js';
 import { MemoryScoreboard } from './memory/scoreboard.js';
 import { NEVER } from './monitor/edge.js';
 import type { Channel, Events } from './monitor/events.js';
@@ -56,7 +57,9 @@ export class Checker {
   #report: Report | undefined = undefined;
 
   constructor(setup: BusSetup, options: CheckOptions = {}) {
-    const memory = new MemoryScoreboard(options.memory ?? []);
+    const { memory: ram = [], rom = [], io } = options;
+    refuseOverlaps({ ram, rom, io });
+    const memory = new MemoryScoreboard(ram, rom);
     const grades = options.grades ?? {};
     Object.keys(grades).forEach(ruleNamed);
     checkGrades(grades);
@@ -139,10 +142,12 @@ export class Checker {
     if (this.#report) return this.#report;
     const log = this.#log;
     const { setup } = this.#monitor;
+    const { io = [] } = this.#options;
     this.#monitor.finish();
     const evidence: Evidence = {
       completed: this.#completed,
       memory: this.#memory.evidence,
+      ...(io.length > 0 && { io }),
       cyclesLeftOut: { ...this.#leftOut },
     };
     const skipped = [...this.#skipped, ...this.#partlySkipped()];

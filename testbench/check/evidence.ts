@@ -26,6 +26,7 @@ export function mergeEvidence(a: Evidence, b: Evidence): Evidence {
   return {
     completed: a.completed + b.completed,
     memory: [...ranges.values()],
+    ...(a.io && { io: a.io }),
     cyclesLeftOut: {
       reset: first.reset + second.reset,
       unknown: first.unknown + second.unknown,

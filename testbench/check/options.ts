@@ -72,6 +72,10 @@ export interface CheckOptions {
   readonly grades?: Readonly<Record<string, Grade>> | undefined;
   /** RAM, whose reads must return the last write. */
   readonly memory?: readonly AddressRange[] | undefined;
+  /** ROM, each byte of which must read the same every time, whatever is written there and through any reset. */
+  readonly rom?: readonly AddressRange[] | undefined;
+  /** Registers, whose data is not compared. */
+  readonly io?: readonly AddressRange[] | undefined;
   readonly limits?: Partial<Limits> | undefined;
   /** Called when a transaction is over, so not always in the order of their ids. */
   readonly onTransaction?: ((transaction: Transaction) => void) | undefined;

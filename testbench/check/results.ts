@@ -92,9 +92,11 @@ export interface CoverageSummary {
   readonly bins: Readonly<Record<string, number>>;
 }
 
-/** A range of RAM, and how many bytes read from it were compared with a known value. A byte counts at each read. */
+/** A range of RAM or ROM, and how many bytes read from it were compared with a known value. A byte counts at each read. */
 export interface RangeEvidence extends AddressRange {
   readonly bytesCompared: number;
+  /** Only for a range of ROM. */
+  readonly rom?: true;
 }
 
 /** How much a verdict rests on. */
@@ -102,6 +104,8 @@ export interface Evidence {
   /** Transactions that ran to their end, with or without TEA. */
   readonly completed: number;
   readonly memory: readonly RangeEvidence[];
+  /** The ranges of registers, if any were given. No data is compared there. */
+  readonly io?: readonly AddressRange[];
   /** Cycles whose traffic was not judged: in hard reset, spoilt by x or contention, or missing from a recording. */
   readonly cyclesLeftOut: Readonly<Record<'reset' | 'unknown' | 'gaps', number>>;
 }

@@ -1,9 +1,9 @@
-import type { AddressRange } from '../../model/protocol/address-space.js';
 import type { Transaction } from '../check/results.js';
 import { OwnTraffic } from '../cosim/compliance/own-traffic.js';
 import { runSuite } from '../cosim/compliance/suite.js';
 import type { SuiteHooks } from '../cosim/compliance/suite-options.js';
 import { Trial } from '../cosim/compliance/trial.js';
+import { unlessClockHeld } from '../cosim/held-clocks.js';
 import { compileRtl, type Rtl } from '../cosim/rtl.js';
 import type { BenchOptions } from '../env/options.js';
 import type { Findings } from '../report/findings.js';
@@ -13,8 +13,9 @@ import { checkScenarioFits } from './cosim-scenario.js';
 import type { BusOptions, ReportOptions } from './options.js';
 import type { SeedsOptions } from './seeds/options.js';
 import { printError } from './streams.js';
+import type { SystemCommandOptions } from './system-options.js';
 
-export interface CosimCommandOptions extends BusOptions, ReportOptions, SeedsOptions {
+export interface CosimCommandOptions extends BusOptions, ReportOptions, SeedsOptions, SystemCommandOptions {
   readonly top: string;
   readonly sim: 'icarus' | 'verilator';
   readonly param?: readonly string[];
@@ -23,7 +24,6 @@ export interface CosimCommandOptions extends BusOptions, ReportOptions, SeedsOpt
   readonly simArg?: readonly string[];
   readonly map?: string;
   readonly tie?: readonly string[];
-  readonly unmapped?: readonly AddressRange[];
   readonly test?: readonly string[];
   readonly skip?: readonly string[];
   readonly bail?: boolean;
@@ -77,8 +77,8 @@ export async function prepare({ files, scenario: path, options }: CosimJob): Pro
     hangSeconds: options.hangSeconds,
     onOutput: printError,
   };
-  const rtl = await compileRtl(design, { bus, drtry, cores });
-  if (scenario) checkScenarioFits(scenario, rtl);
+  const rtl = await compileRtl(design, { bus, drtry, cores, ready: options.ready, readyTimeout: options.timeout });
+  if (scenario) checkScenarioFits(scenario, rtl, options.other !== undefined);
   return { rtl, scenario };
 }
 
@@ -88,9 +88,9 @@ export async function runJob(
   listeners: Listeners,
   hooks: SuiteHooks,
 ): Promise<Findings> {
-  const { grades, limits, memory } = checkOptionsFrom(options);
-  const { seed, vcd, timeout, unmapped, skip, bail, random, effort } = options;
-  const shared = { ...listeners, grades, limits, vcd };
+  const { grades, limits, memory, rom, io } = checkOptionsFrom(options);
+  const { seed, vcd, timeout, other, unmapped, skip, bail, random, effort } = options;
+  const shared = { ...listeners, grades, limits, vcd, rom, io, other };
   if (!scenario) {
     const stimulus = { tests: testsOf(options), skip, random, effort, seed };
     return runSuite(rtl, { ...shared, ...stimulus, ram: memory, unmapped, timeout, bail }, hooks);
@@ -103,11 +103,13 @@ export async function runJob(
     listeners.onTransaction?.(transaction);
   };
   const given = { seed: seed ?? own.seed, timeout: timeout ?? own.timeout };
-  const trial = new Trial(rtl, { ...own, ...shared, ...given, ram, onTransaction });
-  await trial.run(scenario.steps, scenario.placeOf);
-  const findings = await trial.end();
-  traffic.requireCompleted(findings.report);
-  return findings;
+  return unlessClockHeld(rtl, async () => {
+    const trial = new Trial(rtl, { ...own, ...shared, ...given, ram, onTransaction });
+    await trial.run(scenario.steps, scenario.placeOf);
+    const findings = await trial.end();
+    traffic.requireCompleted(findings.report);
+    return findings;
+  });
 }
 
 /** A worker compiles once, whatever the number of its seeds. */

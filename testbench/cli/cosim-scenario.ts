@@ -6,8 +6,9 @@ import type { Step } from '../stimulus/step-schema.js';
 
 const SCAN_PINS = ['core_tck', 'core_tms', 'core_tdi', 'core_trst'];
 
-function withoutMemory({ top, roles }: Rtl): string | false {
-  return roles.slave && `the reference memory, and ${top} is the slave`;
+/** Beside a slave, the reference memory is there only as the other slave. */
+function withoutMemory({ top, roles }: Rtl, otherSlave = false): string | false {
+  return roles.slave && !otherSlave && `the reference memory, and ${top} is the slave`;
 }
 
 function withoutArbiter({ top, plan }: Rtl): string | false {
@@ -20,7 +21,7 @@ function withoutPins({ top, matched }: Rtl, core: number | undefined, pins: read
   return taken !== undefined && `to drive ${taken}, which the port ${matched[taken]} of ${top} drives`;
 }
 
-function lackingFor(step: Step, rtl: Rtl): string | false {
+function lackingFor(step: Step, rtl: Rtl, otherSlave: boolean): string | false {
   const { top, roles, plan } = rtl;
   switch (step.op) {
     case 'grant':
@@ -28,7 +29,7 @@ function lackingFor(step: Step, rtl: Rtl): string | false {
     case 'respond':
     case 'poke':
     case 'peek':
-      return withoutMemory(rtl);
+      return withoutMemory(rtl, otherSlave);
     case 'inject':
       return withoutMemory(rtl) || withoutArbiter(rtl);
     case 'transact':
@@ -38,19 +39,19 @@ function lackingFor(step: Step, rtl: Rtl): string | false {
     case 'scan':
       return withoutPins(rtl, step.core, SCAN_PINS);
     case 'reset':
-      return roles.master && !roles.reads('hreset') && `a reset input, and ${top} is a master that has none`;
+      return roles.master && !rtl.hasReset && `a reset input, and ${top} is a master that has none`;
     default:
       return false;
   }
 }
 
 /** Refuses a key or a step that is meant for a part of the bench whose place the design has taken. */
-export function checkScenarioFits(scenario: Scenario, rtl: Rtl): void {
+export function checkScenarioFits(scenario: Scenario, rtl: Rtl, otherSlave = false): void {
   const { arbiter } = scenario.options;
   const park = arbiter && 'park' in arbiter ? arbiter.park : undefined;
   const masters = rtl.plan.ownMaster ? rtl.plan.ownMaster.number + 1 : rtl.plan.cores + Number(rtl.plan.dma);
   const keys = [
-    ['memory', withoutMemory(rtl)],
+    ['memory', withoutMemory(rtl, otherSlave)],
     ['arbiter', withoutArbiter(rtl)],
     [
       'arbiter',
@@ -62,7 +63,7 @@ export function checkScenarioFits(scenario: Scenario, rtl: Rtl): void {
     if (place && lacking) throw new InputError(`${place}: this key needs ${lacking}. Leave it out.`);
   }
   for (const [index, step] of scenario.steps.entries()) {
-    const lacking = lackingFor(step, rtl);
+    const lacking = lackingFor(step, rtl, otherSlave);
     if (lacking) throw new InputError(`${scenario.placeOf(index)}: this step needs ${lacking}`);
   }
 }

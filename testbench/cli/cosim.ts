@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { InputError } from '../../waves/files/input-error.js';
 import { builtModule } from '../../waves/files/package-path.js';
 import { figure } from '../../waves/text/layout.js';
-import { rangeText } from '../cosim/compliance/aliases.js';
+import { refuseOverlaps } from '../check/memory/ranges.js';
 import { chooseTests } from '../cosim/compliance/catalogue.js';
 import type { Failure } from '../cosim/compliance/suite-options.js';
 import { TempFolder } from '../cosim/simulators/tools.js';
@@ -14,6 +14,7 @@ import { Reporter } from './reporter.js';
 import type { SeedRange } from './seeds/options.js';
 import { type FlagValue, shellCommand, verdictFlags } from './shell.js';
 import { showStatus } from './streams.js';
+import { systemFlags } from './system-options.js';
 
 const SHRUNK_FOLDER = 'out';
 const NOT_SHRUNK = 'It could not be shrunk: its last steps do not fail on a design fresh from reset.';
@@ -44,6 +45,7 @@ function jobOf(paths: readonly string[], options: CosimCommandOptions): CosimJob
       `${scenario} is run in place of the suite, so leave out --test, --skip, --effort and --random.`,
     );
   }
+  refuseOverlaps({ ...options, ram: options.memory });
   chooseTests({ tests: options.test, skip: options.skip });
   return { files, scenario, options };
 }
@@ -57,7 +59,8 @@ function commandOf(
   const { top, sim, param, include, define, map, tie, bus, timeout, period } = options;
   return shellCommand(['cosim', ...files, scenario], {
     ...{ top, sim, param, include, define, 'sim-arg': options.simArg, map, tie, bus, 'no-drtry': !options.drtry },
-    ...{ memory: options.memory?.map(rangeText), unmapped: options.unmapped?.map(rangeText), timeout, period },
+    ...systemFlags(options),
+    ...{ timeout, period },
     'hang-seconds': options.hangSeconds,
     ...verdictFlags(options),
     ...stimulus,

@@ -21,6 +21,8 @@ export interface ReportOptions {
   readonly waive?: readonly string[];
   readonly grade?: readonly (readonly [rule: string, Grade])[];
   readonly memory?: readonly AddressRange[];
+  readonly rom?: readonly AddressRange[];
+  readonly io?: readonly AddressRange[];
   readonly limit?: readonly (readonly [name: string, number])[];
 }
 

@@ -7,34 +7,45 @@ import { watchDataOrder } from './data-order.js';
 import { type CoreLink, linkHooks } from './exchange/core-links.js';
 import type { RtlPart } from './exchange/rtl-part.js';
 import type { RtlSignal } from './exchange/rtl-signal.js';
+import { refuseFailureIfClockHeld } from './held-clocks.js';
+import { keepSlavesApart, type OtherSlaveOptions, watchSilence } from './other-slave.js';
 import type { SystemPlan } from './system-plan.js';
 
-/** @internal Time for a reset synchronizer to let go, before the first transaction. */
-export const CYCLES_AFTER_RESET = 16;
+/** The options of a bench that has a design on it. */
+export type CosimBenchOptions = BenchOptions & OtherSlaveOptions;
 
 /** A bench with your RTL on its bus. */
 export class CosimBench extends Bench {
+  /** @internal The inputs that look like clocks. The test may yet drive them. */
+  heldClocks: readonly string[] = [];
   readonly #part: RtlPart;
   /** The test has injected a fault, or driven the wires itself. */
   #faultInjected = false;
 
   /** @internal */
-  constructor(given: BenchOptions, plan: SystemPlan, part: RtlPart, links: readonly CoreLink[]) {
+  constructor(given: CosimBenchOptions, plan: SystemPlan, part: RtlPart, links: readonly CoreLink[]) {
     let faultInjected = (): boolean => false;
     const design = plan.design(given, () => faultInjected());
     super({ ...plan.benchOptions(given), design, parts: [...(given.parts ?? []), part] });
     faultInjected = () => this.#faultInjected || this.env.memory?.badParityScripted === true;
     this.#noteUseOfDrive();
     if (plan.ordersData(given)) watchDataOrder(this.env);
+    if (plan.hasOtherSlave(given)) watchSilence(this.env, part);
+    if (plan.hasOtherSlave(given) && !plan.pipelinesOtherSlave) keepSlavesApart(this.env, part);
     this.env.tracker.hiddenDataGrants = plan.hiddenDataGrants;
     this.#part = part;
     part.hooks = linkHooks(links, part, this.core);
     try {
-      for (let cycle = 0; cycle < CYCLES_AFTER_RESET; cycle++) this.tick();
+      for (let cycle = 0; cycle < plan.idleAfterReset || !part.isReady(); cycle++) this.tick();
     } catch (error) {
       this.close();
       throw error;
     }
+  }
+
+  /** @internal How long the design took to be ready after the latest reset, if it is waited for. */
+  get startUpCycles(): number {
+    return this.#part.startUp?.cycles ?? 0;
   }
 
   /** The RTL's ports that are not bus pins. */
@@ -60,6 +71,14 @@ export class CosimBench extends Bench {
     } finally {
       this.#part.paused = wasPaused;
     }
+  }
+
+  /** A failure throws an `InputError` instead, if an input that looks like a clock was never driven. */
+  override async finish(): Promise<Report> {
+    const heldClocks = this.heldClocks.filter((name) => !this.port(name).driven);
+    if (heldClocks.length > 0 && !(await this.end()).ok)
+      refuseFailureIfClockHeld({ top: this.#part.name, heldClocks }, this.findings('bench'));
+    return super.finish();
   }
 
   override end(): Promise<Report> {

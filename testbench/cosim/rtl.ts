@@ -3,11 +3,14 @@ import { ARBITRATION_STEMS, BUS } from '../../model/signals/bus-signals.js';
 import type { PinName } from '../../model/signals/pin-table.js';
 import { InputError } from '../../waves/files/input-error.js';
 import type { BenchOptions } from '../env/options.js';
-import { CosimBench } from './cosim-bench.js';
+import { CosimBench, type CosimBenchOptions } from './cosim-bench.js';
 import { type CoreLink, coreLinks, isCoreEnable, strapTies } from './exchange/core-links.js';
 import { RtlPart } from './exchange/rtl-part.js';
+import type { ReadyOptions } from './exchange/start-up.js';
 import { type Wiring, wire } from './exchange/wiring.js';
+import { heldClockWarning } from './held-clocks.js';
 import { parseInteger, type RtlOptions, type RtlSettings, rtlSettings } from './options.js';
+import { clockLike, type FurtherReset, furtherResets } from './ports/clocks-and-resets.js';
 import { type Match, namesOf, withoutMatches } from './ports/match.js';
 import { matchPorts } from './ports/port-match.js';
 import { corePinNamed, idlesHigh } from './ports/port-names.js';
@@ -20,7 +23,7 @@ import { SystemPlan } from './system-plan.js';
 const SIMULATORS: Readonly<Record<RtlSettings['sim'], Simulator>> = { icarus, verilator };
 
 /** The options of a bench that the wiring depends on. */
-export type SystemOptions = Pick<BenchOptions, 'bus' | 'drtry' | 'cores' | 'dma'>;
+export type SystemOptions = Pick<BenchOptions, 'bus' | 'drtry' | 'cores' | 'dma'> & ReadyOptions;
 
 interface Compiled {
   readonly settings: RtlSettings;
@@ -33,6 +36,8 @@ interface Compiled {
   readonly build: Build;
   /** The inputs that follow the mode. None, once the user has tied or mapped any strap. */
   readonly straps: readonly RtlPort[];
+  /** The ports that are no pins, and that the user has neither tied nor mapped. */
+  readonly unrecognised: readonly RtlPort[];
 }
 
 export async function compileRtl(options: RtlOptions, system: SystemOptions): Promise<Rtl> {
@@ -55,7 +60,18 @@ export async function compileRtl(options: RtlOptions, system: SystemOptions): Pr
   const ties = { ...strapTies(unrecognised, mode), ...tie };
   const allStraps = ports.filter((port) => Object.hasOwn(strapTies([port], mode), port.name));
   const straps = allStraps.every((port) => unrecognised.includes(port)) ? allStraps : [];
-  return new Rtl({ settings: { ...settings, tie: ties }, system, matches, links, roles, plan, wiring, build, straps });
+  return new Rtl({
+    settings: { ...settings, tie: ties },
+    system,
+    matches,
+    links,
+    roles,
+    plan,
+    wiring,
+    build,
+    straps,
+    unrecognised,
+  });
 }
 
 /** A design that is compiled and wired, and can be powered up any number of times. */
@@ -83,6 +99,20 @@ export class Rtl {
     return this.#compiled.straps.map(({ name }) => corePinNamed(name)!);
   }
 
+  /** The inputs that follow hard reset, beside the one that was matched to it. */
+  get furtherResets(): FurtherReset[] {
+    return furtherResets(this.#compiled.unrecognised);
+  }
+
+  get hasReset(): boolean {
+    return this.roles.reads('hreset') || this.furtherResets.length > 0;
+  }
+
+  /** The inputs that look like clocks, and that are tied off like any other. */
+  get heldClocks(): string[] {
+    return clockLike(this.#compiled.unrecognised);
+  }
+
   /** The same build, strapped for another mode. */
   inMode(mode: BusMode): Rtl {
     const { settings, system, straps } = this.#compiled;
@@ -105,10 +135,12 @@ export class Rtl {
   /** What a reader must know to trust the verdict. */
   get notes(): string[] {
     const { wiring, links, settings } = this.#compiled;
-    const { top, roles, plan } = this;
+    const { top, roles, plan, furtherResets } = this;
+    const resets = furtherResets.map(({ name, activeLow }) => `${name} (active ${activeLow ? 'low' : 'high'})`);
     const sideband = wiring.sideband
       .map(({ port }) => port)
-      .filter((port) => !links.some((link) => link.port === port));
+      .filter((port) => !links.some((link) => link.port === port))
+      .filter((port) => !furtherResets.some(({ name }) => name === port.name) && port.name !== plan.readyPort);
     const inputs = sideband.filter(({ direction }) => direction === 'input');
     const others = sideband.filter(({ direction }) => direction !== 'input');
     const level = (name: string, width: number): string =>
@@ -122,18 +154,22 @@ export class Rtl {
     ];
     return [
       `${top} is the ${roles.describe()}; g2bus supplies ${supplied.filter(Boolean).join(', ')}.`,
+      resets.length > 0 && `Asserted with hard reset: ${resets.join(', ')}`,
+      plan.readyNote,
       inputs.length > 0 && `Tied off: ${inputs.map(({ name, width }) => level(name, width)).join(' ')}`,
       others.length > 0 && `Left open: ${namesOf(others)}`,
-      !roles.reads('hreset') && `Warning: ${top} has no input that looks like a reset.`,
+      !this.hasReset && `Warning: ${top} has no input that looks like a reset.`,
+      heldClockWarning(this),
     ].filter((note) => note !== false);
   }
 
   /** Powers the design up on a new bench. */
-  start(options: BenchOptions = {}, onOutput?: SimulationOptions['onOutput']): CosimBench {
+  start(options: CosimBenchOptions = {}, onOutput?: SimulationOptions['onOutput']): CosimBench {
     const { settings, build, wiring, links } = this.#compiled;
     const simulation = build({ hangSeconds: settings.hangSeconds, onOutput: onOutput ?? settings.onOutput });
     try {
       const part = new RtlPart(simulation, wiring, this.top, this.roles, this.plan);
+      part.resets = this.furtherResets;
       this.#tieOff(part);
       this.#powerUp(part);
       return new CosimBench({ ...options, ...this.system }, this.plan, part, links);
@@ -147,10 +183,10 @@ export class Rtl {
     const { tie } = this.#compiled.settings;
     for (const signal of signals.values()) {
       const { name, direction, width } = signal;
-      if (direction === 'input') signal.set((idlesHigh(name) ? '1' : '0').repeat(width));
+      if (direction === 'input') signal.supply((idlesHigh(name) ? '1' : '0').repeat(width));
       if (!Object.hasOwn(tie, name)) continue;
       try {
-        signal.set(parseInteger(`${tie[name]}`) ?? tie[name]!);
+        signal.supply(parseInteger(`${tie[name]}`) ?? tie[name]!);
       } catch (error) {
         throw new InputError(`${this.top}: cannot tie ${name}: ${(error as Error).message}`);
       }

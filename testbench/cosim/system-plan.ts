@@ -1,15 +1,38 @@
 import { G2_PIPELINE_SLOTS } from '../../model/bus/bus-interface.js';
+import { ADDRESS_SPACE } from '../../model/protocol/address-space.js';
 import { MASTERS } from '../../model/signals/bus-signals.js';
 import { InputError } from '../../waves/files/input-error.js';
 import { counted } from '../../waves/text/layout.js';
+import { withoutRanges } from '../check/memory/ranges.js';
 import type { Side } from '../check/results.js';
 import { type BenchOptions, isPart, MAX_CORES } from '../env/options.js';
 import { READ_PASSES_WRITE } from './data-order.js';
 import type { OwnMaster } from './exchange/rtl-part.js';
+import { CYCLES_AFTER_RESET, type ReadyOptions, readyPortOf } from './exchange/start-up.js';
+import type { OtherSlaveOptions } from './other-slave.js';
 import type { Roles } from './ports/roles.js';
 
 function hasOwnParts({ parts = [], arbiter, memory }: BenchOptions): boolean {
   return parts.length > 0 || [arbiter, memory].some((choice) => typeof choice === 'object' && isPart(choice));
+}
+
+/** The reference memory in the other slave's ranges alone. Its data is checked too, since the design may spoil it. */
+function otherSlave({
+  other = [],
+  memory = {},
+  ram,
+  rom = [],
+  io = [],
+}: BenchOptions & OtherSlaveOptions): BenchOptions {
+  if (memory === false || isPart(memory) || memory.regions || memory.unmapped) {
+    throw new InputError(
+      'Beside a slave, `memory` may only time the reference memory. It answers in the ranges of `other`.',
+    );
+  }
+  return {
+    memory: { ...memory, regions: other, unmapped: 'ignore' },
+    ram: ram ? [...ram, ...other] : withoutRanges([{ base: 0, size: ADDRESS_SPACE }], [...rom, ...io]),
+  };
 }
 
 /** Which reference parts go around the RTL. They do nothing that its ports give it no way to notice. */
@@ -22,11 +45,13 @@ export class SystemPlan {
   readonly referenceArbiter: boolean;
   /** A slave that sees neither DBG nor DBB has to assume that data tenures start as soon as they can. */
   readonly assumesDataGrant: boolean;
+  readonly startUp: ReadyOptions;
   readonly #top: string;
   readonly #roles: Roles;
 
-  constructor(top: string, roles: Roles, asked: Pick<BenchOptions, 'cores' | 'dma'>) {
+  constructor(top: string, roles: Roles, asked: Pick<BenchOptions, 'cores' | 'dma'> & ReadyOptions) {
     const { slave, arbiter, master, servedMasters } = roles;
+    this.startUp = asked;
     this.#top = top;
     this.#roles = roles;
     this.assumesDataGrant = slave && !arbiter && !roles.reads('dbb') && !roles.serves('dbg', 0);
@@ -49,8 +74,37 @@ export class SystemPlan {
     this.tiedGrants = lacking.reduce((bits, stem) => bits | MASTERS[0]![stem].mask, 0);
   }
 
+  /** The idle cycles to leave after a reset. Where the design is waited for, they are part of that wait. */
+  get idleAfterReset(): number {
+    return this.startUp.ready === undefined ? CYCLES_AFTER_RESET : 0;
+  }
+
+  get readyPort(): string | undefined {
+    const { ready } = this.startUp;
+    return typeof ready === 'string' ? readyPortOf(ready).name : undefined;
+  }
+
+  get readyNote(): string | false {
+    const { ready } = this.startUp;
+    if (ready === undefined) return false;
+    const wait =
+      typeof ready === 'number' ? counted(ready, 'clock') : `until ${this.readyPort} is ${readyPortOf(ready).level}`;
+    return `After each reset, g2bus waits ${wait}.`;
+  }
+
+  /** Whether the reference memory is a second slave beside the design. */
+  hasOtherSlave({ other = [] }: OtherSlaveOptions): boolean {
+    return this.#roles.slave && other.length > 0;
+  }
+
+  /** Whether the two slaves may have transactions outstanding together. */
+  get pipelinesOtherSlave(): boolean {
+    return this.#roles.followsOtherSlaves;
+  }
+
   /** What a test gave, with the roles that the RTL plays taken out. */
-  benchOptions(given: BenchOptions): BenchOptions {
+  benchOptions(options: BenchOptions & OtherSlaveOptions & ReadyOptions): BenchOptions {
+    const { other: _other, ready: _ready, readyTimeout: _readyTimeout, ...given } = options;
     const { slave } = this.#roles;
     const machineChecks = !slave;
     return {
@@ -66,6 +120,7 @@ export class SystemPlan {
       extraMasters: [...this.#extraMasters(), ...(given.extraMasters ?? [])],
       arbiter: this.#arbiter(given.arbiter),
       memory: slave ? false : given.memory,
+      ...(this.hasOtherSlave(options) && otherSlave(options)),
       absent: [...this.#absent(), ...(given.absent ?? [])],
       grades: this.ordersData(given) ? { [READ_PASSES_WRITE]: 'error', ...given.grades } : given.grades,
     };

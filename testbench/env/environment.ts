@@ -11,6 +11,7 @@ import { DmaMaster } from '../agents/dma-master.js';
 import { type BenchCore, type BusInput, isBusInput, MasterSocket } from '../agents/master-socket.js';
 import { Memory, type MemoryOptions } from '../agents/memory.js';
 import type { Port } from '../agents/part.js';
+import { withoutRanges } from '../check/memory/ranges.js';
 import type { Transaction, Violation } from '../check/results.js';
 import type { BusSetup, MasterSetup, Sample } from '../check/sample.js';
 import { CoherenceScoreboard } from './coherence.js';
@@ -73,7 +74,9 @@ export class Environment {
     this.tracker = new BusTracker(mode);
     this.memory = memory && !isPart(memory) ? this.#referenceMemory(settings, memory, mode) : undefined;
     this.arbiter = arbiter && !isPart(arbiter) ? new Arbiter(this.tracker, seed, masters.length, arbiter) : undefined;
-    const ram = settings.ram ?? this.memory?.regions ?? [{ base: 0, size: ADDRESS_SPACE }];
+    const { rom, io } = settings;
+    const ram =
+      settings.ram ?? withoutRanges(this.memory?.regions ?? [{ base: 0, size: ADDRESS_SPACE }], [...rom, ...io]);
     this.coherence = new CoherenceScoreboard({
       names: masters.map(({ name }) => name),
       cores: this.cores,
@@ -97,6 +100,8 @@ export class Environment {
       grades: settings.grades,
       limits: settings.limits,
       memory: ram,
+      rom,
+      io,
       onTransaction: (transaction: Transaction): void => {
         if (this.#isExternal(transaction.master)) this.coherence.externalEnded(transaction);
         listeners.transaction(transaction);
@@ -132,15 +137,18 @@ export class Environment {
     return this.cores.reduce((sum, core) => sum + core.completed, this.dma?.completed ?? 0);
   }
 
-  /** Drives hard reset for so many edges. Call the result after each; it says when the cores have come out of reset. */
+  /** Drives hard reset for so many edges. Call the result after each; it says when the cores are out of reset and all parts ready. */
   startReset(clock: { readonly cycle: number }, cycles: number, boot: boolean): () => boolean {
-    const lastCycle = clock.cycle + cycles;
+    let lastCycle = clock.cycle + cycles;
+    const { parts } = this.backplane;
     const { hreset_n } = this.testPort.drive;
     for (const core of this.cores) core.boots = Boolean(boot);
     hreset_n.assert();
     return () => {
+      // Cores that boot would use the bus at once, so they stay in reset while a slow part starts.
+      if (clock.cycle === lastCycle && boot && parts.some((part) => part.startAhead?.() === false)) lastCycle++;
       if (clock.cycle === lastCycle) hreset_n.release();
-      if (clock.cycle < lastCycle + 2) return false;
+      if (clock.cycle < lastCycle + 2 || parts.some((part) => part.isReady?.() === false)) return false;
       for (const core of this.cores) core.boots = true;
       return true;
     };

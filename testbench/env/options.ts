@@ -55,6 +55,10 @@ export interface BenchSettings {
   readonly parts: readonly Part[];
   /** Where a read must return the last write. Default: the reference memory's regions, or everywhere with your own. */
   readonly ram: readonly AddressRange[] | undefined;
+  /** Where each byte must read the same every time. These ranges and those of `io` are left out of the default `ram`. */
+  readonly rom: readonly AddressRange[];
+  /** Registers, whose data is not compared. */
+  readonly io: readonly AddressRange[];
   /** Bus signals that your system lacks, such as `dp`. The rules that need them are skipped. */
   readonly absent: readonly string[];
   /** Writes a waveform here, and a GTKWave save file beside it. */
@@ -99,6 +103,8 @@ const DEFAULTS: Omit<BenchSettings, 'observer' | 'design' | 'supervised'> = {
   memory: {},
   parts: [],
   ram: undefined,
+  rom: [],
+  io: [],
   absent: [],
   vcd: undefined,
   timeout: DEFAULT_TIMEOUT,
@@ -137,6 +143,12 @@ export function benchSettings(given: BenchOptions): BenchSettings {
     checkOptionNames('A range of RAM', range, ['base', 'size', 'waitStates', 'readOnly']);
     checkRange('A range of RAM', range.base, range.size);
   }
+  for (const name of ['rom', 'io'] as const) {
+    for (const range of settings[name]) {
+      checkOptionNames(`A range of ${name}`, range, ['base', 'size']);
+      checkRange(`A range of ${name}`, range.base, range.size);
+    }
+  }
   for (const name of settings.absent) {
     if (!BUS_SIGNALS.has(name))
       throw new RangeError(`absent names bus signals such as dp or artry_n, and ${shown(name)} is none`);
@@ -152,7 +164,7 @@ export function checkTimeout(timeout: number): void {
 function checkTypes(settings: typeof DEFAULTS): void {
   const { core, vcd } = settings;
   for (const name of ['drtry', 'dma', 'boot'] as const) checkChoice(name, settings[name], [true, false]);
-  for (const name of ['extraMasters', 'parts', 'absent'] as const) checkList(name, settings[name]);
+  for (const name of ['extraMasters', 'parts', 'absent', 'rom', 'io'] as const) checkList(name, settings[name]);
   for (const name of ['grades', 'limits'] as const) checkObject(name, settings[name]);
   for (const name of ['onTransaction', 'onViolation'] as const)
     if (settings[name] !== undefined) checkType(name, settings[name], 'function');

@@ -73,8 +73,8 @@ function trafficSentence({ cycles, transactions, evidence }: Report): string {
   return `${counted(cycles, 'cycle')}, ${counted(total, 'transaction')} (${[completed, ...seen].join(', ')})`;
 }
 
-function rangeSentence({ base, size, bytesCompared }: RangeEvidence): string {
-  const range = `Memory ${hex(base)} to ${hex(base + size - 1)}`;
+function rangeSentence({ base, size, bytesCompared, rom }: RangeEvidence): string {
+  const range = `${rom ? 'ROM' : 'Memory'} ${hex(base)} to ${hex(base + size - 1)}`;
   if (bytesCompared > 0) return `${range}: ${counted(bytesCompared, 'byte')} compared`;
   return `${range}: NOT TESTED, as no read returned a byte whose value was known`;
 }
@@ -92,7 +92,15 @@ function leftOutSentence({ cyclesLeftOut: { reset, unknown, gaps } }: Evidence):
 /** What the verdict rests on, a line each. */
 export function evidenceLines(report: Report): string[] {
   const { evidence } = report;
-  return [`Checked: ${trafficSentence(report)}`, ...evidence.memory.map(rangeSentence), leftOutSentence(evidence)];
+  const io = (evidence.io ?? []).map(
+    ({ base, size }) => `I/O ${hex(base)} to ${hex(base + size - 1)}: no data compared`,
+  );
+  return [
+    `Checked: ${trafficSentence(report)}`,
+    ...evidence.memory.map(rangeSentence),
+    ...io,
+    leftOutSentence(evidence),
+  ];
 }
 
 /** What follows PASS or FAIL. It names all that was not checked. */

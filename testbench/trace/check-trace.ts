@@ -133,14 +133,27 @@ export async function examine(trace: Trace, options: CheckOptions, control: Scan
 // biome-ignore format: a list of names
 const UNSET: Readonly<Record<keyof CheckTraceOptions, undefined>> = {
   map: undefined, scope: undefined, clock: undefined, bus: undefined, drtry: undefined, profile: undefined,
-  trustClock: undefined, reset: undefined, hiddenMasters: undefined, start: undefined, grades: undefined, memory: undefined, limits: undefined,
+  trustClock: undefined, reset: undefined, hiddenMasters: undefined, start: undefined, grades: undefined, memory: undefined, rom: undefined, io: undefined, limits: undefined,
   onTransaction: undefined, onViolation: undefined, radix: undefined, missingRows: undefined,
 };
 
 /** A mistake here, such as a bench's `ram` for `memory`, would otherwise turn a check off without a word. */
 function checkTraceOptions(options: CheckTraceOptions): void {
   const given = withDefaults<CheckTraceOptions>('checkTrace', UNSET, options);
-  const { bus, drtry, profile, start, trustClock, clock, reset, radix, missingRows, memory = [] } = given;
+  const {
+    bus,
+    drtry,
+    profile,
+    start,
+    trustClock,
+    clock,
+    reset,
+    radix,
+    missingRows,
+    memory = [],
+    rom = [],
+    io = [],
+  } = given;
   checkChoice('bus', bus ?? 64, BUS_WIDTHS);
   checkChoice('drtry', drtry ?? true, [true, false]);
   checkChoice('radix', radix ?? 'hex', ['hex', 'decimal']);
@@ -151,7 +164,7 @@ function checkTraceOptions(options: CheckTraceOptions): void {
   }
   checkChoice('profile', profile ?? '60x', ['60x', 'g2']);
   checkChoice('start', start ?? 'idle', ['idle', 'running']);
-  for (const { base, size } of memory) checkRange('A range of memory', base, size);
+  for (const { base, size } of [...memory, ...rom, ...io]) checkRange('A range of memory', base, size);
 }
 
 /**

@@ -4,7 +4,7 @@ import type { Beat } from '../monitor/beat.js';
 import { NEVER } from '../monitor/edge.js';
 import { type TrackedTransaction, UNKNOWN_TYPE } from '../monitor/tracked-transaction.js';
 import type { RangeEvidence } from '../results.js';
-import { bytesInRange, Shadow } from './shadow.js';
+import { bytesInRange, bytesInRanges, Shadow } from './shadow.js';
 
 function countOf(bytes: number): number {
   let count = 0;
@@ -12,30 +12,46 @@ function countOf(bytes: number): number {
   return count;
 }
 
+/** Whether external control reaches memory is the system's choice: its reads are not judged, its writes not trusted. */
+function bytesIn(ranges: readonly AddressRange[], txn: TrackedTransaction): number {
+  if (txn.addressUnknown !== 0 || (txn.type.form === 'word' && txn.isRead)) return 0;
+  return bytesInRanges(lineBase(txn.address), ranges);
+}
+
 /**
  * What RAM must hold, going by the pins alone. A byte is unknown until it is first written or read, and again after
- * anything that may or may not have changed it.
+ * anything that may or may not have changed it. A byte of ROM is known from its first read on, and nothing changes it.
  */
 export class MemoryScoreboard {
   /** What the line of the latest beat that was looked at should hold. */
   readonly expected: Line = newLine();
   /** Reads of RAM that were not compared, because the pins did not prove whose data they were. */
   unproven = 0;
+  readonly #ram: readonly AddressRange[];
+  readonly #rom: readonly AddressRange[];
+  /** The RAM, and then the ROM. */
   private readonly regions: readonly AddressRange[];
   /** By region. */
   private readonly compared: Float64Array;
   private readonly shadow = new Shadow();
-  /** The read whose line `expected` holds, and its bytes that are in RAM and known. */
+  /** The read whose line `expected` holds, and its bytes that are in RAM or ROM and known. */
   #read: TrackedTransaction | undefined = undefined;
   #known = 0;
 
-  constructor(regions: readonly AddressRange[]) {
-    this.regions = regions;
-    this.compared = new Float64Array(regions.length);
+  constructor(ram: readonly AddressRange[], rom: readonly AddressRange[] = []) {
+    this.#ram = ram;
+    this.#rom = rom;
+    this.regions = [...ram, ...rom];
+    this.compared = new Float64Array(this.regions.length);
   }
 
   get evidence(): RangeEvidence[] {
-    return this.regions.map(({ base, size }, index) => ({ base, size, bytesCompared: this.compared[index]! }));
+    return this.regions.map(({ base, size }, index) => ({
+      base,
+      size,
+      bytesCompared: this.compared[index]!,
+      ...(index >= this.#ram.length && { rom: true }),
+    }));
   }
 
   get inUse(): boolean {
@@ -53,14 +69,19 @@ export class MemoryScoreboard {
     this.#read = undefined;
   }
 
+  /** All but the ROM. */
   forgetAll(): void {
-    this.shadow.forgetAll();
+    this.shadow.forgetAll(this.#rom);
     this.#read = undefined;
   }
 
-  /** The bytes of a read's line that lie in RAM and have never had a known value, so that x is no fault. */
+  isRom(address: number): boolean {
+    return this.#rom.some(({ base, size }) => address >= base && address < base + size);
+  }
+
+  /** The bytes of a read's line that lie in RAM or ROM and have never had a known value, so that x is no fault. */
   unwrittenBytes(read: TrackedTransaction): number {
-    return this.#ramBytes(read) & (~this.#lookUp(read) | read.overtakenUnknown);
+    return bytesIn(this.regions, read) & (~this.#lookUp(read) | read.overtakenUnknown);
   }
 
   /** The bytes of a read beat that are not what memory holds. */
@@ -99,7 +120,7 @@ export class MemoryScoreboard {
   #write(write: TrackedTransaction, open: readonly TrackedTransaction[]): void {
     const sound = !write.dataSpoiled && !write.guessed && !write.type.reserved && write.type.form !== 'word';
     if (write.outcome === 'retried' && sound && write.artryAt <= write.retryDeadline) return;
-    const bytes = this.#ramBytes(write) & (write.dataSpoiled ? -1 : write.bytes || -1);
+    const bytes = bytesIn(this.#ram, write) & (write.dataSpoiled ? -1 : write.bytes || -1);
     if (bytes === 0) return;
     this.#read = undefined;
     for (let index = 0; index < open.length && open[index]!.id < write.id; index++) {
@@ -119,11 +140,11 @@ export class MemoryScoreboard {
   }
 
   #learn(read: TrackedTransaction, open: readonly TrackedTransaction[]): void {
-    const ram = this.#ramBytes(read) & read.bytes;
-    if (ram === 0 || read.outcome !== 'ok') return;
+    const checked = bytesIn(this.regions, read) & read.bytes;
+    if (checked === 0 || read.outcome !== 'ok') return;
     if (read.guessed) this.unproven++;
     if (read.guessed || read.dataSpoiled || !read.line) return;
-    let fresh = ram & read.dataBytes & ~read.overtakenBytes & ~this.#lookUp(read);
+    let fresh = checked & read.dataBytes & ~read.overtakenBytes & ~this.#lookUp(read);
     if (fresh === 0) return;
     for (const write of open) if (write.isWrite && write.sharesLineWith(read)) fresh &= ~write.bytes;
     this.shadow.write(read.address, read.line, fresh);
@@ -133,22 +154,9 @@ export class MemoryScoreboard {
   #lookUp(read: TrackedTransaction): number {
     if (read !== this.#read) {
       this.#read = read;
-      const ram = this.#ramBytes(read);
-      this.#known = ram === 0 ? 0 : this.shadow.read(read.address, this.expected) & ram;
+      const checked = bytesIn(this.regions, read);
+      this.#known = checked === 0 ? 0 : this.shadow.read(read.address, this.expected) & checked;
     }
     return this.#known;
-  }
-
-  /** Whether external control reaches RAM is the system's choice: its reads are not judged, its writes not trusted. */
-  #ramBytes(txn: TrackedTransaction): number {
-    if (txn.addressUnknown !== 0 || (txn.type.form === 'word' && txn.isRead)) return 0;
-    const regions = this.regions;
-    const base = lineBase(txn.address);
-    let bytes = 0;
-    for (let index = 0; index < regions.length; index++) {
-      const region = regions[index]!;
-      bytes |= bytesInRange(base, region.base, region.base + region.size);
-    }
-    return bytes;
   }
 }

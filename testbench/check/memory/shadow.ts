@@ -1,4 +1,6 @@
+import type { AddressRange } from '../../../model/protocol/address-space.js';
 import { LINE_BYTES, LINE_WORDS, type Line, wordMask } from '../../../model/protocol/line.js';
+import { overlaps } from './ranges.js';
 
 const PAGE_SHIFT = 12;
 const LINES_PER_PAGE = 1 << (PAGE_SHIFT - 5);
@@ -44,8 +46,14 @@ export class Shadow {
     }
   }
 
-  forgetAll(): void {
-    this.pages.clear();
+  forgetAll(except: readonly AddressRange[] = []): void {
+    for (const [number, page] of this.pages) {
+      const base = number * 2 ** PAGE_SHIFT;
+      if (!except.some((range) => overlaps(range, { base, size: 2 ** PAGE_SHIFT }))) this.pages.delete(number);
+      else
+        for (let line = 0; line < LINES_PER_PAGE; line++)
+          page[line * STRIDE + LINE_WORDS]! &= bytesInRanges(base + line * LINE_BYTES, except);
+    }
     this.#lastNumber = -1;
   }
 
@@ -74,4 +82,13 @@ export function bytesInRange(base: number, start: number, end: number): number {
   const from = Math.max(start - base, 0);
   const to = Math.min(end - base, LINE_BYTES);
   return to > from ? (-1 >>> (32 - (to - from))) << from : 0;
+}
+
+export function bytesInRanges(base: number, ranges: readonly AddressRange[]): number {
+  let bytes = 0;
+  for (let index = 0; index < ranges.length; index++) {
+    const range = ranges[index]!;
+    bytes |= bytesInRange(base, range.base, range.base + range.size);
+  }
+  return bytes;
 }

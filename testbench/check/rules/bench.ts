@@ -23,6 +23,16 @@ export const BENCH_RULES: readonly RuleDefinition[] = [
     on: {},
   },
   {
+    id: 'slave-not-addressed',
+    side: 'slave',
+    section: '9.1',
+    basis: 'family',
+    summary: "A design under test gives no AACK, TA, TEA, DRTRY or data for a transaction in another slave's range.",
+    needs: [],
+    scope: 'bench',
+    on: {},
+  },
+  {
     id: 'expected-value',
     side: 'slave',
     section: '9.4.3',

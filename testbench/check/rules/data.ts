@@ -109,7 +109,7 @@ export const DATA_RULES: readonly RuleDefinition[] = [
     section: '9.4.3',
     basis: 'g2',
     summary:
-      'A read of a memory region returns the bytes that were last written there, or last read, since hard reset.',
+      'A read of a memory region returns the bytes that were last written there, or last read, since hard reset. A read of ROM returns what it first did.',
     needs: ['memory', 'a', 'dh', 'tt', 'ta_n', ['tsiz', 'tbst_n']],
     on: {
       readBeat(beat, bus) {
@@ -119,7 +119,8 @@ export const DATA_RULES: readonly RuleDefinition[] = [
         const first = lowestBit(wrong);
         const span = (-1 << first) & (-1 >>> Math.clz32(wrong)) & beat.knownBytes;
         const data = lineMismatch(txn.address, span, txn.line, bus.memory.expected);
-        const text = `${describeBeat(beat, bus)} returns ${data.seen} at ${hex(data.address)}, on ${lanesText(span >>> beat.offset)}; memory holds ${data.due} there.`;
+        const due = bus.memory.isRom(data.address) ? 'an earlier read of this ROM gave' : 'memory holds';
+        const text = `${describeBeat(beat, bus)} returns ${data.seen} at ${hex(data.address)}, on ${lanesText(span >>> beat.offset)}; ${due} ${data.due} there.`;
         return { ...blameDecliner(text, beat, bus), data };
       },
     },

@@ -41,6 +41,6 @@ export type BusView = ReadOnly<
     fairness: Pick<Monitor['fairness'], 'since'>;
     release: { data: { busyAt: number } };
     parity: Pick<Monitor['parity'], 'addressFault' | 'dataFault' | 'readsHaveParity'>;
-    memory: Pick<MemoryScoreboard, 'expected' | 'unwrittenBytes' | 'wrongBytes'>;
+    memory: Pick<MemoryScoreboard, 'expected' | 'isRom' | 'unwrittenBytes' | 'wrongBytes'>;
   }
 > & { readonly cores: readonly CoreView[] };

@@ -4,6 +4,7 @@ import type { CosimCommandOptions } from '../cosim-job.js';
 import { countBetween, parseCount, parseRegion, parseSeed } from '../numbers.js';
 import { addBusOptions, addExamples, addMemoryOption, addReportOptions, parsePath, repeatable } from '../options.js';
 import { addSeedsOptions } from '../seeds/options.js';
+import { addRangeOptions, addReadyOption } from '../system-options.js';
 
 function parseAssignment(text: string): string {
   if (!/^[^=]+=./.test(text)) throw new InvalidArgumentError('Give NAME=VALUE.');
@@ -36,8 +37,14 @@ export function addCosimCommand(program: Command): void {
     .option('--sim-arg <arg>', 'pass it to iverilog or verilator; may be repeated', repeatable(String))
     .option('--map <file>', 'say what the ports are whose names do not (JSON5)', parsePath)
     .option('--tie <name=value>', 'hold an input that is no bus pin; may be repeated', repeatable(parseAssignment));
-  addMemoryOption(command, "the design's RAM, which the tests stay inside")
-    .option('--unmapped <base:size>', 'where it must answer with TEA; may be repeated', repeatable(parseRegion))
+  addRangeOptions(addMemoryOption(command, "the design's RAM, which the tests stay inside"))
+    .option(
+      '--other <base:size>',
+      "another slave's, where it must stay silent; may be repeated",
+      repeatable(parseRegion),
+    )
+    .option('--unmapped <base:size>', 'where it must answer with TEA; may be repeated', repeatable(parseRegion));
+  addReadyOption(command, 'port or clocks')
     .option('--test <name>', 'run only this test of the suite; may be repeated', repeatable(String))
     .option('--skip <name>', 'leave this test out; may be repeated', repeatable(String))
     .option('--bail', 'stop at the first test that fails')

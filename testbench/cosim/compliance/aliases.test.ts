@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
-import { gapsBetween, imagesInRam, linesAliasing, nameBits, untestableBits } from './aliases.js';
+import { gapsBetween } from '../../check/memory/ranges.js';
+import { imagesInRam, linesAliasing, nameBits, untestableBits } from './aliases.js';
 
 const range = (base: number, size: number) => [{ base, size }];
 

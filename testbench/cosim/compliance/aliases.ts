@@ -1,5 +1,4 @@
 import { ADDRESS_SPACE, type AddressRange } from '../../../model/protocol/address-space.js';
-import { hex } from '../../../model/protocol/hex.js';
 import { LINE_BYTES } from '../../../model/protocol/line.js';
 import type { Random } from '../../agents/random.js';
 
@@ -37,8 +36,8 @@ export function linesAliasing(from: readonly AddressRange[], to: readonly Addres
 }
 
 /** The bits whose flipping takes no line of RAM to a declared address, so that no verdict on them is possible. */
-export function untestableBits(ram: readonly AddressRange[], unmapped: readonly AddressRange[]): number[] {
-  return LINE_BITS.filter((bit) => linesAliasing(ram, [...ram, ...unmapped], bit).length === 0);
+export function untestableBits(ram: readonly AddressRange[], declared: readonly AddressRange[]): number[] {
+  return LINE_BITS.filter((bit) => linesAliasing(ram, [...ram, ...declared], bit).length === 0);
 }
 
 /** The lines of RAM that a decoder would take `line` for if it looked at the low address bits only. */
@@ -50,26 +49,10 @@ export function imagesInRam(ram: readonly AddressRange[], line: number): number[
   return [...new Set(images)].filter((image) => isInside(ram, image));
 }
 
-/** The addresses that none of the ranges holds. */
-export function gapsBetween(ranges: readonly AddressRange[]): AddressRange[] {
-  const gaps: AddressRange[] = [];
-  let next = 0;
-  for (const { base, size } of [...ranges.toSorted((a, b) => a.base - b.base), { base: ADDRESS_SPACE, size: 0 }]) {
-    if (base > next) gaps.push({ base: next, size: base - next });
-    next = Math.max(next, base + size);
-  }
-  return gaps;
-}
-
 /** Such as `A0-A3, A7`, as the manual numbers them. */
 export function nameBits(bits: readonly number[]): string {
   const pins = bits.map((bit) => LINE_BITS.indexOf(bit)).sort((a, b) => a - b);
   const firsts = pins.filter((pin) => !pins.includes(pin - 1));
   const lasts = pins.filter((pin) => !pins.includes(pin + 1));
   return firsts.map((first, n) => (first === lasts[n] ? `A${first}` : `A${first}-A${lasts[n]}`)).join(', ');
-}
-
-/** As `--memory` and `--unmapped` take it. */
-export function rangeText({ base, size }: AddressRange): string {
-  return `${hex(base, 1)}:0x${size.toString(16)}`;
 }

@@ -7,8 +7,10 @@ import { EXTERNAL_CONTROL_TEST } from './external-control.js';
 import { LONG_TESTS } from './long-tests.js';
 import { MIRRORS_TEST } from './mirrors.js';
 import { OTHER_MASTERS_TEST } from './other-masters-test.js';
+import { OTHER_SLAVE_TESTS } from './other-slave-tests.js';
 import { RANDOM_TEST } from './random-test.js';
 import { RESET_TEST } from './reset-test.js';
+import { ROM_TESTS } from './rom-tests.js';
 import type { ComplianceTest } from './stimulus.js';
 import { TRAFFIC_TESTS } from './traffic-tests.js';
 
@@ -19,6 +21,8 @@ export const TESTS: readonly ComplianceTest[] = [
   ...ARBITRATION_TESTS,
   PATTERNS_TEST,
   ...DECODER_TESTS,
+  ...ROM_TESTS,
+  ...OTHER_SLAVE_TESTS,
   MIRRORS_TEST,
   EXTERNAL_CONTROL_TEST,
   RANDOM_TEST,

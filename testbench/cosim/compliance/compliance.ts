@@ -16,17 +16,17 @@ export interface ComplianceResult {
   readonly report: Report;
 }
 
-const SYSTEM_KEYS = ['bus', 'drtry', 'cores', 'dma'];
-const BENCH_KEYS = ['ram', 'seed', 'vcd', 'timeout', 'grades', 'limits', 'onTransaction', 'onViolation'];
-const SUITE_KEYS = ['unmapped', 'tests', 'skip', 'random', 'effort', 'bail'];
+const SYSTEM_KEYS = ['bus', 'drtry', 'cores', 'dma', 'ready'];
+const BENCH_KEYS = ['ram', 'rom', 'io', 'seed', 'vcd', 'timeout', 'grades', 'limits', 'onTransaction', 'onViolation'];
+const SUITE_KEYS = ['other', 'unmapped', 'tests', 'skip', 'random', 'effort', 'bail'];
 const UNSET = Object.fromEntries([...SYSTEM_KEYS, ...BENCH_KEYS, ...SUITE_KEYS].map((key) => [key, undefined]));
 
 /** Runs the compliance suite on RTL, as `g2bus cosim` does. A failed test's `detail` says what went wrong. */
 export async function compliance(options: ComplianceOptions): Promise<ComplianceResult> {
   const [design, rest] = splitOptions<SystemOptions & SuiteOptions>(options);
-  const { bus, drtry, cores, dma, ...suite } = withDefaults<typeof rest>('compliance', UNSET, rest);
-  checkSuiteOptions({ bus, drtry, cores, dma, ...suite });
-  const rtl = await compileRtl(design, { bus, drtry, cores, dma });
+  const { bus, drtry, cores, dma, ready, ...suite } = withDefaults<typeof rest>('compliance', UNSET, rest);
+  checkSuiteOptions({ bus, drtry, cores, dma, ready, ...suite });
+  const rtl = await compileRtl(design, { bus, drtry, cores, dma, ready, readyTimeout: suite.timeout });
   const findings = await runSuite(rtl, suite, { failed: ({ shrunk }) => ({ detail: shrunk?.text }) });
   return { ok: passed(findings), tests: findings.tests ?? [], report: findings.report };
 }

@@ -144,14 +144,14 @@ function* dataPatterns(make: Stimulus): Iterable<Step> {
 /** One transfer at a time, for the most part: a fault here is in decoding or in the data path. */
 export const DATA_TESTS: readonly ComplianceTest[] = [
   { name: 'single-reads', steps: inEachRegion(singleReads) },
-  { name: 'single-writes', steps: inEachRegion(singleWrites) },
+  { name: 'single-writes', needsRam: true, steps: inEachRegion(singleWrites) },
   { name: 'misaligned', steps: inEachRegion(misaligned) },
   { name: 'burst-reads', steps: inEachRegion(burstReads) },
-  { name: 'burst-writes', steps: inEachRegion(burstWrites) },
+  { name: 'burst-writes', needsRam: true, steps: inEachRegion(burstWrites) },
   { name: 'transfer-types', steps: transferTypes },
   { name: 'address-only', steps: addressOnly },
-  { name: 'walking-data', steps: walkingData },
+  { name: 'walking-data', needsRam: true, steps: walkingData },
   { name: 'walking-address', steps: walkingAddress },
 ];
 
-export const PATTERNS_TEST: ComplianceTest = { name: 'data-patterns', steps: dataPatterns };
+export const PATTERNS_TEST: ComplianceTest = { name: 'data-patterns', needsRam: true, steps: dataPatterns };

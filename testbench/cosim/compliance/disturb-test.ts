@@ -52,6 +52,7 @@ function* disturb(make: Stimulus): Iterable<Step> {
 
 export const DISTURB_TEST: ComplianceTest = {
   name: 'disturb',
+  needsRam: true,
   continues: true,
   notApplicable: needsSlave,
   steps: disturb,

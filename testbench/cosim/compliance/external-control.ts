@@ -22,13 +22,13 @@ function transfer(type: (typeof TYPES)[number], address: number, resourceId: num
  * them for every resource ID, in a power-up of which nothing is judged or printed, is meant to.
  */
 export async function knowsExternalControl(target: Target, timeout: number = DEFAULT_TIMEOUT): Promise<boolean> {
-  const { rtl, regions } = target;
-  if (!rtl.roles.slave && !rtl.roles.arbiter) return false;
+  const { rtl, ram } = target;
+  if ((!rtl.roles.slave && !rtl.roles.arbiter) || ram.length === 0) return false;
   const options = { ...(target.referenceParts as BenchOptions), timeout: Math.min(timeout, SHORT_TIMEOUT) };
   for (const type of TYPES) {
     try {
       const trial = new Trial(rtl, options, () => {});
-      const steps = RESOURCE_IDS.map((id) => transfer(type, regions[0]!.base, id));
+      const steps = RESOURCE_IDS.map((id) => transfer(type, ram[0]!.base, id));
       await trial.run(steps, () => type);
       if ((await trial.end()).report.ok) return true;
     } catch (error) {
@@ -55,6 +55,7 @@ function* externalControl(make: Stimulus): Iterable<Step> {
 
 export const EXTERNAL_CONTROL_TEST: ComplianceTest = {
   name: 'external-control',
+  needsRam: true,
   notApplicable: ({ externalControl }) =>
     !externalControl && 'it answers neither eciwx nor ecowx, which a system need not support',
   steps: externalControl,

@@ -51,4 +51,10 @@ function* march(make: Stimulus): Iterable<Step> {
   for (const line of lines) yield read(line);
 }
 
-export const MARCH_TEST: ComplianceTest = { name: 'march', continues: true, notApplicable: needsSlave, steps: march };
+export const MARCH_TEST: ComplianceTest = {
+  name: 'march',
+  needsRam: true,
+  continues: true,
+  notApplicable: needsSlave,
+  steps: march,
+};

@@ -1,21 +1,15 @@
 import { hex } from '../../../model/protocol/hex.js';
 import { Random } from '../../agents/random.js';
+import { gapsBetween, rangeText } from '../../check/memory/ranges.js';
 import type { Bench } from '../../env/bench.js';
 import { TimeoutError } from '../../env/clock.js';
 import { DEFAULT_TIMEOUT } from '../../env/options.js';
-import {
-  flipped,
-  gapsBetween,
-  isInside,
-  LINE_BITS,
-  multiBitAliases,
-  nameBits,
-  rangeText,
-  untestableBits,
-} from './aliases.js';
+import type { CosimBench } from '../cosim-bench.js';
+import { CYCLES_AFTER_RESET } from '../exchange/start-up.js';
+import { flipped, isInside, LINE_BITS, multiBitAliases, nameBits, untestableBits } from './aliases.js';
 import { holdsPattern, writePattern } from './find-ram.js';
+import { touches } from './keep-to-map.js';
 import type { ComplianceTest } from './stimulus.js';
-import type { SuiteOptions } from './suite-options.js';
 import { needsSlave, type Target } from './target.js';
 import { isStop } from './trial.js';
 
@@ -39,6 +33,7 @@ interface Mirrors {
 /** Its search has a power-up of its own. In the run that is judged, it shows that the search had working RAM. */
 export const MIRRORS_TEST: ComplianceTest = {
   name: 'mirrors',
+  needsRam: true,
   notApplicable: needsSlave,
   steps: (make) => [...make.fillLines(1), ...make.verifyLines(1)],
 };
@@ -61,19 +56,24 @@ async function isMirror(bench: Bench, ram: number, alias: number, attempt: numbe
  * Looks for the RAM at addresses that were not declared. They may hold registers, or mirrors that are meant, so they are
  * tried in a power-up of their own, of which nothing is judged or printed.
  */
-export async function findMirrors({ rtl, regions, unmapped }: Target, options: SuiteOptions): Promise<Mirrors> {
+export async function findMirrors(
+  { rtl, regions, unmapped, map }: Target,
+  options: Partial<Record<'seed' | 'effort' | 'timeout', number | undefined>>,
+): Promise<Mirrors> {
   const { seed = 1, effort = 1, timeout = DEFAULT_TIMEOUT } = options;
   const ram = regions[0]!.base;
   const random = new Random(seed, 'mirrors');
   const found: Mirrors = { ignored: [], aliases: [] };
   let [limit, tried, unanswered] = [timeout, 0, 0];
-  let bench: Bench | undefined;
-  const poweredUp = (): Bench => (bench ??= rtl.start({ ram: [], timeout: limit, supervised: true }, () => {}));
+  const keptOut = [...map.rom, ...map.io, ...map.other];
+  let bench: CosimBench | undefined;
+  const poweredUp = (): CosimBench => (bench ??= rtl.start({ ram: [], timeout: limit, supervised: true }, () => {}));
   const powerDown = (): void => {
     bench?.close();
     bench = undefined;
   };
-  const answersAt = (alias: number): Promise<boolean> =>
+  const answersAt = async (alias: number): Promise<boolean> =>
+    !touches(keptOut, alias) &&
     isMirror(poweredUp(), ram, alias, ++tried).catch((error: unknown) => {
       if (!(error instanceof TimeoutError)) throw error;
       unanswered++;
@@ -82,7 +82,10 @@ export async function findMirrors({ rtl, regions, unmapped }: Target, options: S
     });
   try {
     if (!(await carries(poweredUp(), ram, ram, 0))) return found;
-    limit = Math.min(timeout, ROUND_TRIPS * poweredUp().cycle);
+    limit = Math.min(
+      timeout,
+      ROUND_TRIPS * (poweredUp().cycle - Math.max(0, poweredUp().startUpCycles - CYCLES_AFTER_RESET)),
+    );
     powerDown();
     for (const bit of untestableBits(regions, unmapped))
       if (await answersAt(flipped(ram, bit))) found.ignored.push(bit);
@@ -146,11 +149,11 @@ export function judgeMirrors(target: Target, all: Mirrors): { failure?: string; 
 }
 
 /** Which address bits the verdict does not cover, and how to make it cover them. */
-export function untestedBitsNote({ rtl, regions, unmapped }: Target): string | undefined {
-  const bits = untestableBits(regions, unmapped);
+export function untestedBitsNote({ rtl, regions, rom, other, unmapped, map }: Target): string | undefined {
+  const bits = untestableBits(regions, [...rom, ...other, ...unmapped]);
   if (bits.length === 0) return undefined;
   const fact = `The verdict does not cover the decoding of ${nameBits(bits)}: no declared address differs from RAM in just one of those bits.`;
   if (!rtl.roles.drives('tea')) return `${fact} Give any other RAM with --memory; --unmapped needs a TEA output.`;
-  const options = gapsBetween([...regions, ...unmapped]).map((gap) => `--unmapped ${rangeText(gap)}`);
+  const options = gapsBetween(Object.values(map).flat()).map((gap) => `--unmapped ${rangeText(gap)}`);
   return `${fact} If all other addresses must get TEA, add ${options.join(' ')}.`;
 }

@@ -5,13 +5,14 @@ import type { Findings, TestResult } from '../../report/findings.js';
 import { mergeReports } from '../../report/merge.js';
 import type { Step } from '../../stimulus/step-schema.js';
 import { isBenchStep } from '../../stimulus/step-values.js';
-import { CYCLES_AFTER_RESET } from '../cosim-bench.js';
+import type { CosimBenchOptions } from '../cosim-bench.js';
+import { keepToMap } from './keep-to-map.js';
 import { OwnTraffic } from './own-traffic.js';
 import { RANDOM_TEST } from './random-test.js';
 import { RecentSteps, shrinkFailure } from './shrink-failure.js';
 import { type ComplianceTest, Stimulus } from './stimulus.js';
 import type { SuiteHooks, SuiteOptions } from './suite-options.js';
-import type { Target } from './target.js';
+import { needsRam, type Target } from './target.js';
 import { isStop, Trial } from './trial.js';
 
 /** The work that each simulator is given at effort 1, by its speed. */
@@ -36,7 +37,7 @@ export class ModeRun {
   readonly #target: Target;
   readonly #options: ModeOptions;
   readonly #hooks: SuiteHooks;
-  readonly #system: BenchOptions;
+  readonly #system: CosimBenchOptions;
   readonly #results: TestResult[] = [];
   readonly #runs: Findings[] = [];
   readonly #warnings: string[] = [];
@@ -47,14 +48,14 @@ export class ModeRun {
   #transfers: number | undefined;
 
   constructor(target: Target, options: ModeOptions, hooks: SuiteHooks) {
-    const { seed, timeout, grades, limits, ram } = options;
+    const { seed, timeout, grades, limits, ram, rom, io, other } = options;
     this.#target = target;
     this.#options = options;
     this.#hooks = hooks;
     this.#scale = SCALES[target.rtl.sim] * (options.effort ?? 1);
     this.#own = new OwnTraffic(target.rtl);
     const referenceParts = target.referenceParts as BenchOptions;
-    this.#system = { ...referenceParts, seed, timeout, grades, limits, ram };
+    this.#system = { ...referenceParts, seed, timeout, grades, limits, ram, rom, io, other };
   }
 
   /** Returns false if the test fails. */
@@ -62,7 +63,7 @@ export class ModeRun {
     const { name } = test;
     const notApplicable = this.#options.skip?.includes(name)
       ? 'skipped on request'
-      : test.notApplicable?.(this.#target);
+      : (test.needsRam && needsRam(this.#target)) || test.notApplicable?.(this.#target);
     if (notApplicable) {
       this.#results.push({ name, status: 'not-applicable', detail: notApplicable });
       return true;
@@ -76,10 +77,11 @@ export class ModeRun {
     const recent = test === RANDOM_TEST ? new RecentSteps() : undefined;
     this.#hooks.started?.(name, () => trial.bench.cycle);
     let transfers = this.#transfers ?? 0;
-    const { detail } = await this.#play(trial, test, transfers, (step) => {
+    const { detail, warnings } = await this.#play(trial, test, transfers, (step) => {
       recent?.add(step);
       if (step.op === 'transact' && (step.size || step.data)) transfers++;
     });
+    this.#warnings.push(...warnings);
     this.#transfers = test.continues ? transfers : undefined;
     const cycles = trial.bench.cycle - start;
     if (trial.error || trial !== this.#shared) await this.#end(trial);
@@ -122,7 +124,7 @@ export class ModeRun {
     if (this.#shared && this.#transfers !== undefined) return this.#shared;
     if (this.#shared) {
       if (this.#target.resettable) await this.#shared.bench.hardReset({ boot: false });
-      await this.#shared.bench.cycles(CYCLES_AFTER_RESET);
+      await this.#shared.bench.cycles(rtl.plan.idleAfterReset);
       return this.#shared;
     }
     const first = this.#runs.length === 0;
@@ -146,8 +148,10 @@ export class ModeRun {
   ): Promise<Stimulus> {
     const scale = this.#scale;
     const operations = this.#options.random ?? Math.max(LEAST_OPERATIONS, Math.round(USUAL_OPERATIONS * scale));
-    const make = new Stimulus(this.#target, trial.bench, test.name, { scale, operations, transfersBefore });
-    const steps = test.steps(make);
+    const work = { scale, operations, transfersBefore, startUpCycles: trial.bench.startUpCycles };
+    const make = new Stimulus(this.#target, trial.bench, test.name, work);
+    const { rom, io } = this.#target.map;
+    const steps = rom.length + io.length > 0 ? keepToMap(test.steps(make), this.#target) : test.steps(make);
     const place = (index: number): string => `step ${index + 1} of ${test.name}`;
     await trial.run(this.#target.injects.tea ? allowingTea(steps) : steps, place, taken);
     return make;

@@ -13,9 +13,19 @@ const OPERATIONS_A_ROUND = 1000;
 /** A reset makes the scoreboards forget, so that memory stays flat however large the RAM. */
 const OPERATIONS_A_RESET = 100 * OPERATIONS_A_ROUND;
 
-function constraintsFor({ rtl: { roles }, regions, cacheable, snoopable, masters, injects }: Target): RandomOptions {
+function constraintsFor({
+  rtl: { roles },
+  ram,
+  rom,
+  other,
+  cacheable,
+  snoopable,
+  masters,
+  injects,
+}: Target): RandomOptions {
   return {
-    regions,
+    // The design's RAM keeps most of the traffic.
+    regions: rom.length + other.length > 0 ? [...ram, ...ram, ...rom, ...other] : ram,
     caches: cacheable,
     sharing: snoopable || masters.length === 1,
     dma: 'g2',

@@ -4,8 +4,9 @@ import type { Step } from '../../stimulus/step-schema.js';
 import { ALONE, CACHE_ON, type ComplianceTest, type Stimulus } from './stimulus.js';
 import { KINDS } from './traffic-tests.js';
 
-/** At scale 1. Each costs some 350 clocks, since a design may count on the full length of a hard reset. */
+/** At scale 1. Each is costly, since a design may count on the full length of a hard reset. */
 const USUAL_RESETS = 480;
+const CYCLES_A_RESET = 350;
 /** Burst reads in which to wait for the design's own DRTRY. */
 const DRTRY_READS = 16;
 /** Traffic is followed for no longer than this; a hang is for the checker to report. */
@@ -109,7 +110,9 @@ function* resets(make: Stimulus): Iterable<Step> {
     for (const size of [8, LINE_BYTES]) kinds.push(...(yield* retriedRead(make, size)));
   }
   const cuts: (readonly [Traffic, number])[] = [];
-  const most = make.scaled(USUAL_RESETS, 8);
+  // A design that is slow to start gets fewer resets in about the same time.
+  const share = CYCLES_A_RESET / (CYCLES_A_RESET + make.work.startUpCycles);
+  const most = make.scaled(USUAL_RESETS * share, share < 0.5 ? 4 : 8);
   for (const traffic of make.sample(kinds, Math.ceil(most / 4))) {
     yield* resetAndCheck(make, 0);
     const { cycles } = yield* measure(make, traffic);
@@ -129,6 +132,6 @@ function* resets(make: Stimulus): Iterable<Step> {
 
 export const RESET_TEST: ComplianceTest = {
   name: 'reset',
-  notApplicable: ({ rtl }) => !rtl.roles.reads('hreset') && 'it has no reset input',
+  notApplicable: ({ rtl }) => !rtl.hasReset && 'it has no reset input',
   steps: resets,
 };

@@ -1,5 +1,6 @@
 import { Fifo } from '../../../model/fifo.js';
 import { counted } from '../../../waves/text/layout.js';
+import { rangeText } from '../../check/memory/ranges.js';
 import type { Violation } from '../../check/results.js';
 import type { BenchOptions } from '../../env/options.js';
 import { scenarioText } from '../../stimulus/scenarios/scenario-text.js';
@@ -54,6 +55,18 @@ async function tryExcerpts(target: Target, search: ShrinkSearch, timings: number
   await search.shortenLead();
 }
 
+/** A scenario has no keys for these, and does not fail in the same way without them. */
+function optionsComment({ map: { rom, io, other }, rtl }: Target): string {
+  const { ready } = rtl.system;
+  const options = [
+    ...Object.entries({ rom, io, other }).flatMap(([flag, ranges]) =>
+      ranges.map((range) => `--${flag} ${rangeText(range)}`),
+    ),
+    ...(ready === undefined ? [] : [`--ready ${ready}`]),
+  ];
+  return options.length > 0 ? `// Run it with ${options.join(' ')}\n` : '';
+}
+
 /** Returns nothing if the failure does not come again on a design fresh from reset. */
 export async function shrinkFailure(
   target: Target,
@@ -88,6 +101,6 @@ export async function shrinkFailure(
       steps.length <= MOST_STEPS
         ? `Shrunk to ${length}`
         : `It would not shrink to a few steps: the shortest run found has ${length}`,
-    text: scenarioText({ title: `${rtl.top} breaks ${violation.rule}`, ...system, steps }),
+    text: optionsComment(target) + scenarioText({ title: `${rtl.top} breaks ${violation.rule}`, ...system, steps }),
   };
 }

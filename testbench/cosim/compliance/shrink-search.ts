@@ -216,7 +216,8 @@ export class ShrinkSearch {
   /** Dropping a step can make nonsense of the rest, such as dcbz with the cache off. That fails on any system. */
   async #isLegal(steps: readonly Step[]): Promise<boolean> {
     const { system, plan } = this.#target.rtl;
-    const bench = new Bench({ ...system, cores: plan.cores, history: 0, supervised: true });
+    const { bus, drtry, dma } = system;
+    const bench = new Bench({ bus, drtry, dma, cores: plan.cores, history: 0, supervised: true });
     await runSteps(bench, stepsOf(steps));
     return (await bench.end()).ok;
   }

@@ -3,7 +3,6 @@ import { Random } from '../../agents/random.js';
 import type { Bench } from '../../env/bench.js';
 import type { BenchOptions } from '../../env/options.js';
 import type { Step, StepOf } from '../../stimulus/step-schema.js';
-import { CYCLES_AFTER_RESET } from '../cosim-bench.js';
 import type { Shape } from './shapes.js';
 import type { Target } from './target.js';
 
@@ -23,6 +22,8 @@ export interface ComplianceTest {
   readonly continues?: boolean;
   /** Settings that the other tests must not have. The test then gets a power-up of its own, so it comes last. */
   readonly ownBench?: BenchOptions;
+  /** It is about what writes leave behind. Any other test also runs on a design that has only ROM, reading for each write. */
+  readonly needsRam?: boolean;
   /** What to add to the report of a failure. */
   readonly hint?: string;
   /** Whether this design need not pass, so that a failure is only a warning. It needs `ownBench`. */
@@ -40,6 +41,8 @@ export interface Workload {
   readonly operations: number;
   /** The data transfers that earlier tests have made since the last reset. */
   readonly transfersBefore: number;
+  /** The clocks that the design must be waited for after each reset. */
+  readonly startUpCycles: number;
 }
 
 /** What a test makes its steps with. Transactions do not wait for each other unless a test says so. */
@@ -50,6 +53,8 @@ export class Stimulus {
   readonly random: Random;
   /** What the test wants said beside its result, such as how it sampled. */
   detail: string | undefined;
+  /** What the report must say of a test that passes. */
+  readonly warnings: string[] = [];
   /** The region that `line` is in. */
   region = 0;
 
@@ -115,7 +120,7 @@ export class Stimulus {
   /** A hard reset, and the idle cycles that the design is promised after it. */
   *reset(): Iterable<Step> {
     yield { op: 'reset', boot: false };
-    yield { op: 'cycles', count: CYCLES_AFTER_RESET };
+    yield { op: 'cycles', count: this.target.rtl.plan.idleAfterReset };
   }
 
   /** Gives a line known contents by the simplest transfer there is, one at a time. */

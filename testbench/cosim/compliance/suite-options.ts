@@ -1,9 +1,12 @@
 import { checkChoice } from '../../../model/arguments.js';
 import type { AddressRange } from '../../../model/protocol/address-space.js';
 import type { BusMode } from '../../../model/protocol/mode.js';
+import { refuseOverlaps } from '../../check/memory/ranges.js';
 import { type BenchOptions, benchSettings } from '../../env/options.js';
 import type { TestResult } from '../../report/findings.js';
 import { checkRanges } from '../../stimulus/random/options.js';
+import { checkReady } from '../exchange/start-up.js';
+import type { OtherSlaveOptions } from '../other-slave.js';
 import type { SystemOptions } from '../rtl.js';
 import { chooseTests } from './catalogue.js';
 import { MOST_EFFORT } from './effort.js';
@@ -11,9 +14,10 @@ import type { Shrunk } from './shrink-failure.js';
 
 export interface SuiteOptions
   extends Pick<
-    BenchOptions,
-    'ram' | 'seed' | 'vcd' | 'timeout' | 'grades' | 'limits' | 'onTransaction' | 'onViolation'
-  > {
+      BenchOptions,
+      'ram' | 'rom' | 'io' | 'seed' | 'vcd' | 'timeout' | 'grades' | 'limits' | 'onTransaction' | 'onViolation'
+    >,
+    OtherSlaveOptions {
   /** Ranges in which the slave must answer with TEA. */
   readonly unmapped?: readonly AddressRange[] | undefined;
   /** The names of the tests to run; all unless given. */
@@ -53,9 +57,11 @@ function refuse(name: string, due: string, value: unknown): never {
 
 /** Throws a RangeError for a value that would otherwise be ignored, or fail only after the design is compiled. */
 export function checkSuiteOptions(options: SuiteOptions & SystemOptions): void {
-  const { unmapped, tests, skip, random, effort, bail, ...bench } = options;
+  const { other, unmapped, ready, tests, skip, random, effort, bail, ...bench } = options;
   checkRanges('ram', bench.ram ?? []);
   checkRanges('unmapped', unmapped ?? []);
+  checkRanges('other', other ?? []);
+  checkReady(ready);
   for (const [name, names] of Object.entries({ tests, skip })) {
     if (names === undefined || (Array.isArray(names) && names.every((each) => typeof each === 'string'))) continue;
     refuse(name, 'a list of names', names);
@@ -69,4 +75,5 @@ export function checkSuiteOptions(options: SuiteOptions & SystemOptions): void {
   checkChoice('bail', bail ?? false, [true, false]);
   chooseTests(options);
   benchSettings(bench);
+  refuseOverlaps(options);
 }

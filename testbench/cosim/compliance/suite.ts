@@ -1,8 +1,9 @@
 import { copyFileSync } from 'node:fs';
 import { type BusMode, describeMode } from '../../../model/protocol/mode.js';
+import { InputError } from '../../../waves/files/input-error.js';
 import { type Findings, passed } from '../../report/findings.js';
 import { saveFileBeside, writeBusSaveFile } from '../../report/gtkw.js';
-import { DEFAULT_CONSTRAINTS } from '../../stimulus/random/options.js';
+import { unlessClockHeld } from '../held-clocks.js';
 import type { Rtl } from '../rtl.js';
 import { TempFolder } from '../simulators/tools.js';
 import { chooseTests } from './catalogue.js';
@@ -14,6 +15,15 @@ import { furtherModes, mergeMode, modesNote, shareOf } from './modes.js';
 import { RANDOM_TEST } from './random-test.js';
 import type { SuiteHooks, SuiteOptions } from './suite-options.js';
 import { Target } from './target.js';
+
+const ROM_ONLY = 'No --memory was given, so no RAM was tested: the tests read the ROM in its place.';
+
+function otherSlaveNote({ top, plan }: Rtl): string {
+  const pipelining = plan.pipelinesOtherSlave
+    ? `Its transactions are pipelined behind and ahead of those of ${top}.`
+    : `Its transactions are never pipelined with those of ${top}, which lacks the inputs to follow them: AACK, and DBB or TA.`;
+  return `The reference memory is the other slave. ${pipelining}`;
+}
 
 /** Runs the chosen tests, in each mode that the design offers until one fails. */
 export async function runSuite(rtl: Rtl, options: SuiteOptions, hooks: SuiteHooks = {}): Promise<Findings> {
@@ -31,19 +41,25 @@ export async function runSuite(rtl: Rtl, options: SuiteOptions, hooks: SuiteHook
   });
 }
 
-async function runModes(rtl: Rtl, given: ModeOptions, hooks: SuiteHooks): Promise<Findings> {
+/** With a clock held still a failure gives no verdict, so no work goes into finding more about it. */
+function runModes(rtl: Rtl, options: ModeOptions, hooks: SuiteHooks): Promise<Findings> {
+  if (rtl.heldClocks.length === 0) return runEachMode(rtl, options, hooks);
+  return unlessClockHeld(rtl, () => runEachMode(rtl, { ...options, bail: true }, { ...hooks, investigate: false }));
+}
+
+async function runEachMode(rtl: Rtl, given: ModeOptions, hooks: SuiteHooks): Promise<Findings> {
   const tests = chooseTests(given).filter(({ name }) => !given.skip?.includes(name));
-  const ram = given.ram?.length ? given.ram : undefined;
-  const found = rtl.roles.slave && !ram ? await findRam(rtl, given.timeout) : undefined;
-  // RTL that is no slave leaves the memory to us, so any range will do.
-  const regions = ram ?? (found ? [found.ram] : DEFAULT_CONSTRAINTS.regions);
-  const options = { ...given, ram: rtl.plan.checkedRam(found ? regions : ram) };
+  const lacksRam = rtl.roles.slave && !given.ram?.length;
+  const romOnly = lacksRam && Boolean(given.rom?.length);
+  const found = lacksRam && !romOnly ? await findRam(rtl, given) : undefined;
+  const ram = found ? [found.ram] : given.ram;
+  const options = { ...given, ram: romOnly ? [] : rtl.plan.checkedRam(ram) };
   const targetOf = (strapped: Rtl, externalControl?: boolean): Target =>
-    new Target(strapped, regions, options.unmapped ?? [], externalControl);
+    new Target(strapped, { ...given, ram }, externalControl);
   // These power-ups come before the run that is judged, so that the files which the design itself writes are that run's.
   const external = tests.includes(EXTERNAL_CONTROL_TEST) && (await knowsExternalControl(targetOf(rtl), given.timeout));
   const target = targetOf(rtl, external);
-  const probes = rtl.roles.slave && tests.includes(MIRRORS_TEST);
+  const probes = rtl.roles.slave && !romOnly && tests.includes(MIRRORS_TEST);
   const mirrors = probes ? judgeMirrors(target, await findMirrors(target, given)) : {};
   let findings = await runMode(target, options, hooks);
   if (mirrors.failure) {
@@ -62,11 +78,22 @@ async function runModes(rtl: Rtl, given: ModeOptions, hooks: SuiteHooks): Promis
     findings = mergeMode(findings, await runFurtherMode(targetOf(rtl.inMode(mode), external), mode, options, hooks));
   }
 
+  if (
+    romOnly &&
+    passed(findings) &&
+    !findings.report.evidence.memory.some(({ rom, bytesCompared }) => rom && bytesCompared > 0)
+  )
+    throw new InputError(
+      `No byte of the ROM of ${rtl.top} was read twice as known data, so nothing was compared. Is its image loaded?`,
+    );
+
   const decoded = findings.tests?.some(({ name, status }) => name === 'address-decoder' && status === 'passed');
   const notes = [
     found?.note,
+    romOnly && ROM_ONLY,
+    target.other.length > 0 && otherSlaveNote(rtl),
     run.length + left.length > 1 && modesNote(run, left),
-    decoded && !found && untestedBitsNote(target),
+    decoded && !lacksRam && untestedBitsNote(target),
     mirrors.note,
   ];
   return { ...findings, notes: [...notes.filter((note) => typeof note === 'string'), ...(findings.notes ?? [])] };

@@ -132,12 +132,14 @@ export const TRAFFIC_TESTS: readonly ComplianceTest[] = [
   { name: 'pipelined', steps: pipelined },
   {
     name: 'cache-traffic',
+    needsRam: true,
     notApplicable: ({ cacheable }) => !cacheable && 'the RTL is a master with no ARTRY input',
     steps: cacheTraffic,
   },
   { name: 'contention', notApplicable: needsTwoMasters, steps: contention },
   {
     name: 'snoops',
+    needsRam: true,
     notApplicable: (target) => needsDma(target) || (!target.snoopable && 'it has no ARTRY input'),
     steps: snoops,
   },

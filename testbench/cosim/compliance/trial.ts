@@ -1,10 +1,10 @@
 import type { Violation } from '../../check/results.js';
 import { TimeoutError } from '../../env/clock.js';
-import { type BenchOptions, DEFAULT_TIMEOUT } from '../../env/options.js';
+import { DEFAULT_TIMEOUT } from '../../env/options.js';
 import type { Findings } from '../../report/findings.js';
 import { runSteps } from '../../stimulus/step-runner.js';
 import type { Step } from '../../stimulus/step-schema.js';
-import type { CosimBench } from '../cosim-bench.js';
+import type { CosimBench, CosimBenchOptions } from '../cosim-bench.js';
 import type { Rtl } from '../rtl.js';
 import { SimulationStopped } from '../simulators/simulator.js';
 import { TIMEOUT_RULES, UNFINISHED_RULES, withoutLaterWaits } from './follow-on.js';
@@ -15,7 +15,7 @@ const GRACE_CYCLES = 200;
 const CYCLES_A_RETRY = 16;
 
 /** The manual bounds no wait, but a run has to: here one that passes the timeout is an error. */
-function bounded({ timeout = DEFAULT_TIMEOUT, grades, limits = {}, ...options }: BenchOptions): BenchOptions {
+function bounded({ timeout = DEFAULT_TIMEOUT, grades, limits = {}, ...options }: CosimBenchOptions): CosimBenchOptions {
   const retries = Math.ceil(timeout / CYCLES_A_RETRY);
   return {
     ...options,
@@ -38,7 +38,7 @@ export class Trial {
   #error: Violation | undefined;
   #hung = false;
 
-  constructor(rtl: Rtl, options: BenchOptions, onOutput?: (text: string) => void) {
+  constructor(rtl: Rtl, options: CosimBenchOptions, onOutput?: (text: string) => void) {
     this.bench = rtl.start(bounded(options), onOutput);
     this.#error = this.bench.violations.find(({ severity }) => severity === 'error');
     this.bench.on('violation', (violation) => {

@@ -1,4 +1,4 @@
-import { type BusWires, WORD } from '../../../model/signals/bus-signals.js';
+import { type BusWires, HRESET, WORD } from '../../../model/signals/bus-signals.js';
 import { newWords, Wires, type Word } from '../../../model/signals/wires.js';
 import type { Simulation } from '../simulators/simulator.js';
 import { EXCHANGED_BUS_WORDS, type Wiring } from './wiring.js';
@@ -17,6 +17,12 @@ export class BusExchange {
   readonly sidebandOut: Wires;
   /** A bit for each word in which the RTL can drive something. */
   readonly drivenWords: number;
+  /** The control lines that the RTL pulled low in the latest exchange, even where another part did so too. */
+  assertedControls = 0;
+  /** It had an output enable of the data bus asserted. */
+  drivesData = false;
+  /** The RTL sees HRESET negated, whatever the bus has. */
+  hidesReset = false;
   readonly #simulation: Simulation;
   readonly #pulledUp: Int32Array;
   readonly #driven: readonly DrivenWord[];
@@ -38,6 +44,7 @@ export class BusExchange {
   run(others: BusWires, driven: BusWires, tied: number, hidden: number): void {
     const { inputs, outputs } = this.#simulation;
     this.#sendBus(others, inputs);
+    if (this.hidesReset) inputs[2 * WORD.control]! |= HRESET;
     inputs[2 * WORD.arbitration] = (inputs[2 * WORD.arbitration]! & ~tied) | hidden;
     for (let word = EXCHANGED_BUS_WORDS; word < this.#words; word++)
       send(inputs, word, this.sidebandIn.words[word]!, 0);
@@ -48,6 +55,20 @@ export class BusExchange {
     }
     for (let word = EXCHANGED_BUS_WORDS; word < this.#words; word++) {
       this.sidebandOut.words[word]!.set(outputs[2 * word]!, outputs[2 * word + 1]!);
+    }
+  }
+
+  /** Sets `assertedControls` and `drivesData` from the latest exchange. */
+  noteOutputs(others: BusWires): void {
+    const { outputs } = this.#simulation;
+    this.drivesData = false;
+    for (const { word, drivable, bidirectional, weak } of this.#driven) {
+      const [level, unknown] = [outputs[2 * word]!, outputs[2 * word + 1]!];
+      // An inout gives our own drive back.
+      if (word === WORD.control)
+        this.assertedControls = drivable & ~(level | unknown) & ~(bidirectional & others.control.low);
+      if (word === WORD.dh || word === WORD.dl)
+        this.drivesData ||= (drivable & ~bidirectional & ~weak & (level | ~unknown)) !== 0;
     }
   }
 

@@ -11,10 +11,12 @@ import {
 } from '../../../model/signals/bus-signals.js';
 import type { Part, Port } from '../../agents/part.js';
 import type { Side } from '../../check/results.js';
+import type { FurtherReset } from '../ports/clocks-and-resets.js';
 import type { Roles } from '../ports/roles.js';
 import type { Simulation } from '../simulators/simulator.js';
 import { BusExchange } from './bus-exchange.js';
 import { RtlSignal } from './rtl-signal.js';
+import { type ReadyOptions, StartUp } from './start-up.js';
 import type { Wiring } from './wiring.js';
 
 const OPTIONAL_ATTRIBUTES = BUS.tsiz.mask | BUS.tc.mask | BUS.cse.mask;
@@ -27,7 +29,8 @@ export interface OwnMaster {
   readonly seesDataBusy: boolean;
 }
 
-interface Arbitration {
+interface Surroundings {
+  readonly startUp: ReadyOptions;
   readonly ownMaster: OwnMaster | undefined;
   /** Bits of the arbitration word that are tied asserted. */
   readonly tiedGrants: number;
@@ -41,6 +44,14 @@ export class RtlPart implements Part {
   hooks: { before(others: BusWires): void; after(): void } | undefined;
   /** Keeps the RTL's master from starting anything, so that the bus can drain. */
   paused = false;
+  /** Inputs that are asserted with hard reset, until a test drives them itself. */
+  resets: readonly FurtherReset[] = [];
+  /** Called at each edge, when `outputs` is of the cycle that it ends. */
+  onEdge: (() => void) | undefined;
+  /** A BG that is tied is negated while this is true. */
+  withholdsTiedGrant: (() => boolean) | undefined;
+  /** Only for a design that must be waited for. */
+  readonly startUp: StartUp | undefined;
 
   readonly #simulation: Simulation;
   readonly #exchange: BusExchange;
@@ -50,8 +61,9 @@ export class RtlPart implements Part {
   readonly #tiedGrants: number;
   readonly #activeWords: number;
   #inFirstReset = true;
+  #inReset = false;
 
-  constructor(simulation: Simulation, wiring: Wiring, name: string, roles: Roles, plan: Arbitration) {
+  constructor(simulation: Simulation, wiring: Wiring, name: string, roles: Roles, plan: Surroundings) {
     const { ownMaster: master, tiedGrants } = plan;
     const exchange = new BusExchange(simulation, wiring);
     this.name = name;
@@ -61,6 +73,7 @@ export class RtlPart implements Part {
         new RtlSignal(sideband, exchange.sidebandIn, exchange.sidebandOut),
       ]),
     );
+    this.startUp = plan.startUp.ready === undefined ? undefined : new StartUp(name, plan.startUp, this.signals);
     this.#simulation = simulation;
     this.#exchange = exchange;
     this.#wiring = wiring;
@@ -70,11 +83,16 @@ export class RtlPart implements Part {
     this.#activeWords = exchange.drivenWords | (tiedGrants ? 1 << WORD.arbitration : 0) | (master ? MASTER_WORDS : 0);
   }
 
+  get outputs(): Readonly<Pick<BusExchange, 'assertedControls' | 'drivesData'>> {
+    return this.#exchange;
+  }
+
   /** Gives the design a full hard reset on an idle bus before the bench's first cycle, and returns what it then drives. */
   powerUp(): BusWires {
     const idle = new BusWires();
     const driven = new BusWires();
     idle.setWord(WORD.control, HRESET, 0, 0);
+    this.#setReset(true);
     for (let clock = 0; clock < HARD_RESET_CYCLES; clock++) this.#exchange.run(idle, driven, 0, 0);
     return driven;
   }
@@ -82,23 +100,37 @@ export class RtlPart implements Part {
   /** Releases the bus, so that `settle` sees the others' outputs alone. */
   clock(port: Port): void {
     port.activeWords = 0;
+    this.onEdge?.();
   }
 
   settle(port: Port): void {
     const { resolved, driven } = port;
     const master = this.#master;
-    const tied = this.#tiedGrants;
+    const exchange = this.#exchange;
+    const withheld = this.withholdsTiedGrant?.() ? this.#tiedGrants & MASTERS[0]!.bg.mask : 0;
+    const tied = this.#tiedGrants & ~withheld;
     if (master) driven.setWord(WORD.attributes, -1, 0, -1);
-    if (this.#inFirstReset && (resolved.control.low & HRESET) === 0) {
-      this.#inFirstReset = false;
-      this.#simulation.resetEnded();
-    }
+    if ((resolved.control.low & HRESET) === 0) exchange.hidesReset = false;
+    const inReset = (resolved.control.low & HRESET) !== 0 && !exchange.hidesReset;
+    if (inReset !== this.#inReset) this.#setReset(inReset);
     this.hooks?.before(resolved);
-    this.#exchange.run(resolved, driven, tied, master ? this.#hiddenGrants(resolved, master) : 0);
+    exchange.run(resolved, driven, tied, master ? this.#hiddenGrants(resolved, master) : 0);
     this.hooks?.after();
+    this.startUp?.clock(inReset);
+    if (this.onEdge) exchange.noteOutputs(resolved);
+    if (withheld !== 0) driven.setWord(WORD.arbitration, withheld, 0, -1);
     if (tied !== 0) driven.setWord(WORD.arbitration, tied, 0, 0);
     if (master) this.#completeMaster(resolved, driven, MASTERS[master.number]!);
     port.activeWords = this.#activeWords;
+  }
+
+  isReady(): boolean {
+    return this.startUp?.isReady() ?? true;
+  }
+
+  startAhead(): boolean {
+    this.#exchange.hidesReset = this.startUp !== undefined;
+    return this.isReady();
   }
 
   sideOf({ stem }: BusSignal): Side {
@@ -107,6 +139,17 @@ export class RtlPart implements Part {
 
   close(): void {
     this.#simulation.close();
+  }
+
+  #setReset(asserted: boolean): void {
+    this.#inReset = asserted;
+    for (const { name, activeLow } of this.resets) {
+      const signal = this.signals.get(name)!;
+      if (!signal.driven) signal.supply(Number(asserted !== activeLow));
+    }
+    if (asserted || !this.#inFirstReset) return;
+    this.#inFirstReset = false;
+    this.#simulation.resetEnded();
   }
 
   #hiddenGrants(others: BusWires, { number, seesAddressBusy, seesDataBusy }: OwnMaster): number {

@@ -7,6 +7,8 @@ export class RtlSignal {
   readonly name: string;
   readonly direction: 'input' | 'output' | 'inout';
   readonly width: number;
+  /** @internal A test has driven it, so g2bus leaves it alone. */
+  driven = false;
   /** Leftmost first. */
   readonly #fields: SidebandPort['fields'];
   readonly #inputs: Wires;
@@ -36,6 +38,12 @@ export class RtlSignal {
 
   /** Drives an input from the next cycle on. Takes a number, `'x'`, `'z'`, or one of `01xz` for each bit. */
   set(value: number | bigint | string): void {
+    this.supply(value);
+    this.driven = true;
+  }
+
+  /** @internal As `set`, for a value that g2bus gives. */
+  supply(value: number | bigint | string): void {
     if (this.direction === 'output') throw new TypeError(`${this.name} cannot be driven: it is an output of the RTL`);
     let bits = this.#bitsOf(value);
     for (const field of this.#fields) {

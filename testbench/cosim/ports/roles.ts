@@ -67,6 +67,11 @@ export class Roles {
     return this.#find(stem).some(({ port }) => port.direction !== 'input');
   }
 
+  /** It sees another slave's address tenure end, and its data tenure go by, so it can keep count of the pipeline. */
+  get followsOtherSlaves(): boolean {
+    return this.reads('aack') && (this.reads('dbb') || this.reads('ta'));
+  }
+
   /** Whether an arbitration port is that of the RTL's own master. */
   isOwn({ stem, port, master }: Match): boolean {
     if (stem === 'br') return port.direction === 'output';

@@ -46,6 +46,7 @@ export const NOT_INJECTABLE: Readonly<Record<string, readonly string[]>> = {
     'sideband-unknown', 'mcp-short', 'sreset-short', 'ckstp-in-short', 'ckstp-in-released',
   ],
   'it applies only to a trace': ['no-traffic', 'hreset-short', 'strap-setup', 'strap-mode-mismatch'],
+  'it applies only to a design in co-simulation': ['slave-not-addressed'],
   "it is about a test's own expectations": ['expected-value'],
 };
 

@@ -40,11 +40,17 @@ export class ThreadObserver implements Observer {
   /** Once cycles have gone unchecked, there can be no verdict. */
   #failure: unknown;
 
-  constructor({ setup, options: { grades, limits, memory: ram, onViolation }, vcd, sample, cores }: Observation) {
+  constructor({
+    setup,
+    options: { grades, limits, memory: ram, rom, io, onViolation },
+    vcd,
+    sample,
+    cores,
+  }: Observation) {
     const { port1, port2: port } = new MessageChannel();
     this.#ring = new CycleRing(sample.bus, cores);
     const { memory } = this.#ring;
-    const options = { grades, limits, memory: ram };
+    const options = { grades, limits, memory: ram, rom, io };
     const polarities = cores.map(({ polarity }) => polarity);
     const job: ObserverJob = { setup, options, vcd, polarities, memory, port, replyCount: this.#replyCount };
     new Worker(builtModule('observer-worker'), { ...SECOND_THREAD, workerData: job, transferList: [port] }).unref();

@@ -18,6 +18,8 @@ import type { SystemCommandOptions } from './system-options.js';
 export interface CosimCommandOptions extends BusOptions, ReportOptions, SeedsOptions, SystemCommandOptions {
   readonly top: string;
   readonly sim: 'icarus' | 'verilator';
+  readonly fileList?: readonly string[];
+  readonly clock?: readonly (readonly [port: string, periodNs: number])[];
   readonly param?: readonly string[];
   readonly include?: readonly string[];
   readonly define?: readonly string[];
@@ -65,6 +67,8 @@ export async function prepare({ files, scenario: path, options }: CosimJob): Pro
   const { bus, drtry, cores } = scenario?.options ?? { ...given, cores: undefined };
   const design = {
     files,
+    fileLists: options.fileList,
+    clocks: Object.fromEntries(options.clock ?? []),
     top: options.top,
     sim: options.sim,
     includes: options.include,
@@ -77,7 +81,11 @@ export async function prepare({ files, scenario: path, options }: CosimJob): Pro
     hangSeconds: options.hangSeconds,
     onOutput: printError,
   };
-  const rtl = await compileRtl(design, { bus, drtry, cores, ready: options.ready, readyTimeout: options.timeout });
+  const rtl = await compileRtl(
+    design,
+    { bus, drtry, cores, ready: options.ready, readyTimeout: options.timeout },
+    options.vcd !== undefined,
+  );
   if (scenario) checkScenarioFits(scenario, rtl, options.other !== undefined);
   return { rtl, scenario };
 }

@@ -6,6 +6,7 @@ import { figure } from '../../waves/text/layout.js';
 import { refuseOverlaps } from '../check/memory/ranges.js';
 import { chooseTests } from '../cosim/compliance/catalogue.js';
 import type { Failure } from '../cosim/compliance/suite-options.js';
+import { readFileLists } from '../cosim/file-list.js';
 import { TempFolder } from '../cosim/simulators/tools.js';
 import type { Findings, TestResult } from '../report/findings.js';
 import { type CosimCommandOptions, type CosimJob, type Prepared, prepare, runJob, testsOf } from './cosim-job.js';
@@ -24,7 +25,9 @@ const SIMULATOR_NAMES = { icarus: 'Icarus Verilog', verilator: 'Verilator' } as 
 /** `g2bus cosim`. */
 export async function cosim(paths: readonly string[], options: CosimCommandOptions): Promise<void> {
   const job = jobOf(paths, options);
-  const reporter = new Reporter(options, { inputs: [...paths, options.map], outputs: { '--vcd': options.vcd } });
+  const listed = readFileLists(options.fileList ?? []);
+  const inputs = [...paths, options.map, ...listed.lists, ...listed.files, ...listed.libraries.files];
+  const reporter = new Reporter(options, { inputs, outputs: { '--vcd': options.vcd } });
   showStatus(`compiling ${options.top}`);
   const prepared = await prepare(job).finally(() => showStatus(''));
   const { rtl, scenario } = prepared;
@@ -39,7 +42,8 @@ function jobOf(paths: readonly string[], options: CosimCommandOptions): CosimJob
   const files = paths.filter((path) => path !== scenario);
   if (second)
     throw new InputError(`${scenario} and ${second} are both taken for scenarios. A port map goes after --map.`);
-  if (files.length === 0) throw new InputError('Name the Verilog files too.');
+  if (files.length === 0 && !options.fileList)
+    throw new InputError('Name the Verilog files too, or a list of them with -f.');
   if (scenario && (testsOf(options) || options.skip || options.effort)) {
     throw new InputError(
       `${scenario} is run in place of the suite, so leave out --test, --skip, --effort and --random.`,
@@ -58,6 +62,7 @@ function commandOf(
 ): string {
   const { top, sim, param, include, define, map, tie, bus, timeout, period } = options;
   return shellCommand(['cosim', ...files, scenario], {
+    ...{ 'file-list': options.fileList, clock: options.clock?.map((pair) => pair.join('=')) },
     ...{ top, sim, param, include, define, 'sim-arg': options.simArg, map, tie, bus, 'no-drtry': !options.drtry },
     ...systemFlags(options),
     ...{ timeout, period },

@@ -3,7 +3,9 @@ import type { Report } from '../check/results.js';
 import { Bench } from '../env/bench.js';
 import type { Injection } from '../env/faults/injector.js';
 import type { BenchOptions } from '../env/options.js';
+import type { Findings } from '../report/findings.js';
 import { watchDataOrder } from './data-order.js';
+import type { DesignRecorder } from './design-recorder.js';
 import { type CoreLink, linkHooks } from './exchange/core-links.js';
 import type { RtlPart } from './exchange/rtl-part.js';
 import type { RtlSignal } from './exchange/rtl-signal.js';
@@ -19,11 +21,18 @@ export class CosimBench extends Bench {
   /** @internal The inputs that look like clocks. The test may yet drive them. */
   heldClocks: readonly string[] = [];
   readonly #part: RtlPart;
+  readonly #recorder: DesignRecorder | undefined;
   /** The test has injected a fault, or driven the wires itself. */
   #faultInjected = false;
 
   /** @internal */
-  constructor(given: CosimBenchOptions, plan: SystemPlan, part: RtlPart, links: readonly CoreLink[]) {
+  constructor(
+    given: CosimBenchOptions,
+    plan: SystemPlan,
+    part: RtlPart,
+    links: readonly CoreLink[],
+    recorder?: DesignRecorder,
+  ) {
     let faultInjected = (): boolean => false;
     const design = plan.design(given, () => faultInjected());
     super({ ...plan.benchOptions(given), design, parts: [...(given.parts ?? []), part] });
@@ -34,6 +43,7 @@ export class CosimBench extends Bench {
     if (plan.hasOtherSlave(given) && !plan.pipelinesOtherSlave) keepSlavesApart(this.env, part);
     this.env.tracker.hiddenDataGrants = plan.hiddenDataGrants;
     this.#part = part;
+    this.#recorder = recorder;
     part.hooks = linkHooks(links, part, this.core);
     try {
       for (let cycle = 0; cycle < plan.idleAfterReset || !part.isReady(); cycle++) this.tick();
@@ -89,6 +99,22 @@ export class CosimBench extends Bench {
   override inject(rule: string): Injection {
     this.#faultInjected = true;
     return super.inject(rule);
+  }
+
+  /** @internal */
+  override shutDown(): Report {
+    try {
+      return super.shutDown();
+    } finally {
+      // If the power-up fails, this is called before our own fields exist.
+      if (#recorder in this) this.#recorder?.finish(this.env.setup, this.env.observer.finish());
+    }
+  }
+
+  /** @internal */
+  override findings(title: string): Findings {
+    const findings = super.findings(title);
+    return { ...findings, waveform: this.#recorder?.waveform ?? findings.waveform };
   }
 
   #noteUseOfDrive(): void {

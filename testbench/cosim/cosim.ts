@@ -34,7 +34,11 @@ export async function cosim(options: CosimOptions): Promise<CosimBench> {
   checkReady(ready);
   checkBenchOptions(bench);
   const { bus, drtry, cores, dma, memory, arbiter, timeout } = bench;
-  const rtl = await compileRtl(design, { bus, drtry, cores, dma, ready, readyTimeout: timeout });
+  const rtl = await compileRtl(
+    design,
+    { bus, drtry, cores, dma, ready, readyTimeout: timeout },
+    bench.vcd !== undefined,
+  );
   if (memory && rtl.roles.slave && !rtl.plan.hasOtherSlave(bench)) {
     throw new InputError(
       `${rtl.top} is the slave, so \`memory\` has nothing to set up. Say where its RAM is with \`ram\`.`,

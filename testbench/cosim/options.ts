@@ -1,9 +1,10 @@
-import { accessSync, constants, statSync } from 'node:fs';
+import { accessSync, constants, realpathSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { z } from 'zod';
 import { InputError } from '../../waves/files/input-error.js';
 import { readJson5File } from '../../waves/files/json5-file.js';
 import { validate } from '../../waves/files/schema-problems.js';
+import { readFileLists } from './file-list.js';
 import { type PortMap, portMapSchema } from './ports/port-map.js';
 import type { Design, SimulationOptions } from './simulators/simulator.js';
 
@@ -11,6 +12,8 @@ import type { Design, SimulationOptions } from './simulators/simulator.js';
 export interface RtlOptions {
   /** Verilog or SystemVerilog files, in the order of compilation. */
   readonly files: readonly string[];
+  /** File lists, as for `-f`. Their files are compiled before `files`, which may then be empty. */
+  readonly fileLists?: readonly string[] | undefined;
   readonly top: string;
   /** Icarus Verilog unless given. */
   readonly sim?: 'icarus' | 'verilator' | undefined;
@@ -27,6 +30,8 @@ export interface RtlOptions {
   readonly simArgs?: readonly string[] | undefined;
   /** The clock period that the RTL sees, 100 ns unless given. Its `#` delays must fit in 40% of that. */
   readonly periodNs?: number | undefined;
+  /** Further clocks: the period of each such input, in ns. */
+  readonly clocks?: Readonly<Record<string, number>> | undefined;
   /** How long one clock may take before the simulation counts as hung: 10 s unless given. */
   readonly hangSeconds?: number | undefined;
   /** Takes what the RTL prints, which otherwise goes to standard error. */
@@ -34,19 +39,23 @@ export interface RtlOptions {
 }
 
 const identifier = z.string().regex(/^[A-Za-z_][\w$]*$/, 'must be a Verilog name');
+/** `b.WIDTH` is a parameter of the interface on the port `b`. */
+const parameterName = z.string().regex(/^([A-Za-z_][\w$]*\.)?[A-Za-z_][\w$]*$/, 'must be a Verilog name');
 const value = z.union([z.string(), z.number(), z.bigint()]);
 
 const rtlOptionsSchema = z.strictObject({
-  files: z.array(z.string().min(1)).min(1),
+  files: z.array(z.string().min(1)).default([]),
+  fileLists: z.array(z.string().min(1)).default([]),
   top: identifier,
   sim: z.enum(['icarus', 'verilator']).default('icarus'),
   includes: z.array(z.string()).default([]),
   defines: z.record(identifier, value).default({}),
-  parameters: z.record(identifier, value).default({}),
+  parameters: z.record(parameterName, value).default({}),
   map: z.union([z.string(), portMapSchema]).prefault({}),
   tie: z.record(z.string(), value).default({}),
   simArgs: z.array(z.string()).default([]),
   periodNs: z.int().min(1).max(1_000_000).default(100),
+  clocks: z.record(z.string(), z.number().positive()).default({}),
   hangSeconds: z.number().positive().default(10),
   onOutput: z.custom<(text: string) => void>((given) => typeof given === 'function', 'must be a function').optional(),
 });
@@ -70,6 +79,7 @@ export interface RtlSettings extends SimulationOptions {
   readonly map: PortMap;
   readonly tie: NonNullable<RtlOptions['tie']>;
   readonly periodNs: number;
+  readonly clocks: NonNullable<RtlOptions['clocks']>;
 }
 
 /** A whole number as people write one: `4096`, `0x1000`, `0b1` or `16'h1000`. */
@@ -109,6 +119,12 @@ function checkPath(path: string, kind: 'file' | 'folder'): string {
   return /^[-+]/.test(path) ? `./${path}` : path;
 }
 
+/** Lists often share a file, and name it by different paths. */
+function withoutRepeats(files: readonly string[]): string[] {
+  const seen = new Set<string>();
+  return files.filter((file) => seen.size < seen.add(realpathSync(file)).size);
+}
+
 function mapValues<T>(record: Readonly<Record<string, T>>, change: (value: T) => string): Record<string, string> {
   return Object.fromEntries(Object.entries(record).map(([name, given]) => [name, change(given)]));
 }
@@ -118,16 +134,32 @@ export function rtlSettings(options: RtlOptions): RtlSettings {
   if ('problems' in result) {
     throw new InputError(result.problems.map(({ path, text }) => `cosim option ${path.join('.')}: ${text}`).join('\n'));
   }
-  const { top, sim, defines, parameters, simArgs, periodNs, hangSeconds, onOutput } = result.data;
-  const files = [...new Set(result.data.files)].map((file) => checkPath(file, 'file'));
-  const includes = [...result.data.includes.map((folder) => checkPath(folder, 'folder')), ...files.map(dirname)];
+  const { top, sim, defines, parameters, simArgs, periodNs, clocks, hangSeconds, onOutput, fileLists } = result.data;
+  const listed = readFileLists(fileLists);
+  // A .vlt file configures Verilator, and means nothing to another simulator.
+  const sources = listed.files.filter((file) => sim === 'verilator' || !file.endsWith('.vlt'));
+  const files = withoutRepeats([...sources, ...result.data.files].map((file) => checkPath(file, 'file')));
+  if (files.length === 0) {
+    throw new InputError(
+      fileLists.length > 0
+        ? `There is no source file in ${fileLists.join(', ')}`
+        : 'cosim option files: name at least one file',
+    );
+  }
+  const includes = [
+    ...[...result.data.includes, ...listed.includes].map((folder) => checkPath(folder, 'folder')),
+    ...[...files, ...listed.libraries.files].map(dirname),
+    ...listed.libraries.folders,
+    ...listed.lists.map(dirname),
+  ];
   const map = typeof result.data.map === 'string' ? readJson5File(result.data.map, portMapSchema) : result.data.map;
   return {
     design: {
       files,
       top,
       includes: [...new Set(includes)],
-      defines: mapValues(defines, String),
+      libraries: listed.libraries,
+      defines: { ...listed.defines, ...mapValues(defines, String) },
       parameters: mapValues(parameters, verilogExpression),
       simArgs,
     },
@@ -135,6 +167,7 @@ export function rtlSettings(options: RtlOptions): RtlSettings {
     map,
     tie: { ...map.tie, ...result.data.tie },
     periodNs,
+    clocks,
     hangSeconds,
     onOutput: onOutput ?? ((text) => process.stderr.write(text)),
   };

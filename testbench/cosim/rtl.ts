@@ -4,10 +4,12 @@ import type { PinName } from '../../model/signals/pin-table.js';
 import { InputError } from '../../waves/files/input-error.js';
 import type { BenchOptions } from '../env/options.js';
 import { CosimBench, type CosimBenchOptions } from './cosim-bench.js';
+import { DesignRecorder } from './design-recorder.js';
 import { type CoreLink, coreLinks, isCoreEnable, strapTies } from './exchange/core-links.js';
 import { RtlPart } from './exchange/rtl-part.js';
 import type { ReadyOptions } from './exchange/start-up.js';
 import { type Wiring, wire } from './exchange/wiring.js';
+import { furtherClocks } from './further-clocks.js';
 import { heldClockWarning } from './held-clocks.js';
 import { parseInteger, type RtlOptions, type RtlSettings, rtlSettings } from './options.js';
 import { clockLike, type FurtherReset, furtherResets } from './ports/clocks-and-resets.js';
@@ -16,7 +18,8 @@ import { matchPorts } from './ports/port-match.js';
 import { corePinNamed, idlesHigh } from './ports/port-names.js';
 import { Roles } from './ports/roles.js';
 import { icarus } from './simulators/icarus.js';
-import type { Build, RtlPort, SimulationOptions, Simulator } from './simulators/simulator.js';
+import { hiddenMemoryFiles } from './simulators/memory-files.js';
+import type { Build, RtlPort, Simulation, SimulationOptions, Simulator } from './simulators/simulator.js';
 import { verilator } from './simulators/verilator.js';
 import { SystemPlan } from './system-plan.js';
 
@@ -34,18 +37,23 @@ interface Compiled {
   readonly plan: SystemPlan;
   readonly wiring: Wiring;
   readonly build: Build;
+  /** In the design's own order. */
+  readonly allPorts: readonly RtlPort[];
   /** The inputs that follow the mode. None, once the user has tied or mapped any strap. */
   readonly straps: readonly RtlPort[];
   /** The ports that are no pins, and that the user has neither tied nor mapped. */
   readonly unrecognised: readonly RtlPort[];
 }
 
-export async function compileRtl(options: RtlOptions, system: SystemOptions): Promise<Rtl> {
+/** With `dumps`, a bench's waveform also gets the design's own signals. */
+export async function compileRtl(options: RtlOptions, system: SystemOptions, dumps = false): Promise<Rtl> {
   const settings = rtlSettings(options);
   const { design, map, tie, periodNs } = settings;
   const { top } = design;
   const elaboration = await SIMULATORS[settings.sim](design);
-  const { ports } = elaboration;
+  const clocks = furtherClocks(settings, elaboration.ports);
+  const clockPorts = clocks.map(({ slice }) => slice.port);
+  const ports = elaboration.ports.filter((port) => !clockPorts.includes(port));
   const found = matchPorts(top, ports, map, Object.keys(tie));
   const matches = found.filter((match) => !isCoreEnable(match));
   const unmatched = withoutMatches(ports, matches);
@@ -56,7 +64,8 @@ export async function compileRtl(options: RtlOptions, system: SystemOptions): Pr
   roles.check(top, mode, unrecognised);
   const plan = new SystemPlan(top, roles, system);
   const wiring = wire({ top, matches, unmatched, roles, ownMaster: plan.ownMaster?.number ?? 0, periodNs });
-  const build = await elaboration.build(wiring.harness);
+  const harness = { ...wiring.harness, ports: [...wiring.harness.ports, ...clockPorts], furtherClocks: clocks, dumps };
+  const build = await elaboration.build(harness);
   const ties = { ...strapTies(unrecognised, mode), ...tie };
   const allStraps = ports.filter((port) => Object.hasOwn(strapTies([port], mode), port.name));
   const straps = allStraps.every((port) => unrecognised.includes(port)) ? allStraps : [];
@@ -71,6 +80,7 @@ export async function compileRtl(options: RtlOptions, system: SystemOptions): Pr
     build,
     straps,
     unrecognised,
+    allPorts: elaboration.ports,
   });
 }
 
@@ -145,6 +155,7 @@ export class Rtl {
     const others = sideband.filter(({ direction }) => direction !== 'input');
     const level = (name: string, width: number): string =>
       `${name}=${settings.tie[name] ?? (idlesHigh(name) ? `${width > 1 ? "'" : ''}1` : 0)}`;
+    const clocks = Object.entries(settings.clocks).map(([name, periodNs]) => `${name} ${periodNs} ns`);
     const supplied = [
       plan.cores === 1 ? 'the core' : `${plan.cores} cores`,
       plan.dma && 'a DMA master',
@@ -154,27 +165,39 @@ export class Rtl {
     ];
     return [
       `${top} is the ${roles.describe()}; g2bus supplies ${supplied.filter(Boolean).join(', ')}.`,
+      clocks.length > 0 && `Further clocks, beside the bus clock of ${settings.periodNs} ns: ${clocks.join(', ')}`,
       resets.length > 0 && `Asserted with hard reset: ${resets.join(', ')}`,
       plan.readyNote,
       inputs.length > 0 && `Tied off: ${inputs.map(({ name, width }) => level(name, width)).join(' ')}`,
       others.length > 0 && `Left open: ${namesOf(others)}`,
       !this.hasReset && `Warning: ${top} has no input that looks like a reset.`,
       heldClockWarning(this),
+      ...hiddenMemoryFiles(settings.design),
     ].filter((note) => note !== false);
   }
 
   /** Powers the design up on a new bench. */
   start(options: CosimBenchOptions = {}, onOutput?: SimulationOptions['onOutput']): CosimBench {
-    const { settings, build, wiring, links } = this.#compiled;
-    const simulation = build({ hangSeconds: settings.hangSeconds, onOutput: onOutput ?? settings.onOutput });
+    const { settings, build, wiring, links, allPorts } = this.#compiled;
+    const { hangSeconds, periodNs } = settings;
+    const recorder =
+      options.vcd === undefined
+        ? undefined
+        : new DesignRecorder(options.vcd, { top: this.top, ports: allPorts, periodNs });
+    let simulation: Simulation | undefined;
     try {
-      const part = new RtlPart(simulation, wiring, this.top, this.roles, this.plan);
+      simulation = build({ hangSeconds, onOutput: onOutput ?? settings.onOutput, dump: recorder?.dump });
+      const part = new RtlPart(recorder?.watch(simulation) ?? simulation, wiring, this.top, this.roles, this.plan);
       part.resets = this.furtherResets;
       this.#tieOff(part);
       this.#powerUp(part);
-      return new CosimBench({ ...options, ...this.system }, this.plan, part, links);
+      return new CosimBench({ ...options, ...this.system }, this.plan, part, links, recorder);
     } catch (error) {
-      simulation.close();
+      try {
+        simulation?.close();
+      } finally {
+        recorder?.close();
+      }
       throw error;
     }
   }

@@ -27,6 +27,18 @@ export interface DumpedSignal {
   readonly raw?: boolean | undefined;
 }
 
+/** What a co-simulation's waveform holds beside the bus. Paths are as GTKWave names them. */
+interface DumpedDesign {
+  readonly top: string;
+  /** The number of the cycle. */
+  readonly counter: string;
+  readonly ports: readonly { readonly path: string; readonly width: number }[];
+  /** Of this run alone. A suite's report has those of later runs too, at times that mean nothing here. */
+  readonly report: Pick<Report, 'violations' | 'tallies'>;
+  /** When the design ended its simulation, if it did. */
+  readonly stopTime: number | undefined;
+}
+
 /** A waveform file that shows what was checked. */
 export interface Waveform {
   readonly file: string;
@@ -36,6 +48,7 @@ export interface Waveform {
   readonly signals?: readonly DumpedSignal[] | undefined;
   /** The length of a bus cycle in the file's time units, if known. */
   readonly period?: number | undefined;
+  readonly design?: DumpedDesign | undefined;
 }
 
 /** All that a run, a trace or a co-simulation has to tell. Every form of report is made from it. */

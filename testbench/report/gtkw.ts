@@ -72,7 +72,11 @@ function manualGroups(signals: readonly DumpedSignal[], prefix: string, closed: 
     .filter(({ traces }) => traces.length > 0);
 }
 
-function groupsOf(signals: readonly DumpedSignal[], { masters }: BusSetup): SaveFileGroup[] {
+function groupsOf(
+  signals: readonly DumpedSignal[],
+  { masters }: BusSetup,
+  design: Waveform['design'],
+): SaveFileGroup[] {
   const isCorePin = ({ name }: DumpedSignal): boolean => name.startsWith('core_');
   const wires = signals.filter((signal) => !isCorePin(signal));
   const bus = manualGroups(wires, '', false);
@@ -86,7 +90,14 @@ function groupsOf(signals: readonly DumpedSignal[], { masters }: BusSetup): Save
     ),
   );
   const glance = KEY_PINS.flatMap((name) => signals.filter((signal) => signal.name === name)).map(traceOf);
-  return [...(folded ? [{ name: 'At a glance', traces: glance }] : []), ...bus, ...cores];
+  if (design) glance.unshift({ path: design.counter, radix: 'decimal' });
+  const ports = design?.ports.map(({ path, width }): SaveFileTrace => ({ path, radix: width < 8 ? 'binary' : 'hex' }));
+  return [
+    ...(folded ? [{ name: 'At a glance', traces: glance }] : []),
+    ...(ports?.length ? [{ name: `Ports of ${design!.top}`, traces: ports }] : []),
+    ...bus,
+    ...cores,
+  ];
 }
 
 /** GTKWave has few markers, so every rule's first violation comes before any repeat. */
@@ -98,15 +109,21 @@ function byImportance(report: SaveFileSource['report']): Violation[] {
 
 /** Writes a GTKWave save file: pins grouped as in the manual, codes by name, and the view on the first violation. */
 export function writeBusSaveFile(path: string, { waveform, setup, report }: SaveFileSource): void {
-  const violations = byImportance(report);
+  const { design } = waveform;
+  const violations = byImportance(design?.report ?? report);
+  const markers = violations.map(({ time, rule }) => ({ time, name: rule }));
+  if (design?.stopTime !== undefined) {
+    const place = violations[0]?.severity === 'error' && violations[0].time < design.stopTime ? 1 : 0;
+    markers.splice(place, 0, { time: design.stopTime, name: 'simulation stopped' });
+  }
   const first = violations[0];
   const period = waveform.period ?? (first?.time ? first.time / (first.cycle + 0.5) : 10);
-  const start = first ? Math.max(0, first.time - CYCLES_BEFORE_FAULT * period) : 0;
+  const start = markers[0] ? Math.max(0, markers[0].time - CYCLES_BEFORE_FAULT * period) : 0;
   writeSaveFile(path, {
     dumpFile: waveform.file,
     timescale: waveform.timescale,
-    groups: groupsOf(waveform.signals ?? ownSignals(setup), setup),
-    markers: violations.map(({ time, rule }) => ({ time, name: rule })),
+    groups: groupsOf(waveform.signals ?? ownSignals(setup), setup, design),
+    markers,
     start,
     end: start + CYCLES_SHOWN * period,
   });

@@ -11,6 +11,16 @@ function parseAssignment(text: string): string {
   return text;
 }
 
+type Clocks = NonNullable<CosimCommandOptions['clock']>;
+
+function addClock(text: string, earlier: Clocks = []): Clocks {
+  const [, port, period] = /^([^=]+)=(\d+\.?\d*|\.\d+) ?(?:ns)?$/.exec(text) ?? [];
+  if (port === undefined || Number(period) === 0)
+    throw new InvalidArgumentError('Give the port and its period in ns, such as wb_clk=30 or ddr_clk=7.5.');
+  if (earlier.some(([name]) => name === port)) throw new InvalidArgumentError(`${port} has a period already.`);
+  return [...earlier, [port, Number(period)]];
+}
+
 function parseEffort(text: string): number {
   const effort = /^(\d+\.?\d*|\.\d+)(e-?\d+)?$/i.test(text) ? Number(text) : 0;
   if (effort > 0 && effort <= MOST_EFFORT) return effort;
@@ -24,9 +34,14 @@ export function addCosimCommand(program: Command): void {
   const command = program
     .command('cosim')
     .description('put the model on the bus of your Verilog, and run the compliance suite, random traffic or a scenario')
-    .argument('<files...>', 'Verilog or SystemVerilog files; a .json5 file among them is a scenario to run')
+    .argument('[files...]', 'Verilog or SystemVerilog files; a .json5 file among them is a scenario to run')
     .requiredOption('--top <name>', 'the top module')
     .addOption(sim)
+    .option(
+      '-f, --file-list <file>',
+      'a list of files, with +incdir+ and +define+; may be repeated',
+      repeatable(parsePath),
+    )
     .option(
       '-P, --param <name=value>',
       'set a parameter of the top module; may be repeated',
@@ -58,6 +73,7 @@ export function addCosimCommand(program: Command): void {
       countBetween(10, 1e9),
     )
     .option('--period <ns>', 'the clock period that the RTL sees (default 100)', countBetween(1, 100_000))
+    .option('--clock <port=ns>', 'drive a further clock with this period; may be repeated', addClock)
     .option(
       '--hang-seconds <s>',
       'how long the simulator may take over one clock (default 10)',

@@ -26,7 +26,11 @@ export async function compliance(options: ComplianceOptions): Promise<Compliance
   const [design, rest] = splitOptions<SystemOptions & SuiteOptions>(options);
   const { bus, drtry, cores, dma, ready, ...suite } = withDefaults<typeof rest>('compliance', UNSET, rest);
   checkSuiteOptions({ bus, drtry, cores, dma, ready, ...suite });
-  const rtl = await compileRtl(design, { bus, drtry, cores, dma, ready, readyTimeout: suite.timeout });
+  const rtl = await compileRtl(
+    design,
+    { bus, drtry, cores, dma, ready, readyTimeout: suite.timeout },
+    suite.vcd !== undefined,
+  );
   const findings = await runSuite(rtl, suite, { failed: ({ shrunk }) => ({ detail: shrunk?.text }) });
   return { ok: passed(findings), tests: findings.tests ?? [], report: findings.report };
 }

@@ -3,6 +3,7 @@ import { type BusMode, describeMode } from '../../../model/protocol/mode.js';
 import { InputError } from '../../../waves/files/input-error.js';
 import { type Findings, passed } from '../../report/findings.js';
 import { saveFileBeside, writeBusSaveFile } from '../../report/gtkw.js';
+import { type Recording, recordingOf } from '../design-recorder.js';
 import { unlessClockHeld } from '../held-clocks.js';
 import type { Rtl } from '../rtl.js';
 import { TempFolder } from '../simulators/tools.js';
@@ -31,13 +32,20 @@ export async function runSuite(rtl: Rtl, options: SuiteOptions, hooks: SuiteHook
   if (vcd === undefined) return runModes(rtl, options, hooks);
   return TempFolder.use(async (folder) => {
     const spareVcd = folder.path('spare.vcd');
-    const findings = await runModes(rtl, { ...options, spareVcd }, hooks);
-    if (findings.waveform?.file !== spareVcd) return findings;
     // A later run has failed, so its waveform replaces that of the first.
-    const waveform = { ...findings.waveform, file: vcd };
-    copyFileSync(spareVcd, vcd);
-    writeBusSaveFile(saveFileBeside(vcd), { ...findings, waveform });
-    return { ...findings, waveform };
+    const showSpare = (recording: Recording): Recording['waveform'] => {
+      const waveform = { ...recording.waveform, file: vcd };
+      copyFileSync(spareVcd, vcd);
+      writeBusSaveFile(saveFileBeside(vcd), { ...recording, waveform });
+      return waveform;
+    };
+    const findings = await runModes(rtl, { ...options, spareVcd }, hooks).catch((error: unknown) => {
+      const stopped = recordingOf(error);
+      if (stopped?.waveform.file === spareVcd) showSpare(stopped);
+      throw error;
+    });
+    const { waveform } = findings;
+    return waveform?.file === spareVcd ? { ...findings, waveform: showSpare({ ...findings, waveform }) } : findings;
   });
 }
 

@@ -22,7 +22,7 @@ export interface SidebandPort {
 type Masks = Int32Array;
 
 export interface Wiring {
-  readonly harness: Harness;
+  readonly harness: Omit<Harness, 'furtherClocks' | 'dumps'>;
   readonly sideband: readonly SidebandPort[];
   /** What the RTL can drive. */
   readonly drivable: Masks;

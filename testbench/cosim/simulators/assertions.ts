@@ -1,6 +1,6 @@
-import { readFileSync } from 'node:fs';
 import { HARNESS_MODULE } from './harness.js';
 import { SimulationStopped } from './simulator.js';
+import { COMMENTS_AND_STRINGS, readSource } from './source-text.js';
 
 /** A failed assertion, `unique` or `priority` check, `$error` or `$fatal` in the design. */
 export interface AssertionFailure {
@@ -12,18 +12,12 @@ export interface AssertionFailure {
   readonly clock: number;
 }
 
-const COMMENTS_AND_STRINGS = /\/\/.*|\/\*[\s\S]*?\*\/|"(?:\\.|[^"\\\n])*"/g;
 const BLOCK_KEYWORDS = /\b(?:initial|always(?:_comb|_ff|_latch)?|property|function|task|module)\b/g;
 
 /** Neither simulator tells what kind of block failed, so this looks for the last one that opens before the place. */
 function isInInitialBlock({ file, line }: AssertionFailure): boolean {
-  try {
-    const before = readFileSync(file, 'latin1').split('\n', line).join('\n');
-    return before.replace(COMMENTS_AND_STRINGS, '').match(BLOCK_KEYWORDS)?.at(-1) === 'initial';
-  } catch {
-    // A `line directive can name a file that does not exist.
-    return false;
-  }
+  const before = readSource(file).split('\n', line).join('\n');
+  return before.replace(COMMENTS_AND_STRINGS, '').match(BLOCK_KEYWORDS)?.at(-1) === 'initial';
 }
 
 /**

@@ -1,16 +1,24 @@
+import { InputError } from '../../../waves/files/input-error.js';
+import { overrides } from './interface-declarations.js';
+import type { InterfacePort } from './interface-ports.js';
 import type { Design, Harness, Net, PortSlice, RtlPort } from './simulator.js';
 
 export const HARNESS_MODULE = 'g2bus_harness';
 
-/** The Verilog that both simulators share. It reads `clock` and `in`; `out` is the expression to send back. */
+/** The Verilog that both simulators share. It reads `clock`, `further` and `in`; `out` is the expression to send back. */
 interface HarnessText {
   readonly body: string;
   readonly out: string;
 }
 
 /** A two-state simulator carries each word's unknown bits as 32 more bits; a four-state one has them built in. */
-export function harnessText(design: Design, harness: Harness, states: 2 | 4): HarnessText {
-  return new HarnessWriter(harness, states).write(design);
+export function harnessText(
+  design: Design,
+  harness: Harness,
+  states: 2 | 4,
+  interfaces: readonly InterfacePort[] = [],
+): HarnessText {
+  return new HarnessWriter(harness, states, interfaces).write(design);
 }
 
 function partSelect(name: string, low: number, width: number, reversed = false): string {
@@ -30,27 +38,55 @@ class HarnessWriter {
   readonly #twoState: boolean;
   readonly #wordBits: number;
 
-  constructor(harness: Harness, states: 2 | 4) {
+  readonly #interfaces: readonly InterfacePort[];
+  /** For an inout that is a wire inside an interface, that wire. No net of ours can be joined to it both ways. */
+  readonly #innerWires = new Map<RtlPort, string>();
+
+  constructor(harness: Harness, states: 2 | 4, interfaces: readonly InterfacePort[]) {
+    this.#interfaces = interfaces;
+    for (const [n, { members }] of interfaces.entries()) {
+      for (const { name, port, isPort } of members)
+        if (port.direction === 'inout' && !isPort) this.#innerWires.set(port, `interface${n}.${name}`);
+    }
     this.#harness = harness;
     this.#twoState = states === 2;
     this.#wordBits = this.#twoState ? 64 : 32;
   }
 
   write({ top, parameters }: Design): HarnessText {
-    const { ports, clocks, nets } = this.#harness;
-    const overrides = Object.entries(parameters).map(([name, value]) => `.${name}(${value})`);
-    const connections = ports.map((port) => `.\\${port.name} (${this.#portNet(port)})`);
+    const { ports, clocks, furtherClocks, nets } = this.#harness;
+    const isMember = (port: RtlPort): boolean => this.#interfaces.some(({ name }) => port.name.startsWith(`${name}.`));
+    const connections = [
+      ...ports.filter((port) => !isMember(port)).map((port) => `.\\${port.name} (${this.#portNet(port)})`),
+      ...this.#interfaces.map(({ name }, n) => `.${name}(interface${n})`),
+    ];
     const lines = [
       ...ports.flatMap((port) => this.#declare(port)),
       ...clocks.map((slice) => `assign ${this.#bits(slice)} = ${slice.inverted ? '~' : ''}clock;`),
-      ...nets.flatMap((net) => [...this.#pull(net), ...net.sinks.map((sink) => this.#feed(net, sink))]),
-      `\\${top} ${overrides.length > 0 ? ` #(${overrides.join(', ')})` : ''} dut (${connections.join(', ')});`,
+      ...furtherClocks.map(
+        ({ slice }, n) => `assign ${this.#bits(slice)} = ${slice.inverted ? '~' : ''}further[${n}];`,
+      ),
+      ...nets.flatMap((net) => [...this.#pull(top, net), ...net.sinks.map((sink) => this.#feed(net, sink))]),
+      '/*verilator tracing_on*/',
+      ...this.#interfaces.flatMap((port, n) => this.#instantiate(port, `interface${n}`)),
+      `\\${top} ${overrides(parameters)} dut (${connections.join(', ')});`,
     ];
     return { body: lines.join('\n'), out: this.#join(nets.flatMap((net) => this.#readBack(net))) };
   }
 
+  #instantiate({ type, parameters, members }: InterfacePort, instance: string): string[] {
+    const connections = members.filter(({ isPort }) => isPort).map(({ name, port }) => `.${name}(${this.#wire(port)})`);
+    const joins = members
+      .filter(({ isPort, port }) => !isPort && port.direction !== 'inout')
+      .map(({ name, port }) => {
+        const [ours, theirs] = [this.#wire(port), `${instance}.${name}`];
+        return port.direction === 'input' ? `assign ${theirs} = ${ours};` : `assign ${ours} = ${theirs};`;
+      });
+    return [`${type}${overrides(parameters)} ${instance} (${connections.join(', ')});`, ...joins];
+  }
+
   #wire(port: RtlPort): string {
-    return `p${this.#harness.ports.indexOf(port)}`;
+    return this.#innerWires.get(port) ?? `p${this.#harness.ports.indexOf(port)}`;
   }
 
   /** Icarus allows no pull-up on a net that a `logic` output drives, so there an output has a net to itself. */
@@ -59,13 +95,19 @@ class HarnessWriter {
   }
 
   #declare(port: RtlPort): string[] {
+    if (this.#innerWires.has(port)) return [];
     const [wire, portNet] = [this.#wire(port), this.#portNet(port)];
     const type = port.width > 1 ? `wire [${port.width - 1}:0]` : 'wire';
     return wire === portNet ? [`${type} ${wire};`] : [`${type} ${wire}, ${portNet};`, `assign ${wire} = ${portNet};`];
   }
 
   #bits({ port, low, width }: PortSlice, reversed = false): string {
-    return width === port.width && !reversed ? this.#wire(port) : partSelect(this.#wire(port), low, width, reversed);
+    if (width === port.width && !reversed) return this.#wire(port);
+    if (!this.#innerWires.has(port)) return partSelect(this.#wire(port), low, width, reversed);
+    // That wire has the design's own range.
+    const index = (bit: number): number => port.right + (port.left < port.right ? -bit : bit);
+    if (!reversed) return `${this.#wire(port)}[${index(low + width - 1)}:${index(low)}]`;
+    return `{${Array.from({ length: width }, (_, bit) => `${this.#wire(port)}[${index(low + bit)}]`).join(', ')}}`;
   }
 
   /** What a port shows, in the net's polarity and bit order. */
@@ -73,8 +115,13 @@ class HarnessWriter {
     return `${slice.inverted ? '~' : ''}${this.#bits(slice, slice.reversed && slice.width > 1)}`;
   }
 
-  #pull({ pulledUp, source }: Net): string[] {
+  #pull(top: string, { pulledUp, source }: Net): string[] {
     if (!pulledUp || !source) return [];
+    if (this.#innerWires.has(source.port)) {
+      throw new InputError(
+        `${top}: ${source.port.name} needs a pull-up, which Verilator cannot put on a wire of an interface. Give it an input and an output.`,
+      );
+    }
     return [`${source.inverted ? 'pulldown' : 'pullup'} (${this.#bits(source)});`];
   }
 

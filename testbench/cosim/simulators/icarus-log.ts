@@ -11,9 +11,32 @@ const OPEN_MESSAGE = new RegExp(`${HEAD}[^\\n]*?:\\d+: |[^\\n]+$`);
 const LONGEST_MESSAGE = 8192;
 /** Icarus only warns of this. */
 const UNHANDLED_CASE = 'value is unhandled for priority or unique case statement';
+/** Icarus goes on with a memory full of x. */
+const READMEM_ERROR = /^ERROR: (.*?):(\d+): (\$readmem[hb](?:: Unable to open (.*) for reading\.|.*))\n/m;
+const READMEM_ERRORS = new RegExp(READMEM_ERROR, 'gm');
+
+export const DUMP_FD = 7;
+/** Icarus would add an extension to a name with no dot in it. */
+export const DUMP_PATH: string = `/dev/./fd/${DUMP_FD}`;
+const DUMP_OPENED = /^VCD info: dumpfile (.*) opened for output\.\n/m;
+/** What Icarus says of our dump, and of its meeting with one of the design's own. */
+const DUMP_REMARKS = new RegExp(
+  `^(?:VCD info: dumpfile ${DUMP_PATH} |VCD warning: (?:.*harness\\.v:\\d+: |ignoring signals|skipping signal)| +using existing file ).*\\n`,
+  'gm',
+);
+
+/** A `$readmem` whose file could not be opened. */
+interface MissingFile {
+  readonly name: string;
+  readonly caller: string;
+  readonly line: number;
+}
 
 /** Finds the design's failures in what Icarus prints, and takes those that do not count out of it. */
 export class IcarusLog {
+  missingFile: MissingFile | undefined;
+  /** The file that the simulation's one dump goes to. */
+  dumpFile: string | undefined;
   readonly #assertions: Assertions;
   readonly #period: number;
   /** The start of what may be a message. */
@@ -28,6 +51,8 @@ export class IcarusLog {
   /** Takes the next piece, and returns the text to show. `last` says that no more will come. */
   read(piece: string, last: boolean): string {
     const text = this.#held + piece;
+    this.#noteReadmemError(text);
+    this.dumpFile ??= DUMP_OPENED.exec(text)?.[1];
     let shown = '';
     let done = 0;
     for (const match of text.matchAll(MESSAGE)) {
@@ -38,7 +63,14 @@ export class IcarusLog {
     const open = last ? -1 : text.slice(from).search(OPEN_MESSAGE);
     const end = open < 0 ? text.length : from + open;
     this.#held = text.slice(end);
-    return shown + text.slice(done, end);
+    return (shown + text.slice(done, end)).replace(DUMP_REMARKS, '').replace(READMEM_ERRORS, '');
+  }
+
+  #noteReadmemError(text: string): void {
+    const [, file, line, said, name] = READMEM_ERROR.exec(text) ?? [];
+    if (file === undefined) return;
+    if (name !== undefined) this.missingFile ??= { name, caller: file, line: Number(line) };
+    this.#assertions.note({ file, line: Number(line), text: said!, clock: 1 }, true);
   }
 
   #isShown([, head, file, line, text, time]: RegExpExecArray): boolean {

@@ -1,11 +1,14 @@
-import { spawn, spawnSync } from 'node:child_process';
-import { closeSync, mkdtempSync, openSync, readSync, rmSync, writeSync } from 'node:fs';
+import { type StdioOptions, spawn, spawnSync } from 'node:child_process';
+import { closeSync, existsSync, mkdtempSync, openSync, readSync, rmSync, writeSync } from 'node:fs';
 import { constants, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { StringDecoder } from 'node:string_decoder';
 import { InputError } from '../../../waves/files/input-error.js';
+import { copyInto } from '../../../waves/files/nameless-file.js';
 import { Assertions } from './assertions.js';
-import { IcarusLog } from './icarus-log.js';
+import { DUMP_PATH, IcarusLog } from './icarus-log.js';
+import type { IcarusProgram } from './icarus-program.js';
+import type { MemoryFiles } from './memory-files.js';
 import {
   type Harness,
   type Simulation,
@@ -16,6 +19,7 @@ import {
 import { Watchdog } from './watchdog.js';
 
 export const REPLY_FD = 3;
+export const DUMP_PLUSARG = 'g2bus_dump';
 const CLOCKS_BETWEEN_LOG_READS = 64;
 const NOT_FOUND = 127;
 const SIGNALLED = 128;
@@ -26,7 +30,7 @@ const SIGNALLED = 128;
  */
 const SUPERVISOR = `
 exec 6<&0
-vvp -n /dev/fd/5 <&6 & simulator=$!
+vvp -n /dev/fd/5 "$@" <&6 & simulator=$!
 { read -r line <&4; kill -KILL $simulator; } ${REPLY_FD}>&- 2>&- & guard=$!
 exec 2>&-
 wait $simulator; status=$?
@@ -42,7 +46,7 @@ function periodIn(program: Buffer, periodNs: number): number {
 type Descriptors = Readonly<Record<'requests' | 'replies' | 'killPipe' | 'log', number>>;
 
 /** Starts the simulator on named pipes, which can be read synchronously. Their names are gone when this returns. */
-function launch(program: Uint8Array): Descriptors {
+function launch({ code: program, folders }: IcarusProgram, dump: number | undefined): Descriptors {
   const folder = mkdtempSync(join(tmpdir(), 'g2bus-'));
   try {
     const paths = ['requests', 'replies', 'killPipe'].map((name) => join(folder, name));
@@ -54,9 +58,22 @@ function launch(program: Uint8Array): Descriptors {
     const log = openSync(join(folder, 'log'), 'a+');
     const code = openSync(join(folder, 'program'), 'w+');
     writeSync(code, program, 0, program.length, 0);
-    const stdio = [requests.read, log, log, replies.write, killPipe.read, code];
-    spawn('/bin/sh', ['-c', SUPERVISOR], { detached: true, stdio }).unref();
-    for (const theirs of [requests.read, replies.write, killPipe.read, code]) closeSync(theirs);
+    const opened = folders.map((path) => openSync(path, 'r'));
+    // The supervisor uses descriptor 6 itself.
+    const stdio: StdioOptions = [
+      requests.read,
+      log,
+      log,
+      replies.write,
+      killPipe.read,
+      code,
+      'ignore',
+      dump ?? 'ignore',
+      ...opened,
+    ];
+    const args = dump === undefined ? [] : ['-vcd', `+${DUMP_PLUSARG}`];
+    spawn('/bin/sh', ['-c', SUPERVISOR, 'sh', ...args], { detached: true, stdio }).unref();
+    for (const theirs of [requests.read, replies.write, killPipe.read, code, ...opened]) closeSync(theirs);
     return { requests: requests.write, replies: replies.read, killPipe: killPipe.write, log };
   } finally {
     rmSync(folder, { recursive: true, force: true });
@@ -84,19 +101,21 @@ export class IcarusSimulation implements Simulation {
   readonly #chunk = Buffer.alloc(1 << 16);
   readonly #assertions: Assertions;
   readonly #log: IcarusLog;
+  readonly #memoryFiles: MemoryFiles;
   #logPosition = 0;
   #logTail = '';
   #clocks = 0;
   #stopped: Error | undefined;
 
-  constructor(top: string, program: Buffer, { words, periodNs }: Harness, options: SimulationOptions) {
+  constructor(top: string, program: IcarusProgram, { words, periodNs }: Harness, options: SimulationOptions) {
     this.inputs = new Int32Array(2 * words);
     this.outputs = new Int32Array(2 * words);
     this.#top = top;
     this.#options = options;
     this.#assertions = new Assertions(top);
-    this.#log = new IcarusLog(this.#assertions, periodIn(program, periodNs));
-    this.#fds = launch(program);
+    this.#log = new IcarusLog(this.#assertions, periodIn(program.code, periodNs));
+    this.#memoryFiles = program.memoryFiles;
+    this.#fds = launch(program, options.dump);
     this.#watchdog = new Watchdog(this.#fds.killPipe, options.hangSeconds);
   }
 
@@ -168,13 +187,24 @@ export class IcarusSimulation implements Simulation {
     this.#watchdog.stop();
     this.#readLog(true);
     for (const fd of [this.#fds.replies, this.#fds.killPipe, this.#fds.log]) closeSync(fd);
+    this.#copyOwnDump();
     this.#stopped = this.#explain(status === '' ? undefined : Number(status));
     return this.#stopped;
+  }
+
+  /** A design that has opened a dump of its own has our signals in that. */
+  #copyOwnDump(): void {
+    const { dump } = this.#options;
+    const { dumpFile = DUMP_PATH } = this.#log;
+    if (dump === undefined || dumpFile === DUMP_PATH || !existsSync(dumpFile)) return;
+    copyInto(dump, dumpFile);
   }
 
   #explain(status: number | undefined): Error {
     const stopped = (cause: StopCause, detail: string): Error =>
       new SimulationStopped(this.#top, cause, this.#clocks, detail);
+    const missing = this.#log.missingFile;
+    if (missing) return this.#memoryFiles.missing(missing.name, missing.caller, missing.line);
     if (this.#assertions.failed) return this.#assertions.error!;
     if (this.#watchdog.fired) return stopped('hang', `one clock took over ${this.#options.hangSeconds} s`);
     if (status === 0) return stopped('finish', '');

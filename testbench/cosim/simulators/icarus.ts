@@ -2,9 +2,13 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { InputError } from '../../../waves/files/input-error.js';
 import { suggest } from '../../../waves/files/suggest.js';
 import { HARNESS_MODULE, harnessText } from './harness.js';
-import { IcarusSimulation, REPLY_FD } from './icarus-simulation.js';
+import { DUMP_PATH } from './icarus-log.js';
+import { icarusProgram } from './icarus-program.js';
+import { DUMP_PLUSARG, IcarusSimulation, REPLY_FD } from './icarus-simulation.js';
+import { declaredInterfaces } from './interface-declarations.js';
 import type { Build, Design, Elaboration, Harness, RtlPort } from './simulator.js';
-import { chooseLanguage, compileError, preprocessorFlags, TempFolder, type ToolResult } from './tools.js';
+import { readSource } from './source-text.js';
+import { chooseLanguage, compileError, libraryFlags, preprocessorFlags, TempFolder, type ToolResult } from './tools.js';
 
 /** Icarus Verilog: four-state, in a process of its own. */
 export function icarus(design: Design): Promise<Elaboration> {
@@ -13,14 +17,17 @@ export function icarus(design: Design): Promise<Elaboration> {
     const { ok, text, language } = await chooseLanguage(['-g2012'], ['-g2005', '-gno-xtypes'], (flags) =>
       compile(folder, design, [...flags, '-s', design.top, ...parameters]),
     );
-    if (!ok) throw compileError('Icarus Verilog', design, withAdvice(text));
+    if (!ok) throw compileError('Icarus Verilog', design, withAdvice(design, text));
     const scope = topScope(readFileSync(folder.path('design.vvp'), 'utf8'));
     checkParameters(design, scope, text);
     return { ports: portsOf(scope), build: (harness) => build(design, harness, language) };
   });
 }
 
-function withAdvice(text: string): string {
+function withAdvice(design: Design, text: string): string {
+  const [port] = declaredInterfaces({ ...design, parameters: {} }, design.files.map(readSource).join('\n')).declared;
+  if (port)
+    return `Icarus cannot take an interface port, such as ${port.name}. Use --sim verilator, which does.\n${text}`;
   if (!/concurrent[_ ]assertion/.test(text)) return text;
   return `Icarus cannot check concurrent assertions. Use --sim verilator, which does.\n${text}`;
 }
@@ -29,9 +36,10 @@ function compile(folder: TempFolder, design: Design, args: readonly string[]): P
   // Without this, #1 in a file with no `timescale would be a second.
   writeFileSync(folder.path('commands'), '+timescale+1ns/1ps\n');
   const flags = ['-o', folder.path('design.vvp'), '-c', folder.path('commands')];
+  const libraries = libraryFlags(design, '-l', (extension) => `-Y${extension}`);
   return folder.run(
     'iverilog',
-    [...flags, ...preprocessorFlags(design), ...design.simArgs, ...args, ...design.files],
+    [...flags, ...preprocessorFlags(design), ...libraries, ...design.simArgs, ...args, ...design.files],
     'iverilog',
   );
 }
@@ -66,15 +74,27 @@ function build(design: Design, harness: Harness, language: readonly string[]): P
     writeFileSync(folder.path('harness.v'), driver(design, harness));
     const { ok, text } = await compile(folder, design, [...language, '-s', HARNESS_MODULE, folder.path('harness.v')]);
     if (!ok) throw compileError('Icarus Verilog', design, text);
-    const program = readFileSync(folder.path('design.vvp'));
+    const program = icarusProgram(design, readFileSync(folder.path('design.vvp')));
     return (options) => new IcarusSimulation(design.top, program, harness, options);
   });
 }
 
+function clockGenerators({ furtherClocks, periodNs }: Harness): string {
+  const generators = furtherClocks.map(({ periodPs }, n) => {
+    const high = Math.floor(periodPs / 2);
+    return `initial #${periodNs} forever begin further[${n}] = 1; #${high / 1000} further[${n}] = 0; #${(periodPs - high) / 1000}; end\n`;
+  });
+  return generators.length > 0 ? `reg [${generators.length - 1}:0] further = 0;\n${generators.join('')}` : '';
+}
+
+/** Icarus has only one dump. The #0 lets a design that opens its own come first, and our signals then go into that. */
+const DUMP = `initial #0 if ($test$plusargs("${DUMP_PLUSARG}")) begin $dumpfile("${DUMP_PATH}"); $dumpvars(0, dut); end\n`;
+
 /**
  * Exchanges one record a clock, in the simulator's own binary four-state form (%z). Inputs change a little after the
  * rising edge and outputs are sampled just before the next, which leaves room for the RTL's delays. The reply goes out
- * before that edge, so that the simulator works on it while we work on our side's.
+ * before that edge, so that the simulator works on it while we work on our side's. The inputs' assignment is
+ * nonblocking, so that it cannot race with another clock's edge.
  */
 function driver(design: Design, harness: Harness): string {
   const { body, out } = harnessText(design, harness, 4);
@@ -82,13 +102,14 @@ function driver(design: Design, harness: Harness): string {
   return `\`timescale 1ns/1ps
 module ${HARNESS_MODULE};
 reg clock = 0;
-reg [${32 * harness.words - 1}:0] in, out;
+reg [${32 * harness.words - 1}:0] request, in, out;
 integer replies;
-${body}
-initial begin
+${clockGenerators(harness)}${body}
+${harness.dumps ? DUMP : ''}initial begin
   replies = $fopen("/dev/fd/${REPLY_FD}", "w");
   #${2 * step};
-  while ($fscanf(32'h8000_0000, "%z", in) == 1) begin
+  while ($fscanf(32'h8000_0000, "%z", request) == 1) begin
+    in <= request;
     #${8 * step} clock = 0;
     #${10 * step} out = ${out};
     $fwrite(replies, "%z", out);

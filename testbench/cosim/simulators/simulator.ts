@@ -1,11 +1,20 @@
 import { HARD_RESET_CYCLES } from '../../../model/protocol/reset.js';
 import { InputError } from '../../../waves/files/input-error.js';
 
+/** Where to look for a module that the files do not define. */
+export interface Libraries {
+  readonly files: readonly string[];
+  /** In these, a module is in the file that has its name and one of the extensions. */
+  readonly folders: readonly string[];
+  readonly extensions: readonly string[];
+}
+
 /** What to compile. */
 export interface Design {
   readonly files: readonly string[];
   readonly top: string;
   readonly includes: readonly string[];
+  readonly libraries: Libraries;
   readonly defines: Readonly<Record<string, string>>;
   /** Each value is a Verilog expression. */
   readonly parameters: Readonly<Record<string, string>>;
@@ -45,13 +54,25 @@ export interface Net {
   readonly enable?: PortSlice;
 }
 
-/** How the top module is wired to the exchange. */
+/**
+ * A clock that runs by itself. It is low until the bus clock first rises, and rises with it. From then on it is high for
+ * half of each period, rounded down to a picosecond.
+ */
+export interface FurtherClock {
+  readonly slice: PortSlice;
+  readonly periodPs: number;
+}
+
+/** How the top module is wired to the exchange. The bus clock rises at the end of step n, at n times `periodNs`. */
 export interface Harness {
   readonly ports: readonly RtlPort[];
   readonly clocks: readonly PortSlice[];
+  readonly furtherClocks: readonly FurtherClock[];
   readonly nets: readonly Net[];
   readonly words: number;
   readonly periodNs: number;
+  /** Some simulations of this build will be given a `dump`. */
+  readonly dumps: boolean;
 }
 
 export interface SimulationOptions {
@@ -59,6 +80,11 @@ export interface SimulationOptions {
   readonly onOutput: (text: string) => void;
   /** How long one clock may take. */
   readonly hangSeconds: number;
+  /**
+   * The descriptor of an empty file with no name. Once the simulation is closed, it holds a VCD in the simulator's own
+   * time, in which the design is the first scope named `dut`. The caller closes it.
+   */
+  readonly dump?: number | undefined;
 }
 
 /** The first clock may take this many times as long, since it also loads the design and runs its `initial` blocks. */

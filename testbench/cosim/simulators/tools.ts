@@ -7,6 +7,7 @@ import type { Design } from './simulator.js';
 
 const SIGNALS: readonly NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP'];
 const SHOWN_LINES = 20;
+const NAMED_FILES = 6;
 
 export interface ToolResult {
   readonly ok: boolean;
@@ -94,11 +95,26 @@ export function preprocessorFlags({ includes, defines }: Design): string[] {
   ];
 }
 
+/** The compilers differ in how they take a library file and an extension. */
+export function libraryFlags(
+  { libraries }: Design,
+  fileFlag: string,
+  extensionFlag: (extension: string) => string,
+): string[] {
+  const { files, folders, extensions } = libraries;
+  return [
+    ...files.flatMap((file) => [fileFlag, file]),
+    ...folders.flatMap((folder) => ['-y', folder]),
+    ...(folders.length > 0 ? [...new Set([...extensions, '.v', '.sv'])].map(extensionFlag) : []),
+  ];
+}
+
 export function compileError(tool: string, design: Design, text: string): InputError {
   const lines = text.trim().split('\n');
   const more = lines.length > SHOWN_LINES ? [`... and ${lines.length - SHOWN_LINES} more lines`] : [];
   const shown = [...lines.slice(0, SHOWN_LINES), ...more].map((line) => `  ${line}`).join('\n');
-  return new InputError(`${tool} cannot compile ${design.files.join(', ')} with --top ${design.top}:\n${shown}`);
+  const files = design.files.length > NAMED_FILES ? `${design.files.length} files` : design.files.join(', ');
+  return new InputError(`${tool} cannot compile ${files} with --top ${design.top}:\n${shown}`);
 }
 
 /**

@@ -34,7 +34,15 @@ it('reads the ports and the sources from the JSON of Verilator 5.048', () => {
 });
 
 it.skipIf(NO_VERILATOR)('gets the same ports from the Verilator that is installed', { timeout: 240_000 }, async () => {
-  const design = { files: [saved('ports.sv')], top: 'ports', includes: [], defines: {}, parameters: {}, simArgs: [] };
+  const design = {
+    files: [saved('ports.sv')],
+    top: 'ports',
+    includes: [],
+    libraries: { files: [], folders: [], extensions: [] },
+    defines: {},
+    parameters: {},
+    simArgs: [],
+  };
   expect((await verilator(design)).ports).toEqual(PORTS);
 });
 

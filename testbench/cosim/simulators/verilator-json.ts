@@ -1,10 +1,20 @@
 import { InputError } from '../../../waves/files/input-error.js';
-import { type Description, portOf, sourcesOf, spanOf } from './verilator-ports.js';
+import {
+  type Description,
+  holdsZ,
+  portOf,
+  sourcesOf,
+  spanOf,
+  type Unit,
+  type Use,
+  type Variable,
+} from './verilator-ports.js';
 
 /** The fields that we read of a node of Verilator's tree. One that ends in `p` holds children, or a node's `addr`. */
 interface TreeNode {
   readonly type: string;
   readonly name: string;
+  readonly origName?: string;
   readonly addr: string;
   readonly direction?: string;
   readonly varType?: string;
@@ -12,6 +22,13 @@ interface TreeNode {
   readonly range?: string;
   readonly declRange?: string;
   readonly packed?: boolean;
+  readonly isParam?: boolean;
+  readonly dotted?: string;
+  readonly access?: string;
+  readonly modp?: string;
+  readonly modVarp?: string;
+  readonly pinsp?: readonly TreeNode[];
+  readonly exprp?: readonly TreeNode[];
   readonly dtypep?: string;
   readonly refDTypep?: string;
   readonly modulesp?: readonly TreeNode[];
@@ -79,8 +96,20 @@ function widthOf(types: Types, address: string | undefined): number {
 }
 
 /** An interface that the module itself instantiates has a variable too, whose name is made up. */
-function isPort({ type, name, direction = 'NONE', varType }: TreeNode): boolean {
-  return type === 'VAR' && (direction !== 'NONE' || (varType === 'IFACEREF' && !name.includes('__Viftop')));
+function isPort({ type, name, origName = name, direction = 'NONE', varType }: TreeNode): boolean {
+  return (
+    type === 'VAR' && (direction !== 'NONE' || (varType === 'IFACEREF' && !`${name} ${origName}`.includes('__Viftop')))
+  );
+}
+
+function variableOf(types: Types, { name, direction = 'NONE', dtypep }: TreeNode): Variable {
+  const bounds = boundsOf(withoutTypedefs(types, dtypep)?.range);
+  return {
+    name,
+    direction: direction === 'NONE' ? undefined : direction.toLowerCase(),
+    width: widthOf(types, dtypep),
+    bounds,
+  };
 }
 
 /** Reads the two files that `verilator --json-only` wrote. */
@@ -92,9 +121,66 @@ export function readJson(top: string, tree: string, meta: string): Description {
   );
   const module = netlist.modulesp?.find(({ type, name }) => type === 'MODULE' && name === top);
   if (!module) throw unreadable(`it has no module ${top}`);
-  const ports = (module.stmtsp ?? []).filter(isPort).map(({ name, direction, dtypep }) => {
-    const bounds = boundsOf(withoutTypedefs(types, dtypep)?.range);
-    return portOf(top, name, direction?.toLowerCase(), widthOf(types, dtypep), bounds);
+  const ports = (module.stmtsp ?? []).filter(isPort).map((port) => {
+    const { name, direction, width, bounds } = variableOf(types, port);
+    return portOf(top, name, direction, width, bounds);
   });
   return { ports, sources: sourcesOf(Object.values(parse<Meta>(meta).files).map(({ filename }) => filename)) };
+}
+
+function childrenOf(node: TreeNode): TreeNode[] {
+  return Object.values(node).filter(Array.isArray).flat();
+}
+
+function floats(node: TreeNode): boolean {
+  return node.type === 'BUFIF1' || (node.type === 'CONST' && holdsZ(node.name)) || childrenOf(node).some(floats);
+}
+
+/** `written` is the kind of a write in this place. */
+function collect(unit: Unit, nodes: Types, node: TreeNode, written: Use['kind'], task: string | undefined): void {
+  const { type, name, dotted, access } = node;
+  if (type === 'VARREF' || type === 'VARXREF')
+    unit.uses.push({ kind: access === 'RD' ? 'read' : written, name, through: dotted, task });
+  if (type === 'TASKREF' || type === 'FUNCREF') unit.uses.push({ kind: 'call', name, through: undefined, task });
+  if (type === 'CELL') {
+    const connections = (node.pinsp ?? []).flatMap(({ modVarp, exprp: [value] = [] }) =>
+      value?.type === 'VARREF'
+        ? [{ port: nodes.get(modVarp)?.name ?? '', signal: value.name.replace(/__Viftop.*/, '') }]
+        : [],
+    );
+    unit.instances.push({ name, unit: nodes.get(node.modp)?.name ?? '', connections });
+  }
+  const floating = type.startsWith('ASSIGN')
+    ? floats(node)
+    : type === 'PIN' && nodes.get(node.modVarp)?.direction === 'INOUT';
+  const inner = type === 'TASK' || type === 'FUNC' ? name : task;
+  for (const child of childrenOf(node)) collect(unit, nodes, child, floating ? 'float' : written, inner);
+}
+
+/** The modules and interfaces in the tree that `verilator --json-only` wrote. */
+export function jsonUnits(tree: string): Unit[] {
+  const nodes = new Map<string | undefined, TreeNode>();
+  const netlist = parse<TreeNode>(tree, (node) => node?.addr && nodes.set(node.addr, node as TreeNode));
+  const directions = (modport: TreeNode): Map<string, string> =>
+    new Map(
+      childrenOf(modport).flatMap(({ name, direction }) =>
+        direction ? [[name, direction.toLowerCase()] as const] : [],
+      ),
+    );
+  return (netlist.modulesp ?? []).map(({ type: kind, name, stmtsp = [] }) => {
+    const unit: Unit = {
+      name,
+      variables: stmtsp
+        .filter(({ type, isParam }) => type === 'VAR' && !isParam)
+        .map((signal) => variableOf(nodes, signal)),
+      modports: new Map(
+        stmtsp.filter(({ type }) => type === 'MODPORT').map((modport) => [modport.name, directions(modport)]),
+      ),
+      instances: [],
+      uses: [],
+    };
+    for (const child of stmtsp)
+      if (kind === 'MODULE' || !child.type.startsWith('INITIAL')) collect(unit, nodes, child, 'write', undefined);
+    return unit;
+  });
 }

@@ -35,3 +35,43 @@ function fromBytes(text: string): string {
 export function sourcesOf(files: readonly string[]): string[] {
   return [...new Set(files.filter((file) => !file.startsWith('<')).map(fromBytes))];
 }
+
+/** A signal that a module or an interface declares. Only a port has a direction. */
+export interface Variable {
+  readonly name: string;
+  readonly direction: string | undefined;
+  readonly width: number;
+  readonly bounds: readonly [number, number] | undefined;
+}
+
+/** A mention of a signal, or a call of a task. To `float` a signal is to connect it to an inout, or to assign z to it. */
+export interface Use {
+  readonly kind: 'read' | 'write' | 'float' | 'call';
+  readonly name: string;
+  /** The interface port in `port.name`. */
+  readonly through: string | undefined;
+  /** The task or function in which it stands. */
+  readonly task: string | undefined;
+}
+
+export interface Instance {
+  readonly name: string;
+  readonly unit: string;
+  /** Those ports that are connected to a whole signal or interface. */
+  readonly connections: readonly { readonly port: string; readonly signal: string }[];
+}
+
+/** A module or an interface, elaborated with one set of parameters. */
+export interface Unit {
+  readonly name: string;
+  readonly variables: readonly Variable[];
+  /** The direction of each signal, by modport. */
+  readonly modports: ReadonlyMap<string, ReadonlyMap<string, string>>;
+  readonly instances: Instance[];
+  /** Apart from those by which an interface gives its signals their start values. */
+  readonly uses: Use[];
+}
+
+export function holdsZ(constant: string): boolean {
+  return /'s?b[01xz]*z/.test(constant);
+}

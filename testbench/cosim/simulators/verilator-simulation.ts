@@ -1,4 +1,5 @@
 import { Assertions } from './assertions.js';
+import type { MemoryFiles } from './memory-files.js';
 import {
   FIRST_CLOCK_HANG_FACTOR,
   type Harness,
@@ -10,8 +11,11 @@ import {
 
 /** What native/runtime.cpp exports. */
 export interface Addon {
-  /** `memory` holds the inputs, the outputs and a status; the settings are at its start when this is called. */
-  open(memory: Int32Array): Instance;
+  /**
+   * `memory` holds the inputs, the outputs and a status. `settings` are two limits in ms, the dump's descriptor, and the
+   * periods in ps. `findMemoryFile` gives a path, or '' to stop the simulation.
+   */
+  open(memory: Int32Array, settings: Float64Array, findMemoryFile: (name: string, caller: number) => string): Instance;
 }
 
 interface Instance {
@@ -41,20 +45,34 @@ export class VerilatorSimulation implements Simulation {
   readonly #assertions: Assertions;
   #clocks = 0;
   #stopped: Error | undefined;
+  #memoryFileError: Error | undefined;
 
-  constructor(top: string, addon: Addon, { words, periodNs }: Harness, options: SimulationOptions) {
+  constructor(
+    top: string,
+    addon: Addon,
+    { words, periodNs, furtherClocks }: Harness,
+    memoryFiles: MemoryFiles,
+    options: SimulationOptions,
+  ) {
     const memory = new Int32Array(new ArrayBuffer(4 * (4 * words + 1)));
     const hangMs = Math.min(1000 * options.hangSeconds, 2 ** 29);
-    memory.set([periodNs * 1000, hangMs, FIRST_CLOCK_HANG_FACTOR * hangMs]);
+    const periods = [periodNs * 1000, ...furtherClocks.map(({ periodPs }) => periodPs)];
+    const settings = Float64Array.of(hangMs, FIRST_CLOCK_HANG_FACTOR * hangMs, options.dump ?? -1, ...periods);
     this.inputs = memory.subarray(0, 2 * words);
     this.outputs = memory.subarray(2 * words, 4 * words);
     this.#status = memory.subarray(4 * words);
-    this.#instance = addon.open(memory);
+    this.#instance = addon.open(memory, settings, (name, caller) => {
+      try {
+        return memoryFiles.find(name, memoryFiles.callers[caller]);
+      } catch (error) {
+        this.#memoryFileError = error as Error;
+        return '';
+      }
+    });
     this.#step = this.#instance.step;
     this.#top = top;
     this.#options = options;
     this.#assertions = new Assertions(top);
-    memory.fill(0);
   }
 
   step(): void {
@@ -78,6 +96,7 @@ export class VerilatorSimulation implements Simulation {
   #handleStatus(): void {
     const cause = CAUSES[this.#status[0]! >> 1];
     this.#readOutput();
+    if (this.#memoryFileError) throw this.#stop(this.#memoryFileError);
     if (this.#assertions.failed) throw this.#stop(this.#assertions.error!);
     if (!cause) return;
     const detail = cause === 'hang' ? `one clock took over ${this.#options.hangSeconds} s` : this.#instance.detail();

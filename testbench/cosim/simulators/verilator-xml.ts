@@ -1,4 +1,13 @@
-import { type Description, portOf, sourcesOf, spanOf } from './verilator-ports.js';
+import {
+  type Description,
+  holdsZ,
+  portOf,
+  sourcesOf,
+  spanOf,
+  type Unit,
+  type Use,
+  type Variable,
+} from './verilator-ports.js';
 
 /** An element of Verilator's XML, which has no text nodes. */
 interface Element {
@@ -59,19 +68,88 @@ function widthOf(types: ReadonlyMap<string, Element>, type: Element | undefined)
   }
 }
 
+function typesOf(elements: readonly Element[]): Map<string, Element> {
+  return new Map(elements.filter(({ tag }) => tag.endsWith('dtype')).map((type) => [type.attributes.id!, type]));
+}
+
+function variableOf(types: ReadonlyMap<string, Element>, { attributes: { name, dir, dtype_id } }: Element): Variable {
+  const type = types.get(dtype_id!);
+  const { left, right } = type?.attributes ?? {};
+  const bounds = left === undefined ? undefined : ([Number(left), Number(right)] as const);
+  return { name: name!, direction: dir, width: widthOf(types, type), bounds };
+}
+
 /** Reads what `verilator --xml-only` wrote. */
 export function readXml(xml: string): Description {
   const elements = parseXml(xml);
-  const types = new Map(elements.filter(({ tag }) => tag.endsWith('dtype')).map((type) => [type.attributes.id!, type]));
+  const types = typesOf(elements);
   const top = elements.find(({ tag, attributes }) => tag === 'module' && attributes.topModule === '1');
   const variables = (top?.children ?? []).filter(({ tag, attributes }) => tag === 'var' && attributes.pinIndex);
   variables.sort((a, b) => Number(a.attributes.pinIndex) - Number(b.attributes.pinIndex));
-  const ports = variables.map(({ attributes: { name, dir, dtype_id } }) => {
-    const type = types.get(dtype_id!);
-    const { left, right } = type?.attributes ?? {};
-    const bounds = left === undefined ? undefined : ([Number(left), Number(right)] as const);
-    return portOf(top!.attributes.name!, name!, dir, widthOf(types, type), bounds);
+  const ports = variables.map((variable) => {
+    const { name, direction, width, bounds } = variableOf(types, variable);
+    return portOf(top!.attributes.name!, name, direction, width, bounds);
   });
   const files = elements.filter(({ tag }) => tag === 'file').map(({ attributes }) => attributes.filename!);
   return { ports, sources: sourcesOf(files) };
+}
+
+const DIRECTIONS: Readonly<Record<string, string>> = { in: 'input', out: 'output', inout: 'inout' };
+const ASSIGNMENTS = ['assign', 'assigndly', 'contassign'];
+
+function floats({ tag, attributes, children }: Element): boolean {
+  return tag === 'bufif1' || (tag === 'const' && holdsZ(attributes.name!)) || children.some(floats);
+}
+
+/** The XML does not say whether a signal is read or written, so that is told from where it stands. */
+function kindOfChild({ tag, attributes, children }: Element, index: number, kind: Use['kind']): Use['kind'] {
+  if (ASSIGNMENTS.includes(tag)) return index !== 1 ? 'read' : floats(children[0]!) ? 'float' : 'write';
+  if (tag === 'port')
+    return attributes.direction === 'out' ? 'write' : attributes.direction === 'inout' ? 'float' : 'read';
+  return tag === 'concat' || index === 0 ? kind : 'read';
+}
+
+function collect(unit: Unit, element: Element, kind: Use['kind'], task: string | undefined): void {
+  const { tag, attributes, children } = element;
+  const { name = '', dotted } = attributes;
+  if (tag === 'varref' || tag === 'varxref') unit.uses.push({ kind, name, through: dotted, task });
+  if (tag === 'taskref' || tag === 'funcref') unit.uses.push({ kind: 'call', name, through: undefined, task });
+  if (tag === 'instance') {
+    const connections = children.flatMap(({ attributes: { name: port }, children: [value] }) =>
+      value?.tag === 'varref' ? [{ port: port!, signal: value.attributes.name!.replace(/__Viftop.*/, '') }] : [],
+    );
+    unit.instances.push({ name, unit: attributes.defName!, connections });
+  }
+  const inner = tag === 'task' || tag === 'func' ? name : task;
+  for (const [index, child] of children.entries()) collect(unit, child, kindOfChild(element, index, kind), inner);
+}
+
+/** The modules and interfaces in what `verilator --xml-only` wrote. */
+export function xmlUnits(xml: string): Unit[] {
+  const elements = parseXml(xml);
+  const types = typesOf(elements);
+  const directions = ({ children }: Element): Map<string, string> =>
+    new Map(
+      children
+        .filter(({ tag }) => tag === 'modportvarref')
+        .map(({ attributes }) => [attributes.name!, DIRECTIONS[attributes.direction!]!]),
+    );
+  return elements
+    .filter(({ tag }) => tag === 'module' || tag === 'iface')
+    .map(({ tag: kind, attributes, children }) => {
+      const signals = children.filter(
+        ({ tag, attributes: { param, localparam } }) => tag === 'var' && !param && !localparam,
+      );
+      const modports = children.filter(({ tag }) => tag === 'modport');
+      const unit: Unit = {
+        name: attributes.name!,
+        variables: signals.map((signal) => variableOf(types, signal)),
+        modports: new Map(modports.map((modport) => [modport.attributes.name!, directions(modport)])),
+        instances: [],
+        uses: [],
+      };
+      for (const child of children)
+        if (kind === 'module' || !child.tag.startsWith('initial')) collect(unit, child, 'read', undefined);
+      return unit;
+    });
 }

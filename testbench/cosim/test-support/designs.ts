@@ -1,5 +1,5 @@
-import { readFileSync, writeFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { packagePath } from '../../../waves/files/package-path.js';
 import { lacksTool, scratchFolder } from '../../../waves/test-support/environment.js';
 
@@ -48,4 +48,19 @@ export function patched(files: readonly string[], patches: readonly Patch[], fol
 export function slaveWith(verilog: string, folder?: string): { files: string[]; top: string } {
   const { files, top } = design('packaged_slave.v');
   return { files: patched(files, [['endmodule', `${verilog}\nendmodule`]], folder), top };
+}
+
+/** A design that is built of the modules in slave_parts.v, and has 4 KB of RAM. */
+export function ofSlaveParts(file: string): { files: string[]; top: string; ram: { base: number; size: number }[] } {
+  const { files, top } = design(file);
+  return { files: [...design('slave_parts.v').files, ...files], top, ram: [{ base: 0, size: 0x1000 }] };
+}
+
+/** Writes files, with the folders that their paths name. Returns `folder`. */
+export function writeTree(files: Readonly<Record<string, string | Uint8Array>>, folder = scratchFolder()): string {
+  for (const [path, contents] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, path)), { recursive: true });
+    writeFileSync(join(folder, path), contents);
+  }
+  return folder;
 }

@@ -34,6 +34,7 @@ export class NoBusError extends InputError {
   }
 }
 
+const OWN_SCOPE = /^(bus|core\d)$/;
 const MOST_SHOWN = 8;
 const MOST_NAMES = 200;
 
@@ -84,7 +85,11 @@ function refuse(capture: Capture, buses: readonly Bus[]): never {
 /** Finds the one bus of a trace, or of a scope, by its names; and where those leave a doubt, by how its wires move. */
 export async function findBus(capture: Capture, nets: NetIndex, scope: string | undefined): Promise<FoundBus> {
   const yielder = new Yielder();
-  const places = await findPlaces(nets, yielder);
+  const found = await findPlaces(nets, yielder);
+  // A co-simulation's waveform also has the design's view of the bus, which is checked only on request.
+  const ownOnly = capture.writer === 'g2bus' && (scope === undefined || OWN_SCOPE.test(scope));
+  const own = ownOnly ? found.filter((place) => OWN_SCOPE.test(place.scope)) : [];
+  const places = own.length > 0 ? own : found;
   const chosen = scope === undefined ? places : chosenBy(scope, places, () => resolveScope(capture, nets, scope));
   if (chosen.length === 0) {
     const where = scope === undefined ? `among its ${capture.variables.length} signals` : `in ${quoted(scope)}`;

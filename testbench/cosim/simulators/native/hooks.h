@@ -2,6 +2,8 @@
 #pragma once
 #include <cstdint>
 #include <cstdio>
+#include <string>
+#include <vector>
 
 #define VL_USER_FINISH
 #define VL_USER_STOP
@@ -11,6 +13,10 @@
 #define stdout stderr
 
 int g2bus_printf(const char* format, ...);
+// The path of the file that a $readmem names. It does not return if there is none.
+std::string g2bus_memory_file(const std::string& name);
+// Says which source file holds the next $readmem. Returns false.
+bool g2bus_called_from(int source);
 
 class VerilatedContext;
 
@@ -18,8 +24,10 @@ class VerilatedContext;
 struct Model {
   virtual ~Model() = default;
   // The pins are the inputs and then the outputs.
-  virtual void cycle(int32_t* pins, uint64_t halfPeriod) = 0;
+  virtual void cycle(int32_t* pins) = 0;
   virtual void finish() = 0;
+  virtual void flushDump() = 0;
 };
 
-Model* newModel(VerilatedContext* context);
+// The periods are the bus clock's and then those of the further clocks. `dump` is a file descriptor, or -1.
+Model* newModel(VerilatedContext* context, const std::vector<uint64_t>& periodsPs, int dump);

@@ -4,7 +4,6 @@
 #include "verilated_dpi.cpp"
 #include "verilated_threads.cpp"
 
-#include <cmath>
 #include <condition_variable>
 #include <csetjmp>
 #include <csignal>
@@ -15,12 +14,19 @@ extern "C" {
 using napi_env = struct napi_env__*;
 using napi_value = struct napi_value__*;
 using napi_info = struct napi_callback_info__*;
+using napi_ref = struct napi_ref__*;
 using napi_callback = napi_value (*)(napi_env, napi_info);
 int napi_get_cb_info(napi_env, napi_info, size_t* argc, napi_value* argv, napi_value* self, void** data);
 int napi_get_typedarray_info(napi_env, napi_value, int* type, size_t* length, void** data, napi_value*, size_t*);
 int napi_create_object(napi_env, napi_value*);
 int napi_create_function(napi_env, const char* name, size_t length, napi_callback, void* data, napi_value*);
 int napi_create_string_utf8(napi_env, const char*, size_t length, napi_value*);
+int napi_get_value_string_utf8(napi_env, napi_value, char*, size_t size, size_t* length);
+int napi_create_int32(napi_env, int32_t, napi_value*);
+int napi_create_reference(napi_env, napi_value, uint32_t count, napi_ref*);
+int napi_get_reference_value(napi_env, napi_ref, napi_value*);
+int napi_delete_reference(napi_env, napi_ref);
+int napi_call_function(napi_env, napi_value self, napi_value function, size_t argc, const napi_value* argv, napi_value*);
 int napi_set_named_property(napi_env, napi_value object, const char* name, napi_value);
 }
 
@@ -36,10 +42,13 @@ const std::string STOP_MARK("\0stop\0", 6);
 struct Instance {
   int32_t* pins;
   int32_t* status;
-  int periodPs, hangMs, firstHangMs;
+  int hangMs, firstHangMs, dump;
+  std::vector<uint64_t> periodsPs;
+  napi_env env;
+  napi_ref findMemoryFile = nullptr;
+  int caller = -1;
   VerilatedContext* context = nullptr;
   Model* model = nullptr;
-  uint64_t halfPeriod = 0;
   Cause cause = RUNNING;
   int signal = 0, stops = 0;
   bool printed = false;
@@ -104,8 +113,7 @@ void powerUp(Instance* self) {
   self->context->threads(1);
   const char* arguments[] = {"g2bus"};
   self->context->commandArgs(1, arguments);
-  self->model = newModel(self->context);
-  self->halfPeriod = std::llround(self->periodPs / 2.0 * std::pow(10.0, -12 - self->context->timeprecision()));
+  self->model = newModel(self->context, self->periodsPs, self->dump);
 }
 
 // The context that Verilator's runtime uses is one for each thread, and a thread may run several instances in turn.
@@ -118,7 +126,7 @@ void run(Instance* self, bool last) {
   if (sigsetjmp(self->escape, 0) == 0) {
     if (!self->model) powerUp(self);
     if (last) self->model->finish();
-    else self->model->cycle(self->pins, self->halfPeriod);
+    else self->model->cycle(self->pins);
   }
   self->progress = self->progress + 1;
   running = nullptr;
@@ -159,6 +167,8 @@ napi_value detail(napi_env env, napi_info info) {
 napi_value close(napi_env env, napi_info info) {
   Instance* self = instanceOf(env, info);
   if (self->model && self->cause <= FINISH) run(self, true);
+  if (self->model) self->model->flushDump();
+  napi_delete_reference(env, self->findMemoryFile);
   // A model that was abandoned in mid-cycle is not safe to destroy.
   if (self->cause <= FINISH) {
     delete self->model;
@@ -180,13 +190,18 @@ void addFunction(napi_env env, napi_value object, const char* name, napi_callbac
 }
 
 napi_value open(napi_env env, napi_info info) {
-  size_t count = 1, length;
-  napi_value memory, object;
-  void* data;
-  napi_get_cb_info(env, info, &count, &memory, nullptr, nullptr);
-  napi_get_typedarray_info(env, memory, nullptr, &length, &data, nullptr, nullptr);
-  int32_t* pins = static_cast<int32_t*>(data);
-  Instance* self = new Instance{pins, pins + length - 1, pins[0], pins[1], pins[2]};
+  size_t count = 3, words, settingCount;
+  napi_value arguments[3], object;
+  void *memory, *numbers;
+  napi_get_cb_info(env, info, &count, arguments, nullptr, nullptr);
+  napi_get_typedarray_info(env, arguments[0], nullptr, &words, &memory, nullptr, nullptr);
+  napi_get_typedarray_info(env, arguments[1], nullptr, &settingCount, &numbers, nullptr, nullptr);
+  int32_t* pins = static_cast<int32_t*>(memory);
+  const double* settings = static_cast<double*>(numbers);
+  const std::vector<uint64_t> periodsPs(settings + 3, settings + settingCount);
+  Instance* self =
+      new Instance{pins, pins + words - 1, int(settings[0]), int(settings[1]), int(settings[2]), periodsPs, env};
+  napi_create_reference(env, arguments[2], 1, &self->findMemoryFile);
   self->watchdog = std::thread(watch, self);
   napi_create_object(env, &object);
   addFunction(env, object, "step", step, self);
@@ -217,6 +232,28 @@ int g2bus_printf(const char* format, ...) {
   va_end(measured);
   running->printed = true;
   return length;
+}
+
+bool g2bus_called_from(int source) {
+  running->caller = source;
+  return false;
+}
+
+std::string g2bus_memory_file(const std::string& name) {
+  // A parameter left empty is the usual way to say that a memory has no file.
+  if (name.empty()) return name;
+  napi_env env = running->env;
+  napi_value find, arguments[2], result;
+  char path[4096];
+  size_t length = 0;
+  napi_get_reference_value(env, running->findMemoryFile, &find);
+  napi_create_string_utf8(env, name.data(), name.size(), &arguments[0]);
+  napi_create_int32(env, running->caller, &arguments[1]);
+  running->caller = -1;
+  if (napi_call_function(env, find, find, 2, arguments, &result) == 0)
+    napi_get_value_string_utf8(env, result, path, sizeof path, &length);
+  if (length == 0) abandon(ERROR);
+  return std::string(path, length);
 }
 
 void vl_finish(const char* file, int line, const char*) {

@@ -1,7 +1,9 @@
+import { addAttachCommand } from './commands/attach.js';
 import { addCheckCommand } from './commands/check.js';
 import { addCosimCommand } from './commands/cosim.js';
 import { addCoverageCommand } from './commands/coverage.js';
 import { addDecodeCommand } from './commands/decode.js';
+import { addHdlCommand } from './commands/hdl.js';
 import { addMapCommand } from './commands/map.js';
 import { addPinsCommand } from './commands/pins.js';
 import { addRulesCommand } from './commands/rules.js';
@@ -17,6 +19,8 @@ addCheckCommand(program);
 addDecodeCommand(program);
 addMapCommand(program);
 addCosimCommand(program);
+addHdlCommand(program);
+addAttachCommand(program);
 addCoverageCommand(program);
 addRulesCommand(program);
 addPinsCommand(program);

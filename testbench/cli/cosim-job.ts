@@ -1,4 +1,5 @@
 import type { Transaction } from '../check/results.js';
+import type { DesignUnderTest } from '../cosim/compliance/design.js';
 import { OwnTraffic } from '../cosim/compliance/own-traffic.js';
 import { runSuite } from '../cosim/compliance/suite.js';
 import type { SuiteHooks } from '../cosim/compliance/suite-options.js';
@@ -15,7 +16,20 @@ import type { SeedsOptions } from './seeds/options.js';
 import { printError } from './streams.js';
 import type { SystemCommandOptions } from './system-options.js';
 
-export interface CosimCommandOptions extends BusOptions, ReportOptions, SeedsOptions, SystemCommandOptions {
+/** Those that `cosim` and `attach` share. */
+export interface SuiteCommandOptions extends BusOptions, ReportOptions, SystemCommandOptions {
+  readonly test?: readonly string[];
+  readonly skip?: readonly string[];
+  readonly bail?: boolean;
+  readonly random?: number;
+  readonly effort?: number;
+  readonly seed?: number;
+  readonly vcd?: string;
+  readonly timeout?: number;
+  readonly hangSeconds?: number;
+}
+
+export interface CosimCommandOptions extends SuiteCommandOptions, SeedsOptions {
   readonly top: string;
   readonly sim: 'icarus' | 'verilator';
   readonly fileList?: readonly string[];
@@ -26,16 +40,7 @@ export interface CosimCommandOptions extends BusOptions, ReportOptions, SeedsOpt
   readonly simArg?: readonly string[];
   readonly map?: string;
   readonly tie?: readonly string[];
-  readonly test?: readonly string[];
-  readonly skip?: readonly string[];
-  readonly bail?: boolean;
-  readonly random?: number;
-  readonly effort?: number;
-  readonly seed?: number;
-  readonly vcd?: string;
-  readonly timeout?: number;
   readonly period?: number;
-  readonly hangSeconds?: number;
 }
 
 /** One `g2bus cosim`, as plain data that a worker thread can take. */
@@ -57,7 +62,7 @@ function assignments(texts: readonly string[] = []): Record<string, string> {
   return Object.fromEntries(texts.map((text) => /^([^=]*)(?:=(.*))?$/s.exec(text)!).map((m) => [m[1], m[2] ?? '1']));
 }
 
-export function testsOf({ test, random }: CosimCommandOptions): readonly string[] | undefined {
+export function testsOf({ test, random }: SuiteCommandOptions): readonly string[] | undefined {
   return random === undefined ? test : [...(test ?? []), 'random'];
 }
 
@@ -91,8 +96,8 @@ export async function prepare({ files, scenario: path, options }: CosimJob): Pro
 }
 
 export async function runJob(
-  { rtl, scenario }: Prepared,
-  options: CosimCommandOptions,
+  { rtl, scenario }: { readonly rtl: DesignUnderTest; readonly scenario: Scenario | undefined },
+  options: SuiteCommandOptions,
   listeners: Listeners,
   hooks: SuiteHooks,
 ): Promise<Findings> {

@@ -14,7 +14,7 @@ import type { Report, Transaction, Violation } from '../check/results.js';
 import type { Findings } from '../report/findings.js';
 import { BenchOversights } from './bench-oversights.js';
 import { Clock, TimeoutError } from './clock.js';
-import { Environment } from './environment.js';
+import { Environment, type Listeners } from './environment.js';
 import { explainStall } from './explanations.js';
 import { type Injection, Injector } from './faults/injector.js';
 import { checkWaveformFree, claimWaveform } from './open-waveforms.js';
@@ -30,6 +30,16 @@ export interface BenchEvents {
   /** A transaction has ended, with any outcome. */
   transaction: Transaction;
   violation: Violation;
+}
+
+type EnvironmentFactory = (settings: BenchSettings, clock: Clock, listeners: Listeners) => Environment;
+
+/** @internal A hard reset that a testbench outside g2bus drives, at any time. */
+export interface ExternalReset {
+  /** How often it has been asserted. */
+  count(): number;
+  /** Runs until the cores may be given work. */
+  ready(): Promise<void>;
 }
 
 interface WaitOptions {
@@ -75,6 +85,8 @@ export class Bench {
   readonly settings: BenchSettings;
   /** @internal */
   readonly oversights: BenchOversights;
+  /** @internal */
+  externalReset: ExternalReset | undefined = undefined;
 
   readonly #events = new Emitter<BenchEvents>('transaction', 'violation');
   readonly #transactions: Transaction[] = [];
@@ -82,7 +94,10 @@ export class Bench {
   #report: Report | undefined;
   #injector: Injector | undefined;
 
-  constructor(options: BenchOptions = {}) {
+  constructor(options?: BenchOptions);
+  /** @internal For a bus that is simulated elsewhere. */
+  constructor(options: BenchOptions, environmentOf: EnvironmentFactory);
+  constructor(options: BenchOptions = {}, environmentOf: EnvironmentFactory = (...args) => new Environment(...args)) {
     const settings = benchSettings(options);
     const clocked = {
       step: () => this.env.step(this.clock.cycle),
@@ -94,7 +109,7 @@ export class Bench {
     this.settings = settings;
     this.oversights = new BenchOversights(this, new Error(), settings.supervised);
     this.clock = new Clock(clocked, settings.timeout);
-    this.env = new Environment(settings, this.clock, {
+    this.env = environmentOf(settings, this.clock, {
       transaction: (transaction) => this.#onTransaction(transaction),
       violation: (violation) => this.#onViolation(violation),
     });

@@ -20,7 +20,7 @@ import type { Observer } from './observer.js';
 import { type BenchSettings, coreOptionsOf, isPart } from './options.js';
 import { edgeTime } from './timing.js';
 
-interface Listeners {
+export interface Listeners {
   transaction(transaction: Transaction): void;
   violation(violation: Violation): void;
 }
@@ -62,8 +62,12 @@ export class Environment {
   /** The bus as the reference parts read it. */
   #referenceBus: BusWires;
 
-  constructor(settings: BenchSettings, scheduler: Scheduler, listeners: Listeners) {
-    const setup = busSetup(settings);
+  constructor(
+    settings: BenchSettings,
+    scheduler: Scheduler,
+    listeners: Listeners,
+    setup: BusSetup = busSetup(settings),
+  ) {
     const { mode, masters } = setup;
     const { arbiter, memory, seed } = settings;
     this.setup = setup;

@@ -71,9 +71,11 @@ export class Recorder {
   readonly #cores: CoreTrack[] = [];
   readonly #clock: VcdVariable;
   readonly #clockOuts: ClockOutRecorder;
+  readonly #usesSampleTimes: boolean;
+  #lastEdge = 0;
 
-  /** With the live cores, the half-cycle releases and `core_clk_out` are drawn too. */
-  constructor(file: string, setup: BusSetup, cores: readonly (LiveCore | undefined)[] = []) {
+  /** With the live cores, the half-cycle releases and `core_clk_out` are drawn too. With a timescale, each edge is at its sample's time. */
+  constructor(file: string, setup: BusSetup, cores: readonly (LiveCore | undefined)[] = [], timescale?: string) {
     const busFields = [...BUS_SIGNALS.values()].filter(
       ({ name, word }) => setup.signals.has(name) && word !== WORD.own,
     );
@@ -82,9 +84,10 @@ export class Recorder {
       { name: 'bus', variables: [SYSCLK, ...busFields] },
       ...corePins.map((variables, master) => ({ name: `core${master}`, variables })),
     ].filter(({ variables }) => variables.length > 0);
-    this.#waveform = waveformOf(file);
+    this.#waveform = timescale === undefined ? waveformOf(file) : { file, timescale };
+    this.#usesSampleTimes = timescale !== undefined;
     this.#setup = setup;
-    this.#writer = new VcdWriter(file, { timescale: TIMESCALE, scopes });
+    this.#writer = new VcdWriter(file, { timescale: timescale ?? TIMESCALE, scopes });
     this.#bus = new ScopeRecorder(this.#writer);
     this.#clockOuts = new ClockOutRecorder(this.#writer);
     const variables = [...this.#writer.variables];
@@ -100,7 +103,10 @@ export class Recorder {
   record(sample: Sample): void {
     const { cycle } = sample;
     const cores = this.#cores;
-    this.#writer.at(Math.max(0, edgeTime(cycle - 1)));
+    const start = this.#lastEdge;
+    const end = this.#usesSampleTimes ? Math.max(sample.time, start + Math.min(cycle + 1, 2)) : edgeTime(cycle);
+    this.#lastEdge = end;
+    this.#writer.at(start);
     this.#bus.record(sample.bus);
     for (let index = 0; index < cores.length; index++) {
       const core = cores[index]!;
@@ -109,13 +115,13 @@ export class Recorder {
       drawControls(core, wires, cycle > 0 && core.live ? core.live.halfCycleEnables : 0);
     }
     this.#clockOuts.drawFirstHalf(cycle);
-    this.#drawClock(cycle * PERIOD, 0);
+    this.#drawClock(this.#usesSampleTimes ? Math.floor((start + end) / 2) : cycle * PERIOD, 0);
     for (let index = 0; index < cores.length; index++) {
       const core = cores[index]!;
       if (core.live && core.live.halfCycleEnables !== 0) drawControls(core, core.live.wires, 0);
     }
     this.#clockOuts.drawSecondHalf(cycle);
-    this.#drawClock(edgeTime(cycle), 1);
+    this.#drawClock(end, 1);
   }
 
   /** Leaves a whole file on disk. */

@@ -1,4 +1,4 @@
-import type { OperationError } from '../../model/errors.js';
+import { HardResetError, type OperationError } from '../../model/errors.js';
 import { hexBytes } from '../../model/protocol/hex.js';
 import { LINE_BYTES, lineBase } from '../../model/protocol/line.js';
 import { MSR } from '../../model/registers.js';
@@ -8,6 +8,7 @@ import { TimeoutError } from '../env/clock.js';
 import { BenchSteps, type Pause } from './bench-steps.js';
 import { dataOf, type Executed, execute, hasStored } from './executor.js';
 import { errorName } from './step-errors.js';
+import { StepHistory } from './step-history.js';
 import type { Step } from './step-schema.js';
 import { type BenchStep, isBenchStep, type MasterStep, registerValue, stepBytes, wideValue } from './step-values.js';
 
@@ -26,6 +27,8 @@ export function stepsOf(steps: Iterable<Step>): StepSource {
 class StepRunner {
   /** Progress, for the clock's timeout. */
   completed = 0;
+  /** Told of each master's step that ends, unless a reset that it did not expect has cut it short. */
+  onEnded: ((index: number) => void) | undefined = undefined;
 
   readonly #bench: Bench;
   readonly #source: StepSource;
@@ -112,6 +115,7 @@ class StepRunner {
       this.completed++;
       this.#open[master]!--;
       if (this.#awaited === index) this.#awaited = -1;
+      if (!(error instanceof HardResetError) || step.error === 'hard-reset') this.onEnded?.(index);
       this.#checkError(step, index, error);
       if (!error) this.#checkResult(step, index, executed);
     });
@@ -163,13 +167,29 @@ export async function runSteps(
   source: StepSource,
   placeOf = (index: number): string => `step ${index + 1}`,
 ): Promise<boolean> {
-  const runner = new StepRunner(bench, source, placeOf);
+  const reset = bench.externalReset;
+  if (!reset) {
+    const runner = new StepRunner(bench, source, placeOf);
+    return runUntil(bench, runner, () => runner.advance());
+  }
+  const history = new StepHistory(source);
+  const placeInSource = (index: number): string => placeOf(history.indexOf(index));
+  for (;;) {
+    await reset.ready();
+    const resets = reset.count();
+    const runner = new StepRunner(bench, () => history.next(), placeInSource);
+    runner.onEnded = (index) => history.ended(index);
+    const ended = await runUntil(bench, runner, () => reset.count() > resets || runner.advance());
+    if (reset.count() === resets) return ended;
+    // What the other cores still have under way must end before the same steps are given again.
+    await bench.idle();
+    history.rewind();
+  }
+}
+
+async function runUntil(bench: Bench, runner: StepRunner, over: () => boolean): Promise<boolean> {
   try {
-    await bench.clock.until(
-      () => runner.describe(),
-      () => runner.advance(),
-      runner,
-    );
+    await bench.clock.until(() => runner.describe(), over, runner);
     return true;
   } catch (error) {
     if (!(error instanceof TimeoutError)) throw error;

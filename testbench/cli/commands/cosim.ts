@@ -29,6 +29,28 @@ function parseEffort(text: string): number {
   );
 }
 
+/** The options that `cosim` and `attach` share. */
+export function addSuiteOptions(command: Command): Command {
+  return command
+    .option('--test <name>', 'run only this test of the suite; may be repeated', repeatable(String))
+    .option('--skip <name>', 'leave this test out; may be repeated', repeatable(String))
+    .option('--bail', 'stop at the first test that fails')
+    .option('--random <n>', 'run so many random operations in place of the suite', parseCount)
+    .option('--effort <x>', 'how much work the suite does, as a multiple of the default: 0.1, 10', parseEffort)
+    .option('--seed <s>', 'fixes all that is left to chance (default 1)', parseSeed)
+    .option('--vcd <file>', 'write a waveform, and a GTKWave save file beside it', parsePath)
+    .option(
+      '--timeout <cycles>',
+      'how long the design may keep a master waiting (default 10000)',
+      countBetween(10, 1e9),
+    )
+    .option(
+      '--hang-seconds <s>',
+      'how long the simulator may take over one clock (default 10)',
+      countBetween(1, 86_400),
+    );
+}
+
 export function addCosimCommand(program: Command): void {
   const sim = new Option('--sim <name>', 'the simulator').choices(['icarus', 'verilator']).default('icarus');
   const command = program
@@ -59,26 +81,9 @@ export function addCosimCommand(program: Command): void {
       repeatable(parseRegion),
     )
     .option('--unmapped <base:size>', 'where it must answer with TEA; may be repeated', repeatable(parseRegion));
-  addReadyOption(command, 'port or clocks')
-    .option('--test <name>', 'run only this test of the suite; may be repeated', repeatable(String))
-    .option('--skip <name>', 'leave this test out; may be repeated', repeatable(String))
-    .option('--bail', 'stop at the first test that fails')
-    .option('--random <n>', 'run so many random operations in place of the suite', parseCount)
-    .option('--effort <x>', 'how much work the suite does, as a multiple of the default: 0.1, 10', parseEffort)
-    .option('--seed <s>', 'fixes all that is left to chance (default 1)', parseSeed)
-    .option('--vcd <file>', 'write a waveform, and a GTKWave save file beside it', parsePath)
-    .option(
-      '--timeout <cycles>',
-      'how long the design may keep a master waiting (default 10000)',
-      countBetween(10, 1e9),
-    )
+  addSuiteOptions(addReadyOption(command, 'port or clocks'))
     .option('--period <ns>', 'the clock period that the RTL sees (default 100)', countBetween(1, 100_000))
     .option('--clock <port=ns>', 'drive a further clock with this period; may be repeated', addClock)
-    .option(
-      '--hang-seconds <s>',
-      'how long the simulator may take over one clock (default 10)',
-      countBetween(1, 86_400),
-    )
     .action(async (files: string[], options: CosimCommandOptions) =>
       (await import('../cosim.js')).cosim(files, options),
     );

@@ -8,7 +8,7 @@ import { TimeoutError } from '../../env/clock.js';
 import type { BenchOptions } from '../../env/options.js';
 import { BLOCK_BYTES } from '../../stimulus/random/address-pools.js';
 import { patternFill } from '../../stimulus/random/options.js';
-import type { Rtl } from '../rtl.js';
+import type { DesignUnderTest } from './design.js';
 
 const MOST_BYTES = 0x1000;
 const ADVICE =
@@ -51,7 +51,7 @@ async function holds(bench: Bench, from: number, size: number): Promise<boolean>
 
 /** For a slave whose memory was not given: as much RAM as shows at address 0, in a run of its own. */
 export async function findRam(
-  rtl: Rtl,
+  rtl: DesignUnderTest,
   options: AddressMap & Pick<BenchOptions, 'timeout'>,
 ): Promise<{ ram: AddressRange; note: string }> {
   const { io = [], other = [], unmapped = [], timeout } = options;

@@ -4,9 +4,9 @@ import { gapsBetween, rangeText } from '../../check/memory/ranges.js';
 import type { Bench } from '../../env/bench.js';
 import { TimeoutError } from '../../env/clock.js';
 import { DEFAULT_TIMEOUT } from '../../env/options.js';
-import type { CosimBench } from '../cosim-bench.js';
 import { CYCLES_AFTER_RESET } from '../exchange/start-up.js';
 import { flipped, isInside, LINE_BITS, multiBitAliases, nameBits, untestableBits } from './aliases.js';
+import type { DesignBench } from './design.js';
 import { holdsPattern, writePattern } from './find-ram.js';
 import { touches } from './keep-to-map.js';
 import type { ComplianceTest } from './stimulus.js';
@@ -66,8 +66,8 @@ export async function findMirrors(
   const found: Mirrors = { ignored: [], aliases: [] };
   let [limit, tried, unanswered] = [timeout, 0, 0];
   const keptOut = [...map.rom, ...map.io, ...map.other];
-  let bench: CosimBench | undefined;
-  const poweredUp = (): CosimBench => (bench ??= rtl.start({ ram: [], timeout: limit, supervised: true }, () => {}));
+  let bench: DesignBench | undefined;
+  const poweredUp = (): DesignBench => (bench ??= rtl.start({ ram: [], timeout: limit, supervised: true }, () => {}));
   const powerDown = (): void => {
     bench?.close();
     bench = undefined;

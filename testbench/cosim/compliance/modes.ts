@@ -1,10 +1,10 @@
 import { ALL_MODES, type BusMode, describeMode } from '../../../model/protocol/mode.js';
 import type { Findings, TestResult } from '../../report/findings.js';
 import { mergeReports } from '../../report/merge.js';
-import type { Rtl } from '../rtl.js';
+import type { DesignUnderTest } from './design.js';
 
 /** The modes that the design's straps offer beside the 64-bit bus with DRTRY. None, if the user has chosen one. */
-export function furtherModes({ system, straps }: Rtl): BusMode[] {
+export function furtherModes({ system, straps }: DesignUnderTest): BusMode[] {
   if (system.bus !== undefined || system.drtry !== undefined) return [];
   const strapFor = { 64: undefined, 32: 'core_32bitmode', reduced: 'core_redpinmode' } as const;
   return ALL_MODES.slice(1).filter(({ bus, drtry }) =>

@@ -1,14 +1,14 @@
 import { InputError } from '../../../waves/files/input-error.js';
 import type { Report, Transaction } from '../../check/results.js';
-import type { Rtl } from '../rtl.js';
+import type { DesignUnderTest } from './design.js';
 
 /** Whether the design took part in any transaction that completed. A run in which it did not has checked nothing. */
 export class OwnTraffic {
   /** Those that it ran as a master. */
   completed = 0;
-  readonly #rtl: Rtl;
+  readonly #rtl: DesignUnderTest;
 
-  constructor(rtl: Rtl) {
+  constructor(rtl: DesignUnderTest) {
     this.#rtl = rtl;
   }
 

@@ -5,9 +5,9 @@ import { type Findings, passed } from '../../report/findings.js';
 import { saveFileBeside, writeBusSaveFile } from '../../report/gtkw.js';
 import { type Recording, recordingOf } from '../design-recorder.js';
 import { unlessClockHeld } from '../held-clocks.js';
-import type { Rtl } from '../rtl.js';
 import { TempFolder } from '../simulators/tools.js';
 import { chooseTests } from './catalogue.js';
+import type { DesignUnderTest } from './design.js';
 import { EXTERNAL_CONTROL_TEST, knowsExternalControl } from './external-control.js';
 import { findRam } from './find-ram.js';
 import { findMirrors, judgeMirrors, MIRRORS_TEST, untestedBitsNote } from './mirrors.js';
@@ -19,7 +19,7 @@ import { Target } from './target.js';
 
 const ROM_ONLY = 'No --memory was given, so no RAM was tested: the tests read the ROM in its place.';
 
-function otherSlaveNote({ top, plan }: Rtl): string {
+function otherSlaveNote({ top, plan }: DesignUnderTest): string {
   const pipelining = plan.pipelinesOtherSlave
     ? `Its transactions are pipelined behind and ahead of those of ${top}.`
     : `Its transactions are never pipelined with those of ${top}, which lacks the inputs to follow them: AACK, and DBB or TA.`;
@@ -27,7 +27,7 @@ function otherSlaveNote({ top, plan }: Rtl): string {
 }
 
 /** Runs the chosen tests, in each mode that the design offers until one fails. */
-export async function runSuite(rtl: Rtl, options: SuiteOptions, hooks: SuiteHooks = {}): Promise<Findings> {
+export async function runSuite(rtl: DesignUnderTest, options: SuiteOptions, hooks: SuiteHooks = {}): Promise<Findings> {
   const { vcd } = options;
   if (vcd === undefined) return runModes(rtl, options, hooks);
   return TempFolder.use(async (folder) => {
@@ -50,19 +50,19 @@ export async function runSuite(rtl: Rtl, options: SuiteOptions, hooks: SuiteHook
 }
 
 /** With a clock held still a failure gives no verdict, so no work goes into finding more about it. */
-function runModes(rtl: Rtl, options: ModeOptions, hooks: SuiteHooks): Promise<Findings> {
+function runModes(rtl: DesignUnderTest, options: ModeOptions, hooks: SuiteHooks): Promise<Findings> {
   if (rtl.heldClocks.length === 0) return runEachMode(rtl, options, hooks);
   return unlessClockHeld(rtl, () => runEachMode(rtl, { ...options, bail: true }, { ...hooks, investigate: false }));
 }
 
-async function runEachMode(rtl: Rtl, given: ModeOptions, hooks: SuiteHooks): Promise<Findings> {
+async function runEachMode(rtl: DesignUnderTest, given: ModeOptions, hooks: SuiteHooks): Promise<Findings> {
   const tests = chooseTests(given).filter(({ name }) => !given.skip?.includes(name));
   const lacksRam = rtl.roles.slave && !given.ram?.length;
   const romOnly = lacksRam && Boolean(given.rom?.length);
   const found = lacksRam && !romOnly ? await findRam(rtl, given) : undefined;
   const ram = found ? [found.ram] : given.ram;
   const options = { ...given, ram: romOnly ? [] : rtl.plan.checkedRam(ram) };
-  const targetOf = (strapped: Rtl, externalControl?: boolean): Target =>
+  const targetOf = (strapped: DesignUnderTest, externalControl?: boolean): Target =>
     new Target(strapped, { ...given, ram }, externalControl);
   // These power-ups come before the run that is judged, so that the files which the design itself writes are that run's.
   const external = tests.includes(EXTERNAL_CONTROL_TEST) && (await knowsExternalControl(targetOf(rtl), given.timeout));

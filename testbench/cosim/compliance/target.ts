@@ -5,13 +5,13 @@ import { type AddressMap, gapsBetween, type RangeKind, withoutRanges } from '../
 import { BLOCK_BYTES } from '../../stimulus/random/address-pools.js';
 import { BUSY_ARBITER, BUSY_MEMORY, DEFAULT_CONSTRAINTS } from '../../stimulus/random/options.js';
 import type { ScenarioData } from '../../stimulus/scenarios/scenario-schema.js';
-import type { Rtl } from '../rtl.js';
+import type { DesignUnderTest } from './design.js';
 
 export type Master = number | 'dma';
 
 /** The design under test, and what stimulus it can be expected to cope with. */
 export class Target {
-  readonly rtl: Rtl;
+  readonly rtl: DesignUnderTest;
   /** The ranges as the user gave them. Those below are cut down to whole blocks. */
   readonly map: Readonly<Record<RangeKind, readonly AddressRange[]>>;
   readonly ram: readonly AddressRange[];
@@ -37,7 +37,7 @@ export class Target {
   /** It was seen to answer eciwx or ecowx. */
   readonly externalControl: boolean;
 
-  constructor(rtl: Rtl, map: AddressMap, externalControl = false) {
+  constructor(rtl: DesignUnderTest, map: AddressMap, externalControl = false) {
     const { ram = [], rom = [], io = [], other = [], unmapped = [] } = map;
     const { roles, plan, system } = rtl;
     const injects = (stem: string): boolean => !roles.slave && roles.reads(stem);

@@ -4,9 +4,9 @@ import { DEFAULT_TIMEOUT } from '../../env/options.js';
 import type { Findings } from '../../report/findings.js';
 import { runSteps } from '../../stimulus/step-runner.js';
 import type { Step } from '../../stimulus/step-schema.js';
-import type { CosimBench, CosimBenchOptions } from '../cosim-bench.js';
-import type { Rtl } from '../rtl.js';
+import type { CosimBenchOptions } from '../cosim-bench.js';
 import { SimulationStopped } from '../simulators/simulator.js';
+import type { DesignBench, DesignUnderTest } from './design.js';
 import { TIMEOUT_RULES, UNFINISHED_RULES, withoutLaterWaits } from './follow-on.js';
 
 /** The bench gives up this long after the checker has said whose fault the wait is. */
@@ -34,11 +34,11 @@ export function isStop(error: unknown): boolean {
 
 /** One power-up of the RTL, which runs steps until the first error. */
 export class Trial {
-  readonly bench: CosimBench;
+  readonly bench: DesignBench;
   #error: Violation | undefined;
   #hung = false;
 
-  constructor(rtl: Rtl, options: CosimBenchOptions, onOutput?: (text: string) => void) {
+  constructor(rtl: DesignUnderTest, options: CosimBenchOptions, onOutput?: (text: string) => void) {
     this.bench = rtl.start(bounded(options), onOutput);
     this.#error = this.bench.violations.find(({ severity }) => severity === 'error');
     this.bench.on('violation', (violation) => {

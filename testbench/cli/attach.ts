@@ -1,0 +1,105 @@
+import { InputError } from '../../waves/files/input-error.js';
+import { AttachedDesign } from '../cosim/attach/attached-design.js';
+import { inOneRun, NEED_OWN_RUN, reworded } from '../cosim/attach/suite-results.js';
+import { type Findings, passed } from '../report/findings.js';
+import { readScenario, type Scenario } from '../stimulus/scenarios/scenario.js';
+import { checkScenarioFitsAttach } from './attach-scenario.js';
+import { type SuiteCommandOptions, testsOf } from './cosim-job.js';
+import { checkStimulus, type Repeatable, runOnce, sameStimulus } from './cosim-run.js';
+import { Reporter } from './reporter.js';
+import { shellCommand } from './shell.js';
+
+export interface AttachCommandOptions extends SuiteCommandOptions {
+  readonly ready?: number;
+  readonly startSeconds?: number;
+  readonly rerun?: boolean;
+}
+
+/** One `g2bus attach`, whose simulation has come out of its first reset. */
+interface AttachJob {
+  readonly design: AttachedDesign;
+  readonly command: readonly string[];
+  readonly options: AttachCommandOptions;
+  readonly reporter: Reporter;
+}
+
+/** `g2bus attach`. */
+export async function attachCommand(
+  paths: readonly string[],
+  command: readonly string[],
+  options: AttachCommandOptions,
+): Promise<void> {
+  const [path, second] = paths;
+  if (!command[0])
+    throw new InputError('Give the command that runs your simulator, after --: g2bus attach -- vvp soc.vvp');
+  if (second) throw new InputError(`Give one scenario before --, not ${path} and ${second}.`);
+  checkStimulus(path, options);
+  const reporter = new Reporter(options, { inputs: paths, outputs: { '--vcd': options.vcd } });
+  const asked = { bus: options.bus, drtry: options.drtry ? undefined : false };
+  const scenario = path === undefined ? undefined : readScenario(path, asked);
+  if (scenario) checkScenarioFitsAttach(scenario);
+  const { ready, hangSeconds, startSeconds, timeout = scenario?.options.timeout } = options;
+  const simulator = { command, ready, hangSeconds, startSeconds };
+  const design = await AttachedDesign.connect(simulator, { ...(scenario?.options ?? asked), timeout });
+  const job = { design, command, options, reporter };
+  const findings = await (design.plan.cores === 0 ? listen(job, path) : stimulate(job, path, scenario));
+  const notes = [...(findings.notes ?? []), ...(await exitNotes(design, findings))];
+  const title = `${design.top}${scenario ? `: ${scenario.title}` : ''}`;
+  await reporter.emit({ ...findings, title, notes, matched: design.matched });
+}
+
+/** A command that fails at its end takes a pass away, but must not hide a violation. */
+async function exitNotes(design: AttachedDesign, findings: Findings): Promise<string[]> {
+  try {
+    await design.exit();
+    return [];
+  } catch (error) {
+    if (passed(findings) || !(error instanceof InputError)) throw error;
+    return [`Warning: ${error.message}`];
+  }
+}
+
+/** A monitor alone checks the design's own masters, until the testbench ends the simulation. */
+async function listen({ design, options, reporter }: AttachJob, path: string | undefined): Promise<Findings> {
+  if (path || testsOf(options)) {
+    throw new InputError(
+      `${design.top} has a g2_monitor but no g2_core or g2_cpu, so nothing can run ${path ?? 'the tests'}.`,
+    );
+  }
+  const { memory, ...checks } = reporter.checkOptions;
+  const bench = design.start({ ...checks, ram: memory, vcd: options.vcd, history: 0, supervised: true });
+  const notes: string[] = [];
+  await bench.end().catch((error: unknown) => {
+    if (bench.shutDown().ok || !(error instanceof InputError)) throw error;
+    notes.push(`Warning: ${error.message}`);
+  });
+  const findings = bench.findings('');
+  const { ok, evidence } = findings.report;
+  if (ok && evidence.completed === 0) {
+    throw new InputError(
+      `The simulation has ended and ${design.matched.monitor} saw no transaction complete, so nothing was checked.`,
+    );
+  }
+  return { ...findings, notes: [...(findings.notes ?? []), ...notes] };
+}
+
+/** The suite, random traffic or a scenario. */
+async function stimulate(
+  { design, command, options, reporter }: AttachJob,
+  path: string | undefined,
+  given: Scenario | undefined,
+): Promise<Findings> {
+  const { rerun, seed } = options;
+  const job: Repeatable = {
+    ...{ top: design.top, scenario: path, options },
+    commandOf: (stimulus, flags) =>
+      `${shellCommand(['attach', stimulus], { ...flags, 'start-seconds': options.startSeconds })} ${shellCommand(command, {}, '--')}`,
+  };
+  // A scenario may leave some of the cores idle.
+  const cores = Math.max(design.plan.cores, given?.options.cores ?? 0);
+  const scenario = given && { ...given, options: { ...given.options, cores } };
+  if (rerun || scenario) return reworded(await runOnce(job, { rtl: design, scenario }, reporter));
+  const once = { ...options, bail: true, skip: [...(options.skip ?? []), ...NEED_OWN_RUN] };
+  const findings = await runOnce({ ...job, options: once }, { rtl: design, scenario }, reporter, false);
+  return inOneRun(findings, { tests: testsOf(options), skip: options.skip }, sameStimulus(job, seed));
+}

@@ -1,0 +1,192 @@
+import type { PinName } from '../../../../model/signals/pin-table.js';
+import {
+  fileHeading,
+  HDL_MESSAGES,
+  type HdlModule,
+  type HdlPort,
+  hdlVersion,
+  idleReply,
+  MODULES,
+  PIPE,
+  PIPES_VARIABLE,
+  REPLY_FLAG,
+  RESET_COUNT_BITS,
+  replyBits,
+  replyDigits,
+  widthOf,
+} from './modules.js';
+import { wrapList } from './wrap-list.js';
+
+const LIBRARIES = `library ieee;
+use ieee.std_logic_1164.all;
+use ieee.numeric_std.all;
+use std.textio.all;`;
+
+/** The part that the three entities share. */
+function link(): string {
+  const flag = (mask: number): string => `reply(reply'left - ${3 - Math.log2(mask)}) = '1'`;
+  return `-- The exchange with g2bus, for the entities below.
+${LIBRARIES}
+
+entity g2_link is
+  generic (KIND, PARAMETERS, INSTANCE : string; IDLE : std_logic_vector);
+  port (
+    clock, reset_n : in  std_logic;
+    inputs         : in  std_logic_vector;
+    outputs        : out std_logic_vector(IDLE'length - 1 downto 0) := IDLE
+  );
+end entity;
+
+architecture file_io of g2_link is
+  -- VHDL-2008 has no function that reads the environment.
+  impure function pipe_folder return string is
+    type bytes is file of character;
+    file environment : bytes;
+    constant PREFIX : string := "${PIPES_VARIABLE}=";
+    variable status : file_open_status;
+    variable byte : character;
+    variable recent : string(PREFIX'range);
+    variable folder : line := new string'("");
+  begin
+    file_open(status, environment, "/proc/self/environ", read_mode);
+    while status = open_ok and not endfile(environment) loop
+      read(environment, byte);
+      exit when recent = PREFIX and byte = NUL;
+      if recent = PREFIX then
+        write(folder, byte);
+      else
+        recent := recent(2 to recent'right) & byte;
+      end if;
+    end loop;
+    return folder.all;
+  end function;
+begin
+  process
+    file requests, replies : text;
+    constant FOLDER : string := pipe_folder;
+    variable status : file_open_status := name_error;
+    variable text_line : line;
+    variable number : std_logic_vector(7 downto 0);
+    variable reply : std_logic_vector(outputs'range);
+    variable latest, earlier : std_logic_vector(inputs'range);
+    variable resets, earlier_resets : unsigned(${RESET_COUNT_BITS - 1} downto 0) := (others => '0');
+    variable changed_at : time := 0 ns;
+
+    procedure exchange is
+    begin
+      writeline(requests, text_line);
+      flush(requests);
+      assert not endfile(replies) report "g2bus: " & KIND & " " & INSTANCE & " ${HDL_MESSAGES.gone}" severity failure;
+      readline(replies, text_line);
+    end procedure;
+  begin
+    if FOLDER /= "" then
+      file_open(status, requests, FOLDER & "/${PIPE.requests}", write_mode);
+    end if;
+    if status = open_ok then
+      file_open(status, replies, FOLDER & "/${PIPE.replies}", read_mode);
+    end if;
+    if status /= open_ok then
+      report "g2bus: " & KIND & " " & INSTANCE & " ${HDL_MESSAGES.alone}" severity failure;
+      wait;
+    end if;
+    write(text_line, "hello ${hdlVersion()} " & KIND & " 4 vhdl " & time'image(now) & ";" & PARAMETERS & ";" & INSTANCE);
+    exchange;
+    hread(text_line, number);
+    latest := inputs;
+    loop
+      wait on clock, reset_n, inputs;
+      -- An edge takes the inputs as they stood before its time step, whatever the delta cycle in which it comes.
+      if now /= changed_at or now = 0 ns then
+        earlier := latest;
+        earlier_resets := resets;
+        changed_at := now;
+      end if;
+      latest := inputs;
+      if falling_edge(reset_n) then
+        resets := resets + 1;
+      end if;
+      if rising_edge(clock) then
+        deallocate(text_line);
+        write(text_line, to_hstring(number) & " " & time'image(now) & " " & to_string(earlier) & to_string(earlier_resets));
+        exchange;
+        hread(text_line, reply);
+        -- Lines for the log may follow, up to an empty one.
+        while ${flag(REPLY_FLAG.print)} loop
+          readline(replies, text_line);
+          exit when text_line'length = 0;
+          report text_line.all;
+        end loop;
+        if ${flag(REPLY_FLAG.finish)} then
+          std.env.finish;
+          wait;
+        end if;
+        -- After every delta cycle of the edge, so that logic on a copy of the clock has no race with the outputs.
+        outputs <= reply after std.env.resolution_limit;
+      end if;
+    end loop;
+  end process;
+end architecture;`;
+}
+
+function declaration({ name, width, direction }: HdlPort): string {
+  const type = width > 1 ? `std_logic_vector(0 to ${width - 1})` : 'std_logic';
+  const usual = direction === 'output' ? '' : ` := ${width > 1 ? "(others => 'Z')" : "'Z'"}`;
+  return `    ${name.padEnd(16)} : ${direction.replace('put', '').padEnd(5)} ${type}${usual}`;
+}
+
+function drive(module: HdlModule, { name, width, source, enable, pulledUp }: HdlPort): string[] {
+  if (!source) return [];
+  const bits = (pin: PinName): string => {
+    const [high, low] = replyBits(module, pin);
+    return `outputs(${high === low ? low : `${high} downto ${low}`})`;
+  };
+  const floating = width > 1 ? "(others => 'Z')" : pulledUp ? "'H'" : "'Z'";
+  const floats = enable && `${enable.strap ? `to_x01(${enable.strap}) = '1' and ` : ''}${bits(enable.oe)} = '0'`;
+  return [`  ${name} <= ${floats ? `${floating} when ${floats} else ` : ''}${bits(source)};`];
+}
+
+function entityText(module: HdlModule): string {
+  const { name, parameters, ports, request } = module;
+  const generics = parameters.map(
+    ({ name, usual, meaning }, index) =>
+      `    ${name} : integer := ${usual}${index < parameters.length - 1 ? ';' : ''}  -- ${meaning}`,
+  );
+  const values = parameters.map(({ name }) => `" " & integer'image(${name})`);
+  const sampled = request.map(({ name }) => name);
+  return `-- ${module.summary}
+${LIBRARIES}
+
+entity ${name} is
+  generic (
+${generics.join('\n')}
+  );
+  port (
+${ports.map(declaration).join(';\n')}
+  );
+end entity;
+
+architecture file_io of ${name} is
+  constant IDLE : std_logic_vector(${4 * replyDigits(module) - 1} downto 0) := x"${BigInt(`0b${idleReply(module)}`)
+    .toString(16)
+    .padStart(replyDigits(module), '0')}";
+  constant PARAMETERS : string :=
+${wrapList(values, ' &', 4)};
+  signal inputs : std_logic_vector(0 to ${widthOf(request) - 1});
+  signal outputs : std_logic_vector(IDLE'range);
+begin
+  inputs <=
+${wrapList(sampled, ' &', 4)};
+
+  link : entity work.g2_link
+    generic map (KIND => "${name}", PARAMETERS => PARAMETERS, INSTANCE => ${name}'path_name, IDLE => IDLE)
+    port map (clock => ${module.clock}, reset_n => ${module.reset}, inputs => inputs, outputs => outputs);
+${['', ...ports.flatMap((port) => drive(module, port))].join('\n')}
+end architecture;`;
+}
+
+/** The three entities in VHDL-2008. */
+export function vhdlEntities(): string {
+  const heading = fileHeading().map((line) => `-- ${line}`);
+  return `${[heading.join('\n'), link(), ...MODULES.map(entityText)].join('\n\n')}\n`;
+}

@@ -65,6 +65,11 @@ export function withDefaults<Settings extends object>(
   return { ...defaults, ...Object.fromEntries(entries) };
 }
 
+/** For the options that have always taken 1 and 0 for true and false. */
+export function checkSwitch(what: string, value: unknown): boolean {
+  return value === 0 || value === 1 ? value === 1 : (checkChoice(what, value, [true, false]) as boolean);
+}
+
 export function checkChoice<Choice>(what: string, value: Choice, choices: readonly Choice[]): Choice {
   if (choices.includes(value)) return value;
   throw new RangeError(

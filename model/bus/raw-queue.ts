@@ -1,4 +1,4 @@
-import { checkChoice, checkOptionNames, checkUnsigned, shown } from '../arguments.js';
+import { checkOptionNames, checkSwitch, checkUnsigned, shown } from '../arguments.js';
 import type { OperationError } from '../errors.js';
 import { Fifo, remove } from '../fifo.js';
 import { hex } from '../protocol/hex.js';
@@ -55,7 +55,7 @@ const REQUEST_KEYS = ['type', 'address', 'size', 'data', ...FLAGS, 'tc', 'cse', 
 function checkRequest(request: TransactionRequest): void {
   checkOptionNames('A transaction', request, REQUEST_KEYS);
   const { size, data } = request;
-  for (const flag of FLAGS) if (request[flag] !== undefined) checkChoice(flag, request[flag], [true, false]);
+  for (const flag of FLAGS) if (request[flag] !== undefined) checkSwitch(flag, request[flag]);
   if (size !== undefined && typeof size !== 'number') throw new RangeError(`size must be a number, not ${shown(size)}`);
   if (data !== undefined && (typeof data !== 'object' || typeof data?.length !== 'number'))
     throw new RangeError(`data must be a list of bytes, not ${shown(data)}`);

@@ -1,10 +1,10 @@
-import { checkCount, checkUnsigned, shown, withDefaults } from '../../model/arguments.js';
+import { checkCount, checkSwitch, checkUnsigned, shown, withDefaults } from '../../model/arguments.js';
 import { Fifo } from '../../model/fifo.js';
 import { lineNumber } from '../../model/protocol/line.js';
 import { MASTER_SHIFT, WORD } from '../../model/signals/bus-signals.js';
 import { lowestBit } from '../../model/signals/wires.js';
 import type { BusTracker, TrackedTransaction } from './bus-tracker.js';
-import { checkChances, checkSwitch } from './option-checks.js';
+import { checkChances } from './option-checks.js';
 import type { Port } from './part.js';
 import { Random } from './random.js';
 import { scriptText } from './response.js';

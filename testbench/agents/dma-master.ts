@@ -1,4 +1,4 @@
-import { withDefaults } from '../../model/arguments.js';
+import { checkSwitch, withDefaults } from '../../model/arguments.js';
 import { BusDrivers } from '../../model/bus/bus-drivers.js';
 import { BusInterface } from '../../model/bus/bus-interface.js';
 import type { MemoryObserver } from '../../model/bus/memory-observer.js';
@@ -17,7 +17,7 @@ import type { BusMode } from '../../model/protocol/mode.js';
 import type { Scheduler } from '../../model/scheduler.js';
 import { HRESET, type SharedWires } from '../../model/signals/bus-signals.js';
 import { CoreWires } from '../../model/signals/core-signals.js';
-import { checkBytes, checkSwitch } from './option-checks.js';
+import { checkBytes } from './option-checks.js';
 
 interface DmaOptions {
   /** GBL, so that the cores snoop. Default true. */

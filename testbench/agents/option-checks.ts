@@ -6,11 +6,6 @@ export function checkBoolean(what: string, value: unknown): boolean {
   throw new RangeError(`${what} is true or false, not ${shown(value)}`);
 }
 
-/** For the options that have always taken 1 and 0 for true and false. */
-export function checkSwitch(what: string, value: unknown): boolean {
-  return value === 0 || value === 1 ? value === 1 : checkBoolean(what, value);
-}
-
 /** Every value is a probability, apart from `maxDelay`. */
 export function checkChances(chances: object): void {
   for (const [name, value] of Object.entries(chances)) {

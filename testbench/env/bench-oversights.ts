@@ -32,6 +32,8 @@ export class BenchOversights implements Checked {
   readonly #unread = new Set<Error>();
   readonly #explained = new WeakSet<Error>();
   readonly #warned = new Set<string>();
+  /** The live list of violations, once the test has it. */
+  #held: readonly Violation[] | undefined;
   #closed = false;
   /** The test has been given the report. */
   #reported = false;
@@ -56,7 +58,14 @@ export class BenchOversights implements Checked {
   unobserved(violation: Violation): void {
     if (violation.severity !== 'error' || this.#closed || this.#unseen.length === MOST_KEPT) return;
     this.#unseen.push(violation);
+    if (this.#held?.at(-1) === violation) onFirstRead(this.#held, [`${this.#held.length - 1}`], () => this.seen());
     this.#host?.keep(this);
+  }
+
+  /** The test may keep this list, and look at later violations through it. */
+  lookedAt(violations: readonly Violation[]): void {
+    this.#held = violations;
+    this.seen();
   }
 
   /** The test has looked at the violations so far. */

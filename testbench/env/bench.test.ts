@@ -251,7 +251,7 @@ describe('options', () => {
     [{ absent: ['parity'] }, '"parity" is none'],
     [{ grades: { 'ta-outside-tenur': 'off' } }, 'ta-outside-tenure'],
     ['32', 'must be an object with named fields, not "32"'],
-    [{ dma: 0 }, 'dma is one of true, false, not 0'],
+    [{ dma: 'no' }, /dma is one of true, false, not .no./],
     [{ boot: 'no' }, 'boot is one of true, false, not "no"'],
     [{ timeout: '100' }, 'timeout is at least 1 cycle, not "100"'],
     [{ seed: '7' }, 'seed must be a whole number from 0 to 0xffffffff, not "7"'],
@@ -281,7 +281,7 @@ describe('options', () => {
   const read = { type: 'read', address: 0, size: 4 };
   it.each([
     [({ core }) => core.transact({ ...read, gbl: true }), 'A transaction has no option "gbl"'],
-    [({ dma }) => dma.transact({ ...read, global: 1 }), 'global is one of true, false, not 1'],
+    [({ dma }) => dma.transact({ ...read, global: 2 }), 'global is one of true, false, not 2'],
     [({ core }) => core.transact({ ...read, data: 5 }), 'data must be a list of bytes, not 5'],
     [({ core }) => core.transact('read'), 'A transaction takes its options as an object'],
     [({ core }) => core.load(0, '4'), 'not "4"'],
@@ -293,7 +293,7 @@ describe('options', () => {
     [(bench) => bench.until(() => true, 100), 'until takes its options as an object, not 100'],
     [(bench) => bench.until(() => true, { timout: 1 }), 'until has no option "timout"'],
     [(bench) => bench.hardReset(8), 'hardReset takes its options as an object, not 8'],
-    [(bench) => bench.hardReset({ boot: 0 }), 'boot is one of true, false, not 0'],
+    [(bench) => bench.hardReset({ boot: 2 }), 'boot is one of true, false, not 2'],
     [async (bench) => bench.on('violation'), 'A listener must be a function'],
   ])('of a call are checked too (%#)', async (call, message) => {
     await expect(call(new Bench())).rejects.toThrow(message);

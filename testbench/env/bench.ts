@@ -1,4 +1,4 @@
-import { checkChoice, checkOptionNames, checkType, checkUnsigned, shown } from '../../model/arguments.js';
+import { checkOptionNames, checkSwitch, checkType, checkUnsigned, shown } from '../../model/arguments.js';
 import { Emitter } from '../../model/emitter.js';
 import { checkRange } from '../../model/protocol/address-space.js';
 import type { BusMode } from '../../model/protocol/mode.js';
@@ -157,7 +157,7 @@ export class Bench {
   /** The violations so far; of one rule, the first few. */
   get violations(): readonly Violation[] {
     const violations = this.env.observer.violations();
-    this.oversights.seen();
+    this.oversights.lookedAt(violations);
     return violations;
   }
 
@@ -223,7 +223,7 @@ export class Bench {
       const { cycles = HARD_RESET_CYCLES, boot = true } = options;
       if (!(Number.isInteger(cycles) && cycles >= 1))
         throw new RangeError(`Hard reset lasts at least 1 cycle, not ${shown(cycles)}`);
-      checkChoice('boot', boot, [true, false]);
+      checkSwitch('boot', boot);
       return this.#runUntil(() => 'the end of hard reset', this.env.startReset(this.clock, cycles, boot));
     });
   }

@@ -85,6 +85,13 @@ describe('under plain Node', { timeout: 60_000 }, () => {
   it('says nothing of correct programs', () => {
     const program = `
       assert.equal((await broken()).violations.length, 1);
+      const early = new Bench({ dma: 1, boot: 0 });
+      const { violations } = early;
+      await early.dma.transact({ type: 'read', address: 0, size: 4, global: 1 });
+      await early.idle();
+      early.drive.ta_n.assert();
+      await early.cycles(3);
+      assert.equal(violations[0].rule, 'ta-outside-tenure');
       assert.equal((await (await broken()).end()).ok, false);
       assert.equal(structuredClone((await broken()).close()).errors, 1);
       await assert.rejects((await broken()).finish(), /tea-outside-tenure/);

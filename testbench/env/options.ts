@@ -4,6 +4,7 @@ import {
   checkList,
   checkObject,
   checkOptionNames,
+  checkSwitch,
   checkType,
   checkUnsigned,
   type Optional,
@@ -153,7 +154,7 @@ export function benchSettings(given: BenchOptions): BenchSettings {
     if (!BUS_SIGNALS.has(name))
       throw new RangeError(`absent names bus signals such as dp or artry_n, and ${shown(name)} is none`);
   }
-  return { ...settings, observer, design, supervised };
+  return { ...settings, dma: Boolean(dma), observer, design, supervised };
 }
 
 export function checkTimeout(timeout: number): void {
@@ -163,7 +164,8 @@ export function checkTimeout(timeout: number): void {
 
 function checkTypes(settings: typeof DEFAULTS): void {
   const { core, vcd } = settings;
-  for (const name of ['drtry', 'dma', 'boot'] as const) checkChoice(name, settings[name], [true, false]);
+  checkChoice('drtry', settings.drtry, [true, false]);
+  for (const name of ['dma', 'boot'] as const) checkSwitch(name, settings[name]);
   for (const name of ['extraMasters', 'parts', 'absent', 'rom', 'io'] as const) checkList(name, settings[name]);
   for (const name of ['grades', 'limits'] as const) checkObject(name, settings[name]);
   for (const name of ['onTransaction', 'onViolation'] as const)

@@ -81,7 +81,7 @@ export class Recovery {
 
   /** An x or contention has been reported, and what else the rules find is its consequence. */
   get masked(): boolean {
-    return this.edge.cycle <= this.#maskedUntil;
+    return this.edge.cycle <= this.#maskedUntil && this.#maskedUntil !== NEVER;
   }
 
   /** Nobody can tell who may drive which wire. */

@@ -1,4 +1,4 @@
-import { checkChoice } from '../../../model/arguments.js';
+import { checkSwitch } from '../../../model/arguments.js';
 import type { AddressRange } from '../../../model/protocol/address-space.js';
 import type { BusMode } from '../../../model/protocol/mode.js';
 import { refuseOverlaps } from '../../check/memory/ranges.js';
@@ -72,7 +72,7 @@ export function checkSuiteOptions(options: SuiteOptions & SystemOptions): void {
   if (effort !== undefined && !(typeof effort === 'number' && effort > 0 && effort <= MOST_EFFORT)) {
     refuse('effort', `a number above 0 and up to ${MOST_EFFORT}`, effort);
   }
-  checkChoice('bail', bail ?? false, [true, false]);
+  checkSwitch('bail', bail ?? false);
   chooseTests(options);
   benchSettings(bench);
   refuseOverlaps(options);

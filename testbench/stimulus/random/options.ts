@@ -1,4 +1,4 @@
-import { checkChoice, type Optional, withDefaults } from '../../../model/arguments.js';
+import { checkChoice, checkSwitch, type Optional, withDefaults } from '../../../model/arguments.js';
 import { type AddressRange, checkRange } from '../../../model/protocol/address-space.js';
 import type { ArbiterChances, ArbiterOptions } from '../../agents/arbiter.js';
 import type { MemoryOptions } from '../../agents/memory.js';
@@ -49,8 +49,8 @@ export function randomConstraints(options: RandomOptions): RandomConstraints {
   const constraints = withDefaults('Random stimulus', DEFAULT_CONSTRAINTS, options);
   const { regions, dma, onOperation, ...flags } = constraints;
   checkRanges('regions', regions);
-  checkChoice('dma', dma, [true, false, 'g2']);
-  for (const [name, flag] of Object.entries(flags)) checkChoice(name, flag, [true, false]);
+  if (Number(dma) !== 1) checkChoice('dma', dma, [true, false, 'g2']);
+  for (const [name, flag] of Object.entries(flags)) checkSwitch(name, flag);
   if (onOperation !== undefined && typeof onOperation !== 'function') throw new RangeError('onOperation is a function');
   return constraints;
 }

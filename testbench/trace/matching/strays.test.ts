@@ -48,6 +48,7 @@ describe('a pin that is nearly named', () => {
     ['ta_n', 'tb.xfer_ack'],
     ['ta_n', 'tb.ack_n'],
     ['ta_n', 'tb.dtack_n'],
+    ['ta_n', 'tb.psdval_n'],
     ['ta_n', 'tb.XACK_'],
     ['ta_n', 'tb.dut.ta'],
     ['ta_n', 'tb.ta_reg_n'],

@@ -25,7 +25,7 @@ const GRANT = '(?:grant|gnt)';
 const OTHER_NAMES: Readonly<Record<string, readonly [synonyms?: string, vague?: string]>> = {
   aack: [`${ADDRESS}_${ACK}|aak|aakc|aac|acck`, ACK],
   artry: [`${ADDRESS}_(?:retry|rtry|rty)|artyr|atry|atrry|artr`, 'retry'],
-  ta: [`(?:${TRANSFER}|data|t|dt|x)_${ACK}`, ACK],
+  ta: [`(?:${TRANSFER}|data|t|dt|x)_${ACK}|psdval`, ACK],
   tea: [`(?:${TRANSFER}|t)_err(?:or)?(?:_${ACK})?|err(?:or)?_${ACK}`, '(?:b|bus_|data_)?err(?:or)?'],
   drtry: [`${DATA}_(?:retry|rtry|rty)|drtyr|dtry|dtrry|drtr`],
   abb: [`${ADDRESS}_(?:bus_)?busy`],

@@ -27,6 +27,8 @@ export { PINS, type PinInfo, type PinName } from '../model/signals/pin-table.js'
 export type { ControlWire, DrivenControlWire, DrivenWire, Wire } from '../model/signals/wire.js';
 export { InputError } from '../waves/files/input-error.js';
 export type { ArbiterOptions, DataGrant } from './agents/arbiter.js';
+export type { Device } from './agents/devices/device.js';
+export { Uart16550, type UartOptions } from './agents/devices/uart16550.js';
 export { JtagDriver } from './agents/jtag-driver.js';
 export type { BenchCore } from './agents/master-socket.js';
 export type { MemoryOptions } from './agents/memory.js';

@@ -3,6 +3,7 @@ import { dataParity, dataParityPins } from '../../model/protocol/parity.js';
 import { beatWord } from '../../model/protocol/size.js';
 import { type BusWires, DBDIS, DRTRY, TA, TEA } from '../../model/signals/bus-signals.js';
 import type { TrackedTransaction } from './bus-tracker.js';
+import type { DeviceDecoder } from './devices/device-decoder.js';
 import type { Plan } from './plan.js';
 import type { Random } from './random.js';
 import type { MemoryChances } from './responder.js';
@@ -18,8 +19,11 @@ export class DataSlave {
   private readonly writes: WriteOrder;
   private readonly chances: MemoryChances;
   private readonly random: Random;
+  private readonly devices: DeviceDecoder | undefined;
   #transaction: TrackedTransaction | undefined;
-  #page: Int32Array | undefined;
+  /** A read's data, and where its line starts in that. */
+  #words: ArrayLike<number> | undefined;
+  #firstWord = 0;
   /** The beat to drive next. */
   #beat = 0;
   #wait = 0;
@@ -30,7 +34,14 @@ export class DataSlave {
   #teaDue = false;
   #lastTea = -1;
 
-  constructor(mode: BusMode, writes: WriteOrder, chances: MemoryChances, random: Random) {
+  constructor(
+    mode: BusMode,
+    writes: WriteOrder,
+    chances: MemoryChances,
+    random: Random,
+    devices: DeviceDecoder | undefined,
+  ) {
+    this.devices = devices;
     this.mode = mode;
     this.writes = writes;
     this.chances = chances;
@@ -63,8 +74,9 @@ export class DataSlave {
 
   #begin(transaction: TrackedTransaction, plan: Plan): void {
     this.#transaction = transaction;
-    this.#page =
-      transaction.type.data === 'read' && !(plan.tea === 'beat' && plan.teaBeat === 0)
+    this.#firstWord = plan.ofDevice ? 0 : lineIndex(transaction.address);
+    this.#words =
+      transaction.type.data === 'read' && !plan.ofDevice && !(plan.tea === 'beat' && plan.teaBeat === 0)
         ? this.writes.pageFor(transaction)
         : undefined;
     this.#beat = 0;
@@ -88,11 +100,12 @@ export class DataSlave {
 
   #driveData(transaction: TrackedTransaction, plan: Plan, drive: BusWires): void {
     const { bus } = this.mode;
-    const index = lineIndex(transaction.address) + beatWord(transaction.address, transaction.size, this.#beat, bus);
+    this.#words ??= this.devices!.read(transaction);
+    const index = this.#firstWord + beatWord(transaction.address, transaction.size, this.#beat, bus);
     // A beat that DRTRY will void is wrong in every bit, so that a master that keeps it is detected.
     const invert = this.#voided ? -1 : 0;
-    const dh = this.#page![index]! ^ invert;
-    const dl = bus === 64 ? this.#page![index + 1]! ^ invert : 0;
+    const dh = this.#words[index]! ^ invert;
+    const dl = bus === 64 ? this.#words[index + 1]! ^ invert : 0;
     const parityPins = dataParityPins(bus);
     drive.dh.set(dh, 0);
     drive.dl.set(dl, bus === 64 ? 0 : -1);

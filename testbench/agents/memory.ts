@@ -4,6 +4,7 @@ import type { BusMode } from '../../model/protocol/mode.js';
 import { AACK, ARTRY, DATA_WORDS, WORD } from '../../model/signals/bus-signals.js';
 import type { BusTracker, TrackedTransaction } from './bus-tracker.js';
 import { DataSlave } from './data-slave.js';
+import type { DeviceDecoder } from './devices/device-decoder.js';
 import { checkBoolean, checkBytes, checkChances } from './option-checks.js';
 import type { Port } from './part.js';
 import type { Plan } from './plan.js';
@@ -76,6 +77,8 @@ export class Memory {
   readonly regions: readonly MemoryRegion[];
   /** @internal */
   readonly storage: Storage;
+  /** @internal The devices whose tenures it runs, in place of its own at their addresses. */
+  readonly devices: DeviceDecoder | undefined;
   /** @internal A script has asked for wrong parity. */
   badParityScripted = false;
   /** @internal It gives no AACK while another slave has a data tenure owed or running. */
@@ -94,7 +97,14 @@ export class Memory {
   readonly #slave: DataSlave;
 
   /** @internal */
-  constructor(tracker: BusTracker, seed: number, mode: BusMode, snoopers: Snoopers, options: MemoryOptions) {
+  constructor(
+    tracker: BusTracker,
+    seed: number,
+    mode: BusMode,
+    snoopers: Snoopers,
+    options: MemoryOptions,
+    devices?: DeviceDecoder,
+  ) {
     const settings = withDefaults('The memory', DEFAULTS, options);
     const chances = withDefaults("The memory's chances", NO_CHANCES, settings.chances);
     const random = new Random(seed, 'memory');
@@ -105,14 +115,17 @@ export class Memory {
     checkFill(settings.fill);
     checkRegions(settings.regions);
     this.regions = settings.regions;
+    this.devices = devices;
     this.storage = new Storage(settings.fill);
     this.#tracker = tracker;
     this.#writes = new WriteOrder(this.storage, mode.bus);
     this.#settings = settings;
     this.#responder = new Responder(mode, snoopers, chances, random);
-    this.#slave = new DataSlave(mode, this.#writes, chances, random);
+    this.#slave = new DataSlave(mode, this.#writes, chances, random, devices);
     tracker.onWritten = (write) => {
-      if (write.plan && write.beats > 0) this.#writes.add(write);
+      if (!write.plan || write.beats === 0) return;
+      if (!write.plan.ofDevice) this.#writes.add(write);
+      else if (!write.failed) devices!.write(write, write.line);
     };
   }
 
@@ -191,6 +204,14 @@ export class Memory {
     const { aackDelay, waitStates, unmapped } = this.#settings;
     transaction.plan = this.intercept?.(transaction, this.#responder.planner(transaction));
     if (transaction.plan) return;
+    if (this.devices?.claims(transaction)) {
+      const plan = this.#responder.plan(transaction, aackDelay, waitStates, false);
+      plan.ofDevice = true;
+      // A read may change a device, so it waits until no retry can come.
+      plan.dataFrom = Math.max(plan.dataFrom, plan.aackAt + 2);
+      transaction.plan = plan;
+      return;
+    }
     const region = this.regionOf(transaction.address);
     if (!region && unmapped === 'ignore') return;
     const refused = !region || (region.readOnly === true && transaction.type.data === 'write');

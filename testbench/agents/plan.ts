@@ -7,6 +7,8 @@ export class Plan {
   aackDelay = 0;
   artry: boolean | 'early' = false;
   waitStates: number | readonly number[] = 0;
+  /** A device answers, and not the storage. */
+  ofDevice = false;
   /** Add random wait states. */
   random = false;
   drtry = 0;

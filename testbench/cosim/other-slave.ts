@@ -48,7 +48,8 @@ export function watchSilence({ tracker, observer, setup }: Environment, part: Rt
 export function keepSlavesApart({ tracker, arbiter, memory }: Environment, part: RtlPart): void {
   if (!memory) return;
   const isMemorys = (transaction: TrackedTransaction | undefined): boolean =>
-    transaction !== undefined && memory.regionOf(transaction.address) !== undefined;
+    transaction !== undefined &&
+    (memory.regionOf(transaction.address) !== undefined || memory.devices?.claims(transaction) === true);
   const memoryBusy = (): boolean => isMemorys(tracker.data) || tracker.owed.some(isMemorys);
   memory.waitsForOtherSlaves = true;
   part.withholdsTiedGrant = memoryBusy;

@@ -93,8 +93,8 @@ export class SystemPlan {
   }
 
   /** Whether the reference memory is a second slave beside the design. */
-  hasOtherSlave({ other = [] }: OtherSlaveOptions): boolean {
-    return this.#roles.slave && other.length > 0;
+  hasOtherSlave({ other = [], devices = [] }: OtherSlaveOptions & Pick<BenchOptions, 'devices'>): boolean {
+    return this.#roles.slave && other.length + devices.length > 0;
   }
 
   /** Whether the two slaves may have transactions outstanding together. */

@@ -317,7 +317,7 @@ export class Bench {
       setup,
       excerptOf: (violation) => observer.excerptOf(violation),
       waveform: vcd === undefined ? undefined : waveformOf(vcd),
-      notes: [...notes, ...(this.#injector?.notes ?? [])],
+      notes: [...notes, ...(this.env.memory?.devices?.warnings ?? []), ...(this.#injector?.notes ?? [])],
       extra: { seed, checkedLoads: coherence.checkedLoads, injected: this.#injector?.injections },
     };
   }

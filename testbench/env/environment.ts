@@ -7,6 +7,8 @@ import { PINS } from '../../model/signals/pin-table.js';
 import { Arbiter } from '../agents/arbiter.js';
 import { Backplane } from '../agents/backplane.js';
 import { BusTracker } from '../agents/bus-tracker.js';
+import { DeviceClock } from '../agents/devices/device-clock.js';
+import { DeviceDecoder } from '../agents/devices/device-decoder.js';
 import { DmaMaster } from '../agents/dma-master.js';
 import { type BenchCore, type BusInput, isBusInput, MasterSocket } from '../agents/master-socket.js';
 import { Memory, type MemoryOptions } from '../agents/memory.js';
@@ -56,6 +58,7 @@ export class Environment {
   private readonly sockets: MasterSocket[] = [];
   private readonly arbiterPort: Port | undefined;
   private readonly memoryPort: Port | undefined;
+  private readonly deviceClock: DeviceClock | undefined;
   private readonly sample: Sample;
   /** The masters' inputs: the bus itself, unless a part settles and must meanwhile find the old cycle on them. */
   private readonly inputs: BusWires;
@@ -78,9 +81,11 @@ export class Environment {
     this.tracker = new BusTracker(mode);
     this.memory = memory && !isPart(memory) ? this.#referenceMemory(settings, memory, mode) : undefined;
     this.arbiter = arbiter && !isPart(arbiter) ? new Arbiter(this.tracker, seed, masters.length, arbiter) : undefined;
-    const { rom, io } = settings;
-    const ram =
-      settings.ram ?? withoutRanges(this.memory?.regions ?? [{ base: 0, size: ADDRESS_SPACE }], [...rom, ...io]);
+    const { rom, io, devices } = settings;
+    const ram = withoutRanges(
+      settings.ram ?? withoutRanges(this.memory?.regions ?? [{ base: 0, size: ADDRESS_SPACE }], [...rom, ...io]),
+      devices,
+    );
     this.coherence = new CoherenceScoreboard({
       names: masters.map(({ name }) => name),
       cores: this.cores,
@@ -96,6 +101,7 @@ export class Environment {
     if (this.dma) this.#addSocket(this.dma);
     this.arbiterPort = this.#attachRole(this.arbiter, arbiter);
     this.memoryPort = this.#attachRole(this.memory, memory);
+    this.deviceClock = devices.length > 0 ? new DeviceClock(devices, this.cores) : undefined;
     for (const part of settings.parts) this.backplane.attach(part);
     this.testPort = this.backplane.portFor({ name: 'the test' });
     const cores = masters.map((_, index) => this.cores[index]?.wires);
@@ -197,6 +203,7 @@ export class Environment {
     if (arbiter !== undefined) arbiter.clock(this.arbiterPort!);
     if (memory !== undefined) memory.clock(this.memoryPort!);
     this.backplane.clock();
+    if (this.deviceClock !== undefined) this.deviceClock.clock(this.tracker.inReset);
   }
 
   #commitWithFault(faultDriver: FaultDriver): void {
@@ -250,7 +257,8 @@ export class Environment {
       masters: (1 << settings.cores) - 1,
       late: settings.extraMasters.length > 0,
     };
-    const memory = new Memory(this.tracker, settings.seed, mode, snoopers, options);
+    const devices = settings.devices.length > 0 ? new DeviceDecoder(settings.devices) : undefined;
+    const memory = new Memory(this.tracker, settings.seed, mode, snoopers, options, devices);
     memory.onBackdoorWrite = (address, length) => this.forget(address, length, true);
     return memory;
   }

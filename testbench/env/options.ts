@@ -17,6 +17,7 @@ import { BUS_WIDTHS, type BusWidth } from '../../model/protocol/mode.js';
 import { MSR } from '../../model/registers.js';
 import { BUS_SIGNALS, MAX_MASTERS } from '../../model/signals/bus-signals.js';
 import type { ArbiterOptions } from '../agents/arbiter.js';
+import { checkDevices, type Device } from '../agents/devices/device.js';
 import type { MemoryOptions } from '../agents/memory.js';
 import type { Part } from '../agents/part.js';
 import type { Limits } from '../check/options.js';
@@ -52,6 +53,8 @@ export interface BenchSettings {
   readonly arbiter: ArbiterOptions | Part | false;
   /** Options for the reference memory; or your own slave; or false. */
   readonly memory: MemoryOptions | Part | false;
+  /** Memory-mapped peripherals, which the reference memory answers for. They are not RAM. */
+  readonly devices: readonly Device[];
   /** Further parts on the bus. */
   readonly parts: readonly Part[];
   /** Where a read must return the last write. Default: the reference memory's regions, or everywhere with your own. */
@@ -102,6 +105,7 @@ const DEFAULTS: Omit<BenchSettings, 'observer' | 'design' | 'supervised'> = {
   extraMasters: [],
   arbiter: {},
   memory: {},
+  devices: [],
   parts: [],
   ram: undefined,
   rom: [],
@@ -149,6 +153,13 @@ export function benchSettings(given: BenchOptions): BenchSettings {
       checkOptionNames(`A range of ${name}`, range, ['base', 'size']);
       checkRange(`A range of ${name}`, range.base, range.size);
     }
+  }
+  checkList('devices', settings.devices);
+  checkDevices(settings.devices, cores);
+  if (settings.devices.length > 0 && (settings.memory === false || isPart(settings.memory))) {
+    throw new RangeError(
+      "Devices need the reference memory. Put your own slave in parts, and give memory: { regions: [], unmapped: 'ignore' }.",
+    );
   }
   for (const name of settings.absent) {
     if (!BUS_SIGNALS.has(name))

@@ -81,6 +81,8 @@ export class BusTracker {
   onWritten: ((transaction: TrackedTransaction) => void) | undefined = undefined;
   /** Told of a tenure whose data is granted while an older one is still in `owed`. */
   onPassing: ((transaction: TrackedTransaction) => void) | undefined = undefined;
+  /** Called as an edge begins, while `address` and `data` are still the tenures of the cycle that it ends. */
+  onEdge: (() => void) | undefined = undefined;
   /** A bit for each master whose DBG is not on the bus, as when it shares a design with the arbiter. */
   hiddenDataGrants = 0;
 
@@ -100,6 +102,7 @@ export class BusTracker {
   clock(bus: BusWires): void {
     const control = bus.control.low;
     const arbitration = bus.arbitration.low;
+    if (this.onEdge !== undefined) this.onEdge();
     this.cycle++;
     this.started = undefined;
     this.pushWindow = this.#qualifiedRetry;

@@ -30,17 +30,14 @@ export function watchSilence({ tracker, observer, setup }: Environment, part: Rt
         "that address is another slave's, so it is due to stay silent.",
     );
   };
-  // The tenures of the cycle that the design's outputs belong to. By the edge that ends it, the tracker has moved on.
-  let address: TrackedTransaction | undefined;
-  let data: TrackedTransaction | undefined;
-  part.onEdge = () => {
+  part.notesOutputs = true;
+  tracker.onEdge = () => {
+    const { address, data } = tracker;
     const { assertedControls, drivesData } = part.outputs;
-    if (address?.plan && assertedControls & AACK) report(address, 'asserts AACK');
+    if (address?.plan && !address.acknowledged && assertedControls & AACK) report(address, 'asserts AACK');
     if (data?.plan && assertedControls & dataControls)
       report(data, `asserts ${pinsText(assertedControls & dataControls)}`);
     if (data?.plan && drivesData) report(data, 'drives the data bus');
-    address = tracker.address?.acknowledged ? undefined : tracker.address;
-    data = tracker.data;
   };
 }
 

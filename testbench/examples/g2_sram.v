@@ -1,14 +1,18 @@
 // A 60x slave with 2**ADDRESS_BITS bytes of SRAM (G2 manual 9.3 and 9.4).
 //
 // It accepts a second address while the first moves its data, and holds AACK off beyond that. It follows DBB, so it
-// works under any arbiter that keeps data tenures in address order. Whatever is not its RAM gets TEA.
+// works under any arbiter that keeps data tenures in address order. Whatever is not its RAM gets TEA, except in
+// the range OTHER_BASE:OTHER_SIZE, where it stays silent. It does not follow the slave that answers there, so the
+// arbiter must not pipeline that one's transactions with its own.
 `timescale 1ns / 1ps
 
 module g2_sram #(
     parameter [31:0] BASE = 32'h0000_0000,
     parameter ADDRESS_BITS = 16,
     parameter WAIT_STATES = 1,  // Before the first beat.
-    parameter DRTRY_EVERY = 7   // In DRTRY mode, every so many read beats come out wrong and are retried.
+    parameter DRTRY_EVERY = 7,  // In DRTRY mode, every so many read beats come out wrong and are retried.
+    parameter [31:0] OTHER_BASE = 32'h0000_0000,
+    parameter [31:0] OTHER_SIZE = 32'h0000_0000
 ) (
     input  wire        clk,
     input  wire        hreset_n,
@@ -39,6 +43,7 @@ module g2_sram #(
   wire external_control = tt == 5'b10100 || tt == 5'b11100;
   wire has_data = tt[3] || external_control;
   wire in_range = a >> ADDRESS_BITS == BASE >> ADDRESS_BITS;
+  wire for_other = OTHER_SIZE != 32'd0 && a - OTHER_BASE <= OTHER_SIZE - 32'd1;
   wire [5:0] bytes = !tbst_n ? 6'd32 : tsiz == 3'd0 ? 6'd8 : {3'd0, tsiz};
 
   reg [39:0] request;  // {mapped, read, size, address}
@@ -61,6 +66,7 @@ module g2_sram #(
     unanswered   <= (!ts_n || unanswered) && !answer;
     aack_n       <= !answer;
     retry_window <= !aack_n;
+    if (!ts_n && for_other) {unanswered, aack_n} <= 2'b01;
     if (accepted && request_has_data) begin
       queue[put[0]] <= request;
       put <= put + 2'd1;

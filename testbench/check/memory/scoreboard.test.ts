@@ -35,6 +35,28 @@ describe('the memory scoreboard', () => {
     expect(rulesBroken(accesses(bad))).toEqual(['memory-data']);
   });
 
+  it.each([
+    ['reads the same every time', 'R7 R7', 'R7 R8'],
+    ['is not changed by a write', 'R1 W2 R1 W2! R1', 'R1 W2 R2'],
+    ['is not changed by a write that TEA ended', 'W2! R1 R1', 'R1 W2! R2'],
+    ['keeps its contents through a reset', 'R1 - R1', 'R1 - R2'],
+  ])('holds that ROM %s', (_, good, bad) => {
+    expect(rulesBroken(accesses(good), { memory: [], rom: memory })).toEqual([]);
+    expect(rulesBroken(accesses(bad), { memory: [], rom: memory })).toEqual(['memory-data']);
+  });
+
+  it('forgets at a reset the RAM that shares a line with ROM', () => {
+    expect(
+      rulesBroken(accesses('W1 - R2'), { memory: [{ base: 0x100, size: 8 }], rom: [{ base: 0x108, size: 8 }] }),
+    ).toEqual([]);
+  });
+
+  it('refuses ranges of two kinds that overlap', () => {
+    expect(() => rulesBroken(accesses('R1'), { io: [{ base: 0x11f, size: 4 }] })).toThrow(
+      /I\/O range .* overlaps the memory/,
+    );
+  });
+
   it('reports a wrong beat when DRTRY can no longer void it, with both values', () => {
     const [violation] = checkWaveform(accesses('W1 R2'), { memory }).report.violations;
     expect(violation).toMatchObject({ cycle: 7, side: 'slave' });

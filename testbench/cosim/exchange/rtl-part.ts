@@ -46,8 +46,8 @@ export class RtlPart implements Part {
   paused = false;
   /** Inputs that are asserted with hard reset, until a test drives them itself. */
   resets: readonly FurtherReset[] = [];
-  /** Called at each edge, when `outputs` is of the cycle that it ends. */
-  onEdge: (() => void) | undefined;
+  /** Whether `outputs` is kept up to date. */
+  notesOutputs = false;
   /** A BG that is tied is negated while this is true. */
   withholdsTiedGrant: (() => boolean) | undefined;
   /** Only for a design that must be waited for. */
@@ -100,7 +100,6 @@ export class RtlPart implements Part {
   /** Releases the bus, so that `settle` sees the others' outputs alone. */
   clock(port: Port): void {
     port.activeWords = 0;
-    this.onEdge?.();
   }
 
   settle(port: Port): void {
@@ -117,7 +116,7 @@ export class RtlPart implements Part {
     exchange.run(resolved, driven, tied, master ? this.#hiddenGrants(resolved, master) : 0);
     this.hooks?.after();
     this.startUp?.clock(inReset);
-    if (this.onEdge) exchange.noteOutputs(resolved);
+    if (this.notesOutputs) exchange.noteOutputs(resolved);
     if (withheld !== 0) driven.setWord(WORD.arbitration, withheld, 0, -1);
     if (tied !== 0) driven.setWord(WORD.arbitration, tied, 0, 0);
     if (master) this.#completeMaster(resolved, driven, MASTERS[master.number]!);

@@ -39,7 +39,7 @@ export const INVALID_DIVIDE: Difference = {
 const [FX, OX, XX, FR, FI, FPRF, CLASS] = [1 << 31, 0x10000000, 0x02000000, 0x40000, 0x20000, 0x1f000, 0x10000];
 const STICKY = 0x1ff80700;
 const UNORDERED = 0x1000;
-const NI = 4;
+const [VXSNAN, VXIMZ, NI] = [0x01000000, 0x00100000, 4];
 const DIRECTED = 2;
 const ROUNDS = /^f(n?m(add|sub)|add|sub|mul|div|r|cti)/;
 
@@ -89,6 +89,8 @@ export const FLOAT_DIFFERENCES: readonly Difference[] = [
   float("QEMU's fcmpo of a NaN sets the class bit of FPRF", /^fcmpo/, CLASS, [], ({ before, after }) => (after & UNORDERED) !== 0 && (before & CLASS) === 0 && (after & CLASS) === 0),
   float('QEMU classes a denormal single as normal', /^f(\w+s|rsp)$/, CLASS, [],
     ({ ours, after }) => (after & CLASS) !== 0 && resultOf(ours) !== 0 && Math.abs(resultOf(ours)) < 2 ** -126),
+  float('QEMU misses a signalling NaN that is added to infinity times zero', /^fn?m(add|sub)/, VXSNAN | FX, [],
+    ({ after, theirs }) => (after & VXIMZ) !== 0 && (after & ~theirs[0]! & VXSNAN) !== 0),
   float('QEMU negates before it rounds towards an infinity', /^fnm/, FPRF | OX | FX, [ALL, ALL],
     ({ after }) => (after & DIRECTED) !== 0 && (after & FI) !== 0),
   float('QEMU reports an estimate as inexact', /^fr(es|sqrte)/, FX | XX | FI, [], ({ theirs }) => (theirs[0]! & FI) !== 0),

@@ -68,7 +68,6 @@ function* otherSlaveTraffic(make: Stimulus): Iterable<Step> {
       yield make.read(make.line(1), LINE_BYTES, { ...master, ...ALONE });
     }
   }
-  make.detail = target.rtl.roles.followsOtherSlaves ? 'pipelined with the design' : 'never pipelined with the design';
 }
 
 function needsOtherSlave(target: Target): string | false {

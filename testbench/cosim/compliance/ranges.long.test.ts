@@ -1,6 +1,8 @@
 import { describe, expect, it } from 'vitest';
+import { compileRtl } from '../rtl.js';
 import { design, EXAMPLE, NO_ICARUS, type Patch, patched } from '../test-support/designs.js';
 import { compliance } from './compliance.js';
+import { runSuite } from './suite.js';
 import { passes } from './test-support/passes.js';
 import { BLIND, firstError, RANGES, soc } from './test-support/soc.js';
 
@@ -80,8 +82,16 @@ describe.skipIf(NO_ICARUS)('a design with ROM and registers', () => {
     expect(error).toMatchObject({ rule, side: 'slave', failed: true });
   });
 
-  it('passes with an image that fills only a part of the ROM', async () => {
-    await passes({ ...soc(['n < 32; n = n + 1) rom', 'n < 11; n = n + 1) rom']), ...RANGES, tests: ['rom-sweep'] });
+  it.each<[string, Patch, RegExp]>([
+    ['fills only a part of the ROM', ['n < 32; n = n + 1) rom', 'n < 11; n = n + 1) rom'], /x or z, as at 0xfff00058/],
+    ['is all zeros', ["64'h9e3779b97f4a7c15", '0'], /every byte .* is 0x00/],
+  ])('passes with a warning if its image %s', async (_, patch, warning) => {
+    const { report, notes } = await runSuite(await compileRtl(soc(patch), {}), {
+      ...RANGES,
+      tests: ['rom-sweep'],
+      effort: 0.02,
+    });
+    expect([report.ok, notes]).toEqual([true, expect.arrayContaining([expect.stringMatching(warning)])]);
   });
 
   it('gives no pass to random reads of a ROM that has no image', async () => {

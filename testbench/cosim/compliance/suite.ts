@@ -19,7 +19,13 @@ import { Target } from './target.js';
 
 const ROM_ONLY = 'No --memory was given, so no RAM was tested: the tests read the ROM in its place.';
 
-function otherSlaveNote({ top, plan }: DesignUnderTest): string {
+function otherSlaveNote({ top, plan, roles }: DesignUnderTest): string {
+  if (roles.arbiter) {
+    const seesEnd = roles.reads('aack') || roles.reads('abb');
+    return seesEnd
+      ? `The reference memory is the other slave. As the arbiter, ${top} decides how far the two are pipelined.`
+      : `Warning: ${top} is the arbiter, but has no input for AACK or ABB, so it cannot see the other slave end an address tenure.`;
+  }
   const pipelining = plan.pipelinesOtherSlave
     ? `Its transactions are pipelined behind and ahead of those of ${top}.`
     : `Its transactions are never pipelined with those of ${top}, which lacks the inputs to follow them: AACK, and DBB or TA.`;

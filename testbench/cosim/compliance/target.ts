@@ -32,7 +32,7 @@ export class Target {
   readonly resettable: boolean;
   /** What the reference memory may do to the RTL. */
   readonly injects: Readonly<Record<'artry' | 'drtry' | 'tea' | 'dbdis', boolean>>;
-  /** What the reference memory may do as the other slave: nothing that a design which follows it would miss. */
+  /** What the reference memory may do as the other slave: nothing that a design which must follow it would miss. */
   readonly otherSlaveUses: Readonly<Record<'artry' | 'drtry' | 'tea', boolean>>;
   /** It was seen to answer eciwx or ecowx. */
   readonly externalControl: boolean;
@@ -60,7 +60,7 @@ export class Target {
       tea: injects('tea'),
       dbdis: injects('dbdis') || !(roles.slave || roles.master),
     };
-    const unmissed = (stem: string): boolean => roles.reads(stem) || !roles.followsOtherSlaves;
+    const unmissed = (stem: string): boolean => roles.reads(stem) || !(roles.followsOtherSlaves || roles.arbiter);
     this.otherSlaveUses = {
       artry: roles.reads('artry'),
       drtry: unmissed('drtry') && system.drtry !== false,

@@ -62,4 +62,14 @@ describe.skipIf(NO_ICARUS)('g2bus cosim', () => {
     );
     await place.leftNothing();
   });
+
+  it('shows the mirror for which a design fails', async () => {
+    const place = workplace();
+    const files = patched(EXAMPLE.files, [['.a(a)', ".a(a & ~32'h100000)"]]);
+    const args = ['--test', 'mirrors', '--effort', '0.02', '--vcd', 'run.vcd'];
+    const run = g2bus([...example(files), ...args], place);
+    expect([run.status, run.stdout]).toEqual([1, expect.stringMatching(/also answers at 0x00100000/)]);
+    const dump = await readBack(join(place.cwd, 'run.vcd'));
+    expect(dump.variables.get('g2_system.a')!.changes.map(([, bits]) => Number.parseInt(bits, 2))).toContain(0x100000);
+  });
 });

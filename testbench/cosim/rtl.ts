@@ -66,6 +66,8 @@ export async function compileRtl(options: RtlOptions, system: SystemOptions, dum
   const wiring = wire({ top, matches, unmatched, roles, ownMaster: plan.ownMaster?.number ?? 0, periodNs });
   const harness = { ...wiring.harness, ports: [...wiring.harness.ports, ...clockPorts], furtherClocks: clocks, dumps };
   const build = await elaboration.build(harness);
+  // A test has no report with notes in it, and a design that then stops has none either.
+  if (build.warning) settings.onOutput(`${build.warning}\n`);
   const ties = { ...strapTies(unrecognised, mode), ...tie };
   const allStraps = ports.filter((port) => Object.hasOwn(strapTies([port], mode), port.name));
   const straps = allStraps.every((port) => unrecognised.includes(port)) ? allStraps : [];
@@ -144,7 +146,7 @@ export class Rtl {
 
   /** What a reader must know to trust the verdict. */
   get notes(): string[] {
-    const { wiring, links, settings } = this.#compiled;
+    const { wiring, links, settings, build } = this.#compiled;
     const { top, roles, plan, furtherResets } = this;
     const resets = furtherResets.map(({ name, activeLow }) => `${name} (active ${activeLow ? 'low' : 'high'})`);
     const sideband = wiring.sideband
@@ -172,6 +174,7 @@ export class Rtl {
       others.length > 0 && `Left open: ${namesOf(others)}`,
       !this.hasReset && `Warning: ${top} has no input that looks like a reset.`,
       heldClockWarning(this),
+      build.warning !== undefined && build.warning,
       ...hiddenMemoryFiles(settings.design),
     ].filter((note) => note !== false);
   }

@@ -21,7 +21,7 @@ export interface Addition {
 export interface AddedVariable {
   /** Below that scope, as in `fifo.level`. */
   readonly name: string;
-  /** Such as `[7:0]`, or empty. */
+  /** Such as `[7:0]`, or empty. GTKWave names an integer without it. */
   readonly range: string;
 }
 
@@ -75,7 +75,10 @@ function takeScope(header: string, { scope, newName }: Addition, firstCode: numb
       taken.tails.set(keyOf(Buffer.from(theirs, 'latin1'), 0, theirs.length), Buffer.from(`${code}\n`));
       taken.declarations.push(`$var ${type} ${width} ${code} ${reference.join(' ')} $end`);
       const [, name, range = ''] = /^(.*?)(\[-?\d+:-?\d+\])?$/.exec(reference.join(''))!;
-      taken.variables.push({ name: [...open.slice(root!.length), name].join('.'), range });
+      taken.variables.push({
+        name: [...open.slice(root!.length), name].join('.'),
+        range: type === 'integer' ? '' : range,
+      });
     }
   }
   return taken;
@@ -151,7 +154,7 @@ function merge(ours: DumpLines, output: Output, addition: Addition): AddedVariab
   const timeOf = (time: number): number => (time === Number.POSITIVE_INFINITY ? time : convert(time));
   const counterScope = [
     `$scope module ${counter.scope} $end`,
-    `$var integer 32 ${counterCode} ${counter.name} [31:0] $end`,
+    `$var wire 32 ${counterCode} ${counter.name} [31:0] $end`,
     '$upscope $end',
   ];
   output.text(`${[...header, ...counterScope, ...taken.declarations].join('\n')}\n$enddefinitions $end\n`);

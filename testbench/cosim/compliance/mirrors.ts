@@ -4,6 +4,7 @@ import { gapsBetween, rangeText } from '../../check/memory/ranges.js';
 import type { Bench } from '../../env/bench.js';
 import { TimeoutError } from '../../env/clock.js';
 import { DEFAULT_TIMEOUT } from '../../env/options.js';
+import type { Waveform } from '../../report/findings.js';
 import { CYCLES_AFTER_RESET } from '../exchange/start-up.js';
 import { flipped, isInside, LINE_BITS, multiBitAliases, nameBits, untestableBits } from './aliases.js';
 import type { DesignBench } from './design.js';
@@ -112,6 +113,25 @@ export async function findMirrors(
   return found;
 }
 
+/** The run that is judged never goes to a mirror, so a waveform of one needs a power-up of its own. */
+export async function recordMirror(
+  { rtl, regions }: Target,
+  alias: number,
+  vcd: string,
+  timeout?: number,
+): Promise<Waveform | undefined> {
+  const bench = rtl.start({ ram: [], timeout, supervised: true, vcd }, () => {});
+  try {
+    await isMirror(bench, regions[0]!.base, alias, 1);
+    await bench.end();
+  } catch (error) {
+    if (!(isStop(error) || error instanceof TimeoutError)) throw error;
+  } finally {
+    bench.close();
+  }
+  return bench.findings('').waveform;
+}
+
 /**
  * The ignored bits that are taken for a fault. The bits just above the RAM only repeat it through its window. Any other
  * run of bits may be a partial decoder that is meant, unless the design is said to refuse what is not RAM.
@@ -130,7 +150,7 @@ function wrongAliases({ unmapped }: Target, aliases: readonly number[]): number[
 }
 
 /** Why `mirrors` fails, or else a note on the mirrors that may be meant. */
-export function judgeMirrors(target: Target, all: Mirrors): { failure?: string; note?: string } {
+export function judgeMirrors(target: Target, all: Mirrors): { failure?: string; alias?: number; note?: string } {
   const { rtl, regions } = target;
   const { base, size } = regions[0]!;
   const wrong = { ignored: wronglyIgnored(target, all.ignored), aliases: wrongAliases(target, all.aliases) };
@@ -142,7 +162,7 @@ export function judgeMirrors(target: Target, all: Mirrors): { failure?: string; 
   const cause =
     ignored.length > 0 ? `ignores ${nameBits(ignored)}` : `misses a change of ${nameBits(differing)} together`;
   const fact = `${rtl.top} ${cause}: its RAM at ${hex(base)} also answers at ${hex(alias)}.`;
-  if (fails) return { failure: `${fact} The slave is at fault. If that mirror is meant, add --skip mirrors.` };
+  if (fails) return { alias, failure: `${fact} The slave is at fault. If that mirror is meant, add --skip mirrors.` };
   if (!rtl.roles.drives('tea')) return { note: fact };
   const option = `--unmapped ${rangeText({ base: alias, size: Math.min(size, 64) })}`;
   return { note: `Warning: ${fact} If no mirror is meant there, ${option} makes that an error.` };

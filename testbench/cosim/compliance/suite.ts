@@ -10,7 +10,7 @@ import { chooseTests } from './catalogue.js';
 import type { DesignUnderTest } from './design.js';
 import { EXTERNAL_CONTROL_TEST, knowsExternalControl } from './external-control.js';
 import { findRam } from './find-ram.js';
-import { findMirrors, judgeMirrors, MIRRORS_TEST, untestedBitsNote } from './mirrors.js';
+import { findMirrors, judgeMirrors, MIRRORS_TEST, recordMirror, untestedBitsNote } from './mirrors.js';
 import { type ModeOptions, ModeRun } from './mode-run.js';
 import { furtherModes, mergeMode, modesNote, shareOf } from './modes.js';
 import { RANDOM_TEST } from './random-test.js';
@@ -77,6 +77,8 @@ async function runEachMode(rtl: DesignUnderTest, given: ModeOptions, hooks: Suit
   const mirrors = probes ? judgeMirrors(target, await findMirrors(target, given)) : {};
   let findings = await runMode(target, options, hooks);
   if (mirrors.failure) {
+    if (given.spareVcd && findings.report.ok)
+      findings = { ...findings, waveform: await recordMirror(target, mirrors.alias!, given.spareVcd, given.timeout) };
     const { name } = MIRRORS_TEST;
     const { repeat } = hooks.failed?.({ test: name, alone: true, shrunk: undefined }) ?? {};
     const failed = { name, status: 'failed', detail: mirrors.failure, repeat } as const;

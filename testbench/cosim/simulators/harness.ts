@@ -56,10 +56,11 @@ class HarnessWriter {
   write({ top, parameters }: Design): HarnessText {
     const { ports, clocks, furtherClocks, nets } = this.#harness;
     const isMember = (port: RtlPort): boolean => this.#interfaces.some(({ name }) => port.name.startsWith(`${name}.`));
-    const connections = [
-      ...ports.filter((port) => !isMember(port)).map((port) => `.\\${port.name} (${this.#portNet(port)})`),
-      ...this.#interfaces.map(({ name }, n) => `.${name}(interface${n})`),
-    ];
+    const connections = ports
+      .filter((port) => !isMember(port))
+      .map((port) => `.\\${port.name} (${this.#portNet(port)})`);
+    const inOrder = [...this.#interfaces.entries()].sort(([, a], [, b]) => a.position - b.position);
+    for (const [n, { name, position }] of inOrder) connections.splice(position, 0, `.${name}(interface${n})`);
     const lines = [
       ...ports.flatMap((port) => this.#declare(port)),
       ...clocks.map((slice) => `assign ${this.#bits(slice)} = ${slice.inverted ? '~' : ''}clock;`),

@@ -8,6 +8,8 @@ export const PROBE_MODULE = 'g2bus_probe';
 /** A port of the top module that is a SystemVerilog interface, as its source declares it. */
 export interface DeclaredInterface {
   readonly name: string;
+  /** In the list of ports. Verilator finds the type of a generic interface only if it is connected in that place. */
+  readonly position: number;
   readonly type: string;
   readonly modport: string | undefined;
   /** Each value is a Verilog expression. */
@@ -90,7 +92,8 @@ function interfacePortsOf(
         throw new InputError(
           `${top}: port ${name} is an array of interfaces. Wrap the design in a module that has a port for each.`,
         );
-      return [{ name, modport, type: type === 'interface' ? onlyFit(top, name, modport, types) : type }];
+      const position = listed.findIndex((each) => each.split(/[^\w$]+/).at(-1) === name);
+      return [{ name, position, modport, type: type === 'interface' ? onlyFit(top, name, modport, types) : type }];
     });
   });
 }
@@ -147,6 +150,7 @@ export function overrides(parameters: Readonly<Record<string, string>>): string 
 /** A module that holds the design as `dut`, and the interface of port n as `interfaceN`. */
 export function probeModule({ top, parameters }: Design, declared: readonly DeclaredInterface[]): string {
   const instances = declared.map((port, n) => `${port.type}${overrides(port.parameters)} interface${n} ();\n`);
-  const connections = declared.map(({ name }, n) => `.${name}(interface${n})`);
+  const connections: string[] = [];
+  for (const [n, { position }] of declared.entries()) connections[position] = `interface${n}`;
   return `module ${PROBE_MODULE};\n${instances.join('')}${top}${overrides(parameters)} dut (${connections.join(', ')});\nendmodule\n`;
 }

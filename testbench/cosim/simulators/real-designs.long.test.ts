@@ -1,11 +1,11 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { scratchFolder } from '../../../waves/test-support/environment.js';
 import { readBack } from '../../../waves/vcd/test-support/read-back.js';
 import { edgeTime } from '../../env/timing.js';
 import { type CosimBench, compliance, cosim } from '../../index.js';
-import { NO_ICARUS, NO_VERILATOR, ofSlaveParts, SIMULATORS, writeTree } from '../test-support/designs.js';
+import { NO_ICARUS, NO_VERILATOR, ofSlaveParts, SIMULATORS, slaveWith, writeTree } from '../test-support/designs.js';
 
 /** The bus clock has risen so often when the ports are sampled, 255 of them in the reset before cycle 0. */
 const busEdges = (bench: CosimBench) => 255 + bench.cycle;
@@ -72,7 +72,7 @@ describe.each(SIMULATORS)('further clocks and the waveform on $sim', ({ sim, mis
       'two/second_table.vlib': table('second', '"table.hex"'),
       'two/table.hex': '00 b2\n',
     });
-    const options = { files: [], fileLists: [join(root, 'design.f')], top, sim, clocks: { far_clk: 30 } };
+    const options = { files: [], fileLists: [join(root, 'design.f')], top, sim, clocks: { far_clk: 30, aux_clk: 30 } };
     const bench = await cosim(options);
     expect(bench.port('tables').value).toBe(0xa1b2);
     await bench.finish();
@@ -90,7 +90,7 @@ describe.skipIf(NO_ICARUS)('on Icarus', () => {
       join(folder, 'top.sv'),
       readFileSync(files[1]!, 'utf8').replace('endmodule', () => `${verilog}\nendmodule`),
     );
-    return { ...design, files: [files[0]!, join(folder, 'top.sv')], clocks: { far_clk: 30 } };
+    return { ...design, files: [files[0]!, join(folder, 'top.sv')], clocks: { far_clk: 30, aux_clk: 30 } };
   };
 
   it("leaves a design its own dump, and still has the design's signals", async () => {
@@ -118,6 +118,24 @@ describe.skipIf(NO_ICARUS)('on Icarus', () => {
     );
   });
 });
+
+it.skipIf(NO_VERILATOR)(
+  'ignores the delays of a design that Verilator cannot build with them, and says so',
+  async () => {
+    let output = '';
+  const compiler = join(scratchFolder(), 'old-c++');
+  const script = '#!/bin/sh\ncase "$*" in *gnu++20*) echo "error: no C++20"; exit 1;; esac\nexec c++ "$@"\n';
+  writeFileSync(compiler, script, { mode: 0o755 });
+  vi.stubEnv('CXX', compiler);
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const design = slaveWith('');
+    const bench = await cosim({ ...design, sim: 'verilator', onOutput: (text) => (output += text) });
+    await bench.core.store(0x108, 4, 0x12345678);
+    expect(await bench.core.load(0x108, 4)).toBe(0x12345678);
+    await bench.finish();
+    expect(output).toMatch(/^Warning: all # delays are ignored.*no C\+\+20/);
+  },
+);
 
 it.skipIf(NO_VERILATOR)('runs an interface port, delays and an inner clock on Verilator', async () => {
   const parameters = { HALF_PERIOD: 8, 'b.FIRST_BIT': 12 };

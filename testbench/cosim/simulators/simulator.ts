@@ -103,7 +103,11 @@ export interface Simulation {
 }
 
 /** A compiled design, which can be started any number of times. It holds no process and no temporary file. */
-export type Build = (options: SimulationOptions) => Simulation;
+export interface Build {
+  (options: SimulationOptions): Simulation;
+  /** Says what the simulator had to leave out. */
+  readonly warning?: string;
+}
 
 /** A design that the simulator has read and accepted. */
 export interface Elaboration {

@@ -11,7 +11,6 @@ const SUPPORT = packagePath('testbench', 'cosim', 'simulators', 'native');
 const CXX_FLAGS = '-std=gnu++17 -fPIC -fvisibility=hidden -w -pthread';
 /** Verilator makes a coroutine of each process that has a delay. */
 const COROUTINE_FLAGS = ['-std=gnu++20'];
-const DELAYS_ADVICE = '\nThe design has # delays, which need C++20. To ignore them, give --sim-arg=--no-timing.';
 // Signal handlers point into the library, so it must stay when the worker thread that loaded it ends.
 const LINK_FLAGS =
   process.platform === 'darwin' ? '-shared -undefined dynamic_lookup' : '-shared -s -Wl,-z,nodelete,-z,now';
@@ -42,8 +41,7 @@ export async function findCompiler(folder: TempFolder): Promise<Compiler> {
     include,
     async compile(args, output) {
       const { ok, text } = await folder.run(cxx, [...flags, ...args, '-o', folder.path(output)], 'g++');
-      const advice = args.includes(COROUTINE_FLAGS[0]!) ? DELAYS_ADVICE : '';
-      if (!ok) throw new InputError(`${cxx} cannot build the Verilator model:\n${text.trim().slice(0, 2000)}${advice}`);
+      if (!ok) throw new InputError(`${cxx} cannot build the Verilator model:\n${text.trim().slice(0, 2000)}`);
       return folder.path(output);
     },
   };
@@ -88,7 +86,7 @@ export async function link(
   const features = [`-DG2BUS_DELAYS=${+delays}`, `-DG2BUS_DUMPS=${+dumps}`, ...(delays ? COROUTINE_FLAGS : [])];
   const shared = (path: string, flags: readonly string[] = []): Promise<string> =>
     cached([identity, basename(path)], 'o', () => compile(['-O1', ...flags, '-c', path], `${basename(path)}.o`));
-  // All must end before one's failure is passed on, since the folder is then used again or removed.
+  // All must end before one's failure is passed on, since the folder is then removed.
   const objects = [
     shared(join(SUPPORT, 'runtime.cpp')),
     compile(['-O2', ...features, '-c', join(SUPPORT, 'model.cpp')], 'model.o'),

@@ -111,13 +111,34 @@ function harnessModule({ design, interfaces }: Accepted, harness: Harness): stri
   return `/*verilator tracing_off*/\nmodule ${HARNESS_MODULE} (${ports});\n${body}\nassign out = ${out};\nendmodule\n`;
 }
 
-function build(accepted: Accepted, harness: Harness): Promise<Build> {
+/** Verilator cannot honour every delay, such as one on a tristate driver. Most such designs work as well with none. */
+async function build(accepted: Accepted, harness: Harness): Promise<Build> {
+  try {
+    return await buildWith(accepted, harness, []);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    const withoutDelays = await buildWith(accepted, harness, ['--no-timing']).catch(() => Promise.reject(error));
+    const cause = /^.*(?:%Error|error:).*$/m.exec(error.message)?.[0].trim() ?? error.message.split('\n')[0];
+    const warning = `Warning: all # delays are ignored, since Verilator cannot build ${accepted.design.top} with them (${cause}).`;
+    return Object.assign(withoutDelays, { warning });
+  }
+}
+
+function buildWith(accepted: Accepted, harness: Harness, timing: readonly string[]): Promise<Build> {
   return TempFolder.use(async (folder) => {
     const { design, language, sources } = accepted;
     const compiler = await findCompiler(folder);
     const text = harnessModule(accepted, harness);
     const memoryFiles = new MemoryFiles(design, [...design.files, ...sources]);
-    const flags = [...language, ...(harness.dumps ? ['--trace'] : []), '--cc', '-O3', '--top-module', HARNESS_MODULE];
+    const flags = [
+      ...language,
+      ...timing,
+      ...(harness.dumps ? ['--trace'] : []),
+      '--cc',
+      '-O3',
+      '--top-module',
+      HARNESS_MODULE,
+    ];
     const contents = [...design.files, ...sources].map(readSource);
     const inputs = [compiler.identity, VERILATOR_FLAGS, JSON.stringify([design, flags]), text, ...contents];
     const library = await cached(inputs, 'node', async () => {

@@ -93,12 +93,13 @@ const DUMP = `initial #0 if ($test$plusargs("${DUMP_PLUSARG}")) begin $dumpfile(
 /**
  * Exchanges one record a clock, in the simulator's own binary four-state form (%z). Inputs change a little after the
  * rising edge and outputs are sampled just before the next, which leaves room for the RTL's delays. The reply goes out
- * before that edge, so that the simulator works on it while we work on our side's. The inputs' assignment is
- * nonblocking, so that it cannot race with another clock's edge.
+ * before that edge, so that the simulator works on it while we work on our side's.
  */
 function driver(design: Design, harness: Harness): string {
   const { body, out } = harnessText(design, harness, 4);
   const step = harness.periodNs / 20;
+  // A nonblocking assignment costs time, but cannot race with the edge of a further clock.
+  const [read, apply] = harness.furtherClocks.length > 0 ? ['request', 'in <= request;'] : ['in', ''];
   return `\`timescale 1ns/1ps
 module ${HARNESS_MODULE};
 reg clock = 0;
@@ -108,8 +109,8 @@ ${clockGenerators(harness)}${body}
 ${harness.dumps ? DUMP : ''}initial begin
   replies = $fopen("/dev/fd/${REPLY_FD}", "w");
   #${2 * step};
-  while ($fscanf(32'h8000_0000, "%z", request) == 1) begin
-    in <= request;
+  while ($fscanf(32'h8000_0000, "%z", ${read}) == 1) begin
+    ${apply}
     #${8 * step} clock = 0;
     #${10 * step} out = ${out};
     $fwrite(replies, "%z", out);

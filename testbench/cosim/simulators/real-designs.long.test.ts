@@ -123,12 +123,12 @@ it.skipIf(NO_VERILATOR)(
   'ignores the delays of a design that Verilator cannot build with them, and says so',
   async () => {
     let output = '';
-  const compiler = join(scratchFolder(), 'old-c++');
-  const script = '#!/bin/sh\ncase "$*" in *gnu++20*) echo "error: no C++20"; exit 1;; esac\nexec c++ "$@"\n';
-  writeFileSync(compiler, script, { mode: 0o755 });
-  vi.stubEnv('CXX', compiler);
-  onTestFinished(() => void vi.unstubAllEnvs());
-  const design = slaveWith('');
+    const compiler = join(scratchFolder(), 'old-c++');
+    const script = '#!/bin/sh\ncase "$*" in *gnu++20*) echo "error: no C++20"; exit 1;; esac\nexec c++ "$@"\n';
+    writeFileSync(compiler, script, { mode: 0o755 });
+    vi.stubEnv('CXX', compiler);
+    onTestFinished(() => void vi.unstubAllEnvs());
+    const design = slaveWith('');
     const bench = await cosim({ ...design, sim: 'verilator', onOutput: (text) => (output += text) });
     await bench.core.store(0x108, 4, 0x12345678);
     expect(await bench.core.load(0x108, 4)).toBe(0x12345678);

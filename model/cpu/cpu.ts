@@ -27,7 +27,7 @@ export class RunControl {
 export class Cpu {
   readonly context: Context;
   readonly history = new History();
-  /** Why the program can get no further, if so. Only an exception ends that, and only for a loop or a sleep. */
+  /** Why the program can get no further, if so. Any exception ends a loop or a sleep, but only a reset the others. */
   halted: HaltCause | undefined = undefined;
   /** The latest exception. */
   exception: ExceptionEvent | undefined = undefined;
@@ -62,12 +62,20 @@ export class Cpu {
     this.#abandonInstruction();
   }
 
+  /** A register has been written from outside, which may end a loop or a sleep. */
+  registerWritten(): void {
+    if (!this.#frozen) this.halted = undefined;
+    this.context.msrChanged();
+  }
+
   /** One bus clock, which is `ratio` core clocks. */
   clock(ratio: number): void {
-    if (this.#control.paused || this.#frozen) return;
+    const control = this.#control;
+    if (control.paused || (this.#frozen && !this.#units.exceptions.softResetPending)) return;
     this.#time += CLOCK * ratio;
     while (this.#time >= CLOCK) {
-      const clocks = this.#advance();
+      // A listener may pause it between two instructions of one bus clock.
+      const clocks = control.paused ? 0 : this.#advance();
       this.#time = clocks === 0 ? 0 : this.#time - CLOCK * clocks;
     }
   }
@@ -78,7 +86,8 @@ export class Cpu {
     const control = this.#control;
     const { exceptions, watchpoints } = this.#units;
     const { due } = exceptions;
-    if (due !== undefined && (due === 'machine-check' || !c.data.underWay)) return this.#interrupt(due);
+    if (due !== undefined && !(due === 'machine-check' ? c.data.hasStored : c.data.underWay))
+      return this.#interrupt(due);
     const msr = c.registers.MSR;
     if (msr & MSR.POW && this.#units.power.selected !== 'full') return this.#idle('endless-sleep');
     if (control.instructions >= control.limit || (control.breakpoints.size > 0 && this.#meetsBreakpoint())) {
@@ -159,12 +168,15 @@ export class Cpu {
   }
 
   #interrupt(kind: ExceptionKind): number {
-    const { exceptions, loadStore, registers } = this.#units;
+    const { exceptions, loadStore, power, registers } = this.#units;
     if (kind !== 'machine-check' && (!loadStore.drained || exceptions.softResetHeld)) return 0;
     registers.nextAddress = this.context.pc;
     const event = exceptions.take(kind);
-    if (event) this.#entered(event);
-    return event ? 1 : 0;
+    if (!event) return 0;
+    if (kind === 'machine-check') loadStore.discardWaiting();
+    this.#entered(event);
+    // A core that has been woken must negate QREQ before it asks for the bus.
+    return power.running ? 1 : 0;
   }
 
   #trap({ kind, causes, address }: Trap): number {

@@ -47,6 +47,12 @@ export class DataAccess {
     return this.#awaited !== undefined || this.#firstPart !== undefined || this.wordsDone > 0;
   }
 
+  /** A stwcx. has stored, so that not even a machine check may come before it completes. */
+  get hasStored(): boolean {
+    const access = this.#awaited;
+    return access?.kind === 'stwcx' && access.complete && access.error === undefined;
+  }
+
   /** The instruction is over. */
   reset(): void {
     this.#awaited = this.#firstPart = undefined;
@@ -65,7 +71,11 @@ export class DataAccess {
   }
 
   special(kind: 'lwarx' | 'stwcx' | 'eciwx' | 'ecowx', address: number, value: number): boolean {
-    return address & 3 ? this.misaligned(address) : this.#access(kind, address, 4, value, 0);
+    if (address & 3) return this.misaligned(address);
+    const awaited = this.#awaited;
+    if (!this.#access(kind, address, 4, value, 0)) return false;
+    if (kind === 'stwcx' && this.low === 1) this.#report(awaited!.address, 4, value);
+    return true;
   }
 
   block(kind: BlockAccess, address: number): void {
@@ -82,6 +92,18 @@ export class DataAccess {
     return unfit ? this.misaligned(address) : true;
   }
 
+  /**
+   * Whether so many bytes, moved in pieces of `unit`, cross a boundary that makes them an alignment exception: one
+   * between segments with different T bits, or with `pageCrossingTraps` one between pages that cuts a piece.
+   */
+  crossesBadly(address: number, bytes: number, unit: number): boolean {
+    const first = PAGE_BYTES - (address & (PAGE_BYTES - 1));
+    if (bytes <= first) return false;
+    const { mmu, registers, units } = this.#execution;
+    if (units.settings.pageCrossingTraps && registers.MSR & MSR.DR && first % unit !== 0) return true;
+    return mmu.isDirectStore(address) !== mmu.isDirectStore((address + first) | 0);
+  }
+
   /** Raises the alignment exception. */
   misaligned(address: number): false {
     const { registers, word } = this.#execution;
@@ -93,12 +115,10 @@ export class DataAccess {
 
   /** Each page is translated in its turn, so a fault on the second comes after the first has been accessed. */
   #acrossPages(kind: 'load' | 'store', address: number, size: number, low: number, high: number): boolean {
-    const { mmu, registers, units } = this.#execution;
+    if (this.crossesBadly(address, size, size)) return this.misaligned(address);
     const first = PAGE_BYTES - (address & (PAGE_BYTES - 1));
     const second = (address + first) | 0;
-    const traps = units.settings.pageCrossingTraps && (registers.MSR & MSR.DR) !== 0;
-    if (traps || mmu.isDirectStore(address) !== mmu.isDirectStore(second)) return this.misaligned(address);
-    const little = (registers.MSR & MSR.LE) !== 0;
+    const little = (this.#execution.registers.MSR & MSR.LE) !== 0;
     const lowerBits = 8 * (little ? first : size - first);
     const upper = size === 8 ? high : low >>> lowerBits;
     if (this.#firstPart === undefined) {

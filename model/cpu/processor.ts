@@ -1,4 +1,5 @@
-import { checkObject } from '../arguments.js';
+import { checkObject, checkType, checkUnsigned } from '../arguments.js';
+import type { Mmu } from '../mmu/mmu.js';
 import type { Variant } from '../registers.js';
 import type { ExceptionEvent, HaltCause } from '../sideband/events.js';
 import type { Context } from './context.js';
@@ -29,6 +30,8 @@ export class Processor {
   readonly #watches: StoreWatch[] = [];
   #initial: readonly ((c: Context) => void)[] | undefined = undefined;
   #hasEntry = false;
+  /** The latest, whose TLBs outlive hard reset. */
+  #mmu: Mmu | undefined = undefined;
 
   /** @internal */
   constructor(variant: Variant, host: () => ProcessorHost) {
@@ -106,11 +109,13 @@ export class Processor {
     const cpu = this.#cpu;
     registerWriter(name, value, this.#variant)(cpu.context);
     if (/^pc$/i.test(name)) cpu.jump(cpu.context.pc);
-    else cpu.context.msrChanged();
+    else cpu.registerWritten();
   }
 
   /** Calls `stored` whenever the program stores a word at this physical address, cached or not. */
   watchStores(address: number, stored: (value: number) => void): void {
+    checkUnsigned('The address', address, 32);
+    checkType('The listener', stored, 'function');
     this.#watches.push({ address, stored });
   }
 
@@ -120,6 +125,8 @@ export class Processor {
     host.restoreResetState();
     const cpu = new Cpu(host, this.control);
     host.cpu = cpu;
+    if (this.#mmu) cpu.context.mmu.keepTlbsOf(this.#mmu);
+    this.#mmu = cpu.context.mmu;
     cpu.context.data.watches = this.#watches;
     for (const write of this.#initial) {
       write(cpu.context);

@@ -28,6 +28,11 @@ export class LoadBuffer implements Requester {
     this.#pieceDone = pieceDone;
   }
 
+  /** An access waits for its read. */
+  get awaited(): boolean {
+    return this.#access !== undefined;
+  }
+
   /** Every fill reads with intent to modify, since there is no shared state. */
   fill(access: Access, way: CacheEntry): void {
     const code = access.kind === 'lwarx' ? TT['rwitm-atomic'] : TT.rwitm;

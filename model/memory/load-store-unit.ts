@@ -4,7 +4,7 @@ import type { CacheEntry } from '../cache/cache-array.js';
 import type { DataCache } from '../cache/data-cache.js';
 import { lineOf } from '../cache/queues.js';
 import type { Emitter } from '../emitter.js';
-import { AlignmentError } from '../errors.js';
+import { AlignmentError, MachineCheckError } from '../errors.js';
 import { lineNumber, NO_LINE } from '../protocol/line.js';
 import type { BusWidth } from '../protocol/mode.js';
 import { WIMG } from '../protocol/wimg.js';
@@ -103,6 +103,14 @@ export class LoadStoreUnit {
   /** A machine check discards a store that has not reached the bus. */
   discardStore(): void {
     this.stores.discardStore();
+  }
+
+  /** In a program it also discards the load or store behind that, unless a read has been queued for it. */
+  discardWaiting(): void {
+    const access = this.#access;
+    if (access === undefined || access.size === 0 || this.loads.awaited) return;
+    access.error ??= new MachineCheckError(`A machine check discarded the ${access}`);
+    this.#nextPiece(access);
   }
 
   clock(): void {

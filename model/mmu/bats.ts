@@ -9,12 +9,30 @@ const VALID_FOR_USER = 1;
 export class Bats {
   /** Pair n has its upper register at 2n and its lower at 2n + 1. */
   readonly registers = new Int32Array(2 * MOST_BAT_PAIRS);
-  /** Bit n is set once the upper register of pair n has been written. Until then the chip's holds anything. */
-  written = 0;
+  /** Bit n is set until register n has been written, or warned of. Till then the chip's holds anything. */
+  unwritten = 0xffff;
+
+  readonly #prefix: string;
+
+  constructor(prefix: 'IBAT' | 'DBAT') {
+    this.#prefix = prefix;
+  }
+
+  /** The pairs that have a bit in a mask. */
+  pairNames(mask: number): string[] {
+    return bitsOf(mask).map((pair) => `${this.#prefix}${pair}`);
+  }
+
+  /** The unwritten registers among those that have a bit in a mask. Each is named only once. */
+  takeUnwritten(mask: number): string[] {
+    const found = bitsOf(this.unwritten & mask);
+    this.unwritten &= ~mask;
+    return found.map((index) => `${this.#prefix}${index >> 1}${'UL'[index & 1]}`);
+  }
 
   write(index: number, value: number): void {
     this.registers[index] = value;
-    if (index % 2 === 0) this.written |= 1 << (index / 2);
+    this.unwritten &= ~(1 << index);
   }
 
   /** Those of the first `pairs` that map an address, as a bit each. */
@@ -35,6 +53,10 @@ export class Bats {
   physical(pair: number, address: number): number {
     return ((this.lower(pair) & ~BLOCK_OFFSET) | (address & offsetMask(this.registers[2 * pair]!))) >>> 0;
   }
+}
+
+function bitsOf(mask: number): number[] {
+  return Array.from({ length: 2 * MOST_BAT_PAIRS }, (_, bit) => bit).filter((bit) => mask & (1 << bit));
 }
 
 function offsetMask(upper: number): number {

@@ -27,6 +27,8 @@ export const PAGE_BYTES = 4096;
 
 const SEGMENT = { T: 1 << 31, Ks: 0x40000000, Kp: 0x20000000, N: 0x10000000, VSID: 0xffffff } as const;
 const CHANGED = 0x80;
+/** The upper BAT registers, as a bit each. They have the valid bits, so every translation reads them all. */
+const UPPER_BATS = 0x5555;
 const MISS_BITS = { key: 0x80000, instruction: 0x40000, way: 0x20000, store: 0x10000 } as const;
 
 /** The registers with which software searches the page table (6.5.2). */
@@ -49,15 +51,15 @@ function compareWord(segment: number, address: number): number {
 /** Block and page address translation (chapter 6). It never reads the page table: a miss is left to software. */
 export class Mmu {
   readonly segments = new Int32Array(16);
-  readonly instructionBats = new Bats();
-  readonly dataBats = new Bats();
+  readonly instructionBats = new Bats('IBAT');
+  readonly dataBats = new Bats('DBAT');
   readonly search = new TableSearchRegisters();
   /** What the latest translation gave. They are valid after a fault of protection too. */
   physical = 0;
   wimg = 0;
 
-  readonly #instructionTlb = new Tlb();
-  readonly #dataTlb = new Tlb();
+  #instructionTlb = new Tlb();
+  #dataTlb = new Tlb();
   readonly #registers: Registers;
   readonly #warn: (what: string) => void;
   /** The way that the latest lookup hit, or would replace. */
@@ -66,6 +68,14 @@ export class Mmu {
   constructor(registers: Registers, warn: (what: string) => void) {
     this.#registers = registers;
     this.#warn = warn;
+  }
+
+  /** Hard reset does not clear the TLBs. */
+  keepTlbsOf(before: Mmu): void {
+    this.#instructionTlb = before.#instructionTlb;
+    this.#dataTlb = before.#dataTlb;
+    this.#instructionTlb.reset();
+    this.#dataTlb.reset();
   }
 
   translate(address: number, intent: Intent): Fault {
@@ -78,8 +88,9 @@ export class Mmu {
     const bats = fetch ? this.instructionBats : this.dataBats;
     const hits = this.#blockHits(bats, address);
     if (hits === 0) return this.#translatePage(address, intent);
-    if (hits & (hits - 1)) this.#warn('two BATs map one address, so the lower pair is used');
+    if (hits & (hits - 1)) this.#warn(`${bats.pairNames(hits).join(' and ')} map one address, so the lowest is used`);
     const pair = lowestBit(hits);
+    this.#checkWritten(bats, 2 << (2 * pair));
     const lower = bats.lower(pair);
     const protection = lower & 3;
     this.physical = bats.physical(pair, address);
@@ -124,10 +135,14 @@ export class Mmu {
   #blockHits(bats: Bats, address: number): number {
     const { MSR: msr, HID2: hid2 } = this.#registers;
     const pairs = hid2 & HID2.HBE ? MOST_BAT_PAIRS : MOST_BAT_PAIRS / 2;
-    if (~bats.written & ((1 << pairs) - 1)) {
-      this.#warn('translation is on before every BAT has been written, and reset leaves the BATs undefined');
-    }
+    this.#checkWritten(bats, UPPER_BATS & ((1 << (2 * pairs)) - 1));
     return bats.hits(address, (msr & MSR.PR) !== 0, pairs);
+  }
+
+  #checkWritten(bats: Bats, registers: number): void {
+    if ((bats.unwritten & registers) === 0) return;
+    const names = bats.takeUnwritten(registers).join(', ');
+    this.#warn(`translation uses ${names} before any write, and reset leaves the BATs undefined`);
   }
 
   #key(segment: number): boolean {

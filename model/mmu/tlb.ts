@@ -55,6 +55,11 @@ export class Tlb {
     this.use(address, way);
   }
 
+  /** Reset leaves the entries valid, but software must not count on them. */
+  reset(): void {
+    this.#cleared = 0;
+  }
+
   /** Clears both ways of the set, whatever their tags. */
   invalidate(address: number): void {
     const set = setOf(address);

@@ -56,6 +56,10 @@ export class Exceptions {
     return this.#causes !== 0 || this.#breakpoint !== undefined;
   }
 
+  get softResetPending(): boolean {
+    return this.#softReset;
+  }
+
   /** Soft reset is taken only once its pin has been negated. */
   get softResetHeld(): boolean {
     return this.#softReset && (this.#requests & SRESET) !== 0;

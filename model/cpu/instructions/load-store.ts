@@ -99,12 +99,18 @@ function moveRegisters(c: Context, { d: first }: Fields, address: number, bytes:
   c.extraCycles = count;
 }
 
+/** Alignment is checked for the whole of a string or multiple, before any of it is done. */
+function isRefused(c: Context, address: number, bytes: number): boolean {
+  return (c.registers.MSR & MSR.LE) !== 0 || c.data.crossesBadly(address, bytes, 4);
+}
+
 function multiple(name: string, opcode: number, loads: boolean): Definition {
   return row(name, primary(opcode), `${loads ? 'rD' : 'rS'},d(rA)`, (c, i) => {
     const address = displaced(c, i);
     if (loads && i.a >= i.d) c.warn('lmw is an invalid form with rA among the registers that it loads');
-    if (address & 3 || c.registers.MSR & MSR.LE) c.data.misaligned(address + 4);
-    else moveRegisters(c, i, address, 4 * (32 - i.d), loads);
+    const bytes = 4 * (32 - i.d);
+    if (address & 3 || isRefused(c, address, bytes)) c.data.misaligned(address + 4);
+    else moveRegisters(c, i, address, bytes, loads);
   });
 }
 
@@ -112,8 +118,9 @@ function string(name: string, encoding: Encoding, loads: boolean): Definition {
   const immediate = name.endsWith('i');
   return row(name, encoding, `${loads ? 'rD' : 'rS'},rA,${immediate ? 'NB' : 'rB'}`, (c, i) => {
     const address = immediate ? c.base(i.a) : indexed(c, i);
-    if (c.registers.MSR & MSR.LE) c.data.misaligned(address);
-    else moveRegisters(c, i, address, immediate ? i.b || 32 : c.byteCount, loads);
+    const bytes = immediate ? i.b || 32 : c.byteCount;
+    if (isRefused(c, address, bytes)) c.data.misaligned(address);
+    else moveRegisters(c, i, address, bytes, loads);
   });
 }
 

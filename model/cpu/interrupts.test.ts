@@ -1,9 +1,10 @@
 import { describe, expect, it } from 'vitest';
 import { CE, DATA, EE, IP, ME, POW, Program, RI, request, run, START } from '../test-support/program.js';
 import { CACHES_ON, wordAt } from '../test-support/rig.js';
-import { eventsOf, pulse, type Request } from '../test-support/sideband.js';
+import { eventsOf, pulse, type Request, snoopWithBadParity } from '../test-support/sideband.js';
 
 const [EMCP, EBD, DOZE, NAP, SLEEP, ICE] = [0x80000000, 0x10000000, 0x800000, 0x400000, 0x200000, 0x8000];
+const EBA = 0x20000000;
 const COUNT = 'again: addi 3,3,1; bdnz again';
 const PINS: [Request, number][] = [
   ['core_mcp', 0x200],
@@ -154,6 +155,14 @@ describe('a machine check', () => {
   ])('from bad parity needs HID0 = EBD, here %i', async (HID0, causes) => {
     const program = await failing(`lwz 5,0(4); ${COUNT}`, { HID0 }, { badParityBeat: 0 }).run('data-parity');
     expect(program.exceptions.map(({ srr1 }) => srr1 & 0xffff0000)).toEqual(causes);
+  });
+
+  it('from bad parity on a snooped address comes between two instructions', async () => {
+    const program = new Program('b .', { MSR: EE | ME | RI, HID0: EBA | ICE });
+    await program.bench.cycles(40);
+    await snoopWithBadParity(program.bench);
+    await program.run('ts-without-grant');
+    expect(program.read('PC', 'SRR0', 'SRR1')).toEqual([0x200, START, 0x10000 | EE | ME | RI]);
   });
 
   it.each(['lwz 3,0(4)', 'stw 3,0(4); sync', `b ${DATA}`])('is a checkstop without MSR[ME], for %s', async (source) => {

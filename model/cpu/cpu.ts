@@ -1,6 +1,7 @@
 import { MSR } from '../registers.js';
 import type { ExceptionEvent, ExceptionKind, HaltCause } from '../sideband/events.js';
 import { Context } from './context.js';
+import type { DebugHooks } from './debug-hooks.js';
 import type { Units } from './execution.js';
 import { History } from './history.js';
 import { Supply } from './instruction-stream.js';
@@ -21,6 +22,9 @@ export class RunControl {
   limit: number = Number.POSITIVE_INFINITY;
   /** Effective addresses before whose instructions it pauses. */
   readonly breakpoints = new Set<number>();
+  /** Told of each instruction that `instructions` counts. */
+  onInstruction: ((address: number, word: number) => void) | undefined = undefined;
+  debug: DebugHooks | undefined = undefined;
 }
 
 /** Fetches and executes instructions in order, one after another, and takes exceptions between them. */
@@ -46,6 +50,7 @@ export class Cpu {
     this.#units = units;
     this.#control = control;
     this.context = new Context(units);
+    this.context.data.control = control;
   }
 
   /** Starts from the reset vector after so many core clocks. */
@@ -96,6 +101,7 @@ export class Cpu {
     }
     const supply = c.instructions.fetch();
     if (supply !== Supply.Ready) return this.#cannotFetch(supply);
+    if (control.debug !== undefined && !this.#admitted && control.debug.starting()) return 0;
     const instruction = decode(c.word);
     c.next = (c.pc + 4) | 0;
     c.waiting = c.branched = c.untraced = false;
@@ -131,6 +137,7 @@ export class Cpu {
     const { pc, next } = c;
     this.#control.instructions++;
     this.history.add(pc, instruction.word);
+    this.#control.onInstruction?.(pc, instruction.word);
     this.#atVector = false;
     this.#stoppedAt = undefined;
     c.data.wordsDone = 0;
@@ -138,6 +145,7 @@ export class Cpu {
     if (c.branched && next !== ((pc + 4) | 0)) c.instructions.branchTaken();
     if (msr & (c.branched ? MSR.SE | MSR.BE : MSR.SE) && !c.untraced) this.#enter('trace', 0, next);
     else if (next === pc && c.branched && repeatsForEver(instruction)) this.#idle('endless-loop');
+    this.#control.debug?.completed();
     return instruction.cycles + c.extraCycles;
   }
 
@@ -189,6 +197,7 @@ export class Cpu {
     if (address !== c.pc) {
       this.#control.instructions++;
       this.history.add(c.pc, c.word);
+      this.#control.onInstruction?.(c.pc, c.word);
     }
     this.#enter(kind, kind.endsWith('tlb-miss') ? causes | (c.cr & 0xf0000000) : causes, address);
     return 1;

@@ -3,9 +3,11 @@ import { AlignmentError } from '../errors.js';
 import type { LoadStoreUnit } from '../memory/load-store-unit.js';
 import { endianOf, modifiedAddress } from '../memory/piece.js';
 import { Fault, Intent, PAGE_BYTES } from '../mmu/mmu.js';
+import { LINE_BYTES, lineBase } from '../protocol/line.js';
 import { firstPieceSize } from '../protocol/size.js';
 import { WIMG } from '../protocol/wimg.js';
 import { MSR } from '../registers.js';
+import type { DebugHooks } from './debug-hooks.js';
 import type { Execution } from './execution.js';
 import { alignmentStatus, DSI } from './trap.js';
 
@@ -29,6 +31,7 @@ export class DataAccess {
   readonly words = new Int32Array(32);
   wordsDone = 0;
   watches: readonly StoreWatch[] = [];
+  control: { readonly debug: DebugHooks | undefined } = { debug: undefined };
 
   readonly #execution: Execution;
   readonly #unit: LoadStoreUnit;
@@ -138,6 +141,7 @@ export class DataAccess {
     const unit = this.#unit;
     if (!unit.free) return this.#wait();
     if (!this.#translate(kind, address, size)) return false;
+    if (this.control.debug !== undefined && this.#heldByDebugger(kind, address, size)) return this.#wait();
     const { physical, wimg } = this.#execution.mmu;
     if (kind === 'load' && unit.loadHit(physical, size, wimg, this)) return true;
     if (kind === 'store' && this.watches.length > 0) this.#report(physical, size, low);
@@ -160,6 +164,11 @@ export class DataAccess {
     this.low = access.low;
     // TEA is no trap of the instruction's: it comes as a machine check.
     return access.error instanceof AlignmentError ? this.misaligned(address) : true;
+  }
+
+  #heldByDebugger(kind: AccessKind, address: number, size: number): boolean {
+    if (kind === 'dcbz') return this.control.debug!.accessing(lineBase(address), LINE_BYTES, true);
+    return size > 0 && this.control.debug!.accessing(address >>> 0, size, isStore(kind));
   }
 
   #wait(): false {

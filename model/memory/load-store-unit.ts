@@ -57,6 +57,11 @@ export class LoadStoreUnit {
     return this.stores.writes === 0 && !isStore(this.#access?.kind);
   }
 
+  /** For a debugger: the stores that have reached neither the cache nor the bus interface, oldest first. */
+  get waitingStores(): Access[] {
+    return this.#access?.kind === 'store' ? [this.#access] : [];
+  }
+
   start(access: Access): void {
     const wordAligned = access.size === 8 || (access.kind !== 'load' && access.kind !== 'store' && access.size > 0);
     if (wordAligned && access.address & 3) {

@@ -44,7 +44,7 @@ class TableSearchRegisters {
 }
 
 /** The first word of the PTE that maps an address. */
-function compareWord(segment: number, address: number): number {
+export function compareWord(segment: number, address: number): number {
   return (1 << 31) | ((segment & SEGMENT.VSID) << 7) | ((address >>> 22) & 63);
 }
 
@@ -117,6 +117,13 @@ export class Mmu {
     search.HASH2 = (search.SDR1 & ~0xffff) | ((~hash << 6) & hashMask);
     const kind = fetch ? MISS_BITS.instruction : intent === Intent.Store ? MISS_BITS.store : 0;
     return kind | (this.#key(segment) ? MISS_BITS.key : 0) | (this.#way === 1 ? MISS_BITS.way : 0);
+  }
+
+  /** For a debugger: the second word of the PTE that a TLB holds for an address. It does not count as a use. */
+  peekEntry(address: number, instruction: boolean): number | undefined {
+    const tlb = instruction ? this.#instructionTlb : this.#dataTlb;
+    const hits = tlb.hits(address, compareWord(this.segments[address >>> 28]!, address));
+    return hits === 0 ? undefined : tlb.read(address, lowestBit(hits));
   }
 
   /** tlbli and tlbld. */

@@ -31,7 +31,7 @@ export interface SuiteCommandOptions extends BusOptions, ReportOptions, SystemCo
 
 export interface CosimCommandOptions extends SuiteCommandOptions, SeedsOptions {
   readonly top: string;
-  readonly sim: 'icarus' | 'verilator';
+  readonly sim?: Rtl['sim'];
   readonly fileList?: readonly string[];
   readonly clock?: readonly (readonly [port: string, periodNs: number])[];
   readonly param?: readonly string[];

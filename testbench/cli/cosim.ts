@@ -1,6 +1,7 @@
 import { InputError } from '../../waves/files/input-error.js';
 import { builtModule } from '../../waves/files/package-path.js';
 import { readFileLists } from '../cosim/file-list.js';
+import { SIMULATOR_NAMES } from '../cosim/simulators/simulator.js';
 import { TempFolder } from '../cosim/simulators/tools.js';
 import type { Findings } from '../report/findings.js';
 import { type CosimCommandOptions, type CosimJob, prepare } from './cosim-job.js';
@@ -10,18 +11,17 @@ import type { SeedRange } from './seeds/options.js';
 import { shellCommand } from './shell.js';
 import { showStatus } from './streams.js';
 
-const SIMULATOR_NAMES = { icarus: 'Icarus Verilog', verilator: 'Verilator' } as const;
-
 /** `g2bus cosim`. */
 export async function cosim(paths: readonly string[], options: CosimCommandOptions): Promise<void> {
-  const job = jobOf(paths, options);
+  const given = jobOf(paths, options);
   const listed = readFileLists(options.fileList ?? []);
   const inputs = [...paths, options.map, ...listed.lists, ...listed.files, ...listed.libraries.files];
   const reporter = new Reporter(options, { inputs, outputs: { '--vcd': options.vcd } });
   showStatus(`compiling ${options.top}`);
-  const prepared = await prepare(job).finally(() => showStatus(''));
+  const prepared = await prepare(given).finally(() => showStatus(''));
   const { rtl, scenario } = prepared;
-  const title = `${rtl.top} on ${SIMULATOR_NAMES[options.sim]}${scenario ? `: ${scenario.title}` : ''}`;
+  const title = `${rtl.top} on ${SIMULATOR_NAMES[rtl.sim]}${scenario ? `: ${scenario.title}` : ''}`;
+  const job = { ...given, options: { ...options, sim: rtl.sim } };
   const findings = await (options.seeds
     ? runEachSeed(job, options.seeds)
     : runOnce(repeatable(job), prepared, reporter));
@@ -35,7 +35,7 @@ function jobOf(paths: readonly string[], options: CosimCommandOptions): CosimJob
   if (second)
     throw new InputError(`${scenario} and ${second} are both taken for scenarios. A port map goes after --map.`);
   if (files.length === 0 && !options.fileList)
-    throw new InputError('Name the Verilog files too, or a list of them with -f.');
+    throw new InputError('Name the Verilog or VHDL files too, or a list of them with -f.');
   checkStimulus(scenario, options);
   return { files, scenario, options };
 }

@@ -6,27 +6,27 @@ import { readJson5File } from '../../waves/files/json5-file.js';
 import { validate } from '../../waves/files/schema-problems.js';
 import { readFileLists } from './file-list.js';
 import { type PortMap, portMapSchema } from './ports/port-map.js';
-import type { Design, SimulationOptions } from './simulators/simulator.js';
+import { type Design, SIMULATOR_NAMES, type SimulationOptions, type SimulatorName } from './simulators/simulator.js';
 
 /** Which RTL to simulate, and how. */
 export interface RtlOptions {
-  /** Verilog or SystemVerilog files, in the order of compilation. */
+  /** Verilog or SystemVerilog files, in the order of compilation, or VHDL files in any order. */
   readonly files: readonly string[];
   /** File lists, as for `-f`. Their files are compiled before `files`, which may then be empty. */
   readonly fileLists?: readonly string[] | undefined;
   readonly top: string;
-  /** Icarus Verilog unless given. */
-  readonly sim?: 'icarus' | 'verilator' | undefined;
+  /** Unless given, GHDL for VHDL and otherwise Icarus Verilog. */
+  readonly sim?: 'icarus' | 'verilator' | 'ghdl' | undefined;
   /** Folders for `` `include ``. The files' own folders are searched too. */
   readonly includes?: readonly string[] | undefined;
   readonly defines?: Readonly<Record<string, string | number>> | undefined;
-  /** Parameters of the top module: numbers, Verilog literals such as `8'hff`, or text. */
-  readonly parameters?: Readonly<Record<string, string | number | bigint>> | undefined;
+  /** Parameters or generics of the top module: numbers, literals such as `8'hff`, or text. */
+  readonly parameters?: Readonly<Record<string, string | number | bigint | boolean>> | undefined;
   /** A port map, or the name of a JSON5 file that holds one. */
   readonly map?: PortMap | string | undefined;
   /** Values for inputs that are not bus pins, from power-up on. */
   readonly tie?: Readonly<Record<string, number | bigint | string>> | undefined;
-  /** Further arguments for `iverilog` or `verilator`. */
+  /** Further arguments for `iverilog`, `verilator` or `ghdl`. */
   readonly simArgs?: readonly string[] | undefined;
   /** The clock period that the RTL sees, 100 ns unless given. Its `#` delays must fit in 40% of that. */
   readonly periodNs?: number | undefined;
@@ -47,10 +47,10 @@ const rtlOptionsSchema = z.strictObject({
   files: z.array(z.string().min(1)).default([]),
   fileLists: z.array(z.string().min(1)).default([]),
   top: identifier,
-  sim: z.enum(['icarus', 'verilator']).default('icarus'),
+  sim: z.enum(['icarus', 'verilator', 'ghdl']).optional(),
   includes: z.array(z.string()).default([]),
   defines: z.record(identifier, value).default({}),
-  parameters: z.record(parameterName, value).default({}),
+  parameters: z.record(parameterName, z.union([...value.options, z.boolean()])).default({}),
   map: z.union([z.string(), portMapSchema]).prefault({}),
   tie: z.record(z.string(), value).default({}),
   simArgs: z.array(z.string()).default([]),
@@ -75,7 +75,7 @@ export function splitOptions<Rest>(options: RtlOptions & Rest): [RtlOptions, Res
 /** `RtlOptions`, checked and with the defaults filled in. */
 export interface RtlSettings extends SimulationOptions {
   readonly design: Design;
-  readonly sim: 'icarus' | 'verilator';
+  readonly sim: SimulatorName;
   readonly map: PortMap;
   readonly tie: NonNullable<RtlOptions['tie']>;
   readonly periodNs: number;
@@ -92,8 +92,8 @@ export function parseInteger(text: string): bigint | undefined {
   return /^(\d+|0x[\da-f]+|0b[01]+)$/.test(number) ? BigInt(number) : undefined;
 }
 
-function verilogExpression(given: string | number | bigint): string {
-  const text = `${given}`;
+function verilogExpression(given: string | number | bigint | boolean): string {
+  const text = `${typeof given === 'boolean' ? Number(given) : given}`;
   const whole = text.includes("'") ? undefined : parseInteger(text);
   if (whole !== undefined) {
     // An unsized number has 32 bits and a sign.
@@ -112,11 +112,23 @@ function checkPath(path: string, kind: 'file' | 'folder'): string {
     throw new InputError(`Cannot read ${path}: ${cause}`);
   }
   if (statSync(path).isDirectory() !== (kind === 'folder')) throw new InputError(`${path} is not a ${kind}`);
-  if (/\.vhdl?$/i.test(path)) {
-    throw new InputError(`${path} is VHDL, and co-simulation takes Verilog. Give its waveform to 'g2bus check'.`);
-  }
   // The simulators would take such a name for an option.
   return /^[-+]/.test(path) ? `./${path}` : path;
+}
+
+/** Each simulator reads one language. */
+function simulatorFor(files: readonly string[], given: SimulatorName | undefined): SimulatorName {
+  const vhdl = files.find((file) => /\.vh(dl?|o)$/i.test(file));
+  const verilog = files.find((file) => /\.s?vh?$/i.test(file));
+  if (vhdl && verilog) {
+    throw new InputError(
+      `${vhdl} is VHDL and ${verilog} is Verilog, and no simulator of cosim takes both. Run such a design in your own simulator, with 'g2bus attach'.`,
+    );
+  }
+  const sim = given ?? (vhdl ? 'ghdl' : 'icarus');
+  const [foreign, language] = sim === 'ghdl' ? [verilog, 'Verilog'] : [vhdl, 'VHDL'];
+  if (foreign) throw new InputError(`${foreign} is ${language}, which ${SIMULATOR_NAMES[sim]} cannot read. Leave out --sim.`);
+  return sim;
 }
 
 /** Lists often share a file, and name it by different paths. */
@@ -134,10 +146,10 @@ export function rtlSettings(options: RtlOptions): RtlSettings {
   if ('problems' in result) {
     throw new InputError(result.problems.map(({ path, text }) => `cosim option ${path.join('.')}: ${text}`).join('\n'));
   }
-  const { top, sim, defines, parameters, simArgs, periodNs, clocks, hangSeconds, onOutput, fileLists } = result.data;
+  const { top, defines, parameters, simArgs, periodNs, clocks, hangSeconds, onOutput, fileLists } = result.data;
   const listed = readFileLists(fileLists);
   // A .vlt file configures Verilator, and means nothing to another simulator.
-  const sources = listed.files.filter((file) => sim === 'verilator' || !file.endsWith('.vlt'));
+  const sources = listed.files.filter((file) => result.data.sim === 'verilator' || !file.endsWith('.vlt'));
   const files = withoutRepeats([...sources, ...result.data.files].map((file) => checkPath(file, 'file')));
   if (files.length === 0) {
     throw new InputError(
@@ -145,6 +157,10 @@ export function rtlSettings(options: RtlOptions): RtlSettings {
         ? `There is no source file in ${fileLists.join(', ')}`
         : 'cosim option files: name at least one file',
     );
+  }
+  const sim = simulatorFor(files, result.data.sim);
+  if (sim === 'ghdl' && Object.keys(defines).length > 0) {
+    throw new InputError('VHDL has no macros for -D to define. Set a generic with --param.');
   }
   const includes = [
     ...[...result.data.includes, ...listed.includes].map((folder) => checkPath(folder, 'folder')),
@@ -160,7 +176,7 @@ export function rtlSettings(options: RtlOptions): RtlSettings {
       includes: [...new Set(includes)],
       libraries: listed.libraries,
       defines: { ...listed.defines, ...mapValues(defines, String) },
-      parameters: mapValues(parameters, verilogExpression),
+      parameters: mapValues(parameters, sim === 'ghdl' ? String : verilogExpression),
       simArgs,
     },
     sim,

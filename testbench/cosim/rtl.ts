@@ -17,13 +17,15 @@ import { type Match, namesOf, withoutMatches } from './ports/match.js';
 import { matchPorts } from './ports/port-match.js';
 import { corePinNamed, idlesHigh } from './ports/port-names.js';
 import { Roles } from './ports/roles.js';
+import { ghdl } from './simulators/ghdl.js';
+import { inDeclaredCase } from './simulators/ghdl-names.js';
 import { icarus } from './simulators/icarus.js';
 import { hiddenMemoryFiles } from './simulators/memory-files.js';
 import type { Build, RtlPort, Simulation, SimulationOptions, Simulator } from './simulators/simulator.js';
 import { verilator } from './simulators/verilator.js';
 import { SystemPlan } from './system-plan.js';
 
-const SIMULATORS: Readonly<Record<RtlSettings['sim'], Simulator>> = { icarus, verilator };
+const SIMULATORS: Readonly<Record<RtlSettings['sim'], Simulator>> = { icarus, verilator, ghdl };
 
 /** The options of a bench that the wiring depends on. */
 export type SystemOptions = Pick<BenchOptions, 'bus' | 'drtry' | 'cores' | 'dma'> & ReadyOptions;
@@ -46,11 +48,12 @@ interface Compiled {
 }
 
 /** With `dumps`, a bench's waveform also gets the design's own signals. */
-export async function compileRtl(options: RtlOptions, system: SystemOptions, dumps = false): Promise<Rtl> {
-  const settings = rtlSettings(options);
+export async function compileRtl(options: RtlOptions, givenSystem: SystemOptions, dumps = false): Promise<Rtl> {
+  const given = rtlSettings(options);
+  const elaboration = await SIMULATORS[given.sim](given.design, given.hangSeconds);
+  const [settings, system] = inDeclaredCase(given, givenSystem, elaboration.ports);
   const { design, map, tie, periodNs } = settings;
   const { top } = design;
-  const elaboration = await SIMULATORS[settings.sim](design);
   const clocks = furtherClocks(settings, elaboration.ports);
   const clockPorts = clocks.map(({ slice }) => slice.port);
   const ports = elaboration.ports.filter((port) => !clockPorts.includes(port));
@@ -68,7 +71,8 @@ export async function compileRtl(options: RtlOptions, system: SystemOptions, dum
   const build = await elaboration.build(harness);
   // A test has no report with notes in it, and a design that then stops has none either.
   if (build.warning) settings.onOutput(`${build.warning}\n`);
-  const ties = { ...strapTies(unrecognised, mode), ...tie };
+  const defaults = Object.fromEntries(unrecognised.flatMap(({ name, usual }) => (usual ? [[name, usual]] : [])));
+  const ties = { ...defaults, ...strapTies(unrecognised, mode), ...tie };
   const allStraps = ports.filter((port) => Object.hasOwn(strapTies([port], mode), port.name));
   const straps = allStraps.every((port) => unrecognised.includes(port)) ? allStraps : [];
   return new Rtl({

@@ -52,12 +52,12 @@ export function addSuiteOptions(command: Command): Command {
 }
 
 export function addCosimCommand(program: Command): void {
-  const sim = new Option('--sim <name>', 'the simulator').choices(['icarus', 'verilator']).default('icarus');
+  const sim = new Option('--sim <name>', 'the simulator (default: ghdl for VHDL, otherwise icarus)').choices(['icarus', 'verilator', 'ghdl']);
   const command = program
     .command('cosim')
-    .description('put the model on the bus of your Verilog, and run the compliance suite, random traffic or a scenario')
-    .argument('[files...]', 'Verilog or SystemVerilog files; a .json5 file among them is a scenario to run')
-    .requiredOption('--top <name>', 'the top module')
+    .description('put the model on the bus of your RTL, and run the compliance suite, random traffic or a scenario')
+    .argument('[files...]', 'Verilog, SystemVerilog or VHDL files; a .json5 file among them is a scenario to run')
+    .requiredOption('--top <name>', 'the top module or entity')
     .addOption(sim)
     .option(
       '-f, --file-list <file>',
@@ -66,12 +66,12 @@ export function addCosimCommand(program: Command): void {
     )
     .option(
       '-P, --param <name=value>',
-      'set a parameter of the top module; may be repeated',
+      'set a parameter or generic of the top module; may be repeated',
       repeatable(parseAssignment),
     )
     .option('-I, --include <folder>', 'search it for `include files; may be repeated', repeatable(parsePath))
     .option('-D, --define <name[=value]>', 'define a macro; may be repeated', repeatable(String))
-    .option('--sim-arg <arg>', 'pass it to iverilog or verilator; may be repeated', repeatable(String))
+    .option('--sim-arg <arg>', 'pass it to iverilog, verilator or ghdl; may be repeated', repeatable(String))
     .option('--map <file>', 'say what the ports are whose names do not (JSON5)', parsePath)
     .option('--tie <name=value>', 'hold an input that is no bus pin; may be repeated', repeatable(parseAssignment));
   addRangeOptions(addMemoryOption(command, "the design's RAM, which the tests stay inside"))

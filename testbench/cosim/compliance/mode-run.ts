@@ -16,7 +16,7 @@ import { needsRam, type Target } from './target.js';
 import { isStop, Trial } from './trial.js';
 
 /** The work that each simulator is given at effort 1, by its speed. */
-const SCALES = { icarus: 1, verilator: 4 } as const;
+const SCALES = { icarus: 1, verilator: 4, ghdl: 1 } as const;
 /** Of the random test, at scale 1. */
 const USUAL_OPERATIONS = 3000;
 const LEAST_OPERATIONS = 200;

@@ -10,7 +10,7 @@ import type { Target } from './target.js';
 import { Trial } from './trial.js';
 
 /** The work is bounded in clocks, so that the result does not depend on the machine. */
-const MOST_CLOCKS = { icarus: 300_000, verilator: 2_000_000 } as const;
+const MOST_CLOCKS = { icarus: 300_000, verilator: 2_000_000, ghdl: 300_000 } as const;
 /** What a power-up costs, in clocks: the reset, and about as much again for starting the simulator. */
 const POWER_UP_CLOCKS = 2 * HARD_RESET_CYCLES;
 /** A hang costs its whole timeout in every attempt. */

@@ -3,12 +3,13 @@ import { InputError } from '../../../waves/files/input-error.js';
 import { didYouMean } from '../../../waves/files/suggest.js';
 import { counted } from '../../../waves/text/layout.js';
 import { findClocks, findResets } from '../../trace/names/clock-reset-names.js';
-import { type BusPin, findBusPins, isPerMaster, readings, stemsOf, widthOfStem } from '../../trace/names/pin-names.js';
+import { type BusPin, isPerMaster, readings, stemsOf, widthOfStem } from '../../trace/names/pin-names.js';
 import type { RtlPort } from '../simulators/simulator.js';
 import { oneEnablePerPin, refuseUnmatchedEnables } from './enables.js';
 import { type Match, namesOf, withoutMatches } from './match.js';
 import { refuseNearPorts } from './near-ports.js';
 import type { PortMap, PortTarget } from './port-map.js';
+import { busPinsOf } from './record-members.js';
 
 type Reading = BusPin<{ readonly name: string; readonly width: number }>;
 
@@ -81,7 +82,7 @@ function matchByName(
   ports: readonly RtlPort[],
   taken: readonly Match[],
 ): { pattern: string; matches: Match[] } {
-  const [best, second] = findBusPins(ports);
+  const [best, second] = busPinsOf(ports);
   if (!best) return { pattern: '*', matches: [] };
   const stems = (group: typeof best): string => [...stemsOf(group)].sort().join();
   if (taken.length === 0 && second && stems(second) === stems(best) && best.pins.length > 2) {

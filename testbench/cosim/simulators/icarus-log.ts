@@ -1,4 +1,5 @@
 import type { Assertions } from './assertions.js';
+import { DUMP_FD } from './piped-simulation.js';
 
 const HEAD = '(?:INFO|WARNING|ERROR|FATAL): ';
 /** What the severity tasks print. After `$error` or a failed assertion Icarus would go on, and the run might pass. */
@@ -15,7 +16,6 @@ const UNHANDLED_CASE = 'value is unhandled for priority or unique case statement
 const READMEM_ERROR = /^ERROR: (.*?):(\d+): (\$readmem[hb](?:: Unable to open (.*) for reading\.|.*))\n/m;
 const READMEM_ERRORS = new RegExp(READMEM_ERROR, 'gm');
 
-export const DUMP_FD = 7;
 /** Icarus would add an extension to a name with no dot in it. */
 export const DUMP_PATH: string = `/dev/./fd/${DUMP_FD}`;
 const DUMP_OPENED = /^VCD info: dumpfile (.*) opened for output\.\n/m;

@@ -1,4 +1,4 @@
-import { DUMP_FD } from './icarus-log.js';
+import { FIRST_INPUT_FD } from './piped-simulation.js';
 import { MemoryFiles } from './memory-files.js';
 import type { Design } from './simulator.js';
 
@@ -10,7 +10,6 @@ export interface IcarusProgram {
   readonly folders: readonly string[];
 }
 
-const FIRST_FOLDER_FD = DUMP_FD + 1;
 /** Icarus takes only printable ASCII in a search path. */
 const UNSPELLABLE = /[^ -~]|[:"\\]/;
 const READMEM_CALL = /^ +%vpi_call\S* (\d+) (\d+) "\$readmem[hb]",/gm;
@@ -30,7 +29,7 @@ export function icarusProgram(design: Design, compiled: Buffer): IcarusProgram {
   const folders =
     callers.length > 0 ? memoryFiles.foldersFor(undefined).filter((folder) => UNSPELLABLE.test(folder)) : [];
   const spelled = (folder: string): string =>
-    folders.includes(folder) ? `/dev/fd/${FIRST_FOLDER_FD + folders.indexOf(folder)}` : folder;
+    folders.includes(folder) ? `/dev/fd/${FIRST_INPUT_FD + folders.indexOf(folder)}` : folder;
   const patched = text.replace(READMEM_CALL, (call, file: string, line: string) => {
     const path = memoryFiles.foldersFor(sources[Number(file)]).map(spelled).join(':');
     return `    %vpi_call/w ${file} ${line} "$readmempath", "${path}" {0 0 0};\n${call}`;

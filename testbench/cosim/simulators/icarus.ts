@@ -4,7 +4,8 @@ import { suggest } from '../../../waves/files/suggest.js';
 import { HARNESS_MODULE, harnessText } from './harness.js';
 import { DUMP_PATH } from './icarus-log.js';
 import { icarusProgram } from './icarus-program.js';
-import { DUMP_PLUSARG, IcarusSimulation, REPLY_FD } from './icarus-simulation.js';
+import { DUMP_PLUSARG, startIcarus } from './icarus-simulation.js';
+import { REPLY_FD } from './piped-simulation.js';
 import { declaredInterfaces } from './interface-declarations.js';
 import type { Build, Design, Elaboration, Harness, RtlPort } from './simulator.js';
 import { readSource } from './source-text.js';
@@ -75,7 +76,7 @@ function build(design: Design, harness: Harness, language: readonly string[]): P
     const { ok, text } = await compile(folder, design, [...language, '-s', HARNESS_MODULE, folder.path('harness.v')]);
     if (!ok) throw compileError('Icarus Verilog', design, text);
     const program = icarusProgram(design, readFileSync(folder.path('design.vvp')));
-    return (options) => new IcarusSimulation(design.top, program, harness, options);
+    return (options) => startIcarus(design.top, program, harness, options);
   });
 }
 

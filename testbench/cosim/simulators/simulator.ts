@@ -9,6 +9,9 @@ export interface Libraries {
   readonly extensions: readonly string[];
 }
 
+export const SIMULATOR_NAMES = { icarus: 'Icarus Verilog', verilator: 'Verilator', ghdl: 'GHDL' } as const;
+export type SimulatorName = keyof typeof SIMULATOR_NAMES;
+
 /** What to compile. */
 export interface Design {
   readonly files: readonly string[];
@@ -16,9 +19,9 @@ export interface Design {
   readonly includes: readonly string[];
   readonly libraries: Libraries;
   readonly defines: Readonly<Record<string, string>>;
-  /** Each value is a Verilog expression. */
+  /** For Verilog each value is an expression. For VHDL it is as the user gave it, since its form depends on the type. */
   readonly parameters: Readonly<Record<string, string>>;
-  /** Passed to `iverilog` or `verilator` as they are. */
+  /** Passed to `iverilog`, `verilator` or `ghdl` as they are. */
   readonly simArgs: readonly string[];
 }
 
@@ -29,6 +32,8 @@ export interface RtlPort {
   readonly width: number;
   readonly left: number;
   readonly right: number;
+  /** The default value of an input, in the form of a tie. */
+  readonly usual?: string;
 }
 
 /** Some bits of a port. `low` counts from the port's rightmost bit. */
@@ -116,9 +121,9 @@ export interface Elaboration {
 }
 
 /** All that a simulator has to provide. */
-export type Simulator = (design: Design) => Promise<Elaboration>;
+export type Simulator = (design: Design, hangSeconds: number) => Promise<Elaboration>;
 
-export type StopCause = 'finish' | 'error' | 'hang' | 'crash';
+export type StopCause = 'finish' | 'vhdlFinish' | 'error' | 'earlyError' | 'hang' | 'oscillation' | 'crash';
 
 const STOPS: Readonly<Record<StopCause, readonly [what: string, advice: string]>> = {
   finish: [
@@ -126,11 +131,20 @@ const STOPS: Readonly<Record<StopCause, readonly [what: string, advice: string]>
     'g2bus decides when a run ends: leave testbench code out of the files, or guard it with `ifdef',
   ],
   error: ['the RTL stopped on an error or a failed assertion of its own', 'Mend what it reports'],
+  vhdlFinish: [
+    'the RTL ended the simulation with finish or stop',
+    'g2bus decides when a run ends: leave testbench code out of the design',
+  ],
+  earlyError: [
+    'the RTL stopped on an error or a failed assertion of its own',
+    "Mend what it reports. If it only met registers that are still 'U', guard it with the reset",
+  ],
+  oscillation: ['the RTL does not settle', 'Look for a combinational loop'],
   hang: [
     'the simulation hangs',
     'Look for an endless loop or for logic that oscillates; if the design is only slow, raise --hang-seconds',
   ],
-  crash: ['the simulator crashed', 'Run the design in the simulator alone, or try the other simulator'],
+  crash: ['the simulator crashed', 'Run the design in the simulator alone, or try another simulator'],
 };
 
 /** The simulation cannot go on. */

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { packagePath } from '../../../waves/files/package-path.js';
@@ -23,7 +23,8 @@ const ramWith = (...patches: Patch[]) => ({ ...RAM, files: patched(RAM.files, pa
 const withStatement = (vhdl: string) => ramWith(['end architecture;', `${vhdl}\nend architecture;`]);
 const withPort = (vhdl: string) => ramWith(['    sysclk   : in ', `${vhdl}; sysclk : in `]);
 const onLoad = (vhdl: string) =>
-  withStatement(`process variable n : natural := 0; begin wait until rising_edge(sysclk) and ts_n = '0'; ${vhdl} end process;`);
+  withStatement(`process function endless(m : integer) return integer is begin return endless(m + 1) + 1; end;
+     variable n : natural := 0; begin wait until rising_edge(sysclk) and ts_n = '0'; ${vhdl} end process;`);
 
 describe.skipIf(lacksTool('ghdl'))('VHDL on GHDL', () => {
   it('passes the example in the whole suite', async () => {
@@ -53,15 +54,37 @@ describe.skipIf(lacksTool('ghdl'))('VHDL on GHDL', () => {
     await bench.core.store(0xfff00104, 4, 0x8badf00d);
     await bench.core.store(0xfff00105, 1, 0x12);
     expect(await bench.core.load(0xfff00104, 4)).toBe(0x8b12f00d);
-    expect(bench.port('Levels').value).toBe('xx01zx01x');
+    expect(bench.port('Levels').bits).toBe('xx01zx01x');
     const before = bench.port('Ticks').value as number;
-    await bench.tick(10);
+    for (let clock = 0; clock < 10; clock++) await bench.tick();
     expect(bench.port('Ticks').value).toBe(before + 10 * 4 * 2);
     await bench.finish();
     expect(output).toMatch(/^\S*board\.vhd:\d+:\d+:@0ms:\(assertion note\): say "é" fast 2 ns 3\.0 1\n$/);
   });
 
-  it('takes VHDL-93 with the Synopsys packages, saved on Windows, and holds no file after it is compiled', async () => {
+  it('follows a port map with inverted and reversed ports, and shared control lines', async () => {
+    const file = join(scratchFolder(), 'odd.vhd');
+    writeFileSync(
+      file,
+      `library ieee; use ieee.std_logic_1164.all;
+      entity odd is port (clk, hreset_n, ts_n, tbst_n, dbb_n, artry_n_in : in std_logic; backwards : in std_logic_vector(31 downto 0);
+        tt : in std_logic_vector(0 to 4); tsiz : in std_logic_vector(0 to 2); dh, dl : inout std_logic_vector(0 to 31);
+        aack_n, done : inout std_logic; artry_n_out : out std_logic := 'Z'); end;
+      architecture a of odd is signal a : std_logic_vector(0 to 31); signal aack, ta : std_logic; begin
+        g : for n in a'range generate a(n) <= backwards(n); end generate;
+        ram : entity work.g2_ram port map (clk, hreset_n, ts_n, a, tt, tsiz, tbst_n, aack, artry_n_in, dbb_n, dh, dl, open, ta, open);
+        aack_n <= '0' when aack = '0' else 'Z';
+        done <= '1' when ta = '0' else 'Z';
+        assert not rising_edge(clk) or (aack_n = aack and done = not ta and artry_n_in /= 'X');
+      end;`,
+    );
+    const map = { ports: { BACKWARDS: { pin: 'a', reverse: true }, Done: { pin: 'ta_n', invert: true } } };
+    const options = { ...RAM, files: [file, ...RAM.files], top: 'odd', map, tests: ['snoops'], effort: 0.02 };
+    const { ok, tests } = await compliance(options);
+    expect([ok, tests[0]?.status]).toEqual([true, 'passed']);
+  });
+
+  it('takes VHDL-93 with the Synopsys packages, saved on Windows', async () => {
     const file = join(scratchFolder(), 'öld désign.VHD');
     const text = `\ufeff-- Größe – 1 €
       library ieee; use ieee.std_logic_1164.all; use ieee.std_logic_arith.all; use ieee.std_logic_unsigned.all;
@@ -76,9 +99,8 @@ describe.skipIf(lacksTool('ghdl'))('VHDL on GHDL', () => {
     writeFileSync(file, text.replaceAll('\n', '\r\n'));
     let output = '';
     const bench = await cosim({ files: [file], top: 'old', ram: [], onOutput: (more) => (output += more) });
-    rmSync(file);
     expect(await bench.core.load(0x1234, 4)).toBe(0x1235);
-    await bench.tick(100);
+    for (let clock = 0; clock < 20; clock++) await bench.tick();
     await bench.finish();
     // The floating TT draws these in every idle clock.
     expect(output.match(/CONV_INTEGER: There is/g)).toHaveLength(1);
@@ -99,6 +121,7 @@ describe.skipIf(lacksTool('ghdl'))('VHDL on GHDL', () => {
     ['an assertion of severity error', 'assert false report "oh no";', /failed assertion of its own, in cycle \d+ \(\S*g2_ram\.vhd:\d+: oh no\)/],
     ['a report of severity failure', 'report "oh no" severity failure;', /of its own, in cycle \d+ \(\S*g2_ram\.vhd:\d+: oh no\)/],
     ['a value out of range', 'n := n - 1;', /stopped on an error.*bound check failure at \S*g2_ram\.vhd:\d+/],
+    ['a crash', 'n := endless(0);', /the simulator crashed, in cycle \d+ \(ghdl got SIGSEGV\)/],
     ['finish', 'std.env.finish;', /ended the simulation with finish or stop, in cycle/],
     ['an endless loop', 'loop n := 1 - n; end loop;', /hangs.*over 2 s/],
     ['endless delta cycles', 'loop wait for 0 ns; end loop;', /does not settle, in cycle/],

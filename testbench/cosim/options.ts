@@ -127,7 +127,8 @@ function simulatorFor(files: readonly string[], given: SimulatorName | undefined
   }
   const sim = given ?? (vhdl ? 'ghdl' : 'icarus');
   const [foreign, language] = sim === 'ghdl' ? [verilog, 'Verilog'] : [vhdl, 'VHDL'];
-  if (foreign) throw new InputError(`${foreign} is ${language}, which ${SIMULATOR_NAMES[sim]} cannot read. Leave out --sim.`);
+  if (foreign)
+    throw new InputError(`${foreign} is ${language}, which ${SIMULATOR_NAMES[sim]} cannot read. Leave out --sim.`);
   return sim;
 }
 

@@ -52,7 +52,11 @@ export function addSuiteOptions(command: Command): Command {
 }
 
 export function addCosimCommand(program: Command): void {
-  const sim = new Option('--sim <name>', 'the simulator (default: ghdl for VHDL, otherwise icarus)').choices(['icarus', 'verilator', 'ghdl']);
+  const sim = new Option('--sim <name>', 'the simulator (default: ghdl for VHDL, otherwise icarus)').choices([
+    'icarus',
+    'verilator',
+    'ghdl',
+  ]);
   const command = program
     .command('cosim')
     .description('put the model on the bus of your RTL, and run the compliance suite, random traffic or a scenario')

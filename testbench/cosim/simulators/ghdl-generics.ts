@@ -7,7 +7,13 @@ import type { VhdlType, VhdlTypes } from './ghdl-types.js';
 /** Of a number for a vector that takes its width from its value. */
 const USUAL_WIDTH = 32;
 
-function vectorLiteral(text: string, number: bigint, { kind, constrained }: VhdlType, name: string, mark: string): string {
+function vectorLiteral(
+  text: string,
+  number: bigint,
+  { kind, constrained }: VhdlType,
+  name: string,
+  mark: string,
+): string {
   const bits = number.toString(2);
   if (!constrained) return `"${bits.padStart(Number(/^(\d+)'/.exec(text)?.[1] ?? USUAL_WIDTH), '0')}"`;
   const digits = /^[01]+$/.test(text) ? text : '';

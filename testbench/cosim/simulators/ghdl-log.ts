@@ -5,7 +5,7 @@ import { SimulationStopped, type StopCause } from './simulator.js';
 const REPORT = /^(.*?):(\d+):\d+:@(\d+)([munpf]s):\((?:\w+ )+(note|warning|error|failure)\): ?(.*)/;
 const RUNTIME_ERROR = /^\S*ghdl[^:\s]*:error: ?(.*)/;
 /** What GHDL adds to an error, and to the end of a simulation. */
-const SEQUEL = /^(in process \.|  from: |  instance: )/;
+const SEQUEL = /^(in process \.| {2}from: | {2}instance: )/;
 const END = /^(?:\S*ghdl\S*:info: )?simulation (?:finished|stopped) @(\d+)([munpf]s)( by --stop-delta)?/;
 const IEEE_SOURCE = /(^|\/)src\/(ieee\d*|synopsys)\//;
 const NS: Readonly<Record<string, number>> = { ms: 1e6, us: 1e3, ns: 1, ps: 1e-3, fs: 1e-6 };
@@ -77,7 +77,9 @@ export class GhdlLog {
     if (error) this.#stop ??= { cause: 'error', detail: error[1]!, clock: undefined };
     const end = END.exec(line);
     if (end) {
-      const [cause, detail] = end[3] ? (['oscillation', 'GHDL reached its limit of delta cycles'] as const) : (['vhdlFinish', ''] as const);
+      const [cause, detail] = end[3]
+        ? (['oscillation', 'GHDL reached its limit of delta cycles'] as const)
+        : (['vhdlFinish', ''] as const);
       this.#stop ??= { cause, detail, clock: this.#clockAt(end[1]!, end[2]!) };
     }
     return !error && !end;

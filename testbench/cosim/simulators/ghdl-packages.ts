@@ -36,10 +36,7 @@ const FUNCTIONS: readonly (readonly [signature: string, body: string])[] = [
       when others => if value /= otherwise then result := (others => 'X'); end if; return result;
     end case;`,
   ],
-  [
-    `g2bus_strengthen(drivers : ${VECTOR}) return std_ulogic`,
-    'begin return to_x01z(resolved(drivers));',
-  ],
+  [`g2bus_strengthen(drivers : ${VECTOR}) return std_ulogic`, 'begin return to_x01z(resolved(drivers));'],
   [
     `g2bus_bits(value : integer; width : natural) return ${VECTOR}`,
     `variable result : ${VECTOR}(width - 1 downto 0); variable rest : integer := value; begin

@@ -62,7 +62,12 @@ function declarationsOf({ code, bare }: Code): Declaration[] {
   const match = DECLARATION.exec(bare);
   if (!match || /^\s*(type|package|function|procedure|pure|impure)\b/.test(bare)) return [];
   const [, names, , subtype, usual] = match.indices!.map(
-    (span) => span && code.slice(...span).replace(/[\r\n]/g, ' ').trim(),
+    (span) =>
+      span &&
+      code
+        .slice(...span)
+        .replace(/[\r\n]/g, ' ')
+        .trim(),
   );
   return names!.split(',').map((name) => ({ name: name.trim(), mode: match[2] ?? 'in', subtype: subtype!, usual }));
 }
@@ -93,7 +98,13 @@ export function findEntity(sources: readonly VhdlSource[], name: string): Entity
       at = end;
       return found;
     };
-    return { name, source, context: contextBefore(source, match.index), generics: clause('generic'), ports: clause('port') };
+    return {
+      name,
+      source,
+      context: contextBefore(source, match.index),
+      generics: clause('generic'),
+      ports: clause('port'),
+    };
   }
   return undefined;
 }

@@ -43,7 +43,10 @@ export class VhdlTypes {
   }
 
   #declared(mark: string, seen: readonly string[]): VhdlType {
-    const pattern = new RegExp(`\\b(type|subtype|alias)\\s+${mark}\\s+is\\b\\s*(record\\b.*?\\bend\\s+record|[^;]*)`, 'ds');
+    const pattern = new RegExp(
+      `\\b(type|subtype|alias)\\s+${mark}\\s+is\\b\\s*(record\\b.*?\\bend\\s+record|[^;]*)`,
+      'ds',
+    );
     for (const { code, bare } of this.#packages) {
       const match = pattern.exec(bare);
       if (!match) continue;

@@ -35,8 +35,14 @@ describe.skipIf(lacksTool('ghdl'))('VHDL on GHDL', () => {
   });
 
   it.each<[string, Patch]>([
-    ['a burst that does not wrap', ['current.row(1 downto 0) := current.row(1 downto 0) + 1', 'current.row := current.row + 1']],
-    ["a TA that is 'U' when idle", ["      ta_n       <= '1';\n      tea_n      <= '1';", "ta_n <= 'U'; tea_n <= '1';"]],
+    [
+      'a burst that does not wrap',
+      ['current.row(1 downto 0) := current.row(1 downto 0) + 1', 'current.row := current.row + 1'],
+    ],
+    [
+      "a TA that is 'U' when idle",
+      ["      ta_n       <= '1';\n      tea_n      <= '1';", "ta_n <= 'U'; tea_n <= '1';"],
+    ],
     ['a data bus that is never released', ["(32 to 63) when drive_data else (others => 'Z')", '(32 to 63)']],
   ])('fails %s', async (_, patch) => {
     expect((await compliance({ ...ramWith(patch), tests: ['burst-reads'], effort: 0.02 })).ok).toBe(false);
@@ -44,7 +50,15 @@ describe.skipIf(lacksTool('ghdl'))('VHDL on GHDL', () => {
 
   it('takes ports and generics in another style, from files in any order', async () => {
     let output = '';
-    const given = { BASE: '0xfff00000', greeting: 'say "é"', pace: 'fast', chatty: true, delay: '2ns', gain: 3, mark: 1 };
+    const given = {
+      BASE: '0xfff00000',
+      greeting: 'say "é"',
+      pace: 'fast',
+      chatty: true,
+      delay: '2ns',
+      gain: 3,
+      mark: 1,
+    };
     const bench = await cosim({
       ...BOARD,
       parameters: { ...BOARD.parameters, ...given },
@@ -118,8 +132,16 @@ describe.skipIf(lacksTool('ghdl'))('VHDL on GHDL', () => {
   });
 
   it.each([
-    ['an assertion of severity error', 'assert false report "oh no";', /failed assertion of its own, in cycle \d+ \(\S*g2_ram\.vhd:\d+: oh no\)/],
-    ['a report of severity failure', 'report "oh no" severity failure;', /of its own, in cycle \d+ \(\S*g2_ram\.vhd:\d+: oh no\)/],
+    [
+      'an assertion of severity error',
+      'assert false report "oh no";',
+      /failed assertion of its own, in cycle \d+ \(\S*g2_ram\.vhd:\d+: oh no\)/,
+    ],
+    [
+      'a report of severity failure',
+      'report "oh no" severity failure;',
+      /of its own, in cycle \d+ \(\S*g2_ram\.vhd:\d+: oh no\)/,
+    ],
     ['a value out of range', 'n := n - 1;', /stopped on an error.*bound check failure at \S*g2_ram\.vhd:\d+/],
     ['a crash', 'n := endless(0);', /the simulator crashed, in cycle \d+ \(ghdl got SIGSEGV\)/],
     ['finish', 'std.env.finish;', /ended the simulation with finish or stop, in cycle/],
@@ -146,16 +168,36 @@ describe.skipIf(lacksTool('ghdl'))('VHDL on GHDL', () => {
   });
 
   it.each([
-    ['a check of the generics', () => withStatement('assert WAIT_STATES > 0 report "too fast";'), /clock 1 of the power-up reset.*too fast/],
+    [
+      'a check of the generics',
+      () => withStatement('assert WAIT_STATES > 0 report "too fast";'),
+      /clock 1 of the power-up reset.*too fast/,
+    ],
     ['a syntax error', () => withStatement('x <= ;'), /GHDL cannot compile.*\n {2}\S*g2_ram\.vhd:\d+:\d+: /],
     ['an unknown type', () => withPort('x : out nonesuch'), /g2_ram\.vhd:\d+:\d+: no declaration for "nonesuch"/],
     ['a missing package', () => ({ ...BOARD, files: BOARD.files.slice(0, 2) }), /board\.vhd:\d+:\d+: .*board_lib/],
     ['a missing top', () => ({ ...RAM, top: 'g2_rom' }), /no entity g2_rom.*g2_ram/],
-    ['an unknown generic', () => ({ ...RAM, parameters: { WAIT_STATE: 1 } }), /no generic WAIT_STATE\. Did you mean WAIT_STATES/],
+    [
+      'an unknown generic',
+      () => ({ ...RAM, parameters: { WAIT_STATE: 1 } }),
+      /no generic WAIT_STATE\. Did you mean WAIT_STATES/,
+    ],
     ['a generic with no value', () => ({ ...BOARD, parameters: {} }), /DATA_WIDTH has no default.*--param/],
-    ['a generic out of range', () => ({ ...RAM, parameters: { ADDRESS_BITS: 99 } }), /--param ADDRESS_BITS does not suit/],
-    ['a generic of another type', () => ({ ...RAM, parameters: { WAIT_STATES: 'few' } }), /--param WAIT_STATES does not suit/],
-    ['a generic that is too wide', () => ({ ...RAM, parameters: { BASE: 2 ** 32 } }), /--param BASE does not suit.*32 bits/],
+    [
+      'a generic out of range',
+      () => ({ ...RAM, parameters: { ADDRESS_BITS: 99 } }),
+      /--param ADDRESS_BITS does not suit/,
+    ],
+    [
+      'a generic of another type',
+      () => ({ ...RAM, parameters: { WAIT_STATES: 'few' } }),
+      /--param WAIT_STATES does not suit/,
+    ],
+    [
+      'a generic that is too wide',
+      () => ({ ...RAM, parameters: { BASE: 2 ** 32 } }),
+      /--param BASE does not suit.*32 bits/,
+    ],
     ['an unconstrained port', () => withPort('x : in std_logic_vector'), /cannot connect the port x /],
     ['an input that has no bits', () => withPort('x : in real'), /cannot drive the input x, whose type is real/],
     [

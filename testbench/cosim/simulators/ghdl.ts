@@ -117,10 +117,16 @@ export function ghdl(design: Design, hangSeconds: number): Promise<Elaboration> 
     if (!checked.ok) throw sources.error(checked.text, probe);
     const { language } = checked;
     const probed = await unlessHung(
- design.top, FIRST_CLOCK_HANG_FACTOR * hangSeconds, sources.compile(folder, language, probe, ['-r', PROBE_ENTITY, ...RUN_FLAGS]));
+      design.top,
+      FIRST_CLOCK_HANG_FACTOR * hangSeconds,
+      sources.compile(folder, language, probe, ['-r', PROBE_ENTITY, ...RUN_FLAGS]),
+    );
     if (!probed.ok) throw sources.error(probed.text, probe);
     const ports = sources.top.portsFrom(probed.text);
-    return { ports: ports.map(({ port }) => port), build: (harness) => build(design, sources, language, ports, harness) };
+    return {
+      ports: ports.map(({ port }) => port),
+      build: (harness) => build(design, sources, language, ports, harness),
+    };
   });
 }
 
@@ -133,7 +139,9 @@ async function build(
   harness: Harness,
 ): Promise<Build> {
   const ours = vhdlHarness(sources.top, ports, harness);
-  const { ok, text } = await TempFolder.use((folder) => sources.compile(folder, language, ours, ['-e', HARNESS_MODULE]));
+  const { ok, text } = await TempFolder.use((folder) =>
+    sources.compile(folder, language, ours, ['-e', HARNESS_MODULE]),
+  );
   if (!ok) throw sources.error(text, ours);
   const paths = files.map((_, n) => `/dev/fd/${FIRST_INPUT_FD + n}`);
   const command = [

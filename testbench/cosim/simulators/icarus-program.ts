@@ -1,5 +1,5 @@
-import { FIRST_INPUT_FD } from './piped-simulation.js';
 import { MemoryFiles } from './memory-files.js';
+import { FIRST_INPUT_FD } from './piped-simulation.js';
 import type { Design } from './simulator.js';
 
 /** What `iverilog` has compiled, ready for `vvp`. */

@@ -14,7 +14,12 @@ function periodIn(program: Buffer, periodNs: number): number {
   return periodNs * 10 ** (Number(exponent) - 9);
 }
 
-export function startIcarus(top: string, program: IcarusProgram, harness: Harness, options: SimulationOptions): Simulation {
+export function startIcarus(
+  top: string,
+  program: IcarusProgram,
+  harness: Harness,
+  options: SimulationOptions,
+): Simulation {
   const { code, folders, memoryFiles } = program;
   const { dump } = options;
   const assertions = new Assertions(top);
@@ -33,7 +38,9 @@ export function startIcarus(top: string, program: IcarusProgram, harness: Harnes
       const { dumpFile = DUMP_PATH, missingFile } = log;
       // A design that has opened a dump of its own has our signals in that.
       if (dump !== undefined && dumpFile !== DUMP_PATH && existsSync(dumpFile)) copyInto(dump, dumpFile);
-      return missingFile ? memoryFiles.missing(missingFile.name, missingFile.caller, missingFile.line) : assertions.error;
+      return missingFile
+        ? memoryFiles.missing(missingFile.name, missingFile.caller, missingFile.line)
+        : assertions.error;
     },
   };
   return new PipedSimulation(run, harness.words, options);

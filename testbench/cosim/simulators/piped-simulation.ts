@@ -165,12 +165,14 @@ export class PipedSimulation implements Simulation {
 
   #explain(status: number | undefined): Error {
     const { top, command } = this.#run;
-    const stopped = (cause: StopCause, detail: string): Error => new SimulationStopped(top, cause, this.#clocks, detail);
+    const stopped = (cause: StopCause, detail: string): Error =>
+      new SimulationStopped(top, cause, this.#clocks, detail);
     const logged = this.#run.end(this.#clocks);
     if (logged) return logged;
     if (this.#watchdog.fired) return stopped('hang', `one clock took over ${this.#options.hangSeconds} s`);
     if (status === 0) return stopped('finish', '');
-    if (status === NOT_FOUND) return new InputError(`${command[0]}, which runs the compiled design, is not on the PATH`);
+    if (status === NOT_FOUND)
+      return new InputError(`${command[0]}, which runs the compiled design, is not on the PATH`);
     const signal = Object.entries(constants.signals).find(([, number]) => number + SIGNALLED === status)?.[0];
     return stopped('crash', signal ? `${command[0]} got ${signal}` : this.#logTail.trim().split('\n').at(-1)!);
   }

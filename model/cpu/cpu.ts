@@ -25,6 +25,8 @@ export class RunControl {
   /** Told of each instruction that `instructions` counts. */
   onInstruction: ((address: number, word: number) => void) | undefined = undefined;
   debug: DebugHooks | undefined = undefined;
+  /** Turns machine checks on, in a core that was built without them. */
+  machineChecks = false;
 }
 
 /** Fetches and executes instructions in order, one after another, and takes exceptions between them. */

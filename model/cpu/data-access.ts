@@ -9,6 +9,7 @@ import { WIMG } from '../protocol/wimg.js';
 import { MSR } from '../registers.js';
 import type { DebugHooks } from './debug-hooks.js';
 import type { Execution } from './execution.js';
+import { LocalAccess, type LocalDevice } from './local-device.js';
 import { alignmentStatus, DSI } from './trap.js';
 
 const EAR_ENABLE = 1 << 31;
@@ -32,6 +33,7 @@ export class DataAccess {
   wordsDone = 0;
   watches: readonly StoreWatch[] = [];
   control: { readonly debug: DebugHooks | undefined } = { debug: undefined };
+  localDevices: readonly LocalDevice[] = [];
 
   readonly #execution: Execution;
   readonly #unit: LoadStoreUnit;
@@ -143,6 +145,10 @@ export class DataAccess {
     if (!this.#translate(kind, address, size)) return false;
     if (this.control.debug !== undefined && this.#heldByDebugger(kind, address, size)) return this.#wait();
     const { physical, wimg } = this.#execution.mmu;
+    if (this.localDevices.length > 0 && (kind === 'load' || kind === 'store')) {
+      const local = LocalAccess.find(this.localDevices, physical, size, endianOf(this.#execution.registers));
+      if (local) return this.#accessLocally(local, kind, size, low);
+    }
     if (kind === 'load' && unit.loadHit(physical, size, wimg, this)) return true;
     if (kind === 'store' && this.watches.length > 0) this.#report(physical, size, low);
     if (kind === 'store' && unit.storeHit(physical, size, wimg, low, high)) return true;
@@ -155,6 +161,18 @@ export class DataAccess {
     if (kind !== 'load' && kind !== 'lwarx' && kind !== 'eciwx' && kind !== 'stwcx' && kind !== 'dcbz') return true;
     this.#awaited = access;
     return this.#wait();
+  }
+
+  /** It keeps its place behind the accesses that are still on the bus. */
+  #accessLocally(local: LocalAccess, kind: 'load' | 'store', size: number, value: number): boolean {
+    if (!this.#unit.drained) return this.#wait();
+    if (kind === 'load') {
+      this.low = local.load();
+    } else {
+      this.#report(this.#execution.mmu.physical, size, value);
+      local.store(value);
+    }
+    return true;
   }
 
   #collect(access: Access, address: number): boolean {

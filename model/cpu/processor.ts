@@ -7,6 +7,7 @@ import { Cpu, RunControl } from './cpu.js';
 import type { StoreWatch } from './data-access.js';
 import type { Units } from './execution.js';
 import type { CompletedInstruction } from './history.js';
+import type { LocalDevice } from './local-device.js';
 import { registerNamed, registerWriter } from './named-registers.js';
 
 /** Values by the register's name, such as `{ PC: 0x100, r1: 0x8000 }`. A floating-point register takes its bits. */
@@ -24,6 +25,8 @@ export interface ProcessorHost extends Units {
 export class Processor {
   /** @internal */
   readonly control = new RunControl();
+  /** @internal For devices that nothing on the bus can stand for. */
+  readonly localDevices: LocalDevice[] = [];
 
   readonly #variant: Variant;
   readonly #host: () => ProcessorHost;
@@ -123,11 +126,13 @@ export class Processor {
   boot(host: ProcessorHost, afterReset: boolean): void {
     if (!this.#initial) return;
     host.restoreResetState();
+    host.exceptions.machineChecks ||= this.control.machineChecks;
     const cpu = new Cpu(host, this.control);
     host.cpu = cpu;
     if (this.#mmu) cpu.context.mmu.keepTlbsOf(this.#mmu);
     this.#mmu = cpu.context.mmu;
     cpu.context.data.watches = this.#watches;
+    cpu.context.data.localDevices = this.localDevices;
     for (const write of this.#initial) {
       write(cpu.context);
       cpu.context.msrChanged();

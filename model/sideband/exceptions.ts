@@ -16,7 +16,7 @@ const REQUESTS = INT | CINT | SMI | MCP | SRESET | CKSTP_IN;
 export const EDGE_INPUTS: number = MCP | SRESET;
 
 /** SRR1[12-15]. */
-const CAUSE_BITS: Readonly<Record<MachineCheckCause, number>> = {
+export const CAUSE_BITS: Readonly<Record<MachineCheckCause, number>> = {
   mcp: 0x80000,
   tea: 0x40000,
   'data-parity': 0x20000,
@@ -33,9 +33,10 @@ interface Units {
 export class Exceptions {
   /** Set for good when the core must stop. */
   checkstop: CoreEvents['checkstop']['cause'] | undefined = undefined;
+  /** Whether TEA and parity errors raise a machine check. */
+  machineChecks: boolean;
 
   readonly #units: Units;
-  readonly #machineChecks: boolean;
   readonly #events: Emitter<CoreEvents>;
   /** The asserted inputs. */
   #requests: number;
@@ -47,7 +48,7 @@ export class Exceptions {
   constructor(units: Units, machineChecks: boolean, events: Emitter<CoreEvents>, held: number) {
     this.#requests = held;
     this.#units = units;
-    this.#machineChecks = machineChecks;
+    this.machineChecks = machineChecks;
     this.#events = events;
   }
 
@@ -80,7 +81,7 @@ export class Exceptions {
   }
 
   busError(cause: MachineCheckCause): void {
-    if (this.#machineChecks) this.#causes |= CAUSE_BITS[cause];
+    if (this.machineChecks) this.#causes |= CAUSE_BITS[cause];
   }
 
   breakpoint(kind: ExceptionKind): void {

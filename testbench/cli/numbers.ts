@@ -26,6 +26,13 @@ export function countBetween(least: number, most: number = Number.MAX_SAFE_INTEG
 export const parseCount: (text: string) => number = countBetween(1);
 export const parseSeed: (text: string) => number = countBetween(0, 2 ** 32 - 1);
 
+/** A word or an address, where K is 1,024. */
+export function parseAddress(text: string): number {
+  const value = toNumber(text, 1024);
+  if (value < ADDRESS_SPACE) return value;
+  throw new InvalidArgumentError('Give a number of up to 32 bits, with 0x before it if it is hex: 0xfff00100.');
+}
+
 /** `BASE:SIZE`, where K is 1,024. */
 export function parseRegion(text: string): AddressRange {
   const [base = Number.NaN, size = Number.NaN, ...rest] = text.split(':').map((part) => toNumber(part, 1024));

@@ -1,3 +1,4 @@
+import type { AddressRange } from '../../model/protocol/address-space.js';
 import { figure } from '../../waves/text/layout.js';
 import { Bench } from '../env/bench.js';
 import type { BenchOptions } from '../env/options.js';
@@ -6,6 +7,9 @@ import { BUSY_SYSTEM } from '../stimulus/random/options.js';
 import { randomSteps, randomTarget } from '../stimulus/random/random-steps.js';
 import type { Scenario } from '../stimulus/scenarios/scenario.js';
 import { runSteps, type StepSource, stepsOf } from '../stimulus/step-runner.js';
+import type { FirmwareConsole } from './firmware-console.js';
+import { type FirmwareJob, firmwareTitle } from './firmware-job.js';
+import { runFirmwareSeed } from './run-firmware.js';
 
 const STEPS_BEFORE_FAULT = 100;
 
@@ -18,10 +22,15 @@ export interface RunJob {
   readonly pllCfg: number | undefined;
   /** The rule to break among the random operations. */
   readonly inject?: string | undefined;
+  readonly firmware?: FirmwareJob | undefined;
+  /** The firmware's RAM and ROM. */
+  readonly memory?: readonly AddressRange[] | undefined;
+  readonly rom?: readonly AddressRange[] | undefined;
   readonly options: Pick<BenchOptions, 'bus' | 'drtry' | 'cores' | 'grades' | 'limits' | 'vcd'>;
 }
 
-interface RunHooks extends Pick<BenchOptions, 'onTransaction' | 'onViolation' | 'observer'> {
+export interface RunHooks extends Pick<BenchOptions, 'onTransaction' | 'onViolation' | 'observer'> {
+  readonly console?: FirmwareConsole | undefined;
   started?(bench: Bench): void;
   /** Called for each random step. */
   stepped?(): void;
@@ -40,10 +49,10 @@ export async function scenarioOf({ scenario, demo, options }: RunJob): Promise<S
 export async function runSeed(job: RunJob, seed: number | undefined, hooks: RunHooks = {}): Promise<Findings> {
   const scenario = await scenarioOf(job);
   const { bus, drtry, cores, grades, limits, vcd } = job.options;
-  const system: BenchOptions = scenario?.options ?? { ...BUSY_SYSTEM, bus, drtry, cores, boot: true };
+  const system: BenchOptions = scenario?.options ?? { bus, drtry, cores, ...(!job.firmware && { ...BUSY_SYSTEM, boot: true }) };
   const { onTransaction, onViolation, observer, started, stepped } = hooks;
   const core = job.pllCfg === undefined ? system.core : { ...system.core, pllCfg: job.pllCfg };
-  const bench = new Bench({
+  const options = {
     ...system,
     core,
     seed: seed ?? system.seed,
@@ -54,7 +63,9 @@ export async function runSeed(job: RunJob, seed: number | undefined, hooks: RunH
     onTransaction,
     onViolation,
     observer,
-  });
+  };
+  if (job.firmware) return runFirmwareSeed({ ...job, firmware: job.firmware }, scenario, options, hooks);
+  const bench = new Bench(options);
   started?.(bench);
   // Random stimulus makes such mistakes on purpose, so only the scenario's are reported.
   const mistakes = new Set<string>();
@@ -92,6 +103,7 @@ function injecting(bench: Bench, rule: string, steps: StepSource): StepSource {
   };
 }
 
-export function titleOf({ random }: RunJob, scenario: Scenario | undefined): string {
+export function titleOf({ random, firmware }: RunJob, scenario: Scenario | undefined): string {
+  if (firmware && !scenario) return firmwareTitle(firmware);
   return [scenario?.title, random && `${figure(random)} random operations`].filter(Boolean).join(', then ');
 }

@@ -7,20 +7,24 @@ import type { Findings } from '../report/findings.js';
 import { saveFileBeside } from '../report/gtkw.js';
 import { transactionWriter } from '../report/transactions.js';
 import { EXIT } from './exit-status.js';
+import type { FirmwareConsole } from './firmware-console.js';
+import { type FirmwareJob, filesOf, firmwareJob, namesImage, withConsole } from './firmware-job.js';
+import { type FirmwareFlags, firmwareFlags } from './firmware-options.js';
 import type { BusOptions, ReportOptions } from './options.js';
 import { Progress } from './progress.js';
 import { Reporter } from './reporter.js';
 import { type RunJob, runSeed, scenarioOf, titleOf } from './run-job.js';
-import type { SeedsOptions } from './seeds/options.js';
+import type { SeedRange, SeedsOptions } from './seeds/options.js';
 import { shellCommand, verdictFlags } from './shell.js';
 import { outputClosed, print } from './streams.js';
+import { systemFlags } from './system-options.js';
 
 const DEMO_VCD = 'out/demo.vcd';
 const PROGRESS_MS = 100;
 /** A run with no more operations left than this reaches its verdict in a moment, even if nobody reads its list. */
 const FEW_OPERATIONS_LEFT = 10_000;
 
-export interface RunCommandOptions extends BusOptions, ReportOptions, SeedsOptions {
+export interface RunCommandOptions extends BusOptions, ReportOptions, SeedsOptions, FirmwareFlags {
   readonly random?: number;
   readonly seed?: number;
   readonly cores?: number;
@@ -30,50 +34,65 @@ export interface RunCommandOptions extends BusOptions, ReportOptions, SeedsOptio
   readonly list?: boolean;
 }
 
-/** `g2bus run`. */
-export async function run(file: string | undefined, options: RunCommandOptions): Promise<void> {
-  const { random, bus, cores, pllCfg, seeds, inject } = options;
-  const demo = file === undefined && random === undefined;
-  if (demo && seeds)
-    throw new InputError('--seeds needs something left to chance: add --random N, or name a scenario.');
+function checkFitsTogether({ random, pllCfg, seeds, inject, memory, rom }: RunCommandOptions, job: RunJob): void {
+  if (job.demo && seeds)
+    throw new InputError('--seeds needs something left to chance: add --random N, or name a scenario or firmware.');
   if (inject !== undefined && random === undefined)
     throw new InputError("--inject needs --random N. In a scenario, use the step { op: 'inject', rule }.");
   if (pllCfg !== undefined && clockRatio(pllCfg) === 0) {
     throw new InputError(`--pll-cfg ${pllCfg} turns the core's clock off, so nothing would run. The default is 4.`);
   }
-  const vcd = options.vcd ?? (demo ? DEMO_VCD : undefined);
-  const reporter = new Reporter(options, { inputs: [file], outputs: { '--vcd': vcd } });
-  const { grades, limits } = reporter.checkOptions;
-  const job: RunJob = {
-    scenario: demo ? packagePath('testbench', 'examples', 'demo.json5') : file,
-    demo,
-    random,
-    pllCfg,
-    inject,
-    options: { bus, drtry: options.drtry ? undefined : false, cores, grades, limits, vcd },
-  };
-  if (!seeds) return reporter.emit(await runOnce(job, options, reporter));
+  if (job.firmware && random !== undefined)
+    throw new InputError('A core runs either firmware or --random operations. For random waits, use --random-timing.');
+  if (!job.firmware && (memory ?? rom)) throw new InputError('--memory and --rom are for firmware. Name an image.');
+}
 
+async function jobOf(file: string | undefined, options: RunCommandOptions): Promise<RunJob> {
+  const { random, bus, cores, pllCfg, inject, memory, rom, vcd } = options;
+  const image = file !== undefined && namesImage(file) ? file : undefined;
+  const job: RunJob = {
+    ...{ scenario: image === undefined ? file : undefined, demo: false, random, pllCfg, inject, memory, rom },
+    options: { bus, drtry: options.drtry ? undefined : false, cores, vcd },
+  };
+  const firmware = firmwareJob(image, options, await scenarioOf(job));
+  if (firmware || file !== undefined || random !== undefined) return { ...job, firmware };
+  const scenario = packagePath('testbench', 'examples', 'demo.json5');
+  return { ...job, scenario, demo: true, options: { ...job.options, vcd: vcd ?? DEMO_VCD } };
+}
+
+/** `g2bus run`. */
+export async function run(file: string | undefined, options: RunCommandOptions): Promise<void> {
+  const given = await jobOf(file, options);
+  checkFitsTogether(options, given);
+  const { firmware } = given;
+  const reporter = new Reporter(options, { inputs: [file, ...filesOf(firmware)], outputs: { '--vcd': given.options.vcd } });
+  const { grades, limits } = reporter.checkOptions;
+  const runAll = (firmware?: FirmwareJob, console?: FirmwareConsole): Promise<Findings> => {
+    const job = { ...given, firmware, options: { ...given.options, grades, limits } };
+    return options.seeds ? runEachSeed(job, file, options, options.seeds) : runOnce(job, options, reporter, console);
+  };
+  await reporter.emit(await (firmware ? withConsole(firmware, options.json, runAll) : runAll()));
+}
+
+async function runEachSeed(job: RunJob, file: string | undefined, options: RunCommandOptions, seeds: SeedRange): Promise<Findings> {
+  const { random, bus, cores, pllCfg, inject } = options;
   const { runSeeds } = await import('./seeds/pool.js');
   const title = titleOf(job, await scenarioOf(job));
   const module = builtModule('run-job').href;
   const repeat = (seed: number): string =>
     shellCommand(['run', file], {
-      random,
-      cores,
-      bus,
-      'no-drtry': !options.drtry,
-      'pll-cfg': pllCfg,
-      inject,
+      ...{ random, cores, bus, 'no-drtry': !options.drtry, 'pll-cfg': pllCfg, inject },
+      ...systemFlags(options),
+      ...firmwareFlags(options),
       ...verdictFlags(options),
       seed,
     });
-  return reporter.emit(await runSeeds({ module, data: job, title, seeds, jobs: options.jobs, repeat }));
+  return runSeeds({ module, data: job, title, seeds, jobs: options.jobs, repeat });
 }
 
-async function runOnce(job: RunJob, options: RunCommandOptions, reporter: Reporter): Promise<Findings> {
+async function runOnce(job: RunJob, options: RunCommandOptions, reporter: Reporter, console: FirmwareConsole | undefined): Promise<Findings> {
   const { onTransaction, onViolation } = reporter.checkOptions;
-  const lists = !options.json && (options.list ?? job.random === undefined);
+  const lists = !options.json && (options.list ?? (job.random === undefined && !job.firmware));
   const progress = new Progress('operations', job.random);
   let operations = 0;
   const timer =
@@ -88,6 +107,7 @@ async function runOnce(job: RunJob, options: RunCommandOptions, reporter: Report
       onViolation,
       observer: !listens && suitsThread(job.random) ? ThreadObserver : undefined,
       started,
+      console,
       stepped: () => operations++,
     });
     if (lists) print('\n');

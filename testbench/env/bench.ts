@@ -19,6 +19,7 @@ import { explainStall } from './explanations.js';
 import { type Injection, Injector } from './faults/injector.js';
 import { checkWaveformFree, claimWaveform } from './open-waveforms.js';
 import { type BenchOptions, type BenchSettings, benchSettings, checkTimeout } from './options.js';
+import type { BenchProgram } from './program.js';
 import { ProtocolError } from './protocol-error.js';
 import { waveformOf } from './timing.js';
 
@@ -87,6 +88,8 @@ export class Bench {
   readonly oversights: BenchOversights;
   /** @internal */
   externalReset: ExternalReset | undefined = undefined;
+  /** @internal The firmware that its cores run. */
+  program: BenchProgram | undefined = undefined;
 
   readonly #events = new Emitter<BenchEvents>('transaction', 'violation');
   readonly #transactions: Transaction[] = [];
@@ -102,7 +105,8 @@ export class Bench {
     const clocked = {
       step: () => this.env.step(this.clock.cycle),
       pause: () => this.env.observer.flush(),
-      explainStall: () => explainStall(this.env),
+      explainStall: () => explainStall(this.env) + (this.program ? `\n${this.program.explain()}` : ''),
+      patience: () => this.program?.patience ?? 0,
       thrown: (error: Error) => this.oversights.thrown(error),
     };
     checkWaveformFree(settings.vcd);
@@ -245,16 +249,21 @@ export class Bench {
     return this.#injector.arm(rule);
   }
 
-  /** Drains the bus and closes the files. Throws a `ProtocolError` if any rule of severity `error` was broken. */
+  /**
+   * Stops any firmware, drains the bus and closes the files. Throws a `ProtocolError` if any rule of severity `error` was
+   * broken, and a `FirmwareError` if firmware has failed and no wait has said so.
+   */
   async finish(): Promise<Report> {
     const report = await this.end();
     if (!report.ok) throw new ProtocolError(this.findings('bench'));
+    this.program?.throwUnreported();
     return report;
   }
 
   /** As `finish`, but returns the report whatever its verdict. Work that will not drain is an error in it. */
   async end(): Promise<Report> {
     if (this.#report) return this.close();
+    for (const { processor } of this.cores) if (processor.started) processor.pause();
     try {
       await this.idle();
       await this.cycles(TRAILING_CYCLES);
@@ -311,7 +320,7 @@ export class Bench {
             `Warning: loads from ${counted(lines, 'line')} went unchecked, after an access that a cache holding the line could not snoop.`,
           ]
         : [];
-    return {
+    const findings = {
       title,
       report,
       setup,
@@ -320,6 +329,7 @@ export class Bench {
       notes: [...notes, ...(this.env.memory?.devices?.warnings ?? []), ...(this.#injector?.notes ?? [])],
       extra: { seed, checkedLoads: coherence.checkedLoads, injected: this.#injector?.injections },
     };
+    return this.program?.addTo(findings) ?? findings;
   }
 
   #powerUp(): void {

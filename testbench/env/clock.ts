@@ -21,6 +21,8 @@ interface Clocked {
   pause(): void;
   /** Who waits for which pin, as the end of a timeout's message. */
   explainStall(): string;
+  /** For how many cycles firmware that is still at work may keep a wait going. */
+  patience(): number;
   /** `step` has thrown this. */
   thrown(error: Error): void;
 }
@@ -28,7 +30,8 @@ interface Clocked {
 interface Wait {
   readonly what: () => string;
   readonly waiter: Waiter | undefined;
-  readonly timeout: number;
+  /** The test's own, if it gave one. */
+  readonly timeout: number | undefined;
   readonly reject: (error: Error) => void;
   promise: ObservedPromise<unknown> | undefined;
   site: CallSite | undefined;
@@ -85,7 +88,7 @@ export class Clock implements Scheduler {
     what: () => string,
     executor: Executor<Result>,
     waiter?: Waiter,
-    timeout: number = this.#timeout,
+    timeout?: number,
   ): Promise<Result> {
     // Operations are too many to capture a stack for each. It is a wait for an event that a test forgets to await.
     return this.#wait(what, executor, waiter, timeout, waiter ? {} : { site: this.siteOf(this.wait) });
@@ -101,7 +104,7 @@ export class Clock implements Scheduler {
     what: () => string,
     condition: () => boolean,
     waiter?: Waiter,
-    timeout: number = this.#timeout,
+    timeout?: number,
     options: UntilOptions = {},
   ): Promise<void> {
     return this.#wait(
@@ -158,7 +161,7 @@ export class Clock implements Scheduler {
     what: () => string,
     executor: (...args: [...Parameters<Executor<Result>>, wait: Wait]) => void,
     waiter: Waiter | undefined,
-    timeout: number,
+    timeout: number | undefined,
     { site, last }: UntilOptions,
   ): Promise<Result> {
     if (this.#failure || this.#finished) return Promise.reject(this.stopped);
@@ -248,11 +251,17 @@ export class Clock implements Scheduler {
       if (progress !== wait.progress) {
         wait.progress = progress;
         wait.since = this.cycle;
-      } else if (this.cycle - wait.since >= wait.timeout) {
+      } else if (this.#isOverdue(wait)) {
         this.#timeOut(wait);
       }
       lastWaiter = wait.waiter;
     }
+  }
+
+  #isOverdue({ since, timeout, waiter }: Wait): boolean {
+    const waited = this.cycle - since;
+    if (timeout !== undefined) return waited >= timeout;
+    return waited >= this.#timeout && (waiter !== undefined || waited >= this.#clocked.patience());
   }
 
   /** What is queued behind a stuck operation is stuck too. */

@@ -6,9 +6,9 @@ import { BUS, BusWires, MASTERS } from '../../model/signals/bus-signals.js';
 import { PINS } from '../../model/signals/pin-table.js';
 import { Arbiter } from '../agents/arbiter.js';
 import { Backplane } from '../agents/backplane.js';
-import { BusTracker } from '../agents/bus-tracker.js';
 import { DeviceClock } from '../agents/devices/device-clock.js';
 import { DeviceDecoder } from '../agents/devices/device-decoder.js';
+import { BusTracker, type TrackedTransaction } from '../agents/bus-tracker.js';
 import { DmaMaster } from '../agents/dma-master.js';
 import { type BenchCore, type BusInput, isBusInput, MasterSocket } from '../agents/master-socket.js';
 import { Memory, type MemoryOptions } from '../agents/memory.js';
@@ -21,6 +21,7 @@ import type { FaultDriver } from './faults/fault-environment.js';
 import type { Observer } from './observer.js';
 import { type BenchSettings, coreOptionsOf, isPart } from './options.js';
 import { edgeTime } from './timing.js';
+import { WrittenVectors } from './written-vectors.js';
 
 export interface Listeners {
   transaction(transaction: Transaction): void;
@@ -53,6 +54,7 @@ export class Environment {
   readonly testPort: Port;
   readonly observer: Observer;
   readonly coherence: CoherenceScoreboard;
+  readonly writtenVectors = new WrittenVectors();
   faultDriver: FaultDriver | undefined = undefined;
 
   private readonly sockets: MasterSocket[] = [];
@@ -174,8 +176,7 @@ export class Environment {
     this.observer.observe();
     const wasInReset = tracker.inReset;
     tracker.clock(this.#referenceBus);
-    if (tracker.started !== undefined && this.#isExternal(tracker.started.master))
-      this.coherence.externalStarted(tracker.started);
+    if (tracker.started !== undefined) this.#noteStart(tracker.started);
     this.#clockParts();
     if (tracker.inReset === true) this.coherence.reset();
     else if (wasInReset) this.#checkStraps();
@@ -191,6 +192,11 @@ export class Environment {
     backplane.commit();
     if (this.inputs !== backplane.wires) this.inputs.copyBus(backplane.wires);
     for (let index = 0; index < sockets.length; index++) sockets[index]!.connect(backplane.wires.arbitration);
+  }
+
+  #noteStart(transaction: TrackedTransaction): void {
+    if (this.#isExternal(transaction.master)) this.coherence.externalStarted(transaction);
+    if (transaction.type.data === 'write') this.writtenVectors.note(transaction.address, transaction.size);
   }
 
   /** The cores come first, so that a part that drives their sideband pins acts from the next cycle, as on the bus. */
@@ -265,6 +271,7 @@ export class Environment {
 
   /** Memory has changed through a back door. `known` says that the reference memory holds the new contents. */
   forget(address: number, length: number, known: boolean): void {
+    this.writtenVectors.note(address, length);
     this.observer.forget(address, length);
     this.coherence.backdoorWrite(address, length, known && this.tracker.idle);
   }

@@ -64,6 +64,8 @@ export interface Findings {
   readonly tests?: readonly TestResult[] | undefined;
   /** Sentences for the reader. One that starts with `Warning:` stands out. */
   readonly notes?: readonly string[] | undefined;
+  /** All that firmware sent to its UART. */
+  readonly console?: string | undefined;
   /** The user's signal or port for each of our names. */
   readonly matched?: Readonly<Record<string, string>> | undefined;
   /** Further keys of the JSON report, such as the seed. */

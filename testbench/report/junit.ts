@@ -67,6 +67,6 @@ export function junitReport(findings: Findings): string {
   const summary = [...notes, ...evidenceLines(report), `Coverage: ${coverageSentence(report.coverage)}`];
   return markup`<?xml version="1.0" encoding="UTF-8"?>
 <testsuites name="g2bus" ${totals([...rules, ...named])}>
-${suiteElement(`${title}: rules`, rules, summary)}${named.length > 0 && suiteElement(`${title}: tests`, named, [])}</testsuites>
+${suiteElement(`${title}: rules`, rules, summary)}${named.length > 0 && suiteElement(`${title}: tests`, named, findings.console ? [findings.console] : [])}</testsuites>
 `.text;
 }

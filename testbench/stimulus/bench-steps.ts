@@ -4,6 +4,7 @@ import type { DrivenControlWire } from '../../model/signals/wire.js';
 import { scanPins } from '../agents/jtag-driver.js';
 import type { BenchCore } from '../agents/master-socket.js';
 import type { Bench } from '../env/bench.js';
+import { checkRegister, firmwareOf, goalOf, pauseFor } from './firmware/firmware-steps.js';
 import type { StepOf } from './step-schema.js';
 import { type BenchStep, stepBytes, wideValue } from './step-values.js';
 
@@ -44,6 +45,7 @@ export class BenchSteps {
   /** `fail` reports an expectation that was not met. */
   run(step: BenchStep, fail: (message: string) => void): Pause | undefined {
     const bench = this.#bench;
+    const firmware = firmwareOf(bench);
     const { op: _op, ...fields } = step;
     switch (step.op) {
       case 'respond':
@@ -80,12 +82,21 @@ export class BenchSteps {
       case 'probe':
         return this.#probe(step, fail);
       case 'await':
+        if (firmware) return pauseFor(firmware, { event: { name: step.event, happened: () => this.#claim(step) } });
         return { timed: false, over: () => this.#claim(step) };
+      case 'run':
+        return pauseFor(firmware!, goalOf(step, firmware!.setup.symbols));
+      case 'register':
+        checkRegister(firmware!, step);
+        return undefined;
+      case 'input':
+        firmware!.setup.uart!.input(step.text);
+        return undefined;
       case 'scan':
         return this.#scan(step, fail);
       case 'cycles': {
         const end = bench.cycle + step.count;
-        return { timed: true, over: () => bench.cycle >= end };
+        return { timed: true, over: () => bench.cycle >= end || firmware?.failing === true };
       }
       case 'drain':
         return { timed: false, over: () => bench.env.drained };

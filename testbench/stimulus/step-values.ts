@@ -30,10 +30,16 @@ export function registerValue(register: RegisterName, value: number | readonly s
   return value.reduce((sum, name) => sum | bits[name]!, 0) >>> 0;
 }
 
+const FIRMWARE_OPS = ['run', 'register', 'input'] as const;
 // biome-ignore format: a list of names
 const BENCH_OPS: ReadonlySet<string> = new Set<BenchStep['op']>([
   'respond', 'grant', 'inject', 'poke', 'peek', 'line', 'drive', 'probe', 'await', 'scan', 'cycles', 'drain', 'reset',
+  ...FIRMWARE_OPS,
 ]);
+
+export function isFirmwareStep({ op }: Step): boolean {
+  return FIRMWARE_OPS.some((each) => each === op);
+}
 
 export function isBenchStep(step: Step): step is BenchStep {
   return BENCH_OPS.has(step.op);

@@ -39,6 +39,7 @@ async function judge(bench: Bench, { result }: Task): Promise<void> {
   if (swallowed) throw swallowed;
   if (result?.state === 'pass') {
     failOn((await bench.end()).violations, bench);
+    bench.program?.throwUnreported();
   } else if (result?.state === 'fail' && result.errors?.at(-1)?.name !== 'ProtocolError') {
     // A broken rule may explain the failure. Work that the failure left open would not, so nothing is drained.
     failOn([...bench.violations], bench);

@@ -8,7 +8,7 @@ import { mergeReports } from '../../report/merge.js';
 import { Progress } from '../progress.js';
 import type { SeedRange } from './options.js';
 
-type SeedResult = Pick<Findings, 'report' | 'setup' | 'tests' | 'notes'>;
+type SeedResult = Pick<Findings, 'report' | 'setup' | 'tests' | 'notes' | 'console' | 'extra'>;
 
 /** What a worker imports. */
 export interface SeedModule<Data> {
@@ -37,6 +37,9 @@ class Tally {
   sum: SeedResult | undefined;
   readonly failed = new Map<number, string>();
   readonly notes = new Set<string>();
+  /** Of firmware: the instructions of all seeds, and the seed whose console is shown, which is the first that fails. */
+  instructions = 0;
+  shown: SeedResult | undefined;
   readonly #early = new Map<number, SeedResult>();
   #next: number;
 
@@ -60,10 +63,13 @@ class Tally {
     const report = { ...result.report, violations };
     this.sum = { ...result, report: this.sum ? mergeReports(this.sum.report, report) : report };
     for (const note of result.notes ?? []) this.notes.add(note);
+    this.instructions += Number(result.extra?.instructions ?? 0);
+    if (!this.shown || (this.failed.size === 0 && !passed(result))) this.shown = result;
     if (passed(result)) return;
     const error = result.report.violations.find(({ severity }) => severity === 'error');
     const test = result.tests?.find(({ status }) => status === 'failed');
-    this.failed.set(seed, error ? `${error.rule} in cycle ${error.cycle}` : `${test?.name} failed`);
+    const why = (result.console !== undefined && test?.detail) || `${test?.name} failed`;
+    this.failed.set(seed, error ? `${error.rule} in cycle ${error.cycle}` : why);
   }
 }
 
@@ -101,13 +107,16 @@ export async function runSeeds<Data>({ module, data, title, seeds, jobs, repeat 
   );
   const verdict =
     failed.length === 0 ? 'all passed' : `${count - failed.length} passed, and these failed: ${failed.join(', ')}`;
+  const { console, extra } = tally.shown!;
+  const firmware = console !== undefined && { instructions: tally.instructions, console, exitCode: extra?.exitCode };
   return {
     title,
+    console,
     report: tally.sum!.report,
     setup: tally.sum!.setup,
     excerptOf: () => undefined,
     tests: tests.length > 0 ? tests : undefined,
     notes: [...tally.notes, `Seeds ${seeds.first} to ${seeds.last}: ${verdict}.`],
-    extra: { seeds: { ...seeds, failed } },
+    extra: { ...firmware, seeds: { ...seeds, failed } },
   };
 }

@@ -60,6 +60,11 @@ function testsSection({ tests = [] }: Findings): Section | undefined {
   return { title: 'Tests', body };
 }
 
+function consoleSection({ console }: Findings): Section | undefined {
+  if (!console) return undefined;
+  return { title: 'Console', body: markup`<div class="card message"><code>${console.replaceAll('\r\n', '\n')}</code></div>` };
+}
+
 function coverageGroup(group: CoverageGroup): Markup {
   const { name, hit, total, missed, bins } = group;
   const hits = Object.entries(bins).flatMap(([bin, count]) =>
@@ -100,6 +105,7 @@ function pinsSection({ matched = {} }: Findings): Section | undefined {
 
 const SECTIONS = [
   testsSection,
+  consoleSection,
   violationsSection,
   transactionsSection,
   performanceSection,

@@ -61,6 +61,22 @@ const arbiter = z.strictObject({
     .optional(),
 });
 
+const initialRegisters = z
+  .record(z.string(), z.union([word, z.string()]))
+  .describe("Values by the register's name; a text is a symbol");
+
+const firmware = z.strictObject({
+  images: z
+    .array(z.union([z.string(), z.strictObject({ file: z.string(), address: word })]))
+    .optional()
+    .describe("ELF, S-record or Intel HEX files, and raw files with their addresses; paths count from the scenario's folder"),
+  uart: word.optional().describe('The address of a 16550'),
+  until: z.string().min(1).optional().describe('After the steps, run until the UART has sent this'),
+  exit: word.optional().describe('The address at which the program stores its exit code'),
+  registers: z.union([initialRegisters, z.array(initialRegisters)]).optional(),
+  maxCycles: z.int().min(1).optional(),
+});
+
 /** A scenario file: a system, and the steps to run on it. */
 export const scenarioSchema = z.strictObject({
   $schema: z.string().optional(),
@@ -75,7 +91,8 @@ export const scenarioSchema = z.strictObject({
   core: core.optional(),
   memory: memory.optional(),
   arbiter: arbiter.optional(),
-  steps: z.array(stepSchema).min(1),
+  firmware: firmware.optional(),
+  steps: z.array(stepSchema).min(1).optional(),
 });
 
 export type ScenarioData = z.infer<typeof scenarioSchema>;

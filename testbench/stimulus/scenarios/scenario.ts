@@ -14,10 +14,14 @@ import type { Bench } from '../../env/bench.js';
 import { faultFor } from '../../env/faults/catalogue.js';
 import { type BenchOptions, benchSettings, coreOptionsOf } from '../../env/options.js';
 import { operationOf, requestOf } from '../executor.js';
+import { FirmwareError } from '../firmware/firmware-error.js';
+import { playFirmware } from '../firmware/play.js';
+import { benchFor } from '../firmware/spec.js';
 import { patternFill } from '../random/options.js';
 import { runSteps, stepsOf } from '../step-runner.js';
 import type { Step } from '../step-schema.js';
 import { isBenchStep, registerValue, stepBytes, wideValue } from '../step-values.js';
+import { checkFitsFirmware, readFirmware, type ScenarioFirmware } from './scenario-firmware.js';
 import { type ScenarioData, scenarioSchema } from './scenario-schema.js';
 
 /** What a command line may set in place of a scenario's own settings. */
@@ -30,6 +34,8 @@ export interface Scenario {
   readonly options: BenchOptions;
   /** @internal */
   readonly steps: readonly Step[];
+  /** @internal */
+  readonly firmware?: ScenarioFirmware | undefined;
   /** @internal `file:line:column` and the path of a step. */
   placeOf(index: number): string;
   /** @internal The same for one of the file's own keys, if it has that key. */
@@ -63,20 +69,42 @@ export function parseScenario(text: string, name: string, overrides: ScenarioOve
   if (typeof park === 'number' && park > settings.cores) {
     throw source.error(['arbiter', 'park'], `The masters are 0 to ${settings.cores}, the DMA master last`);
   }
-  for (const [index, step] of data.steps.entries()) at(['steps', index], () => checkStep(step, core, settings.cores));
+  const firmware = data.firmware && readFirmware(data.firmware, name, Array(settings.cores).fill(core.settings), at);
+  const { steps = [] } = data;
+  if (steps.length === 0 && firmware?.spec.until === undefined && firmware?.spec.exit === undefined) {
+    throw firmware
+      ? source.error(['firmware'], 'Say when the program has passed, with "until" or "exit" here, or with "steps"')
+      : source.error([], 'The key "steps" is missing');
+  }
+  for (const [index, step] of steps.entries()) {
+    at(['steps', index], () => {
+      checkFitsFirmware(step, firmware, core.settings);
+      checkStep(step, core, settings.cores);
+    });
+  }
   const placeOf = (path: Path): string => source.describe(path, '').replace(/: $/, '');
   return {
     title: data.title ?? name,
-    options,
-    steps: data.steps,
+    // A UART keeps its output, so each bench gets a new one.
+    get options() {
+      return firmware ? benchFor(firmware.spec, firmware.images, options) : options;
+    },
+    firmware,
+    steps,
     placeOf: (index) => placeOf(['steps', index]),
     placeOfKey: (key) => (data[key] === undefined ? undefined : placeOf([key])),
   };
 }
 
-/** Runs a scenario's steps. An expectation that is not met shows as a violation, so follow it with `bench.finish()`. */
+/**
+ * Runs a scenario's steps. An expectation that is not met shows as a violation, so follow it with `bench.finish()`.
+ * Rejects with a `FirmwareError` if the scenario's firmware fails.
+ */
 export async function runScenario(bench: Bench, scenario: Scenario): Promise<void> {
-  await runSteps(bench, stepsOf(scenario.steps), scenario.placeOf);
+  const { firmware, steps, placeOf } = scenario;
+  if (!firmware) return void (await runSteps(bench, stepsOf(steps), placeOf));
+  const { result } = await playFirmware(bench, firmware.spec, firmware.images, scenario);
+  if (result instanceof FirmwareError) throw result;
 }
 
 function optionsOf(data: ScenarioData): BenchOptions {

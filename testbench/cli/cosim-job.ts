@@ -4,6 +4,7 @@ import { OwnTraffic } from '../cosim/compliance/own-traffic.js';
 import { runSuite } from '../cosim/compliance/suite.js';
 import type { SuiteHooks } from '../cosim/compliance/suite-options.js';
 import { Trial } from '../cosim/compliance/trial.js';
+import type { CosimBenchOptions } from '../cosim/cosim-bench.js';
 import { unlessClockHeld } from '../cosim/held-clocks.js';
 import { compileRtl, type Rtl } from '../cosim/rtl.js';
 import type { BenchOptions } from '../env/options.js';
@@ -11,6 +12,10 @@ import type { Findings } from '../report/findings.js';
 import { readScenario, type Scenario } from '../stimulus/scenarios/scenario.js';
 import { checkOptionsFrom } from './check-options.js';
 import { checkScenarioFits } from './cosim-scenario.js';
+import type { FirmwareConsole } from './firmware-console.js';
+import { runOnDesign } from './firmware-design.js';
+import type { FirmwareJob } from './firmware-job.js';
+import type { FirmwareFlags } from './firmware-options.js';
 import type { BusOptions, ReportOptions } from './options.js';
 import type { SeedsOptions } from './seeds/options.js';
 import { printError } from './streams.js';
@@ -47,6 +52,8 @@ export interface CosimCommandOptions extends SuiteCommandOptions, SeedsOptions {
 export interface CosimJob {
   readonly files: readonly string[];
   readonly scenario: string | undefined;
+  readonly image?: string | undefined;
+  readonly firmware?: FirmwareJob | undefined;
   readonly options: CosimCommandOptions;
 }
 
@@ -66,10 +73,19 @@ export function testsOf({ test, random }: SuiteCommandOptions): readonly string[
   return random === undefined ? test : [...(test ?? []), 'random'];
 }
 
-export async function prepare({ files, scenario: path, options }: CosimJob): Promise<Prepared> {
-  const given = { bus: options.bus, drtry: options.drtry ? undefined : false };
-  const scenario = path === undefined ? undefined : readScenario(path, given);
-  const { bus, drtry, cores } = scenario?.options ?? { ...given, cores: undefined };
+function systemOf({ bus, drtry, cores }: CosimCommandOptions): Pick<BenchOptions, 'bus' | 'drtry' | 'cores'> {
+  return { bus, drtry: drtry ? undefined : false, cores };
+}
+
+export function scenarioOf({ scenario, options }: CosimJob): Scenario | undefined {
+  return scenario === undefined ? undefined : readScenario(scenario, systemOf(options));
+}
+
+export async function prepare(job: CosimJob): Promise<Prepared> {
+  const { files, firmware, options } = job;
+  const scenario = scenarioOf(job);
+  // The design may serve more cores than the firmware is written for.
+  const { bus, drtry, cores = firmware && 1 } = scenario?.options ?? systemOf(options);
   const design = {
     files,
     fileLists: options.fileList,
@@ -125,10 +141,27 @@ export async function runJob(
   });
 }
 
+export function runFirmware(
+  { rtl, scenario }: Prepared,
+  job: FirmwareJob,
+  options: CosimCommandOptions,
+  listeners: Listeners,
+  console?: FirmwareConsole,
+): Promise<Findings> {
+  const { grades, limits, memory, rom, io } = checkOptionsFrom(options);
+  const own = scenario?.options;
+  const { seed = own?.seed, timeout = own?.timeout, vcd, other, unmapped } = options;
+  const ram = rtl.plan.checkedRam(memory);
+  const start = (bench: CosimBenchOptions): Trial => new Trial(rtl, bench);
+  const given = { ...own, ...listeners, grades, limits, vcd, ram, rom, io, other, seed, timeout };
+  return unlessClockHeld(rtl, () => runOnDesign({ job, scenario, console, slave: rtl.roles.slave, unmapped, start }, given));
+}
+
 /** A worker compiles once, whatever the number of its seeds. */
 let prepared: Promise<Prepared> | undefined;
 
 export async function runSeed(job: CosimJob, seed: number): Promise<Findings> {
   prepared ??= prepare(job);
+  if (job.firmware) return runFirmware(await prepared, job.firmware, { ...job.options, seed }, {});
   return runJob(await prepared, { ...job.options, seed, bail: true }, {}, { investigate: false });
 }

@@ -36,12 +36,21 @@ export function namesImage(path: string): boolean {
   return IMAGE_NAME.test(path) || isImage(path);
 }
 
+/** The firmware among a command's files. */
+export function onlyImage(paths: readonly string[]): string | undefined {
+  const [image, second] = paths.filter(namesImage);
+  if (second) throw new InputError(`${image} and ${second} are both firmware. Give the second with --load.`);
+  return image;
+}
+
 /** Nothing, if the command runs no firmware. The options override a scenario's keys. */
 export function firmwareJob(image: string | undefined, flags: JobFlags, scenario?: Scenario): FirmwareJob | undefined {
   const own = scenario?.firmware?.spec;
   const flag = givenFirmwareFlag(flags);
-  if (scenario && !own && (image ?? flag))
-    throw new InputError(`${image ?? flag} is for firmware, and the scenario has none. Give it the key "firmware".`);
+  if (scenario && image)
+    throw new InputError(`A scenario names its own firmware, with the key "firmware". Leave out ${image}, or name it there.`);
+  if (scenario && !own && flag)
+    throw new InputError(`${flag} is for firmware, and the scenario has none. Give it the key "firmware".`);
   if (!own && image === undefined && flag === undefined) return undefined;
   const spec: FirmwareSpec = {
     images: [...(image === undefined ? [] : [{ file: image }]), ...(own?.images ?? []), ...(flags.load ?? [])],
@@ -53,6 +62,8 @@ export function firmwareJob(image: string | undefined, flags: JobFlags, scenario
   };
   if (spec.until !== undefined && spec.uart === undefined)
     throw new InputError('--until waits for text from the UART, so say where that is with --uart ADDRESS.');
+  // Now, and not after a simulator has been built.
+  readImages(spec.images);
   const seeded = !scenario && (flags.seed ?? flags.seeds) !== undefined;
   return { spec, reg: flags.reg ?? [], variant: flags.variant, randomTiming: flags.randomTiming ?? seeded };
 }
@@ -110,7 +121,7 @@ function withRandomTiming({ memory = {}, arbiter = {}, ...options }: BenchOption
   };
 }
 
-/** One run of a command's firmware. Making it refuses bad images and registers, before any simulator is started. */
+/** One run of a command's firmware. */
 export class FirmwarePlayer {
   /** For the bench to run it on. */
   readonly benchOptions: BenchOptions;
@@ -121,7 +132,7 @@ export class FirmwarePlayer {
   constructor(job: FirmwareJob, given: BenchOptions, console?: FirmwareConsole) {
     const own = given.core as BenchCoreOptions | undefined;
     const core = { ...own, variant: job.variant ?? own?.variant };
-    const images = refusing('--load', () => readImages(job.spec.images));
+    const images = readImages(job.spec.images);
     const timed = job.randomTiming ? withRandomTiming(given) : given;
     const onOutput = console && ((text: string) => console.output(text));
     this.benchOptions = refusing('--uart', () => benchFor(job.spec, images, { ...timed, core, history: 0, supervised: true }, onOutput));

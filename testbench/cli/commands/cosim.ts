@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { MOST_EFFORT } from '../../cosim/compliance/effort.js';
 import type { CosimCommandOptions } from '../cosim-job.js';
+import { addFirmwareOptions } from '../firmware-options.js';
 import { countBetween, parseCount, parseRegion, parseSeed } from '../numbers.js';
 import { addBusOptions, addExamples, addMemoryOption, addReportOptions, parsePath, repeatable } from '../options.js';
 import { addSeedsOptions } from '../seeds/options.js';
@@ -59,8 +60,8 @@ export function addCosimCommand(program: Command): void {
   ]);
   const command = program
     .command('cosim')
-    .description('put the model on the bus of your RTL, and run the compliance suite, random traffic or a scenario')
-    .argument('[files...]', 'Verilog, SystemVerilog or VHDL files; a .json5 file among them is a scenario to run')
+    .description('put the model on the bus of your RTL, and run the compliance suite, random traffic, a scenario or firmware')
+    .argument('[files...]', 'Verilog, SystemVerilog or VHDL files; a .json5 file among them is a scenario to run, and an ELF file is firmware')
     .requiredOption('--top <name>', 'the top module or entity')
     .addOption(sim)
     .option(
@@ -91,11 +92,13 @@ export function addCosimCommand(program: Command): void {
     .action(async (files: string[], options: CosimCommandOptions) =>
       (await import('../cosim.js')).cosim(files, options),
     );
+  addFirmwareOptions(command).option('--cores <n>', 'that run the firmware, from 1 to 4 (default 1)', countBetween(1, 4));
   addReportOptions(addSeedsOptions(addBusOptions(command)));
   addExamples(
     command,
     'g2bus cosim ctrl.v --top ctrl --sim verilator --memory 0:0x10000',
     'g2bus cosim ctrl.v --top ctrl --memory 0:64K --test burst-reads --vcd out/ctrl.vcd',
     'g2bus cosim ctrl.v --top ctrl --sim verilator --memory 0:64K --random 100K --seeds 1..20',
+    'g2bus cosim soc.v boot.elf --top soc --memory 0:64K --rom 0xfff00000:8K --uart 0xf0000000 --until login',
   );
 }

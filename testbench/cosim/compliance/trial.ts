@@ -60,14 +60,21 @@ export class Trial {
       if (step) taken?.(step);
       return step;
     };
-    try {
+    await this.attempt(async () => {
       this.#hung = !(await runSteps(this.bench, source, placeOf));
       if (!this.#hung) await this.bench.idle();
+    });
+  }
+
+  /** Runs work on the bench. Returns nothing if a hang, or a stop after the first error, cut it short. */
+  async attempt<Result>(work: () => Promise<Result>): Promise<Result | undefined> {
+    try {
+      return await work();
     } catch (error) {
       this.#hung = true;
-      if (error instanceof TimeoutError) return this.bench.blameTimeout(error);
+      if (error instanceof TimeoutError) return void this.bench.blameTimeout(error);
       this.bench.close();
-      this.#throwIfFirst(error);
+      return void this.#throwIfFirst(error);
     }
   }
 

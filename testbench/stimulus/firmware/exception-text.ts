@@ -40,12 +40,15 @@ export function isSynchronous({ kind }: TakenException): boolean {
   return KINDS[kind][1] !== BEFORE;
 }
 
+/** Such as `read of 0x40000000`. */
+export function accessText({ type, tc, address = 0 }: Transaction): string {
+  return `${type.data === 'write' ? 'write to' : tc === TC.fetch ? 'fetch from' : 'read of'} ${hex(address)}`;
+}
+
 export function machineCheckText(cause: CoreEvents['checkstop']['cause'], refused: Transaction | undefined): string {
   if (cause === 'mcp' || cause === 'ckstp_in') return `core_${cause} was asserted`;
   if (cause !== 'tea') return `${cause === 'data-parity' ? 'a data' : 'an address'} parity error`;
-  if (refused?.address === undefined) return 'TEA';
-  const access = refused.type.data === 'write' ? 'write to' : refused.tc === TC.fetch ? 'fetch from' : 'read of';
-  return `TEA ended its ${access} ${hex(refused.address)}`;
+  return refused ? `TEA ended its ${accessText(refused)}` : 'TEA';
 }
 
 function causeOf({ kind, srr1, dar, dsisr }: TakenException, refused: Transaction | undefined): string | undefined {

@@ -5,7 +5,7 @@ import { lineNumber } from '../../../model/protocol/line.js';
 import { MSR } from '../../../model/registers.js';
 import type { ExceptionEvent } from '../../../model/sideband/events.js';
 import { counted } from '../../../waves/text/layout.js';
-import type { Uart16550 } from '../../agents/devices/uart.js';
+import type { Uart16550 } from '../../agents/devices/uart16550.js';
 import type { Violation } from '../../check/results.js';
 import type { Bench } from '../../env/bench.js';
 import type { BenchProgram } from '../../env/program.js';

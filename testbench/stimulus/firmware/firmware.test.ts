@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { lacksTool } from '../../../waves/test-support/environment.js';
-import { Uart16550 } from '../../agents/devices/uart.js';
+import { Uart16550 } from '../../agents/devices/uart16550.js';
 import { Bench } from '../../env/bench.js';
 import { loadFirmware } from './firmware.js';
 import { assemble, CROSS_GCC, EXIT, HELLO, HELLO_TEXT, UART } from './test-support/programs.js';

@@ -1,7 +1,7 @@
 import { checkChoice, checkCount, checkOptionNames, checkType, checkUnsigned } from '../../../model/arguments.js';
 import { hex } from '../../../model/protocol/hex.js';
 import type { Image } from '../../../waves/images/image.js';
-import { Uart16550 } from '../../agents/devices/uart.js';
+import { Uart16550 } from '../../agents/devices/uart16550.js';
 import type { Bench } from '../../env/bench.js';
 import { listViolations } from '../../env/explanations.js';
 import { FirmwareError } from './firmware-error.js';

@@ -2,7 +2,7 @@ import { checkCount, checkList, checkOptionNames, checkUnsigned, shown } from '.
 import { hex } from '../../../model/protocol/hex.js';
 import { checkNoOverlap, type Image } from '../../../waves/images/image.js';
 import { readImage } from '../../../waves/images/read-image.js';
-import type { Uart16550 } from '../../agents/devices/uart.js';
+import type { Uart16550 } from '../../agents/devices/uart16550.js';
 
 /** The path of an ELF, S-record or Intel HEX file; a raw file with its address; or an image that has been read. */
 export type ImageSource = string | { readonly file: string; readonly address?: number | undefined } | Image;

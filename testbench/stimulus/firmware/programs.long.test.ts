@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { lacksTool, scratchFolder } from '../../../waves/test-support/environment.js';
-import { Uart16550 } from '../../agents/devices/uart.js';
+import { Uart16550 } from '../../agents/devices/uart16550.js';
 import { Bench } from '../../env/bench.js';
 import { BUSY_ARBITER, BUSY_MEMORY, patternFill } from '../random/options.js';
 import { loadFirmware } from './firmware.js';

@@ -1,6 +1,6 @@
 import { checkRange } from '../../../model/protocol/address-space.js';
 import type { Image } from '../../../waves/images/image.js';
-import { Uart16550 } from '../../agents/devices/uart.js';
+import { Uart16550 } from '../../agents/devices/uart16550.js';
 import type { BenchCoreOptions, BenchOptions } from '../../env/options.js';
 import { mainImage } from './initial-registers.js';
 import type { FirmwareOptions } from './options.js';

@@ -67,6 +67,8 @@ export class ResetDomain implements DispatchTargets {
   readonly events: Emitter<CoreEvents>;
   /** Executes firmware, and then takes exceptions in place of `sequencer`. */
   cpu: Cpu | undefined = undefined;
+  /** The latest transaction that ended in TEA. */
+  refused: BusTransaction | undefined = undefined;
   /** Core clocks for each bus clock. */
   ratio = 0;
   /** Periods of `core_clk_out` in a bus clock. */
@@ -112,7 +114,10 @@ export class ResetDomain implements DispatchTargets {
     this.sequencer = new ExceptionSequencer(this, settings);
     this.synchronizer = new DelayLine(settings.latency.synchronizer, (inputs & TBEN) | held);
     this.rsrv = new DelayLine(settings.latency.rsrv, 0);
-    this.bus.onTransferError = () => this.exceptions.busError('tea');
+    this.bus.onTransferError = (transaction) => {
+      this.refused = transaction;
+      this.exceptions.busError('tea');
+    };
 
     const littleEndian = strap('core_tle') && settings.variant === 'G2_LE';
     registers.MSR = (strap('core_msrip') ? MSR.IP : 0) | (littleEndian ? MSR.ILE | MSR.LE : 0);

@@ -23,11 +23,17 @@ export class LocalAccess {
   }
 
   /** Nothing, unless the whole operand lies in one of the devices. */
-  static find(devices: readonly LocalDevice[], physical: number, size: number, endian: Endian): LocalAccess | undefined {
+  static find(
+    devices: readonly LocalDevice[],
+    physical: number,
+    size: number,
+    endian: Endian,
+  ): LocalAccess | undefined {
     const address = modifiedAddress(physical, size, endian);
     for (const device of devices) {
       const offset = address - device.base;
-      if (offset >= 0 && offset + size <= device.size && size <= 4) return new LocalAccess(device, offset, size, endian);
+      if (offset >= 0 && offset + size <= device.size && size <= 4)
+        return new LocalAccess(device, offset, size, endian);
     }
     return undefined;
   }

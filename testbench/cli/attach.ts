@@ -6,6 +6,8 @@ import { readScenario, type Scenario } from '../stimulus/scenarios/scenario.js';
 import { checkScenarioFitsAttach } from './attach-scenario.js';
 import { type SuiteCommandOptions, testsOf } from './cosim-job.js';
 import { checkStimulus, type Repeatable, runOnce, sameStimulus } from './cosim-run.js';
+import { runOnDesign } from './firmware-design.js';
+import { type FirmwareJob, filesOf, firmwareJob, firmwareTitle, onlyImage, withConsole } from './firmware-job.js';
 import { Reporter } from './reporter.js';
 import { shellCommand } from './shell.js';
 
@@ -32,19 +34,30 @@ export async function attachCommand(
   const [path, second] = paths;
   if (!command[0])
     throw new InputError('Give the command that runs your simulator, after --: g2bus attach -- vvp soc.vvp');
-  if (second) throw new InputError(`Give one scenario before --, not ${path} and ${second}.`);
-  checkStimulus(path, options);
-  const reporter = new Reporter(options, { inputs: paths, outputs: { '--vcd': options.vcd } });
+  if (second) throw new InputError(`Give one scenario or image before --, not ${path} and ${second}.`);
   const asked = { bus: options.bus, drtry: options.drtry ? undefined : false };
-  const scenario = path === undefined ? undefined : readScenario(path, asked);
+  const image = onlyImage(paths);
+  const scenario = path === undefined || image !== undefined ? undefined : readScenario(path, asked);
+  const firmware = firmwareJob(image, options, scenario);
+  const stimulus = path ?? (firmware && firmwareTitle(firmware));
+  checkStimulus(stimulus, options);
+  if (options.randomTiming) throw new InputError('Under attach the timing is your own, so leave out --random-timing.');
+  const reporter = new Reporter(options, {
+    inputs: [...paths, ...filesOf(firmware)],
+    outputs: { '--vcd': options.vcd },
+  });
   if (scenario) checkScenarioFitsAttach(scenario);
   const { ready, hangSeconds, startSeconds, timeout = scenario?.options.timeout } = options;
   const simulator = { command, ready, hangSeconds, startSeconds };
   const design = await AttachedDesign.connect(simulator, { ...(scenario?.options ?? asked), timeout });
   const job = { design, command, options, reporter };
-  const findings = await (design.plan.cores === 0 ? listen(job, path) : stimulate(job, path, scenario));
+  const findings = await (design.plan.cores === 0
+    ? listen(job, stimulus)
+    : firmware
+      ? boot(job, firmware, scenario)
+      : stimulate(job, path, scenario));
   const notes = [...(findings.notes ?? []), ...(await exitNotes(design, findings))];
-  const title = `${design.top}${scenario ? `: ${scenario.title}` : ''}`;
+  const title = [design.top, scenario?.title ?? (firmware && firmwareTitle(firmware))].filter(Boolean).join(': ');
   await reporter.emit({ ...findings, title, notes, matched: design.matched });
 }
 
@@ -81,6 +94,18 @@ async function listen({ design, options, reporter }: AttachJob, path: string | u
     );
   }
   return { ...findings, notes: [...(findings.notes ?? []), ...notes] };
+}
+
+/** Every core runs the firmware. */
+function boot(
+  { design, options, reporter }: AttachJob,
+  firmware: FirmwareJob,
+  scenario: Scenario | undefined,
+): Promise<Findings> {
+  const { onTransaction, onViolation } = reporter.checkOptions;
+  return withConsole({ ...firmware, randomTiming: false }, options.json, (job, console) =>
+    runOnDesign({ rtl: design, scenario }, job, options, { onTransaction, onViolation }, console),
+  );
 }
 
 /** The suite, random traffic or a scenario. */

@@ -4,7 +4,6 @@ import { OwnTraffic } from '../cosim/compliance/own-traffic.js';
 import { runSuite } from '../cosim/compliance/suite.js';
 import type { SuiteHooks } from '../cosim/compliance/suite-options.js';
 import { Trial } from '../cosim/compliance/trial.js';
-import type { CosimBenchOptions } from '../cosim/cosim-bench.js';
 import { unlessClockHeld } from '../cosim/held-clocks.js';
 import { compileRtl, type Rtl } from '../cosim/rtl.js';
 import type { BenchOptions } from '../env/options.js';
@@ -12,7 +11,6 @@ import type { Findings } from '../report/findings.js';
 import { readScenario, type Scenario } from '../stimulus/scenarios/scenario.js';
 import { checkOptionsFrom } from './check-options.js';
 import { checkScenarioFits } from './cosim-scenario.js';
-import type { FirmwareConsole } from './firmware-console.js';
 import { runOnDesign } from './firmware-design.js';
 import type { FirmwareJob } from './firmware-job.js';
 import type { FirmwareFlags } from './firmware-options.js';
@@ -22,7 +20,7 @@ import { printError } from './streams.js';
 import type { SystemCommandOptions } from './system-options.js';
 
 /** Those that `cosim` and `attach` share. */
-export interface SuiteCommandOptions extends BusOptions, ReportOptions, SystemCommandOptions {
+export interface SuiteCommandOptions extends BusOptions, ReportOptions, SystemCommandOptions, FirmwareFlags {
   readonly test?: readonly string[];
   readonly skip?: readonly string[];
   readonly bail?: boolean;
@@ -46,6 +44,7 @@ export interface CosimCommandOptions extends SuiteCommandOptions, SeedsOptions {
   readonly map?: string;
   readonly tie?: readonly string[];
   readonly period?: number;
+  readonly cores?: number;
 }
 
 /** One `g2bus cosim`, as plain data that a worker thread can take. */
@@ -141,27 +140,11 @@ export async function runJob(
   });
 }
 
-export function runFirmware(
-  { rtl, scenario }: Prepared,
-  job: FirmwareJob,
-  options: CosimCommandOptions,
-  listeners: Listeners,
-  console?: FirmwareConsole,
-): Promise<Findings> {
-  const { grades, limits, memory, rom, io } = checkOptionsFrom(options);
-  const own = scenario?.options;
-  const { seed = own?.seed, timeout = own?.timeout, vcd, other, unmapped } = options;
-  const ram = rtl.plan.checkedRam(memory);
-  const start = (bench: CosimBenchOptions): Trial => new Trial(rtl, bench);
-  const given = { ...own, ...listeners, grades, limits, vcd, ram, rom, io, other, seed, timeout };
-  return unlessClockHeld(rtl, () => runOnDesign({ job, scenario, console, slave: rtl.roles.slave, unmapped, start }, given));
-}
-
 /** A worker compiles once, whatever the number of its seeds. */
 let prepared: Promise<Prepared> | undefined;
 
 export async function runSeed(job: CosimJob, seed: number): Promise<Findings> {
   prepared ??= prepare(job);
-  if (job.firmware) return runFirmware(await prepared, job.firmware, { ...job.options, seed }, {});
+  if (job.firmware) return runOnDesign(await prepared, job.firmware, { ...job.options, seed }, {});
   return runJob(await prepared, { ...job.options, seed, bail: true }, {}, { investigate: false });
 }

@@ -40,7 +40,11 @@ describe.skipIf(lacksTool('iverilog', CROSS_GCC))('g2bus cosim IMAGE', () => {
   });
 
   it('blames the design for RAM that loses a bit', () => {
-    const cwd = examples('soc.v', '<= write_data[8*lane+:8];', "<= write_data[8*lane+:8] & (row == 13'h801 ? 8'h7f : 8'hff);");
+    const cwd = examples(
+      'soc.v',
+      '<= write_data[8*lane+:8];',
+      "<= write_data[8*lane+:8] & (row == 13'h801 ? 8'h7f : 8'hff);",
+    );
     const { ok, violations, tests } = json([...SOC, 'boot.elf', ...MAP, ...ENDS], cwd);
     expect([ok, violations[0].rule, violations[0].side]).toEqual([false, 'memory-data', 'slave']);
     expect(tests[0].detail).toMatch(/stopped at the first error on the bus[\s\S]*test_ram/);
@@ -53,7 +57,11 @@ describe.skipIf(lacksTool('iverilog', CROSS_GCC))('g2bus cosim IMAGE', () => {
     ['li 3, 0; mtmsr 3; sc', '', /system call exception[\s\S]*0x00000c00/],
   ])('does not blame the design for %s', (code, silence, message) => {
     const cwd = examples('soc.v', 'state != ACKNOWLEDGE', `state != ACKNOWLEDGE${silence}`);
-    if (silence) writeFileSync(join(cwd, 'soc.v'), readFileSync(join(cwd, 'soc.v'), 'utf8').replace('!(state == BEAT && !allowed)', "1'b1"));
+    if (silence)
+      writeFileSync(
+        join(cwd, 'soc.v'),
+        readFileSync(join(cwd, 'soc.v'), 'utf8').replace('!(state == BEAT && !allowed)', "1'b1"),
+      );
     const report = json([...SOC, assemble(code), ...MAP, ...ENDS, '--timeout', '100'], cwd);
     expect(report).toMatchObject({ ok: false, violations: [], tests: [{ detail: expect.stringMatching(message) }] });
   });
@@ -64,7 +72,10 @@ describe.skipIf(lacksTool('iverilog', CROSS_GCC))('g2bus cosim IMAGE', () => {
     expect(notes.join('\n')).toMatch(/ROM gave 0x4c at .* boot.elf has 0x42/);
   });
 
-  it.each([[['--memory', '0:64K'], /no memory/], [[], /TEA/]])('refuses an image in a ROM that was not named, with %j', (map, why) => {
+  it.each([
+    [['--memory', '0:64K'], /no memory/],
+    [[], /TEA/],
+  ])('refuses an image in a ROM that was not named, with %j', (map, why) => {
     const { status, stderr } = g2bus([...SOC, 'boot.elf', ...map, ...ENDS], { cwd: examples() });
     expect([status, stderr]).toEqual([2, expect.stringMatching(why)]);
     expect(stderr).toContain('--rom');

@@ -1,17 +1,18 @@
 import { basename } from 'node:path';
 import type { Variant } from '../../model/registers.js';
 import { InputError } from '../../waves/files/input-error.js';
-import { counted } from '../../waves/text/layout.js';
 import type { Image } from '../../waves/images/image.js';
 import { isImage } from '../../waves/images/read-image.js';
+import { counted } from '../../waves/text/layout.js';
+import { Uart16550 } from '../agents/devices/uart16550.js';
 import type { Bench } from '../env/bench.js';
 import { type BenchCoreOptions, type BenchOptions, isPart } from '../env/options.js';
 import type { FirmwareRun } from '../stimulus/firmware/firmware-run.js';
 import { initialRegisters } from '../stimulus/firmware/initial-registers.js';
 import { type InitialRegisters, readImages } from '../stimulus/firmware/options.js';
-import { playFirmware } from '../stimulus/firmware/play.js';
 import { benchFor, type FirmwareSpec } from '../stimulus/firmware/spec.js';
 import { BUSY_ARBITER, BUSY_MEMORY } from '../stimulus/random/options.js';
+import { playFirmware } from '../stimulus/scenarios/play-firmware.js';
 import type { Scenario } from '../stimulus/scenarios/scenario.js';
 import { FirmwareConsole } from './firmware-console.js';
 import { type FirmwareFlags, givenFirmwareFlag, type RegisterFlag } from './firmware-options.js';
@@ -48,7 +49,9 @@ export function firmwareJob(image: string | undefined, flags: JobFlags, scenario
   const own = scenario?.firmware?.spec;
   const flag = givenFirmwareFlag(flags);
   if (scenario && image)
-    throw new InputError(`A scenario names its own firmware, with the key "firmware". Leave out ${image}, or name it there.`);
+    throw new InputError(
+      `A scenario names its own firmware, with the key "firmware". Leave out ${image}, or name it there.`,
+    );
   if (scenario && !own && flag)
     throw new InputError(`${flag} is for firmware, and the scenario has none. Give it the key "firmware".`);
   if (!own && image === undefined && flag === undefined) return undefined;
@@ -74,7 +77,11 @@ export function filesOf(job: FirmwareJob | undefined): string[] {
 }
 
 export function firmwareTitle(job: FirmwareJob): string {
-  return filesOf(job).map((file) => basename(file)).join(', ') || 'the firmware in its ROM';
+  return (
+    filesOf(job)
+      .map((file) => basename(file))
+      .join(', ') || 'the firmware in its ROM'
+  );
 }
 
 /** Runs a command's work with standard input and output joined to the UART. */
@@ -102,7 +109,8 @@ function refusing<Result>(option: string, work: () => Result): Result {
 
 function registersOf({ spec: { registers = {} }, reg }: FirmwareJob, cores: number): InitialRegisters[] {
   const stray = reg.find(({ core = 0 }) => core >= cores);
-  if (stray) throw new InputError(`--reg names core ${stray.core}, but the run has ${counted(cores, 'core')}. Add --cores.`);
+  if (stray)
+    throw new InputError(`--reg names core ${stray.core}, but the run has ${counted(cores, 'core')}. Add --cores.`);
   const flagsOf = (core: number | undefined): InitialRegisters =>
     Object.fromEntries(reg.filter((each) => each.core === core).map(({ name, value }) => [name, value]));
   return Array.from({ length: cores }, (_, core) => ({
@@ -135,7 +143,9 @@ export class FirmwarePlayer {
     const images = readImages(job.spec.images);
     const timed = job.randomTiming ? withRandomTiming(given) : given;
     const onOutput = console && ((text: string) => console.output(text));
-    this.benchOptions = refusing('--uart', () => benchFor(job.spec, images, { ...timed, core, history: 0, supervised: true }, onOutput));
+    this.benchOptions = refusing('--uart', () =>
+      benchFor(job.spec, images, { ...timed, core, history: 0, supervised: true }, onOutput),
+    );
     this.#job = job;
     this.#images = images;
     this.#console = console;
@@ -144,9 +154,16 @@ export class FirmwarePlayer {
   /** Runs it to its end. The bench's findings then have the result. */
   play(bench: Bench, scenario: Scenario | undefined): Promise<FirmwareRun> {
     const { spec, input } = this.#job;
+    const uart = this.benchOptions.devices?.find((device) => device instanceof Uart16550);
     const registers = registersOf(this.#job, bench.cores.length);
-    refusing('--reg', () => initialRegisters(this.#images, registers, bench.cores.map(({ settings }) => settings)));
-    return playFirmware(bench, { ...spec, registers }, this.#images, scenario, (run) => {
+    refusing('--reg', () =>
+      initialRegisters(
+        this.#images,
+        registers,
+        bench.cores.map(({ settings }) => settings),
+      ),
+    );
+    return playFirmware(bench, { ...spec, registers }, this.#images, scenario, uart, (run) => {
       run.stopAtBusErrors();
       if (input) run.setup.uart?.input(input);
       this.#console?.follow(run);

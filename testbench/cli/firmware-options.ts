@@ -57,14 +57,27 @@ function parseRegister(text: string): RegisterFlag {
 
 export function addFirmwareOptions(command: Command): Command {
   return command
-    .option('--load <file@address>', 'firmware: a raw image, or with no address a further ELF, S-record or HEX file; may be repeated', repeatable(parseLoad))
+    .option(
+      '--load <file@address>',
+      'firmware: a raw image, or with no address a further ELF, S-record or HEX file; may be repeated',
+      repeatable(parseLoad),
+    )
     .option('--uart <address>', 'put a 16550 there, on standard output and standard input', parseAddress)
     .option('--until <text>', 'pass as soon as the UART has sent this', parseUntil)
     .option('--exit <address>', 'end when the program stores a word there; 0 is a pass', parseExit)
     .option('--max-cycles <n>', 'fail if the program needs more bus clocks (default: no limit)', parseCount)
-    .option('--reg <[core:]name=value>', "a register's first value, as a number or a symbol; may be repeated", repeatable(parseRegister))
-    .addOption(new Option('--variant <name>', 'the core that runs the firmware (default G2_LE)').choices(['G2', 'G2_LE']))
-    .option('--random-timing', 'the reference memory and arbiter add waits, ARTRY and DRTRY by chance; with an image, --seed and --seeds imply it');
+    .option(
+      '--reg <[core:]name=value>',
+      "a register's first value, as a number or a symbol; may be repeated",
+      repeatable(parseRegister),
+    )
+    .addOption(
+      new Option('--variant <name>', 'the core that runs the firmware (default G2_LE)').choices(['G2', 'G2_LE']),
+    )
+    .option(
+      '--random-timing',
+      'the reference memory and arbiter add waits, ARTRY and DRTRY by chance; with an image, --seed and --seeds imply it',
+    );
 }
 
 /** For a command that repeats a run. */

@@ -31,7 +31,11 @@ describe('g2bus run IMAGE', () => {
 
   it('keeps the console out of --json, and stops at --until', () => {
     const report = json(['run', HELLO, ...UART, '--until', 'G2.', '--bus', '32', '--no-drtry', '--variant', 'G2']);
-    expect(report).toMatchObject({ ok: true, console: expect.stringMatching(/^Hello from the G2.\n?$/), exitCode: null });
+    expect(report).toMatchObject({
+      ok: true,
+      console: expect.stringMatching(/^Hello from the G2.\n?$/),
+      exitCode: null,
+    });
     expect(report.instructions).toBeGreaterThan(100);
   });
 

@@ -49,7 +49,12 @@ export async function scenarioOf({ scenario, demo, options }: RunJob): Promise<S
 export async function runSeed(job: RunJob, seed: number | undefined, hooks: RunHooks = {}): Promise<Findings> {
   const scenario = await scenarioOf(job);
   const { bus, drtry, cores, grades, limits, vcd } = job.options;
-  const system: BenchOptions = scenario?.options ?? { bus, drtry, cores, ...(!job.firmware && { ...BUSY_SYSTEM, boot: true }) };
+  const system: BenchOptions = scenario?.options ?? {
+    bus,
+    drtry,
+    cores,
+    ...(!job.firmware && { ...BUSY_SYSTEM, boot: true }),
+  };
   const { onTransaction, onViolation, observer, started, stepped } = hooks;
   const core = job.pllCfg === undefined ? system.core : { ...system.core, pllCfg: job.pllCfg };
   const options = {

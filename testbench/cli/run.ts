@@ -65,7 +65,10 @@ export async function run(file: string | undefined, options: RunCommandOptions):
   const given = await jobOf(file, options);
   checkFitsTogether(options, given);
   const { firmware } = given;
-  const reporter = new Reporter(options, { inputs: [file, ...filesOf(firmware)], outputs: { '--vcd': given.options.vcd } });
+  const reporter = new Reporter(options, {
+    inputs: [file, ...filesOf(firmware)],
+    outputs: { '--vcd': given.options.vcd },
+  });
   const { grades, limits } = reporter.checkOptions;
   const runAll = (firmware?: FirmwareJob, console?: FirmwareConsole): Promise<Findings> => {
     const job = { ...given, firmware, options: { ...given.options, grades, limits } };
@@ -74,7 +77,12 @@ export async function run(file: string | undefined, options: RunCommandOptions):
   await reporter.emit(await (firmware ? withConsole(firmware, options.json, runAll) : runAll()));
 }
 
-async function runEachSeed(job: RunJob, file: string | undefined, options: RunCommandOptions, seeds: SeedRange): Promise<Findings> {
+async function runEachSeed(
+  job: RunJob,
+  file: string | undefined,
+  options: RunCommandOptions,
+  seeds: SeedRange,
+): Promise<Findings> {
   const { random, bus, cores, pllCfg, inject } = options;
   const { runSeeds } = await import('./seeds/pool.js');
   const title = titleOf(job, await scenarioOf(job));
@@ -90,7 +98,12 @@ async function runEachSeed(job: RunJob, file: string | undefined, options: RunCo
   return runSeeds({ module, data: job, title, seeds, jobs: options.jobs, repeat });
 }
 
-async function runOnce(job: RunJob, options: RunCommandOptions, reporter: Reporter, console: FirmwareConsole | undefined): Promise<Findings> {
+async function runOnce(
+  job: RunJob,
+  options: RunCommandOptions,
+  reporter: Reporter,
+  console: FirmwareConsole | undefined,
+): Promise<Findings> {
   const { onTransaction, onViolation } = reporter.checkOptions;
   const lists = !options.json && (options.list ?? (job.random === undefined && !job.firmware));
   const progress = new Progress('operations', job.random);

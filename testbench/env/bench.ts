@@ -103,7 +103,10 @@ export class Bench {
   constructor(options: BenchOptions = {}, environmentOf: EnvironmentFactory = (...args) => new Environment(...args)) {
     const settings = benchSettings(options);
     const clocked = {
-      step: () => this.env.step(this.clock.cycle),
+      step: () => {
+        this.env.step(this.clock.cycle);
+        if (this.program !== undefined) this.program.clock();
+      },
       pause: () => this.env.observer.flush(),
       explainStall: () => explainStall(this.env) + (this.program ? `\n${this.program.explain()}` : ''),
       patience: () => this.program?.patience ?? 0,
@@ -263,7 +266,8 @@ export class Bench {
   /** As `finish`, but returns the report whatever its verdict. Work that will not drain is an error in it. */
   async end(): Promise<Report> {
     if (this.#report) return this.close();
-    for (const { processor } of this.cores) if (processor.started) processor.pause();
+    this.stopFirmware();
+    if (this.#hasCheckstoppedProgram) return this.close();
     try {
       await this.idle();
       await this.cycles(TRAILING_CYCLES);
@@ -282,6 +286,11 @@ export class Bench {
     return this.oversights.handOver(this.shutDown());
   }
 
+  /** @internal A program has no end of its own to wait for. */
+  stopFirmware(): void {
+    for (const { processor } of this.cores) if (processor.started) processor.pause();
+  }
+
   /** @internal Closes the bench without the test having asked for its report. */
   shutDown(): Report {
     if (this.#report) return this.#report;
@@ -290,6 +299,7 @@ export class Bench {
     try {
       this.#injector?.finish();
       this.oversights.closing();
+      if (this.#hasCheckstoppedProgram) observer.abandon?.();
       this.#report = observer.finish();
       this.clock.finish();
       observer.close();
@@ -320,7 +330,7 @@ export class Bench {
             `Warning: loads from ${counted(lines, 'line')} went unchecked, after an access that a cache holding the line could not snoop.`,
           ]
         : [];
-    const findings = {
+    const findings: Findings = {
       title,
       report,
       setup,
@@ -330,6 +340,11 @@ export class Bench {
       extra: { seed, checkedLoads: coherence.checkedLoads, injected: this.#injector?.injections },
     };
     return this.program?.addTo(findings) ?? findings;
+  }
+
+  /** Such a core has dropped its tenures, so no slave can be blamed for what follows. */
+  get #hasCheckstoppedProgram(): boolean {
+    return this.cores.some(({ processor, state }) => processor.started && state === 'checkstop');
   }
 
   #powerUp(): void {

@@ -84,12 +84,7 @@ export class Clock implements Scheduler {
     );
   }
 
-  wait<Result>(
-    what: () => string,
-    executor: Executor<Result>,
-    waiter?: Waiter,
-    timeout?: number,
-  ): Promise<Result> {
+  wait<Result>(what: () => string, executor: Executor<Result>, waiter?: Waiter, timeout?: number): Promise<Result> {
     // Operations are too many to capture a stack for each. It is a wait for an event that a test forgets to await.
     return this.#wait(what, executor, waiter, timeout, waiter ? {} : { site: this.siteOf(this.wait) });
   }

@@ -25,6 +25,8 @@ export interface Observer {
   openWork(): string[];
   /** Leaves a whole waveform on disk. */
   flush(): void;
+  /** The tenures that are open will never end, and that is nobody's fault. */
+  abandon?(): void;
   /** Gives the verdict. */
   finish(): Report;
   /** Closes the waveform. Call it after `finish`. */
@@ -73,6 +75,10 @@ export class LocalObserver implements Observer {
 
   flush(): void {
     this.#recorder?.flush();
+  }
+
+  abandon(): void {
+    if (!this.#checker.idle) this.#checker.gap();
   }
 
   finish(): Report {

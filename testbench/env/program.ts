@@ -4,6 +4,8 @@ import type { Findings } from '../report/findings.js';
 export interface BenchProgram {
   /** For how many cycles a wait may last while the program computes or sleeps; 0 once it can get no further. */
   readonly patience: number;
+  /** Called after every edge. */
+  clock(): void;
   /** Where the program stands, as lines for a timeout's message. */
   explain(): string;
   /** Throws a failure of the program that the test has not been told of. */

@@ -14,6 +14,8 @@ export interface Pause {
   over(): boolean;
   /** It ends by itself, so it is no hang however long it lasts. */
   readonly timed: boolean;
+  /** Called if the steps are cut short in this wait. */
+  close?(): void;
 }
 
 /** Runs the steps that are for the bench itself: scripts, back doors, pins, events and time. */

@@ -57,6 +57,7 @@ class StepRunner {
   }
 
   close(): void {
+    this.#pause?.close?.();
     this.#benchSteps.close();
   }
 

@@ -92,7 +92,11 @@ export function addCosimCommand(program: Command): void {
     .action(async (files: string[], options: CosimCommandOptions) =>
       (await import('../cosim.js')).cosim(files, options),
     );
-  addFirmwareOptions(command).option('--cores <n>', 'that run the firmware, from 1 to 4 (default 1)', countBetween(1, 4));
+  addFirmwareOptions(command).option(
+    '--cores <n>',
+    'that run the firmware, from 1 to 4 (default 1)',
+    countBetween(1, 4),
+  );
   addReportOptions(addSeedsOptions(addBusOptions(command)));
   addExamples(
     command,

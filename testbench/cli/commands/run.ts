@@ -9,7 +9,7 @@ export function addRunCommand(program: Command): void {
   const command = program
     .command('run')
     .description('run the model in the reference system: firmware, a scenario, random operations, or a demo')
-    .argument('[file]', 'firmware (ELF, S-records or Intel HEX), or a scenario (JSON5)')
+    .argument('[scenario]', 'a scenario file (JSON5), or firmware (ELF, S-records or Intel HEX)')
     .option('--random <n>', 'run so many random operations, after the scenario if there is one', parseCount)
     .option('--seed <s>', 'fixes all that is left to chance (default 1)', parseSeed)
     .option('--cores <n>', 'from 1 to 4 (default 1)', countBetween(1, 4))
@@ -21,8 +21,10 @@ export function addRunCommand(program: Command): void {
     .action(async (file: string | undefined, options: RunCommandOptions) =>
       (await import('../run.js')).run(file, options),
     );
-  addMemoryOption(addFirmwareOptions(command), "the firmware's RAM (default: everywhere); other addresses get TEA")
-    .option('--rom <base:size>', 'where its writes get TEA; may be repeated', repeatable(parseRegion));
+  addMemoryOption(
+    addFirmwareOptions(command),
+    "the firmware's RAM (default: everywhere); other addresses get TEA",
+  ).option('--rom <base:size>', 'where its writes get TEA; may be repeated', repeatable(parseRegion));
   addReportOptions(addSeedsOptions(addBusOptions(command)));
   addExamples(
     command,

@@ -101,6 +101,7 @@ export class AttachBench extends Bench {
    */
   override async end(): Promise<Report> {
     const { cores, simulation } = this.#start;
+    this.stopFirmware();
     const endsItself = cores.length === 0 || cores.some(({ parameters }) => parameters.FINISH === 0);
     if (endsItself && !this.#attach.trial && !this.clock.stopped) await this.#untilItEnds();
     const report = await super.end();

@@ -107,6 +107,7 @@ export class AttachEnvironment extends Environment {
     if (inReset && !wasInReset && !early) this.resets++;
     this.cyclesOutOfReset = inReset ? 0 : this.cyclesOutOfReset + 1;
     builder.build(inReset);
+    if (this.backplane.wires.control.low & TS && !inReset) this.#noteWrite(cycle);
     if (builder.otherMasterStarts && !inReset) this.#noteOtherMaster(cycle);
     else if (this.backplane.wires.control.low & TS) this.#checkSnooping();
     this.#sample.cycle = cycle;
@@ -161,6 +162,11 @@ export class AttachEnvironment extends Environment {
     return (
       wasInReset && this.#served.some(({ pins, core }) => pins.asserted(CORE.core_outputs_oe) && !core.domain.quiet)
     );
+  }
+
+  #noteWrite(cycle: number): void {
+    const { type, address, size } = new TrackedTransaction(this.backplane.wires, 0, cycle, this.setup.mode);
+    if (type.data === 'write') this.writtenVectors.note(address, size);
   }
 
   #noteOtherMaster(cycle: number): void {

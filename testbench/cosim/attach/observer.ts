@@ -109,6 +109,10 @@ export class AttachObserver implements Observer {
     this.#recorder?.flush();
   }
 
+  abandon(): void {
+    this.cutOff = () => true;
+  }
+
   finish(): Report {
     if (this.#report) return this.#report;
     if (!this.#checker.idle && this.cutOff()) this.#checker.gap();

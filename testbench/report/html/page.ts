@@ -62,7 +62,10 @@ function testsSection({ tests = [] }: Findings): Section | undefined {
 
 function consoleSection({ console }: Findings): Section | undefined {
   if (!console) return undefined;
-  return { title: 'Console', body: markup`<div class="card message"><code>${console.replaceAll('\r\n', '\n')}</code></div>` };
+  return {
+    title: 'Console',
+    body: markup`<div class="card message"><code>${console.replaceAll('\r\n', '\n')}</code></div>`,
+  };
 }
 
 function coverageGroup(group: CoverageGroup): Markup {

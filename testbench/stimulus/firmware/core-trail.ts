@@ -1,7 +1,7 @@
+import type { BusTransaction } from '../../../model/bus/transaction.js';
 import { MSR } from '../../../model/registers.js';
 import type { ExceptionEvent } from '../../../model/sideband/events.js';
 import type { BenchCore } from '../../agents/master-socket.js';
-import type { Transaction } from '../../check/results.js';
 
 /** An exception, with the state of the core as it was taken. */
 export interface TakenException extends ExceptionEvent {
@@ -21,8 +21,6 @@ export class CoreTrail {
   exception: TakenException | undefined = undefined;
   /** The one before, if no instruction completed between the two. */
   interrupted: TakenException | undefined = undefined;
-  /** Its latest transaction that ended in TEA. */
-  refused: Transaction | undefined = undefined;
 
   #instructions = -1;
   #movedAt = 0;
@@ -30,6 +28,11 @@ export class CoreTrail {
   constructor(core: BenchCore, number: number) {
     this.core = core;
     this.number = number;
+  }
+
+  /** Its latest transaction that ended in TEA. */
+  get refused(): BusTransaction | undefined {
+    return this.core.domain.refused;
   }
 
   /** It loops on one branch, or sleeps, with interrupts off; or it is disabled. */

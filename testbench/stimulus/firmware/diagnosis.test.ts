@@ -47,7 +47,10 @@ describe.skipIf(lacksTool(CROSS_GCC))('a program that goes wrong', () => {
 
   it('stops at a handler whose first instruction raises its own exception', async () => {
     const code = 'lis 3, 0x7fe0; ori 3, 3, 8; stw 3, 0x700(0); sync; trap';
-    expect(await failureOf(assemble(code), {}, { registers: { MSR: 0 } })).toMatchObject({ reason: 'no-handler', pc: 0x2010 });
+    expect(await failureOf(assemble(code), {}, { registers: { MSR: 0 } })).toMatchObject({
+      reason: 'no-handler',
+      pc: 0x2010,
+    });
   });
 
   it('says that the reset vector is empty', async () => {

@@ -85,7 +85,8 @@ export class Diagnosis {
     if (taken.kind === 'hard-reset')
       return `${core.name} has no code to start with after hard reset: ${why}. Load an image there, or give the PC.${advice}`;
     const text = (each: typeof taken): string => exceptionText(each, refused, this.#symbols);
-    const before = interrupted && interrupted.kind !== 'hard-reset' ? `\nJust before, it took ${text(interrupted)}.` : '';
+    const before =
+      interrupted && interrupted.kind !== 'hard-reset' ? `\nJust before, it took ${text(interrupted)}.` : '';
     return `${core.name} took ${text(taken)}.\nIt has no handler: ${why}.${advice}${before}`;
   }
 

@@ -8,6 +8,8 @@ import type { Transaction } from '../../check/results.js';
 import type { TakenException } from './core-trail.js';
 import type { SymbolTable } from './symbol-table.js';
 
+type Access = Pick<Transaction, 'type' | 'tc' | 'address'>;
+
 /** How an exception stands to its instruction. */
 const RAISED = 'raised by';
 const FETCHING = 'raised by the fetch of';
@@ -41,17 +43,17 @@ export function isSynchronous({ kind }: TakenException): boolean {
 }
 
 /** Such as `read of 0x40000000`. */
-export function accessText({ type, tc, address = 0 }: Transaction): string {
+export function accessText({ type, tc, address = 0 }: Access): string {
   return `${type.data === 'write' ? 'write to' : tc === TC.fetch ? 'fetch from' : 'read of'} ${hex(address)}`;
 }
 
-export function machineCheckText(cause: CoreEvents['checkstop']['cause'], refused: Transaction | undefined): string {
+export function machineCheckText(cause: CoreEvents['checkstop']['cause'], refused: Access | undefined): string {
   if (cause === 'mcp' || cause === 'ckstp_in') return `core_${cause} was asserted`;
   if (cause !== 'tea') return `${cause === 'data-parity' ? 'a data' : 'an address'} parity error`;
   return refused ? `TEA ended its ${accessText(refused)}` : 'TEA';
 }
 
-function causeOf({ kind, srr1, dar, dsisr }: TakenException, refused: Transaction | undefined): string | undefined {
+function causeOf({ kind, srr1, dar, dsisr }: TakenException, refused: Access | undefined): string | undefined {
   switch (kind) {
     case 'program':
       if (srr1 & PROGRAM.illegal) return 'an illegal instruction';
@@ -76,7 +78,7 @@ function causeOf({ kind, srr1, dar, dsisr }: TakenException, refused: Transactio
 }
 
 /** Such as `a program exception (a trap), raised by "tw 31,r0,r0" at 0x00002010 (main+0x4)`. */
-export function exceptionText(taken: TakenException, refused: Transaction | undefined, symbols: SymbolTable): string {
+export function exceptionText(taken: TakenException, refused: Access | undefined, symbols: SymbolTable): string {
   const [name, relation] = KINDS[taken.kind];
   const cause = causeOf(taken, refused);
   const instruction = relation === RAISED ? `"${disassemble(taken.word, taken.pc)}"` : 'the instruction';

@@ -6,14 +6,7 @@ import type { HaltCause } from '../../../model/sideband/events.js';
  * expects otherwise.
  */
 export type FirmwareFailure =
-  | HaltCause
-  | 'checkstop'
-  | 'exit'
-  | 'max-cycles'
-  | 'hang'
-  | 'bus-error'
-  | 'load'
-  | 'expectation';
+  HaltCause | 'checkstop' | 'exit' | 'max-cycles' | 'hang' | 'bus-error' | 'load' | 'expectation';
 
 /** Firmware did not get where it was meant to. The message has the PC, the function and the last instructions. */
 export class FirmwareError extends Error {

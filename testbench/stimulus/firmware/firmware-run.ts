@@ -5,6 +5,8 @@ import { lineNumber } from '../../../model/protocol/line.js';
 import { MSR } from '../../../model/registers.js';
 import type { ExceptionEvent } from '../../../model/sideband/events.js';
 import { counted } from '../../../waves/text/layout.js';
+import type { Device } from '../../agents/devices/device.js';
+import { DeviceClock } from '../../agents/devices/device-clock.js';
 import type { Uart16550 } from '../../agents/devices/uart16550.js';
 import type { Violation } from '../../check/results.js';
 import type { Bench } from '../../env/bench.js';
@@ -26,6 +28,8 @@ export interface RunSetup {
   readonly placements: readonly Placement[];
   readonly symbols: SymbolTable;
   readonly uart: Uart16550 | undefined;
+  /** Those that answer inside the cores, since the bus has no room for them. */
+  readonly localDevices: readonly Device[];
   readonly exit: number | undefined;
   readonly maxCycles: number | undefined;
 }
@@ -55,6 +59,7 @@ export class FirmwareRun implements BenchProgram {
   /** The first rule that the bus broke, if the run is to stop there. What the program does after it means nothing. */
   brokenRule: string | undefined = undefined;
 
+  readonly #deviceClock: DeviceClock | undefined;
   #startCycle: number;
   #stop: Stop | undefined = undefined;
   /** The stopped core's state, which hard reset replaces. */
@@ -68,11 +73,8 @@ export class FirmwareRun implements BenchProgram {
     this.lastParked = this.trails[0]!;
     this.diagnosis = new Diagnosis(bench, this.trails, setup.symbols, setup.map);
     this.warnings = new FirmwareWarnings(bench, setup);
+    this.#deviceClock = setup.localDevices.length > 0 ? new DeviceClock(setup.localDevices, bench.cores) : undefined;
     this.#startCycle = bench.cycle;
-    bench.on('transaction', (transaction) => {
-      const trail = transaction.outcome === 'error' && this.trails[transaction.master ?? -1];
-      if (trail) trail.refused = transaction;
-    });
   }
 
   get stop(): Stop | undefined {
@@ -104,7 +106,7 @@ export class FirmwareRun implements BenchProgram {
   }
 
   start(registers: readonly RegisterValues[]): void {
-    const localDevices = this.#localDevices();
+    const localDevices = [...this.setup.localDevices, ...this.#exitWord()];
     this.#startCycle = this.bench.cycle;
     for (const trail of this.trails) this.#listenTo(trail);
     for (const [index, { processor }] of this.bench.cores.entries()) {
@@ -113,6 +115,10 @@ export class FirmwareRun implements BenchProgram {
       processor.start(registers[index]);
     }
     if (this.#stop) this.#pauseAll();
+  }
+
+  clock(): void {
+    this.#deviceClock?.clock(this.bench.env.tracker.inReset);
   }
 
   stopAtBusErrors(): void {
@@ -154,9 +160,17 @@ export class FirmwareRun implements BenchProgram {
     for (const trail of this.#stop?.reason === 'exit' ? this.trails : []) {
       const { core, refused } = trail;
       const address = refused?.address;
-      if (address === undefined || lineNumber(address) === lineNumber(exit!) || core.domain.exceptions.due !== 'machine-check') continue;
+      if (
+        address === undefined ||
+        lineNumber(address) === lineNumber(exit!) ||
+        core.domain.exceptions.due !== 'machine-check'
+      )
+        continue;
       if (core.register('MSR') & MSR.ME)
-        this.warnings.add('late TEA', () => `TEA ended an access of ${core.name} to ${hex(address)} as the program exited.`);
+        this.warnings.add(
+          'late TEA',
+          () => `TEA ended an access of ${core.name} to ${hex(address)} as the program exited.`,
+        );
       else this.#stop = { ...this.#stop, reason: 'checkstop', trail };
     }
   }
@@ -199,7 +213,7 @@ export class FirmwareRun implements BenchProgram {
   }
 
   /** An exit word that no memory is known to hold would get TEA on the bus, or no answer at all. */
-  #localDevices(): LocalDevice[] {
+  #exitWord(): LocalDevice[] {
     const { exit, map } = this.setup;
     const homeless = exit !== undefined && ['nothing', 'unknown'].includes(map.occupantOf(exit));
     return homeless ? [{ base: exit, size: 4, read: () => 0, write: () => {} }] : [];

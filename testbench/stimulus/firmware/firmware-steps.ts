@@ -14,9 +14,9 @@ export function goalOf({ to, until, exit, core, maxCycles }: StepOf<'run'>, symb
 }
 
 /** A wait with bounds of its own, so that a long computation is not taken for a hang. */
-export function pauseFor(run: FirmwareRun, goal: Goal): { readonly timed: true; over(): boolean } {
+export function pauseFor(run: FirmwareRun, goal: Goal): { readonly timed: true; over(): boolean; close(): void } {
   const wait = new GoalWait(run, goal);
-  return { timed: true, over: () => wait.over() };
+  return { timed: true, over: () => wait.over(), close: () => wait.close() };
 }
 
 /** A wrong value is the program's failure, and no violation on the bus. */

@@ -88,7 +88,10 @@ describe.skipIf(lacksTool(CROSS_GCC))('firmware', () => {
   });
 
   it('runs a little-endian ELF file on the G2_LE, and refuses it on the G2', async () => {
-    const image = assemble('lwz 3, word@l(0); lbz 4, word@l(0); sub 3, 3, 4; exit 3; word: .long 0x11223344', '-mlittle');
+    const image = assemble(
+      'lwz 3, word@l(0); lbz 4, word@l(0); sub 3, 3, 4; exit 3; word: .long 0x11223344',
+      '-mlittle',
+    );
     const { bench, firmware } = await start(image);
     expect(await firmware.runToExit()).toBe(0x11223300);
     await bench.finish();

@@ -1,6 +1,7 @@
 import { checkChoice, checkCount, checkOptionNames, checkType, checkUnsigned } from '../../../model/arguments.js';
 import { hex } from '../../../model/protocol/hex.js';
 import type { Image } from '../../../waves/images/image.js';
+import { checkDevices } from '../../agents/devices/device.js';
 import { Uart16550 } from '../../agents/devices/uart16550.js';
 import type { Bench } from '../../env/bench.js';
 import { listViolations } from '../../env/explanations.js';
@@ -70,7 +71,10 @@ export class Firmware {
   }
 
   /** Runs until a core is about to execute the instruction at a symbol or an address. Returns that core's number. */
-  async runTo(place: string | number, options: RunOptions & { readonly core?: number | undefined } = {}): Promise<number> {
+  async runTo(
+    place: string | number,
+    options: RunOptions & { readonly core?: number | undefined } = {},
+  ): Promise<number> {
     checkOptionNames('runTo', options, ['maxCycles', 'core']);
     if (options.core !== undefined) this.#checkCore(options.core);
     const address = typeof place === 'string' ? this.addressOf(place) : checkUnsigned('The address', place, 32);
@@ -115,7 +119,12 @@ export class Firmware {
 export async function awaitGoal(run: FirmwareRun, goal: Goal): Promise<GoalWait> {
   const wait = new GoalWait(run, goal);
   try {
-    await run.bench.clock.until(() => wait.awaited, () => wait.over(), undefined, Number.POSITIVE_INFINITY);
+    await run.bench.clock.until(
+      () => wait.awaited,
+      () => wait.over(),
+      undefined,
+      Number.POSITIVE_INFINITY,
+    );
   } finally {
     wait.close();
   }
@@ -132,13 +141,25 @@ export function prepareFirmware(
   if (bench.program) throw new Error('This bench already runs firmware. Give all images to one call of loadFirmware.');
   const { devices } = bench.settings;
   const { exit, maxCycles, uart = devices.find((device) => device instanceof Uart16550) } = options;
-  if (uart && !devices.includes(uart)) throw new RangeError("uart is not on the bus: add it to the bench's devices");
-  const registers = initialRegisters(images, options.registers, bench.cores.map(({ settings }) => settings));
-  const map = new MemoryMap(bench, images);
+  const localDevices = uart && !devices.includes(uart) ? [uart] : [];
+  checkDevices([...devices, ...localDevices], bench.cores.length);
+  const registers = initialRegisters(
+    images,
+    options.registers,
+    bench.cores.map(({ settings }) => settings),
+  );
+  const map = new MemoryMap(bench, images, localDevices);
   const placements = placeImages(images, map);
-  const run = new FirmwareRun(bench, { map, placements, symbols: new SymbolTable(images), uart, exit, maxCycles });
+  const run = new FirmwareRun(bench, {
+    map,
+    placements,
+    symbols: new SymbolTable(images),
+    uart,
+    localDevices,
+    exit,
+    maxCycles,
+  });
   const start = async (): Promise<void> => {
-    if (!bench.cores.every(({ idle }) => idle)) await bench.idle();
     run.result = await writeImages(bench, placements);
     bench.program = run;
     if (!run.result) run.start(registers);

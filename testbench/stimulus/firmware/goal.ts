@@ -46,7 +46,8 @@ export class GoalWait {
     this.#run = run;
     this.#goal = goal;
     this.#deadline = run.bench.cycle + run.cyclesAllowed(goal.maxCycles);
-    const mayArrive = (trail: CoreTrail): boolean => (core ?? trail.number) === trail.number && !trail.core.processor.paused;
+    const mayArrive = (trail: CoreTrail): boolean =>
+      (core ?? trail.number) === trail.number && !trail.core.processor.paused;
     this.#watched = address === undefined ? [] : run.trails.filter(mayArrive);
     for (const trail of this.#watched) trail.core.processor.control.breakpoints.add(address!);
   }
@@ -56,7 +57,8 @@ export class GoalWait {
     const { address, core, text, exit, event } = this.#goal;
     const { symbols, exit: exitAddress } = this.#run.setup;
     const parts = [
-      address !== undefined && `${core === undefined ? 'the program' : `core${core}`} to reach ${symbols.place(address)}`,
+      address !== undefined &&
+        `${core === undefined ? 'the program' : `core${core}`} to reach ${symbols.place(address)}`,
       text !== undefined && `the UART to send ${JSON.stringify(text)}`,
       exit !== undefined && `the code ${exit === 'any' ? 'of its exit' : exit} at ${hex(exitAddress!)}`,
       event && `the event ${event.name}`,
@@ -77,7 +79,8 @@ export class GoalWait {
   close(): void {
     for (const { core } of this.#watched) {
       const { control } = core.processor;
-      if (control.breakpoints.delete(this.#goal.address!) && !this.#run.stop && this.#standsAtGoal(core)) control.paused = false;
+      if (control.breakpoints.delete(this.#goal.address!) && !this.#run.stop && this.#standsAtGoal(core))
+        control.paused = false;
     }
   }
 
@@ -89,14 +92,25 @@ export class GoalWait {
     const run = this.#run;
     const { cycle } = run.bench;
     const rule = run.brokenRule;
-    if (rule !== undefined) return this.#fail('bus-error', this.#busiest(), `The program was stopped at the first error on the bus, ${rule}.`);
+    if (rule !== undefined)
+      return this.#fail(
+        'bus-error',
+        this.#busiest(),
+        `The program was stopped at the first error on the bus, ${rule}.`,
+      );
+    // A core in checkstop has dropped its tenures, which may never drain.
+    if (run.stop?.reason === 'checkstop') return this.#afterStop();
     if (run.stop !== undefined) return this.#settled(cycle, true) ? this.#afterStop() : undefined;
     const met = this.#met();
     if (met !== undefined) return met;
     if (!run.trails.every(isParked)) this.#stillSince = undefined;
     else if (this.#settled(cycle, false)) return this.#afterParking();
     if (cycle >= this.#deadline)
-      return this.#fail('max-cycles', this.#busiest(), `The program was still running after ${counted(run.cycles, 'cycle')}, which is the limit.`);
+      return this.#fail(
+        'max-cycles',
+        this.#busiest(),
+        `The program was still running after ${counted(run.cycles, 'cycle')}, which is the limit.`,
+      );
     const stalled = cycle % CYCLES_BETWEEN_STALL_CHECKS === 0 ? run.stalled() : undefined;
     return stalled && this.#hang(stalled);
   }
@@ -158,18 +172,28 @@ export class GoalWait {
   #hang(trail: CoreTrail): FirmwareError {
     const { core } = trail;
     const cycles = counted(this.#run.bench.settings.timeout, 'cycle');
-    return this.#fail('hang', trail, [`${core.name} has made no progress for ${cycles}.`, ...core.stalls().map((stall) => `${stall}.`)].join('\n'));
+    return this.#fail(
+      'hang',
+      trail,
+      [`${core.name} has made no progress for ${cycles}.`, ...core.stalls().map((stall) => `${stall}.`)].join('\n'),
+    );
   }
 
   /** The core whose place says most: one that waits for the bus, or else one that still runs. */
   #busiest(): CoreTrail {
     const { trails } = this.#run;
-    return trails.find(({ core, parked }) => !parked && !core.domain.quiet) ?? trails.find(({ parked }) => !parked) ?? trails[0]!;
+    return (
+      trails.find(({ core, parked }) => !parked && !core.domain.quiet) ??
+      trails.find(({ parked }) => !parked) ??
+      trails[0]!
+    );
   }
 
   #fail(reason: FirmwareFailure, trail: CoreTrail, headline: string): FirmwareError {
     const { awaited } = this;
-    const goal = awaited ? `The run was waiting for ${awaited}.` : 'Only --until or --exit lets a run pass, and neither was given.';
+    const goal = awaited
+      ? `The run was waiting for ${awaited}.`
+      : 'Only --until or --exit lets a run pass, and neither was given.';
     return this.#run.diagnosis.failure(reason, trail, `${headline}\n${goal}`);
   }
 }

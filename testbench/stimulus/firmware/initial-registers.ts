@@ -25,7 +25,9 @@ function littleEndianState({ name }: Image, { variant, msrip, tle }: Straps): Re
 
 function entryOf({ name, entry }: Image): number {
   if (entry! % 4 === 0) return entry!;
-  throw new InputError(`${name} has its entry at ${hex(entry!)}, which is no multiple of 4. Give the PC as a register.`);
+  throw new InputError(
+    `${name} has its entry at ${hex(entry!)}, which is no multiple of 4. Give the PC as a register.`,
+  );
 }
 
 function resolved(given: InitialRegisters, symbols: SymbolTable): RegisterValues {

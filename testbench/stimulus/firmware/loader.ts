@@ -1,5 +1,5 @@
 import type { TransactionRequest } from '../../../model/bus/raw-queue.js';
-import { TransferError } from '../../../model/errors.js';
+import { HardResetError, TransferError } from '../../../model/errors.js';
 import { hex } from '../../../model/protocol/hex.js';
 import { LINE_BYTES } from '../../../model/protocol/line.js';
 import { InputError } from '../../../waves/files/input-error.js';
@@ -11,6 +11,7 @@ import type { MemoryMap, Occupant } from './memory-map.js';
 
 /** Transactions that are queued at once. */
 const BATCH = 64;
+const MOST_RESETS = 20;
 const SETTLES = 'Say where the RAM is with --memory (`ram` in a test), and where a ROM is with --rom (`rom`).';
 
 /** The part of a segment that lies in one range. */
@@ -70,7 +71,8 @@ async function inBatches<Item>(items: Iterable<Item>, run: (item: Item) => Promi
 
 function write({ core }: Bench, placement: Placement): Promise<void> {
   return inBatches(transfersOf(placement), (transfer) => {
-    const type: TransactionRequest['type'] = transfer.data.length === LINE_BYTES ? 'write-with-kill' : 'write-with-flush';
+    const type: TransactionRequest['type'] =
+      transfer.data.length === LINE_BYTES ? 'write-with-kill' : 'write-with-flush';
     return core.transact({ type, ...transfer });
   });
 }
@@ -90,19 +92,23 @@ function verify({ core }: Bench, placement: Placement): Promise<void> {
 /** RAM that the user has named must take the image. Elsewhere a refusal only shows that there is no RAM. */
 function refusal(placement: Placement, error: unknown): FirmwareError {
   if (!(error instanceof TransferError || error instanceof TimeoutError)) throw error;
-  if (placement.occupant === 'unknown') throw notRam(placement, error instanceof TransferError ? error.message : 'nothing answers');
-  return new FirmwareError('load', `${placement.image} could not be written to the RAM at ${spanOf(placement)}. ${error.message}`);
+  if (placement.occupant === 'unknown')
+    throw notRam(placement, error instanceof TransferError ? error.message : 'nothing answers');
+  return new FirmwareError(
+    'load',
+    `${placement.image} could not be written to the RAM at ${spanOf(placement)}. ${error.message}`,
+  );
 }
 
-/**
- * The reference memory is filled through its back door, and the user's RAM through the bus. A ROM is left alone.
- * Returns the failure, if the RAM did not take the image.
- */
-export async function writeImages(bench: Bench, placements: readonly Placement[]): Promise<FirmwareError | undefined> {
-  const within = (...occupants: Occupant[]): Placement[] => placements.filter(({ occupant }) => occupants.includes(occupant));
+async function writeOnce(bench: Bench, placements: readonly Placement[]): Promise<FirmwareError | undefined> {
+  const within = (...occupants: Occupant[]): Placement[] =>
+    placements.filter(({ occupant }) => occupants.includes(occupant));
   for (const { address, data } of within('reference')) bench.memory.write(address, data);
   // Reading back comes last, so that a RAM that is too small and wraps is found out.
-  const passes = [[write, within('ram', 'unknown')], [verify, within('unknown')]] as const;
+  const passes = [
+    [write, within('ram', 'unknown')],
+    [verify, within('unknown')],
+  ] as const;
   for (const [transfer, parts] of passes) {
     for (const placement of parts) {
       try {
@@ -113,4 +119,21 @@ export async function writeImages(bench: Bench, placements: readonly Placement[]
     }
   }
   return undefined;
+}
+
+/**
+ * The reference memory is filled through its back door, and the user's RAM through the bus. A ROM is left alone.
+ * Returns the failure, if the RAM did not take the image.
+ */
+export async function writeImages(bench: Bench, placements: readonly Placement[]): Promise<FirmwareError | undefined> {
+  for (let resets = 0; resets < MOST_RESETS; resets++) {
+    await bench.externalReset?.ready();
+    if (!bench.cores.every(({ idle }) => idle)) await bench.idle();
+    try {
+      return await writeOnce(bench, placements);
+    } catch (error) {
+      if (!(error instanceof HardResetError)) throw error;
+    }
+  }
+  throw new InputError(`Hard reset has come ${MOST_RESETS} times before the images could be written to the RAM.`);
 }

@@ -24,15 +24,17 @@ export class MemoryMap {
   readonly #ranges: readonly OccupiedRange[];
   readonly #segments: readonly AddressRange[];
 
-  constructor(bench: Bench, images: readonly Image[]) {
+  constructor(bench: Bench, images: readonly Image[], localDevices: readonly AddressRange[]) {
     const { ram, rom, io, memory, devices } = bench.settings;
     const hasOwnSlave = !memory || isPart(memory) || memory.unmapped === 'ignore';
     const held = (occupant: Occupant, ranges: readonly AddressRange[] = []): OccupiedRange[] =>
       ranges.map(({ base, size }) => ({ base, size, occupant }));
     this.#bench = bench;
-    this.#segments = images.flatMap(({ segments }) => segments.map(({ address, data }) => ({ base: address, size: data.length })));
+    this.#segments = images.flatMap(({ segments }) =>
+      segments.map(({ address, data }) => ({ base: address, size: data.length })),
+    );
     this.#ranges = [
-      ...held('device', devices),
+      ...held('device', [...devices, ...localDevices]),
       ...held('reference', bench.env.memory?.regions),
       ...held('rom', rom),
       ...held('io', io),
@@ -52,7 +54,8 @@ export class MemoryMap {
 
   /** Whether anything may have put a handler at this exception vector. A ROM that no image describes may hold one. */
   mayHoldHandler(vector: number): boolean {
-    if (this.#bench.env.writtenVectors.has(vector) || this.#segments.some((each) => contains(each, vector))) return true;
+    if (this.#bench.env.writtenVectors.has(vector) || this.#segments.some((each) => contains(each, vector)))
+      return true;
     const range = this.#ranges.find((each) => contains(each, vector))!;
     if (range.occupant === 'rom') return !this.#segments.some(({ base }) => contains(range, base));
     return range.occupant === 'device';

@@ -26,20 +26,23 @@ async function run(image, options) {
 }
 
 describe.skipIf(lacksTool(CROSS_GCC, 'gcc'))('compiled C', () => {
-  it.each(['-O0', '-O2', '-Os'])("prints at %s what the host's build prints, with caches on and off, in every bus mode", async (level) => {
-    const host = join(scratchFolder(), 'workload');
-    execFileSync('gcc', ['-DON_HOST', '-ffp-contract=off', sourcePath('workload.c'), '-o', host]);
-    const expected = execFileSync(host, { encoding: 'utf8' });
-    expect(expected).toMatch(/^sort .*\nmix .*\nlong .*\nreal .*\n$/);
-    for (const caches of [true, false]) {
-      const image = compile('workload.c', level, ...(caches ? [] : ['-DNO_CACHES']));
-      for (const [seed, mode] of MODES.entries()) {
-        const { report, ...result } = await run(image, { ...mode, seed });
-        expect(result, JSON.stringify({ caches, ...mode })).toEqual({ console: expected, exitCode: 0 });
-        expect([report.counts.artry > 0, report.counts.drtry > 0]).toEqual([true, mode.drtry]);
+  it.each(['-O0', '-O2', '-Os'])(
+    "prints at %s what the host's build prints, with caches on and off, in every bus mode",
+    async (level) => {
+      const host = join(scratchFolder(), 'workload');
+      execFileSync('gcc', ['-DON_HOST', '-ffp-contract=off', sourcePath('workload.c'), '-o', host]);
+      const expected = execFileSync(host, { encoding: 'utf8' });
+      expect(expected).toMatch(/^sort .*\nmix .*\nlong .*\nreal .*\n$/);
+      for (const caches of [true, false]) {
+        const image = compile('workload.c', level, ...(caches ? [] : ['-DNO_CACHES']));
+        for (const [seed, mode] of MODES.entries()) {
+          const { report, ...result } = await run(image, { ...mode, seed });
+          expect(result, JSON.stringify({ caches, ...mode })).toEqual({ console: expected, exitCode: 0 });
+          expect([report.counts.artry > 0, report.counts.drtry > 0]).toEqual([true, mode.drtry]);
+        }
       }
-    }
-  });
+    },
+  );
 
   it.each([MODES[0], MODES[3]])('counts to 4,000 on four cores under a spin lock, with %j', async (mode) => {
     const result = await run(compile('spin-lock.c', '-O2'), { ...mode, cores: 4 });

@@ -74,7 +74,8 @@ export class FirmwareWarnings {
         if (seen === due || due === 0 || !((dataBytes >>> (at - base)) & 1)) continue;
         this.add(
           `ROM ${image}`,
-          () => `the ROM gave ${hex(seen, 2)} at ${hex(at)}, where ${image} has ${hex(due, 2)}. Was it filled from another build?`,
+          () =>
+            `the ROM gave ${hex(seen, 2)} at ${hex(at)}, where ${image} has ${hex(due, 2)}. Was it filled from another build?`,
         );
       }
     }

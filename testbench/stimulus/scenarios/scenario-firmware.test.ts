@@ -31,11 +31,17 @@ describe('a scenario with firmware', () => {
   });
 
   it.each([
-    ["{ op: 'run', to: 'report' },\n{ op: 'register', name: 'r3', expect: 1 }", /:2:1: steps\[1\]:\nr3 of core0 holds 0xa8/],
+    [
+      "{ op: 'run', to: 'report' },\n{ op: 'register', name: 'r3', expect: 1 }",
+      /:2:1: steps\[1\]:\nr3 of core0 holds 0xa8/,
+    ],
     ["{ op: 'run', exit: 1 }", /exited with the code 0/],
     ["{ op: 'run', to: 'report', maxCycles: 20 }", /still running/],
     ["{ op: 'await', event: 'external' }", /exited .*\n.*event external/],
-    ["{ op: 'run', to: 'main' }, { op: 'drive', pin: 'core_ckstp_in', value: true }, { op: 'cycles', count: 1e9 }", /checkstop/],
+    [
+      "{ op: 'run', to: 'main' }, { op: 'drive', pin: 'core_ckstp_in', value: true }, { op: 'cycles', count: 1e9 }",
+      /checkstop/,
+    ],
   ])('fails with %s, and blames nobody on the bus', async (steps, message) => {
     await expect(play(parse(`${HELLO}, steps: [${steps}]`))).rejects.toMatchObject({
       name: 'FirmwareError',

@@ -69,7 +69,9 @@ const firmware = z.strictObject({
   images: z
     .array(z.union([z.string(), z.strictObject({ file: z.string(), address: word })]))
     .optional()
-    .describe("ELF, S-record or Intel HEX files, and raw files with their addresses; paths count from the scenario's folder"),
+    .describe(
+      "ELF, S-record or Intel HEX files, and raw files with their addresses; paths count from the scenario's folder",
+    ),
   uart: word.optional().describe('The address of a 16550'),
   until: z.string().min(1).optional().describe('After the steps, run until the UART has sent this'),
   exit: word.optional().describe('The address at which the program stores its exit code'),

@@ -20,7 +20,7 @@ function members(object: object): string[] {
 }
 
 /** A scenario as a JSON5 file, a step a line. */
-export function scenarioText({ steps, ...system }: Omit<ScenarioData, 'format'>): string {
+export function scenarioText({ steps = [], ...system }: Omit<ScenarioData, 'format'>): string {
   const head = members({ format: 1, ...system }).map((member) => `  ${member},\n`);
   return `{\n${head.join('')}  steps: [\n${steps.map((step) => `    ${literal(step, '')},\n`).join('')}  ],\n}\n`;
 }

@@ -15,12 +15,12 @@ import { faultFor } from '../../env/faults/catalogue.js';
 import { type BenchOptions, benchSettings, coreOptionsOf } from '../../env/options.js';
 import { operationOf, requestOf } from '../executor.js';
 import { FirmwareError } from '../firmware/firmware-error.js';
-import { playFirmware } from '../firmware/play.js';
 import { benchFor } from '../firmware/spec.js';
 import { patternFill } from '../random/options.js';
 import { runSteps, stepsOf } from '../step-runner.js';
 import type { Step } from '../step-schema.js';
 import { isBenchStep, registerValue, stepBytes, wideValue } from '../step-values.js';
+import { playFirmware } from './play-firmware.js';
 import { checkFitsFirmware, readFirmware, type ScenarioFirmware } from './scenario-firmware.js';
 import { type ScenarioData, scenarioSchema } from './scenario-schema.js';
 

@@ -1,11 +1,12 @@
 import type { Image } from '../../../waves/images/image.js';
+import type { Uart16550 } from '../../agents/devices/uart16550.js';
 import type { Bench } from '../../env/bench.js';
+import { awaitGoal, prepareFirmware } from '../firmware/firmware.js';
+import { FirmwareError } from '../firmware/firmware-error.js';
+import type { FirmwareRun } from '../firmware/firmware-run.js';
+import type { FirmwareSpec } from '../firmware/spec.js';
 import { runSteps } from '../step-runner.js';
 import type { Step } from '../step-schema.js';
-import { awaitGoal, prepareFirmware } from './firmware.js';
-import { FirmwareError } from './firmware-error.js';
-import type { FirmwareRun } from './firmware-run.js';
-import type { FirmwareSpec } from './spec.js';
 
 interface Script {
   readonly steps: readonly Step[];
@@ -30,15 +31,17 @@ export async function playFirmware(
   spec: FirmwareSpec,
   images: readonly Image[],
   script: Script | undefined,
+  uart?: Uart16550,
   prepared?: (run: FirmwareRun) => void,
 ): Promise<FirmwareRun> {
   const { registers, exit, maxCycles, until } = spec;
-  const { run, start } = prepareFirmware(bench, images, { registers, exit, maxCycles });
+  const { run, start } = prepareFirmware(bench, images, { registers, exit, maxCycles, uart });
   const steps = script?.steps ?? [];
   prepared?.(run);
   await start();
   if (run.result !== undefined || (script && !(await runScript(run, script)))) return run;
-  const exitWasJudged = run.stop?.reason === 'exit' && steps.some((step) => step.op === 'run' && step.exit !== undefined);
+  const exitWasJudged =
+    run.stop?.reason === 'exit' && steps.some((step) => step.op === 'run' && step.exit !== undefined);
   const hasEnd = until !== undefined || exit !== undefined;
   if (exitWasJudged || !(hasEnd || steps.length === 0 || run.failing)) return run;
   run.consoleRead = 0;

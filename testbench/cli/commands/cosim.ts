@@ -60,8 +60,13 @@ export function addCosimCommand(program: Command): void {
   ]);
   const command = program
     .command('cosim')
-    .description('put the model on the bus of your RTL, and run the compliance suite, random traffic, a scenario or firmware')
-    .argument('[files...]', 'Verilog, SystemVerilog or VHDL files; a .json5 file among them is a scenario to run, and an ELF file is firmware')
+    .description(
+      'put the model on the bus of your RTL, and run the compliance suite, random traffic, a scenario or firmware',
+    )
+    .argument(
+      '[files...]',
+      'Verilog, SystemVerilog or VHDL files; a .json5 file among them is a scenario to run, and an ELF file is firmware',
+    )
     .requiredOption('--top <name>', 'the top module or entity')
     .addOption(sim)
     .option(

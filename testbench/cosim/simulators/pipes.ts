@@ -37,7 +37,8 @@ export function openUnnamed(pipes: number, files: number): { pipes: Pipe[]; file
     }
     return {
       pipes: paths('pipe', pipes).map(openPipe),
-      files: paths('file', files).map((path) => openSync(path, 'w+')),
+      // A design may open its log a second time, as /dev/stdout, and neither writer must overwrite the other.
+      files: paths('file', files).map((path) => openSync(path, 'a+')),
     };
   } finally {
     rmSync(folder, { recursive: true, force: true });

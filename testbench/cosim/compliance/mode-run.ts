@@ -26,7 +26,7 @@ const RAN_ALONE = 'Each test after the first failure ran alone, and counts cycle
 
 export interface ModeOptions extends SuiteOptions {
   /** Where a run that `vcd` does not show is recorded, in case it is the first to fail. */
-  readonly spareVcd?: string | undefined;
+  readonly spareVcd?: (() => string) | undefined;
 }
 
 /**
@@ -133,7 +133,7 @@ export class ModeRun {
       this.#own.note(transaction);
       if (first) this.#options.onTransaction?.(transaction);
     };
-    const spare = this.#runs.every(({ report }) => report.ok) ? spareVcd : undefined;
+    const spare = this.#runs.every(({ report }) => report.ok) && !(first && vcd) ? spareVcd?.() : undefined;
     const watching = first ? { vcd: vcd ?? spare, onViolation } : { vcd: spare };
     const trial = new Trial(rtl, { ...this.#system, ...ownBench, ...watching, onTransaction });
     if (first) this.#shared = trial;

@@ -37,21 +37,23 @@ export async function runSuite(rtl: DesignUnderTest, options: SuiteOptions, hook
   const { vcd } = options;
   if (vcd === undefined) return runModes(rtl, options, hooks);
   return TempFolder.use(async (folder) => {
-    const spareVcd = folder.path('spare.vcd');
+    const spareVcd = (): string => folder.path('spare.vcd');
     // A later run has failed, so its waveform replaces that of the first.
     const showSpare = (recording: Recording): Recording['waveform'] => {
       const waveform = { ...recording.waveform, file: vcd };
-      copyFileSync(spareVcd, vcd);
+      copyFileSync(spareVcd(), vcd);
       writeBusSaveFile(saveFileBeside(vcd), { ...recording, waveform });
       return waveform;
     };
     const findings = await runModes(rtl, { ...options, spareVcd }, hooks).catch((error: unknown) => {
       const stopped = recordingOf(error);
-      if (stopped?.waveform.file === spareVcd) showSpare(stopped);
+      if (stopped && stopped.waveform.file !== vcd) showSpare(stopped);
       throw error;
     });
     const { waveform } = findings;
-    return waveform?.file === spareVcd ? { ...findings, waveform: showSpare({ ...findings, waveform }) } : findings;
+    return waveform && waveform.file !== vcd
+      ? { ...findings, waveform: showSpare({ ...findings, waveform }) }
+      : findings;
   });
 }
 
@@ -78,7 +80,7 @@ async function runEachMode(rtl: DesignUnderTest, given: ModeOptions, hooks: Suit
   let findings = await runMode(target, options, hooks);
   if (mirrors.failure) {
     if (given.spareVcd && findings.report.ok)
-      findings = { ...findings, waveform: await recordMirror(target, mirrors.alias!, given.spareVcd, given.timeout) };
+      findings = { ...findings, waveform: await recordMirror(target, mirrors.alias!, given.spareVcd(), given.timeout) };
     const { name } = MIRRORS_TEST;
     const { repeat } = hooks.failed?.({ test: name, alone: true, shrunk: undefined }) ?? {};
     const failed = { name, status: 'failed', detail: mirrors.failure, repeat } as const;

@@ -13,7 +13,8 @@ const LONGEST_MESSAGE = 8192;
 /** Icarus only warns of this. */
 const UNHANDLED_CASE = 'value is unhandled for priority or unique case statement';
 /** Icarus goes on with a memory full of x. */
-const READMEM_ERROR = /^ERROR: (.*?):(\d+): (\$readmem[hb](?:: Unable to open (.*) for reading\.|.*))\n/m;
+const READMEM_ERROR =
+  /^(?:ERROR|WARNING(?=.*non-printable)): (.*?):(\d+): (\$readmem[hb](?:: Unable to open (.*) for reading\.|.*))\n/m;
 const READMEM_ERRORS = new RegExp(READMEM_ERROR, 'gm');
 
 /** Icarus would add an extension to a name with no dot in it. */

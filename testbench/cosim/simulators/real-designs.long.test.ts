@@ -59,7 +59,7 @@ describe.each(SIMULATORS)('further clocks and the waveform on $sim', ({ sim, mis
     const table = (
       name: string,
       file: string,
-    ) => `module ${name}_table #(parameter FILE = "table") (output [7:0] value);
+    ) => `module ${name}_table #(parameter FILE = "table", parameter [159:0] PADDED = "table.hex") (output [7:0] value);
       reg [7:0] words[0:1];
       initial if (FILE != "") $readmemh(${file}, words); else words[1] = 0;
       assign value = words[1];
@@ -69,7 +69,7 @@ describe.each(SIMULATORS)('further clocks and the waveform on $sim', ({ sim, mis
       'design.f': `+define+TABLES\r\n-v ${files[0]}\r\n${files[1]}\r\n"ône a/first.v"\r\n-y two +libext+.vlib\r\n`,
       'ône a/first.v': table('first', '{FILE, ".hex"}'),
       'ône a/table.hex': '00 a1\n',
-      'two/second_table.vlib': table('second', '"table.hex"'),
+      'two/second_table.vlib': table('second', 'PADDED'),
       'two/table.hex': '00 b2\n',
     });
     const options = { files: [], fileLists: [join(root, 'design.f')], top, sim, clocks: { far_clk: 30, aux_clk: 30 } };

@@ -17,12 +17,16 @@ export interface ToolResult {
 
 /** A temporary folder, and the compilers that work in it. */
 export class TempFolder {
-  readonly #folder: string;
+  #made: string | undefined;
   readonly #groups = new Set<number>();
 
-  private constructor() {
+  private constructor() {}
+
+  /** Made when first needed, since SIGKILL would leave it behind. */
+  get #folder(): string {
     try {
-      this.#folder = mkdtempSync(join(tmpdir(), 'g2bus-'));
+      this.#made ??= mkdtempSync(join(tmpdir(), 'g2bus-'));
+      return this.#made;
     } catch (error) {
       throw new InputError(`Cannot make a folder in ${tmpdir()}: ${(error as Error).message}. Set TMPDIR to another.`);
     }
@@ -83,7 +87,7 @@ export class TempFolder {
       }
     }
     this.#groups.clear();
-    rmSync(this.#folder, { recursive: true, force: true, maxRetries: 3 });
+    if (this.#made !== undefined) rmSync(this.#made, { recursive: true, force: true, maxRetries: 3 });
   }
 }
 

@@ -1,10 +1,8 @@
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { InputError } from '../../../waves/files/input-error.js';
 import { packagePath } from '../../../waves/files/package-path.js';
 import { cached } from './build-cache.js';
-import type { Design } from './simulator.js';
-import { COMMENTS_AND_STRINGS, readSource } from './source-text.js';
 import type { TempFolder } from './tools.js';
 
 const SUPPORT = packagePath('testbench', 'cosim', 'simulators', 'native');
@@ -14,7 +12,6 @@ const COROUTINE_FLAGS = ['-std=gnu++20'];
 // Signal handlers point into the library, so it must stay when the worker thread that loaded it ends.
 const LINK_FLAGS =
   process.platform === 'darwin' ? '-shared -undefined dynamic_lookup' : '-shared -s -Wl,-z,nodelete,-z,now';
-const READMEM_CALL = new RegExp(`${COMMENTS_AND_STRINGS.source}|(\\$readmem[hb]\\b)`, 'g');
 
 /** The C++ compiler, set up for Verilator's headers. `identity` changes when either tool or our C++ does. */
 export interface Compiler {
@@ -47,30 +44,14 @@ export async function findCompiler(folder: TempFolder): Promise<Compiler> {
   };
 }
 
-function copyWithCallsMarked(folder: TempFolder, file: string, number: number): string {
-  const mark = `if ($c1("g2bus_called_from(${number})")) ; else `;
-  const text = readSource(file).replace(READMEM_CALL, (all, call?: string) => (call ? mark + call : all));
-  const copy = folder.path(`source${number}`, basename(file));
-  mkdirSync(folder.path(`source${number}`), { recursive: true });
-  writeFileSync(copy, Buffer.concat([Buffer.from(`\`line 1 "${file}" 0\n`), Buffer.from(text, 'latin1')]));
-  return copy;
-}
-
-/** Verilator's `$readmem` does not know its source file. In copies of `callers`, each call first gives its file's index. */
-export function withCallsMarked(folder: TempFolder, design: Design, callers: readonly string[]): Design {
-  const { files, libraries } = design;
-  const marked = (file: string): string =>
-    callers.includes(file) ? copyWithCallsMarked(folder, file, callers.indexOf(file)) : file;
-  // Once its copy is a library file, a module is no longer looked for in the folders.
-  const found = callers.filter((file) => !files.includes(file) && libraries.folders.includes(dirname(file)));
-  const modules = found.filter((file) => /\bendmodule\b/.test(readSource(file)));
-  const libraryFiles = [...new Set([...libraries.files, ...modules])].map(marked);
-  return { ...design, files: files.map(marked), libraries: { ...libraries, files: libraryFiles } };
-}
-
 /** A `$dumpvars` of the design's own would take changes from our dump. It is ignored, as it is when we have none. */
 function removeOwnDumps(path: string): void {
   writeFileSync(path, readFileSync(path, 'latin1').replaceAll('vlSymsp->_traceDumpOpen();', ';'), 'latin1');
+}
+
+/** Of the model that has been generated in the folder. */
+export function hasDelays(folder: TempFolder): boolean {
+  return /^VM_TIMING = 1/m.test(readFileSync(folder.path('model', 'Vharness_classes.mk'), 'latin1'));
 }
 
 /** Verilator's makefile compiles its runtime anew for every design, and fails on a space in a path. */
@@ -82,7 +63,7 @@ export async function link(
   const generated = readdirSync(folder.path('model')).filter((name) => name.endsWith('.cpp'));
   if (dumps) for (const name of generated) removeOwnDumps(folder.path('model', name));
   writeFileSync(folder.path('model', 'generated.h'), generated.map((name) => `#include "${name}"\n`).join(''));
-  const delays = /^VM_TIMING = 1/m.test(readFileSync(folder.path('model', 'Vharness_classes.mk'), 'latin1'));
+  const delays = hasDelays(folder);
   const features = [`-DG2BUS_DELAYS=${+delays}`, `-DG2BUS_DUMPS=${+dumps}`, ...(delays ? COROUTINE_FLAGS : [])];
   const shared = (path: string, flags: readonly string[] = []): Promise<string> =>
     cached([identity, basename(path)], 'o', () => compile(['-O1', ...flags, '-c', path], `${basename(path)}.o`));

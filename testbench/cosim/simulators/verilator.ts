@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { InputError } from '../../../waves/files/input-error.js';
@@ -10,10 +10,11 @@ import { MemoryFiles } from './memory-files.js';
 import type { Build, Design, Elaboration, Harness } from './simulator.js';
 import { readSource } from './source-text.js';
 import { chooseLanguage, compileError, libraryFlags, preprocessorFlags, TempFolder, type ToolResult } from './tools.js';
-import { findCompiler, link, withCallsMarked } from './verilator-build.js';
+import { findCompiler, hasDelays, link } from './verilator-build.js';
 import { jsonUnits, readJson } from './verilator-json.js';
 import type { Description, Unit } from './verilator-ports.js';
 import { type Addon, VerilatorSimulation } from './verilator-simulation.js';
+import { adaptSources } from './verilator-sources.js';
 import { readXml, xmlUnits } from './verilator-xml.js';
 
 // Lint is not our business, and a seed must fix a run. --timing costs nothing in a design with no delay.
@@ -21,6 +22,7 @@ const PLAIN_FLAGS =
   '-Wno-fatal -Wno-lint -Wno-style -Wno-BLKANDNBLK -Wno-ZERODLY --timing --timescale 1ns/1ps --x-assign 0 --x-initial 0';
 // Older versions leave assertions out unless asked, and all take an $error during elaboration for a warning.
 const VERILATOR_FLAGS = `${PLAIN_FLAGS} --assert -Werror-USERERROR -Werror-USERFATAL`;
+const OTHER_TIME_UNIT = /(?:`timescale|\btimeunit)\s+(?!\s|1\s*ns)/;
 
 /** A design that Verilator has accepted. */
 interface Accepted {
@@ -111,7 +113,7 @@ function harnessModule({ design, interfaces }: Accepted, harness: Harness): stri
   return `/*verilator tracing_off*/\nmodule ${HARNESS_MODULE} (${ports});\n${body}\nassign out = ${out};\nendmodule\n`;
 }
 
-/** Verilator cannot honour every delay, such as one on a tristate driver. Most such designs work as well with none. */
+/** Verilator cannot honour every delay, and an old C++ compiler none. Most such designs work as well with none. */
 async function build(accepted: Accepted, harness: Harness): Promise<Build> {
   try {
     return await buildWith(accepted, harness, []);
@@ -140,12 +142,19 @@ function buildWith(accepted: Accepted, harness: Harness, timing: readonly string
       HARNESS_MODULE,
     ];
     const contents = [...design.files, ...sources].map(readSource);
-    const inputs = [compiler.identity, VERILATOR_FLAGS, JSON.stringify([design, flags]), text, ...contents];
+    const mixedUnits = contents.some((source) => OTHER_TIME_UNIT.test(source));
+    const inputs = [compiler.identity, VERILATOR_FLAGS, JSON.stringify([design, flags, mixedUnits]), text, ...contents];
     const library = await cached(inputs, 'node', async () => {
       writeFileSync(folder.path('harness.sv'), text);
-      const copies = memoryFiles.callersAreApart ? withCallsMarked(folder, design, memoryFiles.callers) : design;
-      const result = await verilate(folder, copies, [...flags, folder.path('harness.sv')]);
-      if (!result.ok) throw compileError('Verilator', design, errorsOnly(result.text));
+      const copies = adaptSources(folder, design, sources, memoryFiles);
+      const generate = async (...more: string[]): Promise<void> => {
+        rmSync(folder.path('model'), { recursive: true, force: true });
+        const result = await verilate(folder, copies, [...flags, ...more, folder.path('harness.sv')]);
+        if (!result.ok) throw compileError('Verilator', design, errorsOnly(result.text));
+      };
+      await generate();
+      // Verilator 5.006 counts the delays of a module that it has inlined in the time unit of the module around it.
+      if (mixedUnits && hasDelays(folder)) await generate('-fno-inline');
       return link(folder, compiler, harness.dumps);
     });
     const addon = load(library);

@@ -17,8 +17,8 @@ endinterface
 module interface_top #(parameter HALF_PERIOD = 20) (
     input hreset_n, bus60x b, output reg [31:0] far_edges = 0, output reg late = 0
 );
-  logic far_clk = 0;
-  always #HALF_PERIOD far_clk = !far_clk;
+  wire far_clk;
+  pll #(1000 * HALF_PERIOD) pll (far_clk);
   always @(posedge far_clk) far_edges <= far_edges + 1;
   initial #40_000 late = 1;
   interface_slave slave (.hreset_n, .far_clk, .s(b));
@@ -35,4 +35,10 @@ module interface_slave (input hreset_n, input far_clk, bus60x.slave s);
       .dbb_n(s.dbb_n), .aack_n(s.aack_n), .d_oe(s.d_oe), .d_out(s.d_out)
   );
   far_ram ram (.*, .clk(s.clk), .d_in(s.d_in));
+endmodule
+
+// In another unit of time, as vendors' models are.
+`timescale 1ps / 1ps
+module pll #(parameter HALF_PERIOD = 1) (output logic clk = 0);
+  always #HALF_PERIOD clk = !clk;
 endmodule

@@ -26,9 +26,9 @@ export class Context extends Execution {
   ov = 0;
   ca = 0;
   byteCount = 0;
-  /** What the instruction was, as far as tracing and timing care. */
-  branched = false;
-  untraced = false;
+  /** The instruction is isync, rfi or rfci, after which all is fetched again and no trace is taken. */
+  refetches = false;
+  /** What its operands add to its latency. */
   extraCycles = 0;
 
   /** Whichever of r0 to r3 and their shadows are not in use. */
@@ -83,7 +83,7 @@ export class Context extends Execution {
   /** isync. */
   refetch(): void {
     this.instructions.discard();
-    this.untraced = true;
+    this.refetches = true;
   }
 
   /** Raises the program exception if the FPSCR has an enabled exception and MSR lets it through. */
@@ -102,7 +102,7 @@ export class Context extends Execution {
   returnFromException(critical: boolean): void {
     returnFromException(this.registers, critical);
     this.next = this.registers.nextAddress;
-    this.untraced = true;
+    this.refetches = true;
     this.moveToMsr(this.registers.MSR & ~MSR.TGPR);
   }
 

@@ -4,14 +4,19 @@ import { Context } from './context.js';
 import type { DebugHooks } from './debug-hooks.js';
 import type { Units } from './execution.js';
 import { History } from './history.js';
+import { InstructionQueue } from './instruction-queue.js';
 import { Supply } from './instruction-stream.js';
 import { BO } from './instructions/branch.js';
 import { Needs } from './instructions/definition.js';
-import { decode, type Instruction } from './instructions/table.js';
+import type { Instruction } from './instructions/table.js';
+import { Unit } from './instructions/timing.js';
+import { Pipeline, STALLED } from './pipeline.js';
 import { PROGRAM, type Trap } from './trap.js';
 
 /** Time is counted in half core clocks, since the clock ratio may be 2.5. */
 const CLOCK = 2;
+const DISPATCHED_IN_A_CLOCK = 2;
+const ALL_SLOTS = DISPATCHED_IN_A_CLOCK;
 
 /** Where the processor is to pause. It outlives hard reset. */
 export class RunControl {
@@ -29,7 +34,7 @@ export class RunControl {
   machineChecks = false;
 }
 
-/** Fetches and executes instructions in order, one after another, and takes exceptions between them. */
+/** Dispatches instructions in order, executing each as it goes, and takes exceptions between them. */
 export class Cpu {
   readonly context: Context;
   readonly history = new History();
@@ -38,8 +43,10 @@ export class Cpu {
   /** The latest exception. */
   exception: ExceptionEvent | undefined = undefined;
 
-  readonly #units: Units;
-  readonly #control: RunControl;
+  private readonly units: Units;
+  private readonly control: RunControl;
+  private readonly pipeline = new Pipeline();
+  private readonly queue: InstructionQueue;
   #time = 0;
   /** No instruction has completed since `exception` was taken. */
   #atVector = false;
@@ -49,16 +56,17 @@ export class Cpu {
   #frozen = false;
 
   constructor(units: Units, control: RunControl) {
-    this.#units = units;
-    this.#control = control;
+    this.units = units;
+    this.control = control;
     this.context = new Context(units);
     this.context.data.control = control;
+    this.queue = new InstructionQueue(this.context, this.pipeline);
   }
 
   /** Starts from the reset vector after so many core clocks. */
   boot(delay: number): void {
-    this.#entered(this.#units.exceptions.enter('hard-reset', 0));
-    this.#time = -CLOCK * delay;
+    this.#entered(this.units.exceptions.enter('hard-reset', 0));
+    this.queue.restart(delay);
   }
 
   /** Goes on from another address, as a debugger would have it. */
@@ -67,6 +75,7 @@ export class Cpu {
     this.#atVector = this.#frozen = false;
     this.halted = this.#stoppedAt = undefined;
     this.#abandonInstruction();
+    this.queue.restart(this.pipeline.drainedAt + 1);
   }
 
   /** A register has been written from outside, which may end a loop or a sleep. */
@@ -77,50 +86,65 @@ export class Cpu {
 
   /** One bus clock, which is `ratio` core clocks. */
   clock(ratio: number): void {
-    const control = this.#control;
-    if (control.paused || (this.#frozen && !this.#units.exceptions.softResetPending)) return;
-    this.#time += CLOCK * ratio;
-    while (this.#time >= CLOCK) {
-      // A listener may pause it between two instructions of one bus clock.
-      const clocks = control.paused ? 0 : this.#advance();
-      this.#time = clocks === 0 ? 0 : this.#time - CLOCK * clocks;
+    const { control, pipeline } = this;
+    if (this.#frozen && !this.units.exceptions.softResetPending) return;
+    for (this.#time += CLOCK * ratio; this.#time >= CLOCK; this.#time -= CLOCK) {
+      if (control.paused === true || !this.#isAwake()) continue;
+      pipeline.now++;
+      let slots = DISPATCHED_IN_A_CLOCK;
+      while (slots > 0) slots -= this.#dispatch();
+      if (this.#mayFetch()) this.queue.fetch();
     }
   }
 
-  /** Returns the core clocks spent, or 0 if nothing more can happen before the next bus clock. */
-  #advance(): number {
-    const c = this.context;
-    const control = this.#control;
-    const { exceptions, watchpoints } = this.#units;
+  /** In a power mode, only an exception has any effect. */
+  #isAwake(): boolean {
+    return !this.#dozes() || this.units.exceptions.due !== undefined || this.#idle('endless-sleep');
+  }
+
+  #dozes(): boolean {
+    return (this.context.registers.MSR & MSR.POW) !== 0 && this.units.power.selected !== 'full';
+  }
+
+  /** A core that has been woken must negate QREQ before it asks for the bus. */
+  #mayFetch(): boolean {
+    return this.control.paused === false && this.#frozen === false && !this.#dozes() && this.units.power.running;
+  }
+
+  /** Returns the dispatch slots that it has used up, which is all of them if the next instruction must wait. */
+  #dispatch(): number {
+    const { context: c, control, pipeline } = this;
+    const { exceptions, watchpoints } = this.units;
     const { due } = exceptions;
     if (due !== undefined && !(due === 'machine-check' ? c.data.hasStored : c.data.underWay))
       return this.#interrupt(due);
-    const msr = c.registers.MSR;
-    if (msr & MSR.POW && this.#units.power.selected !== 'full') return this.#idle('endless-sleep');
-    if (control.instructions >= control.limit || (control.breakpoints.size > 0 && this.#meetsBreakpoint())) {
+    if (control.instructions >= control.limit || (control.breakpoints.size > 0 && this.#meetsBreakpoint()))
       control.paused = true;
-      return 0;
-    }
-    const supply = c.instructions.fetch();
-    if (supply !== Supply.Ready) return this.#cannotFetch(supply);
-    if (control.debug !== undefined && !this.#admitted && control.debug.starting()) return 0;
-    const instruction = decode(c.word);
+    if (control.paused === true || this.#frozen === true) return ALL_SLOTS;
+    const instruction = this.queue.head;
+    if (instruction === undefined) return this.#starve();
+    const start = pipeline.startOf(instruction);
+    if (start === STALLED) return ALL_SLOTS;
+    if (control.debug !== undefined && !this.#admitted && control.debug.starting()) return ALL_SLOTS;
+    const msr = c.registers.MSR;
+    c.word = instruction.word;
     c.next = (c.pc + 4) | 0;
-    c.waiting = c.branched = c.untraced = false;
+    c.waiting = c.refetches = false;
     c.extraCycles = 0;
-    if (!this.#admitted && watchpoints.armed && watchpoints.checkInstruction(c.pc >>> 0)) {
-      if (this.#units.settings.breakpointExceptions)
+    if (this.#admitted === false && watchpoints.armed && watchpoints.checkInstruction(c.pc >>> 0)) {
+      if (this.units.settings.breakpointExceptions)
         return this.#trap({ kind: 'instruction-breakpoint', address: c.pc, causes: 0 });
     }
     if (instruction.needs === Needs.Nothing || this.#permits(instruction.needs)) instruction.run(c, instruction);
     if (c.trap !== undefined) return this.#trap(c.trap);
-    this.#admitted = c.waiting;
-    return c.waiting ? 0 : this.#complete(instruction, msr);
+    const waits: boolean = c.waiting;
+    this.#admitted = waits;
+    return waits ? ALL_SLOTS : this.#complete(instruction, start, msr);
   }
 
   #meetsBreakpoint(): boolean {
     const address = this.context.pc >>> 0;
-    if (address === this.#stoppedAt || !this.#control.breakpoints.has(address)) return false;
+    if (address === this.#stoppedAt || !this.control.breakpoints.has(address)) return false;
     this.#stoppedAt = address;
     return true;
   }
@@ -134,59 +158,75 @@ export class Cpu {
   }
 
   /** `msr` is what MSR was as the instruction began. */
-  #complete(instruction: Instruction, msr: number): number {
-    const c = this.context;
+  #complete(instruction: Instruction, start: number, msr: number): number {
+    const { context: c, pipeline, queue } = this;
     const { pc, next } = c;
-    this.#control.instructions++;
-    this.history.add(pc, instruction.word);
-    this.#control.onInstruction?.(pc, instruction.word);
+    const folded = instruction.unit === Unit.Branch;
+    if (folded) pipeline.resolve(instruction, start);
+    else pipeline.dispatch(instruction, start, c.extraCycles);
+    this.#count(pc, instruction.word);
     this.#atVector = false;
     this.#stoppedAt = undefined;
     c.data.wordsDone = 0;
     c.pc = next;
-    if (c.branched && next !== ((pc + 4) | 0)) c.instructions.branchTaken();
-    if (msr & (c.branched ? MSR.SE | MSR.BE : MSR.SE) && !c.untraced) this.#enter('trace', 0, next);
-    else if (next === pc && c.branched && repeatsForEver(instruction)) this.#idle('endless-loop');
-    this.#control.debug?.completed();
-    return instruction.cycles + c.extraCycles;
+    // A listener may have emptied the queue, by writing the PC.
+    if (queue.head === instruction) queue.shift(start);
+    else c.refetches = true;
+    if (c.refetches === true) queue.restart(pipeline.drainedAt + 1);
+    else if (msr & (folded ? MSR.SE | MSR.BE : MSR.SE)) this.#enter('trace', 0, next);
+    else if (folded && next === pc && repeatsForEver(instruction)) this.#idle('endless-loop');
+    this.control.debug?.completed();
+    // Only a branch that writes LR or CTR needs a slot.
+    return folded && instruction.controlWrites === 0 ? 0 : 1;
+  }
+
+  #count(pc: number, word: number): void {
+    this.control.instructions++;
+    this.history.add(pc, word);
+    this.control.onInstruction?.(pc, word);
   }
 
   /** The program waits for an interrupt. If none is enabled, it has halted, as soon as its stores are done. */
-  #idle(cause: HaltCause): 0 {
-    const { registers, loadStore } = this.#units;
+  #idle(cause: HaltCause): false {
+    const { registers, loadStore } = this.units;
     if ((registers.MSR & (MSR.EE | MSR.CE)) === 0 && loadStore.drained) this.#halt(cause);
-    return 0;
+    return false;
   }
 
   #halt(cause: HaltCause): void {
     if (this.halted === cause) return;
     this.halted = cause;
-    this.#units.events.emit('halt', { cause, pc: this.context.pc >>> 0 });
+    this.units.events.emit('halt', { cause, pc: this.context.pc >>> 0 });
   }
 
   /** There is no instruction to execute, so there is no telling what the chip would do. */
-  #freeze(cause: HaltCause): 0 {
+  #freeze(cause: HaltCause): number {
     this.#frozen = true;
     this.#halt(this.#atVector ? 'no-handler' : cause);
-    return 0;
+    return ALL_SLOTS;
   }
 
-  #cannotFetch(supply: Supply): number {
-    if (supply === Supply.Waiting) return 0;
-    if (supply === Supply.Trapped) return this.#trap(this.context.trap!);
-    return this.#freeze(supply === Supply.Unknown ? 'unknown-instruction' : 'fetch-error');
+  /** A fault of the fetcher's counts only once all older instructions have completed, so a wrong path raises none. */
+  #starve(): number {
+    const { context: c, pipeline, queue } = this;
+    const { supply } = queue;
+    if (supply === Supply.Ready || supply === Supply.Waiting || !queue.starved || pipeline.drainedAt >= pipeline.now)
+      return ALL_SLOTS;
+    if (supply !== Supply.Untranslatable)
+      return this.#freeze(supply === Supply.Unknown ? 'unknown-instruction' : 'fetch-error');
+    c.instructions.raiseFault();
+    return c.trap === undefined ? ALL_SLOTS : this.#trap(c.trap);
   }
 
   #interrupt(kind: ExceptionKind): number {
-    const { exceptions, loadStore, power, registers } = this.#units;
-    if (kind !== 'machine-check' && (!loadStore.drained || exceptions.softResetHeld)) return 0;
+    const { exceptions, loadStore, registers } = this.units;
+    if (kind !== 'machine-check' && (!loadStore.drained || exceptions.softResetHeld)) return ALL_SLOTS;
     registers.nextAddress = this.context.pc;
     const event = exceptions.take(kind);
-    if (!event) return 0;
+    if (!event) return ALL_SLOTS;
     if (kind === 'machine-check') loadStore.discardWaiting();
     this.#entered(event);
-    // A core that has been woken must negate QREQ before it asks for the bus.
-    return power.running ? 1 : 0;
+    return ALL_SLOTS;
   }
 
   #trap({ kind, causes, address }: Trap): number {
@@ -196,18 +236,14 @@ export class Cpu {
     if (this.#atVector && (kind === 'fp-unavailable' || (kind === 'program' && causes === PROGRAM.illegal))) {
       return this.#freeze('no-handler');
     }
-    if (address !== c.pc) {
-      this.#control.instructions++;
-      this.history.add(c.pc, c.word);
-      this.#control.onInstruction?.(c.pc, c.word);
-    }
+    if (address !== c.pc) this.#count(c.pc, c.word);
     this.#enter(kind, kind.endsWith('tlb-miss') ? causes | (c.cr & 0xf0000000) : causes, address);
-    return 1;
+    return ALL_SLOTS;
   }
 
   #enter(kind: ExceptionKind, causes: number, address: number): void {
-    this.#units.registers.nextAddress = address;
-    this.#entered(this.#units.exceptions.enter(kind, causes));
+    this.units.registers.nextAddress = address;
+    this.#entered(this.units.exceptions.enter(kind, causes));
   }
 
   #entered(event: ExceptionEvent): void {

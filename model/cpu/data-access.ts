@@ -141,7 +141,10 @@ export class DataAccess {
   #access(kind: AccessKind, address: number, size: number, low: number, high: number): boolean {
     if (this.#awaited !== undefined) return this.#collect(this.#awaited, address);
     const unit = this.#unit;
-    if (!unit.free) return this.#wait();
+    const { free } = unit;
+    // A load that has to wait after all is translated again, which must not signal a breakpoint twice.
+    const goesOn = kind === 'store' ? unit.takesStore : kind === 'load' && !this.#execution.units.watchpoints.armed;
+    if (!free && !goesOn) return this.#wait();
     if (!this.#translate(kind, address, size)) return false;
     if (this.control.debug !== undefined && this.#heldByDebugger(kind, address, size)) return this.#wait();
     const { physical, wimg } = this.#execution.mmu;
@@ -149,15 +152,18 @@ export class DataAccess {
       const local = LocalAccess.find(this.localDevices, physical, size, endianOf(this.#execution.registers));
       if (local) return this.#accessLocally(local, kind, size, low);
     }
-    if (kind === 'load' && unit.loadHit(physical, size, wimg, this)) return true;
+    if (kind === 'load' && (free || unit.mayPass(physical)) && unit.loadHit(physical, size, wimg, this)) return true;
+    if (kind === 'load' && !free) return this.#wait();
     if (kind === 'store' && this.watches.length > 0) this.#report(physical, size, low);
-    if (kind === 'store' && unit.storeHit(physical, size, wimg, low, high)) return true;
+    if (kind === 'store' && free && unit.storeHit(physical, size, wimg, low, high)) return true;
     const access = new Access(kind, physical, size, wimg);
     if (isStore(kind)) {
       access.low = low | 0;
       access.high = high;
     }
-    unit.start(access);
+    access.passesStores = kind === 'load' && (wimg & WIMG.I) === 0;
+    if (kind === 'store') unit.queueStore(access);
+    else unit.start(access);
     if (kind !== 'load' && kind !== 'lwarx' && kind !== 'eciwx' && kind !== 'stwcx' && kind !== 'dcbz') return true;
     this.#awaited = access;
     return this.#wait();

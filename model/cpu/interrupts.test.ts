@@ -121,7 +121,7 @@ describe('a machine check', () => {
     expect([program.read('PC', 'SRR0', 'SRR1'), program.cpu.halted]).toEqual([[0x200, DATA, TEA | ME | RI], undefined]);
   });
 
-  it.each(['stw 3,0x40(4)', 'lwz 3,0x40(4)'])('discards a queued store, and the %s behind it', async (source) => {
+  it.each(['stw 3,0x40(4)', 'lwz 3,0x10(4)'])('discards a queued store, and the %s behind it', async (source) => {
     const program = new Program(`stw 3,0(4); ${source}; sync`, { MSR: ME | RI, HID0: EMCP | ICE, r4: DATA });
     program.bench.memory.next({ address: DATA, artry: true, times: 1000 });
     await program.bench.cycles(40);

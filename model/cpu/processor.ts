@@ -137,7 +137,8 @@ export class Processor {
       write(cpu.context);
       cpu.context.msrChanged();
     }
-    if (!this.#hasEntry) cpu.boot(afterReset ? host.settings.latency.bootFetch * host.ratio : 0);
+    if (this.#hasEntry) cpu.jump(cpu.context.pc);
+    else cpu.boot(afterReset ? host.settings.latency.bootFetch * host.ratio : 0);
   }
 
   get #cpu(): Cpu {

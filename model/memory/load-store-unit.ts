@@ -12,8 +12,9 @@ import { MSR } from '../registers.js';
 import type { CoreEvents } from '../sideband/events.js';
 import { BlockOperations } from './block-operations.js';
 import { LoadBuffer } from './load-buffer.js';
-import { endianOf, Piece } from './piece.js';
+import { type Endian, endianOf, Piece } from './piece.js';
 import { StoreBuffer } from './store-buffer.js';
+import { mayOverlap, StoreQueue } from './store-queue.js';
 
 /**
  * Runs data accesses in program order, one piece an edge (4.7, 4.11). A piece that cannot go on is looked at afresh
@@ -28,6 +29,7 @@ export class LoadStoreUnit {
   private readonly piece = new Piece();
   private readonly loads: LoadBuffer;
   private readonly blocks: BlockOperations;
+  private readonly queued = new StoreQueue();
   #access: Access | undefined;
   /** The modified line under this write-through store has been written back. */
   #wroteBack = false;
@@ -47,6 +49,28 @@ export class LoadStoreUnit {
     return this.#access === undefined;
   }
 
+  get takesStore(): boolean {
+    return !this.queued.full;
+  }
+
+  /** Every earlier access has its place on the bus, if it needs one. */
+  get storesAccepted(): boolean {
+    return this.free && this.cache.queues.store === undefined;
+  }
+
+  /** Whether a load that hits may go ahead of the stores that the unit holds. */
+  mayPass(address: number): boolean {
+    const current = this.#access;
+    if (current !== undefined && (current.kind !== 'store' || mayOverlap(current.address, address))) return false;
+    return !this.queued.holdsNear(address);
+  }
+
+  /** Starts a store, or puts it behind those that wait. The unit must have room for it. */
+  queueStore(access: Access): void {
+    if (this.free) this.start(access);
+    else this.queued.entries.push({ access, endian: endianOf(this.cache.registers) });
+  }
+
   /** All earlier accesses have ended on the bus too. */
   get drained(): boolean {
     return this.free && !this.cache.queues.load && this.cache.posted === 0;
@@ -54,15 +78,18 @@ export class LoadStoreUnit {
 
   /** No store is waiting for its line or for the bus. */
   get storesDrained(): boolean {
-    return this.stores.writes === 0 && !isStore(this.#access?.kind);
+    return this.stores.writes === 0 && !isStore(this.#access?.kind) && this.queued.entries.length === 0;
   }
 
   /** For a debugger: the stores that have reached neither the cache nor the bus interface, oldest first. */
   get waitingStores(): Access[] {
-    return this.#access?.kind === 'store' ? [this.#access] : [];
+    return [
+      ...(this.#access?.kind === 'store' ? [this.#access] : []),
+      ...this.queued.entries.map(({ access }) => access),
+    ];
   }
 
-  start(access: Access): void {
+  start(access: Access, endian: Endian = endianOf(this.cache.registers)): void {
     const wordAligned = access.size === 8 || (access.kind !== 'load' && access.kind !== 'store' && access.size > 0);
     if (wordAligned && access.address & 3) {
       access.release(new AlignmentError(`The ${access} is not word-aligned, which raises an alignment exception`));
@@ -70,10 +97,10 @@ export class LoadStoreUnit {
     }
     this.#access = access;
     this.#wroteBack = false;
-    this.piece.start(access, endianOf(this.cache.registers));
+    this.piece.start(access, endian);
   }
 
-  /** Does a big-endian load at once, if it hits and nothing is in its way. The unit must be free. */
+  /** Does a big-endian load at once, if it hits and nothing is in its way. The unit must be free, or the load one that `mayPass`. */
   loadHit(address: number, size: number, wimg: number, result: { high: number; low: number }): boolean {
     const entry = this.#plainHit(address, size, wimg);
     if (entry === undefined) return false;
@@ -85,7 +112,7 @@ export class LoadStoreUnit {
     return true;
   }
 
-  /** The same for a store to a write-back page. */
+  /** The same for a store to a write-back page, if the unit is free. */
   storeHit(address: number, size: number, wimg: number, low: number, high: number): boolean {
     const entry = wimg & WIMG.W ? undefined : this.#plainHit(address, size, wimg);
     if (entry === undefined) return false;
@@ -110,8 +137,9 @@ export class LoadStoreUnit {
     this.stores.discardStore();
   }
 
-  /** In a program it also discards the load or store behind that, unless a read has been queued for it. */
+  /** In a program it also discards the loads and stores behind that, unless a read has been queued for it. */
   discardWaiting(): void {
+    this.queued.entries.length = 0;
     const access = this.#access;
     if (access === undefined || access.size === 0 || this.loads.awaited) return;
     access.error ??= new MachineCheckError(`A machine check discarded the ${access}`);
@@ -121,10 +149,11 @@ export class LoadStoreUnit {
   clock(): void {
     const { queues } = this.cache;
     if (queues.store !== undefined) this.stores.dropLostConditional();
-    const access = this.#access;
-    if (access === undefined) return;
-    const line = lineNumber(this.piece.address);
-    if (!this.#isBlocked(line, access.size) && this.#execute(access, line)) this.#nextPiece(access);
+    // The cache works at the core's clock, so the stores that were queued behind an access may follow it at once.
+    for (let access = this.#access; access !== undefined; access = this.#access === access ? undefined : this.#access) {
+      const line = lineNumber(this.piece.address);
+      if (!this.#isBlocked(line, access.size) && this.#execute(access, line)) this.#nextPiece(access);
+    }
   }
 
   #isBlocked(line: number, size: number): boolean {
@@ -247,9 +276,9 @@ export class LoadStoreUnit {
     return this.cache.enabled || this.ciWhenDisabled ? wimg | WIMG.I : wimg;
   }
 
-  /** Uncached loads keep their order behind stores. The piece is done when the data arrives. */
+  /** Uncached loads keep their order behind stores, unless their page is cacheable. The piece is done when the data arrives. */
   #readUncached(access: Access, wimg: number): false {
-    if (!this.cache.queues.store) this.loads.readSingle(access, wimg);
+    if (!this.cache.queues.store || access.passesStores) this.loads.readSingle(access, wimg);
     return false;
   }
 
@@ -265,5 +294,8 @@ export class LoadStoreUnit {
     this.#access = undefined;
     access.ready = true;
     access.release();
+    if (this.queued.entries.length === 0) return;
+    const oldest = this.queued.entries.shift()!;
+    this.start(oldest.access, oldest.endian);
   }
 }

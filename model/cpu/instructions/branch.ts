@@ -1,8 +1,12 @@
 import type { Context } from '../context.js';
-import { type Definition, extended, type Fields, primary, row } from './definition.js';
+import { type Definition, extended, type Fields, primary, rowsOf } from './definition.js';
+import { pipelined, Serialization, serialized, Unit } from './timing.js';
+
+const row = rowsOf(serialized(Unit.System, 1));
+const branchRow = rowsOf(pipelined(Unit.Branch, 1));
 
 /** Bits of the BO field. */
-export const BO = { anyCondition: 0x10, ifTrue: 8, keepsCount: 4, ifZero: 2 } as const;
+export const BO = { anyCondition: 0x10, ifTrue: 8, keepsCount: 4, ifZero: 2, reversesPrediction: 1 } as const;
 
 /** Where b goes, and where bc goes if it is taken. */
 export function targetOf(word: number, address: number): number {
@@ -13,15 +17,17 @@ export function targetOf(word: number, address: number): number {
 function branch(c: Context, i: Fields, target: number, taken: boolean): void {
   if (i.rc) c.lr = c.next;
   if (taken) c.next = target & ~3;
-  c.branched = true;
+}
+
+/** `count` is CTR after its decrement. */
+export function isTaken(options: number, bit: number, cr: number, count: number): boolean {
+  const countAllows = (options & BO.keepsCount) !== 0 || (count === 0) === ((options & BO.ifZero) !== 0);
+  return countAllows && ((options & BO.anyCondition) !== 0 || cr << bit < 0 === ((options & BO.ifTrue) !== 0));
 }
 
 function branchIf(c: Context, i: Fields, target: number): void {
-  const { d: options, a: bit } = i;
-  if ((options & BO.keepsCount) === 0) c.ctr = (c.ctr - 1) | 0;
-  const countAllows = (options & BO.keepsCount) !== 0 || (c.ctr === 0) === ((options & BO.ifZero) !== 0);
-  const conditionAllows = (options & BO.anyCondition) !== 0 || c.cr << bit < 0 === ((options & BO.ifTrue) !== 0);
-  branch(c, i, target, countAllows && conditionAllows);
+  if ((i.d & BO.keepsCount) === 0) c.ctr = (c.ctr - 1) | 0;
+  branch(c, i, target, isTaken(i.d, i.a, c.cr, c.ctr));
 }
 
 function crLogic(mnemonic: string, code: number, logic: (a: number, b: number) => number): Definition {
@@ -40,10 +46,10 @@ export function fieldMask(fields: number): number {
 
 /** Branches, and the instructions that work on the condition register. */
 export const BRANCH: readonly Definition[] = [
-  row('b', primary(18, 'la'), 'target', (c, i) => branch(c, i, targetOf(i.word, c.pc), true)),
-  row('bc', primary(16, 'la'), 'BO,BI,target', (c, i) => branchIf(c, i, targetOf(i.word, c.pc))),
-  row('bclr', extended(19, 16, 'l'), 'BO,BI', (c, i) => branchIf(c, i, c.lr)),
-  row('bcctr', extended(19, 528, 'l'), 'BO,BI', (c, i) => branchIf(c, i, c.ctr)),
+  branchRow('b', primary(18, 'la'), 'target', (c, i) => branch(c, i, targetOf(i.word, c.pc), true)),
+  branchRow('bc', primary(16, 'la'), 'BO,BI,target', (c, i) => branchIf(c, i, targetOf(i.word, c.pc))),
+  branchRow('bclr', extended(19, 16, 'l'), 'BO,BI', (c, i) => branchIf(c, i, c.lr)),
+  branchRow('bcctr', extended(19, 528, 'l'), 'BO,BI', (c, i) => branchIf(c, i, c.ctr)),
 
   crLogic('crand', 257, (a, b) => a & b),
   crLogic('crandc', 129, (a, b) => a & ~b),
@@ -54,10 +60,16 @@ export const BRANCH: readonly Definition[] = [
   crLogic('crxor', 193, (a, b) => a ^ b),
   crLogic('creqv', 289, (a, b) => ~(a ^ b)),
   row('mcrf', extended(19, 0), 'crfD,crfS', (c, i) => c.setField(i.d >> 2, (c.cr << (i.a & ~3)) >>> 28)),
-  row('mcrxr', extended(31, 512), 'crfD', (c, i) => {
-    c.setField(i.d >> 2, c.xer >>> 28);
-    c.xer &= 0x0fffffff;
-  }),
+  row(
+    'mcrxr',
+    extended(31, 512),
+    'crfD',
+    (c, i) => {
+      c.setField(i.d >> 2, c.xer >>> 28);
+      c.xer &= 0x0fffffff;
+    },
+    serialized(Unit.System, 1, Serialization.Dispatch),
+  ),
   row('mfcr', extended(31, 19), 'rD', (c, i) => {
     c.gpr[i.d] = c.cr;
   }),

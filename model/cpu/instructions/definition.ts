@@ -1,4 +1,5 @@
 import type { Context } from '../context.js';
+import type { Timing } from './timing.js';
 
 /** The bits that choose an instruction, and the optional bits that it has, as the letters that they add to its name. */
 export interface Encoding {
@@ -58,16 +59,20 @@ export interface Definition extends Encoding {
   /** As an assembler takes them, such as `rD,d(rA)`. */
   readonly operands: string;
   readonly needs: number;
-  /** Core clocks until the next instruction starts, with cache hits. */
-  readonly cycles: number;
+  readonly timing: Timing;
   readonly run: Meaning;
 }
 
-/** Makes the rows of a group of instructions that have the same needs. */
-export function rowsNeeding(
-  needs: number,
-): (mnemonic: string, encoding: Encoding, operands: string, run: Meaning, cycles?: number) => Definition {
-  return (mnemonic, encoding, operands, run, cycles = 1) => ({ ...encoding, mnemonic, operands, needs, cycles, run });
-}
+type RowMaker = (mnemonic: string, encoding: Encoding, operands: string, run: Meaning, timing?: Timing) => Definition;
 
-export const row: ReturnType<typeof rowsNeeding> = rowsNeeding(Needs.Nothing);
+/** Makes the rows of a group of instructions that have the same needs, and mostly the same timing. */
+export function rowsOf(usual: Timing, needs: number = Needs.Nothing): RowMaker {
+  return (mnemonic, encoding, operands, run, timing = usual) => ({
+    ...encoding,
+    mnemonic,
+    operands,
+    needs,
+    timing,
+    run,
+  });
+}

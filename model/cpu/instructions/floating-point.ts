@@ -3,21 +3,25 @@ import { DOUBLE, isNan, ONE, type Precision, rank, SIGN, SINGLE } from '../float
 import { EXCEPTION_BITS, FPSCR, withSummaries } from '../float/fpscr.js';
 import { type Fpu, INTEGER_HIGH_WORD } from '../float/fpu.js';
 import { fieldMask } from './branch.js';
-import { aForm, type Definition, type Encoding, extended, type Fields, Needs, rowsNeeding } from './definition.js';
+import { aForm, type Definition, type Encoding, extended, type Fields, Needs, rowsOf } from './definition.js';
+import { blocking, pipelined, serialized, type Timing, Unit } from './timing.js';
 
-const row = rowsNeeding(Needs.Fpu);
+const USUAL = pipelined(Unit.FloatingPoint, 3);
+const SINGLE_DIVIDE = blocking(Unit.FloatingPoint, 18);
+const FPSCR_MOVE = serialized(Unit.FloatingPoint, 3);
+const row = rowsOf(USUAL, Needs.Fpu);
 
 type Arithmetic = (fpu: Fpu, i: Fields, a: bigint, b: bigint, c: bigint) => void;
 
 /** Every such instruction may copy the FPSCR's top bits to CR1, and may leave an enabled exception. */
-function float(mnemonic: string, encoding: Encoding, operands: string, work: Arithmetic, cycles = 1): Definition {
+function float(mnemonic: string, encoding: Encoding, operands: string, work: Arithmetic, timing = USUAL): Definition {
   const run = (c: Context, i: Fields): void => {
     const { fpu } = c;
     work(fpu, i, fpu.fpr[i.a]!, fpu.fpr[i.b]!, fpu.fpr[i.c]!);
     if (i.rc) c.setField(1, fpu.fpscr >>> 28);
     c.checkFloatingPoint();
   };
-  return row(mnemonic, encoding, operands, run, cycles);
+  return row(mnemonic, encoding, operands, run, timing);
 }
 
 function move(
@@ -31,20 +35,14 @@ function move(
   });
 }
 
-function arithmetic(
-  s: '' | 's',
-  opcode: number,
-  precision: Precision,
-  multiplyCycles: number,
-  divideCycles: number,
-): Definition[] {
+function arithmetic(s: '' | 's', opcode: number, precision: Precision, multiply: Timing, divide: Timing): Definition[] {
   const fused = (name: string, code: number, subtracts: boolean, negates: boolean): Definition =>
     float(
       name + s,
       aForm(opcode, code),
       'frD,frA,frC,frB',
       (fpu, i, a, b, c) => fpu.multiplyAdd(i.d, a, c, b, subtracts, negates, precision),
-      multiplyCycles,
+      multiply,
     );
   return [
     float(`fadd${s}`, aForm(opcode, 21), 'frD,frA,frB', (fpu, i, a, b) => fpu.add(i.d, a, b, false, precision)),
@@ -54,15 +52,9 @@ function arithmetic(
       aForm(opcode, 25),
       'frD,frA,frC',
       (fpu, i, a, _, c) => fpu.multiply(i.d, a, c, precision),
-      multiplyCycles,
+      multiply,
     ),
-    float(
-      `fdiv${s}`,
-      aForm(opcode, 18),
-      'frD,frA,frB',
-      (fpu, i, a, b) => fpu.divide(i.d, a, b, precision),
-      divideCycles,
-    ),
+    float(`fdiv${s}`, aForm(opcode, 18), 'frD,frA,frB', (fpu, i, a, b) => fpu.divide(i.d, a, b, precision), divide),
     fused('fmadd', 29, false, false),
     fused('fmsub', 28, true, false),
     fused('fnmadd', 31, false, true),
@@ -85,9 +77,9 @@ const x = (code: number): Encoding => extended(63, code, '.');
 
 // biome-ignore format: a table
 export const FLOATING_POINT: readonly Definition[] = [
-  ...arithmetic('', 63, DOUBLE, 2, 33),
-  ...arithmetic('s', 59, SINGLE, 1, 18),
-  float('fres', aForm(59, 24), 'frD,frB', (fpu, i, _, b) => fpu.divide(i.d, ONE, b, SINGLE, true), 18),
+  ...arithmetic('', 63, DOUBLE, pipelined(Unit.FloatingPoint, 4, 2), blocking(Unit.FloatingPoint, 33)),
+  ...arithmetic('s', 59, SINGLE, USUAL, SINGLE_DIVIDE),
+  float('fres', aForm(59, 24), 'frD,frB', (fpu, i, _, b) => fpu.divide(i.d, ONE, b, SINGLE, true), SINGLE_DIVIDE),
   float('frsqrte', aForm(63, 26), 'frD,frB', (fpu, i, _, b) => fpu.estimateReciprocalRoot(i.d, b)),
   float('frsp', x(12), 'frD,frB', (fpu, i, _, b) => fpu.roundToSingle(i.d, b)),
   float('fctiw', x(14), 'frD,frB', (fpu, i, _, b) => fpu.convertToWord(i.d, b, false)),
@@ -101,13 +93,13 @@ export const FLOATING_POINT: readonly Definition[] = [
   move('fabs', x(264), 'frD,frB', (_, b) => b & ~SIGN),
   move('fnabs', x(136), 'frD,frB', (_, b) => b | SIGN),
 
-  float('mffs', x(583), 'frD', (fpu, i) => { fpu.fpr[i.d] = INTEGER_HIGH_WORD | BigInt(fpu.fpscr >>> 0); }, 3),
-  float('mtfsf', x(711), 'FM,frB', (fpu, i, _, b) => writeFpscr(fpu, fieldMask(i.word >>> 17), Number(BigInt.asIntN(32, b))), 3),
-  float('mtfsfi', x(134), 'BF,IMM', (fpu, i) => writeFpscr(fpu, 0xf0000000 >>> (i.d & ~3), (i.b >> 1) * 0x11111111), 3),
-  float('mtfsb0', x(70), 'crbD', (fpu, i) => writeFpscr(fpu, FPSCR.FX >>> i.d, 0), 3),
-  float('mtfsb1', x(38), 'crbD', (fpu, i) => fpu.raise(FPSCR.FX >>> i.d), 3),
+  float('mffs', x(583), 'frD', (fpu, i) => { fpu.fpr[i.d] = INTEGER_HIGH_WORD | BigInt(fpu.fpscr >>> 0); }, FPSCR_MOVE),
+  float('mtfsf', x(711), 'FM,frB', (fpu, i, _, b) => writeFpscr(fpu, fieldMask(i.word >>> 17), Number(BigInt.asIntN(32, b))), FPSCR_MOVE),
+  float('mtfsfi', x(134), 'BF,IMM', (fpu, i) => writeFpscr(fpu, 0xf0000000 >>> (i.d & ~3), (i.b >> 1) * 0x11111111), FPSCR_MOVE),
+  float('mtfsb0', x(70), 'crbD', (fpu, i) => writeFpscr(fpu, FPSCR.FX >>> i.d, 0), FPSCR_MOVE),
+  float('mtfsb1', x(38), 'crbD', (fpu, i) => fpu.raise(FPSCR.FX >>> i.d), FPSCR_MOVE),
   row('mcrfs', extended(63, 64), 'crfD,crfS', (c, i) => {
     c.setField(i.d >> 2, (c.fpu.fpscr << (i.a & ~3)) >>> 28);
     writeFpscr(c.fpu, (0xf0000000 >>> (i.a & ~3)) & (FPSCR.FX | EXCEPTION_BITS), 0);
-  }, 3),
+  }, FPSCR_MOVE),
 ];

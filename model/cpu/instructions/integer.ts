@@ -1,9 +1,15 @@
 import type { Context } from '../context.js';
 import { PROGRAM } from '../trap.js';
-import { type Definition, extended, type Fields, primary, row } from './definition.js';
+import { type Definition, extended, type Fields, primary, rowsOf } from './definition.js';
+import { blocking, pipelined, Unit } from './timing.js';
 
 const LEAST = 1 << 31;
-const DIVIDE_CYCLES = 20;
+const row = rowsOf(pipelined(Unit.Integer, 1));
+const EITHER_UNIT = pipelined(Unit.IntegerOrSystem, 1);
+/** A multiply takes a clock more for each significant byte of its multiplier. */
+const MULTIPLY = blocking(Unit.Integer, 1);
+const DIVIDE = blocking(Unit.Integer, 20);
+const TRAP = blocking(Unit.Integer, 2);
 
 type Source = (c: Context, i: Fields) => number;
 
@@ -42,8 +48,13 @@ function signedHighProduct(a: number, b: number): number {
   return (highProduct(a, b) - (a < 0 ? b : 0) - (b < 0 ? a : 0)) | 0;
 }
 
+function multiplier(c: Context, value: number): number {
+  c.extraCycles = 1 + ((32 - Math.clz32(value < 0 ? ~value : value)) >> 3);
+  return value;
+}
+
 function multiply(c: Context, i: Fields, a: number, b: number): void {
-  const low = Math.imul(a, b);
+  const low = Math.imul(a, multiplier(c, b));
   setD(c, i, low, i.oe && signedHighProduct(a, b) !== low >> 31);
 }
 
@@ -86,12 +97,12 @@ const x = (code: number): ReturnType<typeof extended> => extended(31, code, '.')
 
 // biome-ignore format: a table
 export const INTEGER: readonly Definition[] = [
-  row('addi', primary(14), 'rD,rA,SIMM', (c, i) => setD(c, i, c.base(i.a) + i.simm)),
-  row('addis', primary(15), 'rD,rA,SIMM', (c, i) => setD(c, i, c.base(i.a) + (i.simm << 16))),
+  row('addi', primary(14), 'rD,rA,SIMM', (c, i) => setD(c, i, c.base(i.a) + i.simm), EITHER_UNIT),
+  row('addis', primary(15), 'rD,rA,SIMM', (c, i) => setD(c, i, c.base(i.a) + (i.simm << 16)), EITHER_UNIT),
   row('addic', primary(12), 'rD,rA,SIMM', (c, i) => addCarrying(c, i, rA(c, i), i.simm, 0)),
   row('addic.', primary(13), 'rD,rA,SIMM', (c, i) => { addCarrying(c, i, rA(c, i), i.simm, 0); c.record(c.gpr[i.d]!); }),
   row('subfic', primary(8), 'rD,rA,SIMM', (c, i) => addCarrying(c, i, ~rA(c, i), i.simm, 1)),
-  row('add', xo(266), 'rD,rA,rB', (c, i) => add(c, i, rA(c, i), rB(c, i), 0)),
+  row('add', xo(266), 'rD,rA,rB', (c, i) => add(c, i, rA(c, i), rB(c, i), 0), EITHER_UNIT),
   row('addc', xo(10), 'rD,rA,rB', (c, i) => addCarrying(c, i, rA(c, i), rB(c, i), 0)),
   row('adde', xo(138), 'rD,rA,rB', (c, i) => addCarrying(c, i, rA(c, i), rB(c, i), c.ca)),
   row('addme', xo(234), 'rD,rA', (c, i) => addCarrying(c, i, rA(c, i), -1, c.ca)),
@@ -103,19 +114,19 @@ export const INTEGER: readonly Definition[] = [
   row('subfze', xo(200), 'rD,rA', (c, i) => addCarrying(c, i, ~rA(c, i), 0, c.ca)),
   row('neg', xo(104), 'rD,rA', (c, i) => add(c, i, ~rA(c, i), 0, 1)),
 
-  row('mulli', primary(7), 'rD,rA,SIMM', (c, i) => multiply(c, i, rA(c, i), i.simm), 3),
-  row('mullw', xo(235), 'rD,rA,rB', (c, i) => multiply(c, i, rA(c, i), rB(c, i)), 4),
-  row('mulhw', { ...xo(75), suffixes: '.' }, 'rD,rA,rB', (c, i) => setD(c, i, signedHighProduct(rA(c, i), rB(c, i))), 4),
-  row('mulhwu', { ...xo(11), suffixes: '.' }, 'rD,rA,rB', (c, i) => setD(c, i, highProduct(rA(c, i), rB(c, i))), 4),
-  row('divw', xo(491), 'rD,rA,rB', (c, i) => divide(c, i, rA(c, i), rB(c, i)), DIVIDE_CYCLES),
-  row('divwu', xo(459), 'rD,rA,rB', (c, i) => divide(c, i, rA(c, i) >>> 0, rB(c, i) >>> 0), DIVIDE_CYCLES),
+  row('mulli', primary(7), 'rD,rA,SIMM', (c, i) => multiply(c, i, rA(c, i), i.simm), MULTIPLY),
+  row('mullw', xo(235), 'rD,rA,rB', (c, i) => multiply(c, i, rA(c, i), rB(c, i)), MULTIPLY),
+  row('mulhw', { ...xo(75), suffixes: '.' }, 'rD,rA,rB', (c, i) => setD(c, i, signedHighProduct(rA(c, i), multiplier(c, rB(c, i)))), MULTIPLY),
+  row('mulhwu', { ...xo(11), suffixes: '.' }, 'rD,rA,rB', (c, i) => setD(c, i, highProduct(rA(c, i), multiplier(c, rB(c, i) >>> 0))), MULTIPLY),
+  row('divw', xo(491), 'rD,rA,rB', (c, i) => divide(c, i, rA(c, i), rB(c, i)), DIVIDE),
+  row('divwu', xo(459), 'rD,rA,rB', (c, i) => divide(c, i, rA(c, i) >>> 0, rB(c, i) >>> 0), DIVIDE),
 
-  row('cmpi', primary(11), 'crfD,L,rA,SIMM', (c, i) => c.compare(i.d >> 2, rA(c, i), i.simm)),
-  row('cmpli', primary(10), 'crfD,L,rA,UIMM', (c, i) => c.compare(i.d >> 2, rA(c, i) ^ LEAST, i.uimm ^ LEAST)),
-  row('cmp', extended(31, 0), 'crfD,L,rA,rB', (c, i) => c.compare(i.d >> 2, rA(c, i), rB(c, i))),
-  row('cmpl', extended(31, 32), 'crfD,L,rA,rB', (c, i) => c.compare(i.d >> 2, rA(c, i) ^ LEAST, rB(c, i) ^ LEAST)),
-  row('twi', primary(3), 'TO,rA,SIMM', (c, i) => trapIf(c, i, rA(c, i), i.simm), 2),
-  row('tw', extended(31, 4), 'TO,rA,rB', (c, i) => trapIf(c, i, rA(c, i), rB(c, i)), 2),
+  row('cmpi', primary(11), 'crfD,L,rA,SIMM', (c, i) => c.compare(i.d >> 2, rA(c, i), i.simm), EITHER_UNIT),
+  row('cmpli', primary(10), 'crfD,L,rA,UIMM', (c, i) => c.compare(i.d >> 2, rA(c, i) ^ LEAST, i.uimm ^ LEAST), EITHER_UNIT),
+  row('cmp', extended(31, 0), 'crfD,L,rA,rB', (c, i) => c.compare(i.d >> 2, rA(c, i), rB(c, i)), EITHER_UNIT),
+  row('cmpl', extended(31, 32), 'crfD,L,rA,rB', (c, i) => c.compare(i.d >> 2, rA(c, i) ^ LEAST, rB(c, i) ^ LEAST), EITHER_UNIT),
+  row('twi', primary(3), 'TO,rA,SIMM', (c, i) => trapIf(c, i, rA(c, i), i.simm), TRAP),
+  row('tw', extended(31, 4), 'TO,rA,rB', (c, i) => trapIf(c, i, rA(c, i), rB(c, i)), TRAP),
 
   row('andi.', primary(28), 'rA,rS,UIMM', (c, i) => andImmediate(c, i, i.uimm)),
   row('andis.', primary(29), 'rA,rS,UIMM', (c, i) => andImmediate(c, i, i.uimm << 16)),

@@ -3,16 +3,17 @@ import { swapBytes } from '../../protocol/line.js';
 import { MSR } from '../../registers.js';
 import type { Context } from '../context.js';
 import { narrow, widen } from '../float/format.js';
-import {
-  type Definition,
-  type Encoding,
-  extended,
-  type Fields,
-  Needs,
-  primary,
-  row,
-  rowsNeeding,
-} from './definition.js';
+import { type Definition, type Encoding, extended, type Fields, Needs, primary, rowsOf } from './definition.js';
+import { blocking, pipelined, Serialization, serialized, type Timing, Unit } from './timing.js';
+
+const USUAL = pipelined(Unit.LoadStore, 2);
+const row = rowsOf(USUAL);
+const floatRow = rowsOf(USUAL, Needs.Fpu);
+
+/** Each word that is moved adds a clock. */
+function ofManyWords(loads: boolean): Timing {
+  return loads ? serialized(Unit.LoadStore, 2, Serialization.Dispatch) : serialized(Unit.LoadStore, 1);
+}
 
 /** Moves the data for an effective address, and returns whether that is done. */
 type Transfer = (c: Context, i: Fields, address: number) => boolean;
@@ -22,7 +23,7 @@ const displaced = (c: Context, i: Fields): number => (c.base(i.a) + i.simm) | 0;
 
 /** The plain, update, indexed and indexed update forms, whose opcodes follow from the first's. */
 function fourForms(name: string, opcode: number, register: string, transfer: Transfer): Definition[] {
-  const make = register.startsWith('f') ? rowsNeeding(Needs.Fpu) : row;
+  const make = register.startsWith('f') ? floatRow : row;
   const updating = (c: Context, i: Fields, address: number): void => {
     if (!transfer(c, i, address)) return;
     const loadsBase = register === 'rD' && i.a === i.d;
@@ -39,7 +40,7 @@ function fourForms(name: string, opcode: number, register: string, transfer: Tra
 }
 
 function indexedForm(name: string, code: number, register: string, transfer: Transfer): Definition {
-  const make = register.startsWith('f') ? rowsNeeding(Needs.Fpu) : row;
+  const make = register.startsWith('f') ? floatRow : row;
   return make(name, extended(31, code), `${register},rA,rB`, (c, i) => void transfer(c, i, indexed(c, i)));
 }
 
@@ -105,23 +106,35 @@ function isRefused(c: Context, address: number, bytes: number): boolean {
 }
 
 function multiple(name: string, opcode: number, loads: boolean): Definition {
-  return row(name, primary(opcode), `${loads ? 'rD' : 'rS'},d(rA)`, (c, i) => {
-    const address = displaced(c, i);
-    if (loads && i.a >= i.d) c.warn('lmw is an invalid form with rA among the registers that it loads');
-    const bytes = 4 * (32 - i.d);
-    if (address & 3 || isRefused(c, address, bytes)) c.data.misaligned(address + 4);
-    else moveRegisters(c, i, address, bytes, loads);
-  });
+  return row(
+    name,
+    primary(opcode),
+    `${loads ? 'rD' : 'rS'},d(rA)`,
+    (c, i) => {
+      const address = displaced(c, i);
+      if (loads && i.a >= i.d) c.warn('lmw is an invalid form with rA among the registers that it loads');
+      const bytes = 4 * (32 - i.d);
+      if (address & 3 || isRefused(c, address, bytes)) c.data.misaligned(address + 4);
+      else moveRegisters(c, i, address, bytes, loads);
+    },
+    ofManyWords(loads),
+  );
 }
 
 function string(name: string, encoding: Encoding, loads: boolean): Definition {
   const immediate = name.endsWith('i');
-  return row(name, encoding, `${loads ? 'rD' : 'rS'},rA,${immediate ? 'NB' : 'rB'}`, (c, i) => {
-    const address = immediate ? c.base(i.a) : indexed(c, i);
-    const bytes = immediate ? i.b || 32 : c.byteCount;
-    if (isRefused(c, address, bytes)) c.data.misaligned(address);
-    else moveRegisters(c, i, address, bytes, loads);
-  });
+  return row(
+    name,
+    encoding,
+    `${loads ? 'rD' : 'rS'},rA,${immediate ? 'NB' : 'rB'}`,
+    (c, i) => {
+      const address = immediate ? c.base(i.a) : indexed(c, i);
+      const bytes = immediate ? i.b || 32 : c.byteCount;
+      if (isRefused(c, address, bytes)) c.data.misaligned(address);
+      else moveRegisters(c, i, address, bytes, loads);
+    },
+    ofManyWords(loads),
+  );
 }
 
 const swapHalf = (value: number): number => swapBytes(value) >>> 16;
@@ -149,7 +162,7 @@ export const LOAD_STORE: readonly Definition[] = [
   indexedForm('sthbrx', 918, 'rS', store(2, swapHalf)),
   indexedForm('stwbrx', 662, 'rS', store(4, swapBytes)),
   indexedForm('lwarx', 20, 'rD', loadWord('lwarx')),
-  indexedForm('stwcx.', 150, 'rS', storeConditional),
+  { ...indexedForm('stwcx.', 150, 'rS', storeConditional), timing: blocking(Unit.LoadStore, 8) },
   indexedForm('eciwx', 310, 'rD', loadWord('eciwx')),
   indexedForm('ecowx', 438, 'rS', (c, i, address) => c.data.special('ecowx', address, c.gpr[i.d]!)),
   multiple('lmw', 46, true),

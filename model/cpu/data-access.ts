@@ -6,7 +6,7 @@ import { Fault, Intent, PAGE_BYTES } from '../mmu/mmu.js';
 import { LINE_BYTES, lineBase } from '../protocol/line.js';
 import { firstPieceSize } from '../protocol/size.js';
 import { WIMG } from '../protocol/wimg.js';
-import { MSR } from '../registers.js';
+import { HID0, MSR } from '../registers.js';
 import type { DebugHooks } from './debug-hooks.js';
 import type { Execution } from './execution.js';
 import { LocalAccess, type LocalDevice } from './local-device.js';
@@ -171,11 +171,14 @@ export class DataAccess {
 
   /** It keeps its place behind the accesses that are still on the bus. */
   #accessLocally(local: LocalAccess, kind: 'load' | 'store', size: number, value: number): boolean {
+    const { mmu, registers } = this.#execution;
     if (!this.#unit.drained) return this.#wait();
+    if (registers.HID0 & HID0.DCE && (mmu.wimg & WIMG.I) === 0 && !local.mayBeCached)
+      this.#execution.warn('a device is mapped as cacheable, so on a real bus its accesses would stay in the data cache');
     if (kind === 'load') {
       this.low = local.load();
     } else {
-      this.#report(this.#execution.mmu.physical, size, value);
+      this.#report(mmu.physical, size, value);
       local.store(value);
     }
     return true;

@@ -4,6 +4,8 @@ import { swapBytes } from '../protocol/line.js';
 
 /** Registers that a program's loads and stores reach with no bus cycle. Values are big-endian, of 1 to 4 bytes. */
 export interface LocalDevice extends AddressRange {
+  /** Whether a program may map it as cacheable. */
+  readonly mayBeCached?: boolean;
   read(offset: number, size: number): number;
   write(offset: number, size: number, value: number): void;
 }
@@ -36,6 +38,10 @@ export class LocalAccess {
         return new LocalAccess(device, offset, size, endian);
     }
     return undefined;
+  }
+
+  get mayBeCached(): boolean {
+    return this.#device.mayBeCached === true;
   }
 
   load(): number {

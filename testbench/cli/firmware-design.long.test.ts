@@ -3,7 +3,7 @@ import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { lacksTool, scratchFolder } from '../../waves/test-support/environment.js';
-import { assemble, CROSS_GCC, EXAMPLES, HELLO_TEXT } from '../stimulus/firmware/test-support/programs.js';
+import { assemble, CROSS_GCC, EXAMPLES, HELLO, HELLO_TEXT } from '../stimulus/firmware/test-support/programs.js';
 import { g2bus, json } from './test-support/command.js';
 
 const BOOT_TEXT = 'Booted from ROM.\nRAM is good.\nThe timer interrupted 3 times.\n';
@@ -37,6 +37,13 @@ describe.skipIf(lacksTool('iverilog', CROSS_GCC))('g2bus cosim IMAGE', () => {
 
   it.each([[MAP], [[]]])("writes an image to the design's RAM through the bus, with %j", (map) => {
     expect(json([...SOC, 'hello.elf', ...map, ...ENDS], examples())).toMatchObject({ ok: true, console: HELLO_TEXT });
+  });
+
+  it('puts the UART on the bus where the design stays silent', () => {
+    const sram = [join(EXAMPLES, '..', 'g2_sram.v'), '--top', 'g2_sram', '-P', 'OTHER_BASE=0xf0000000', '-P', 'OTHER_SIZE=8'];
+    const report = json(['cosim', ...sram, HELLO, '--memory', '0:64K', ...ENDS, '--until', 'G2.']);
+    expect(report).toMatchObject({ ok: true, violations: [], console: expect.stringContaining('G2.') });
+    expect(report.notes.join()).not.toContain('inside the core');
   });
 
   it('blames the design for RAM that loses a bit', () => {
@@ -79,5 +86,22 @@ describe.skipIf(lacksTool('iverilog', CROSS_GCC))('g2bus cosim IMAGE', () => {
     const { status, stderr } = g2bus([...SOC, 'boot.elf', ...map, ...ENDS], { cwd: examples() });
     expect([status, stderr]).toEqual([2, expect.stringMatching(why)]);
     expect(stderr).toContain('--rom');
+  });
+});
+
+describe.skipIf(lacksTool('iverilog'))('g2bus attach IMAGE', () => {
+  it("runs a program in the user's testbench, and tells its failure from the design's", () => {
+    const cwd = scratchFolder();
+    const names = ['soc/soc.v', 'soc/soc_tb.v', 'g2_system.v', 'g2_arbiter.v', 'g2_sram.v'];
+    writeFileSync(join(cwd, 'g2.v'), g2bus(['hdl']).stdout);
+    execFileSync('iverilog', ['-g2012', '-o', 'soc.vvp', 'g2.v', ...names.map((name) => join(EXAMPLES, '..', name))], { cwd });
+    const run = (...flags) =>
+      JSON.parse(g2bus(['attach', HELLO, '--memory', '0:64K', '--json', ...flags, '--', 'vvp', 'soc.vvp'], { cwd }).stdout);
+    expect(run(...ENDS)).toMatchObject({ ok: true, violations: [], console: HELLO_TEXT, exitCode: 0 });
+    expect(run('--exit', '0xf0001000')).toMatchObject({
+      ok: false,
+      violations: [],
+      tests: [{ detail: expect.stringContaining('machine check (TEA ended its read of 0xf0000005)') }],
+    });
   });
 });

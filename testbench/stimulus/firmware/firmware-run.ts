@@ -22,6 +22,7 @@ import type { SymbolTable } from './symbol-table.js';
 import { FirmwareWarnings } from './warnings.js';
 
 const DEFAULT_MAX_CYCLES = 10_000_000;
+const CYCLES_BETWEEN_STALL_CHECKS = 64;
 
 export interface RunSetup {
   readonly map: MemoryMap;
@@ -56,6 +57,8 @@ export class FirmwareRun implements BenchProgram {
   result: string | FirmwareError | undefined = undefined;
   /** How much of the console earlier waits have taken. */
   consoleRead = 0;
+  /** A core that has waited for longer than the bench's timeout. */
+  stalled: CoreTrail | undefined = undefined;
   /** The first rule that the bus broke, if the run is to stop there. What the program does after it means nothing. */
   brokenRule: string | undefined = undefined;
 
@@ -102,7 +105,7 @@ export class FirmwareRun implements BenchProgram {
 
   get patience(): number {
     const rests = ({ core, parked }: CoreTrail): boolean => parked || core.processor.paused;
-    return this.#stop || this.trails.every(rests) || this.stalled() ? 0 : this.cyclesAllowed(undefined);
+    return this.#stop || this.trails.every(rests) || this.stalled ? 0 : this.cyclesAllowed(undefined);
   }
 
   start(registers: readonly RegisterValues[]): void {
@@ -118,7 +121,10 @@ export class FirmwareRun implements BenchProgram {
   }
 
   clock(): void {
-    this.#deviceClock?.clock(this.bench.env.tracker.inReset);
+    const { cycle, env, settings } = this.bench;
+    this.#deviceClock?.clock(env.tracker.inReset);
+    if (cycle % CYCLES_BETWEEN_STALL_CHECKS === 0)
+      this.stalled = this.trails.filter((trail) => trail.stalledFor(cycle) >= settings.timeout)[0];
   }
 
   stopAtBusErrors(): void {
@@ -146,12 +152,6 @@ export class FirmwareRun implements BenchProgram {
     const { maxCycles } = this.setup;
     if (maxCycles === undefined) return asked ?? DEFAULT_MAX_CYCLES;
     return Math.min(asked ?? Number.POSITIVE_INFINITY, maxCycles - this.cycles);
-  }
-
-  /** A core that has waited for longer than the bench's timeout. */
-  stalled(): CoreTrail | undefined {
-    const { cycle, settings } = this.bench;
-    return this.trails.filter((trail) => trail.stalledFor(cycle) >= settings.timeout)[0];
   }
 
   /** A store is posted, so its TEA may come after the exit, when the core is no longer there to take the machine check. */
@@ -216,7 +216,7 @@ export class FirmwareRun implements BenchProgram {
   #exitWord(): LocalDevice[] {
     const { exit, map } = this.setup;
     const homeless = exit !== undefined && ['nothing', 'unknown'].includes(map.occupantOf(exit));
-    return homeless ? [{ base: exit, size: 4, read: () => 0, write: () => {} }] : [];
+    return homeless ? [{ base: exit, size: 4, mayBeCached: true, read: () => 0, write: () => {} }] : [];
   }
 
   #listenTo(trail: CoreTrail): void {

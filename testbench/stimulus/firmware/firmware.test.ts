@@ -106,6 +106,29 @@ describe.skipIf(lacksTool(CROSS_GCC))('firmware', () => {
     await bench.finish();
   });
 
+  it.each([
+    ['on the bus', true, /burst reached the UART/],
+    ['inside the core', false, /device is mapped as cacheable/],
+  ])('warns of a UART %s that is cached in real mode', async (_, onBus, message) => {
+    const uart = new Uart16550({ base: UART });
+    const image = assemble('li 3, 0x4000; mtspr 1008, 3; lis 4, 0xf000; stb 3, 0(4); exit 0');
+    const { bench, firmware } = await start(image, { uart }, { devices: onBus ? [uart] : [], supervised: true });
+    await firmware.runToExit();
+    expect(firmware.warnings).toEqual([expect.stringMatching(message)]);
+    expect((await bench.finish()).violations).toEqual([]);
+  });
+
+  it.each([true, false])("takes the UART's interrupt, with the UART on the bus: %s", async (onBus) => {
+    const uart = new Uart16550({ base: UART });
+    const image = assemble('lis 4, 0xf000; li 3, 1; stb 3, 1(4); ori 5, 5, 0x8000; mtmsr 5; b .');
+    const { bench, firmware } = await start(image, { uart }, { devices: onBus ? [uart] : [] });
+    bench.memory.poke(0x500, 8, 0x88640000_90641000n); // lbz r3,0(r4); stw r3,0x1000(r4)
+    await bench.cycles(200);
+    uart.input('A');
+    expect(await firmware.runToExit()).toBe(65);
+    await bench.finish();
+  });
+
   it('takes a handler that the program has written itself', async () => {
     const { bench, firmware } = await start(
       assemble('lis 3, 0x4c00; ori 3, 3, 0x64; stw 3, 0xc00(0); sync; sc; li 3, 0; exit 3'),

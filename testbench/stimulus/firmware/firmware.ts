@@ -50,7 +50,8 @@ export class Firmware {
 
   /** The program's software errors so far, and whatever else is suspect. */
   get warnings(): string[] {
-    return this.run.warnings.list;
+    const ofDevices = [...(this.run.bench.env.memory?.devices?.warnings ?? [])];
+    return [...this.run.warnings.list, ...ofDevices.map((text) => text.replace(/^Warning: /, ''))];
   }
 
   /** Throws a RangeError for a name that no image has. */

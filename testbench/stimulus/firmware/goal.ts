@@ -4,7 +4,6 @@ import type { CoreTrail } from './core-trail.js';
 import type { FirmwareError, FirmwareFailure } from './firmware-error.js';
 import type { FirmwareRun } from './firmware-run.js';
 
-const CYCLES_BETWEEN_STALL_CHECKS = 64;
 /** Time for a store that has left the core to reach its device, and for a reset that is on its way to arrive. */
 const SETTLING_CYCLES = 8;
 
@@ -111,8 +110,7 @@ export class GoalWait {
         this.#busiest(),
         `The program was still running after ${counted(run.cycles, 'cycle')}, which is the limit.`,
       );
-    const stalled = cycle % CYCLES_BETWEEN_STALL_CHECKS === 0 ? run.stalled() : undefined;
-    return stalled && this.#hang(stalled);
+    return run.stalled && this.#hang(run.stalled);
   }
 
   #met(): string | undefined {

@@ -174,7 +174,9 @@ export class DataAccess {
     const { mmu, registers } = this.#execution;
     if (!this.#unit.drained) return this.#wait();
     if (registers.HID0 & HID0.DCE && (mmu.wimg & WIMG.I) === 0 && !local.mayBeCached)
-      this.#execution.warn('a device is mapped as cacheable, so on a real bus its accesses would stay in the data cache');
+      this.#execution.warn(
+        'a device is mapped as cacheable, so on a real bus its accesses would stay in the data cache',
+      );
     if (kind === 'load') {
       this.low = local.load();
     } else {

@@ -40,7 +40,15 @@ describe.skipIf(lacksTool('iverilog', CROSS_GCC))('g2bus cosim IMAGE', () => {
   });
 
   it('puts the UART on the bus where the design stays silent', () => {
-    const sram = [join(EXAMPLES, '..', 'g2_sram.v'), '--top', 'g2_sram', '-P', 'OTHER_BASE=0xf0000000', '-P', 'OTHER_SIZE=8'];
+    const sram = [
+      join(EXAMPLES, '..', 'g2_sram.v'),
+      '--top',
+      'g2_sram',
+      '-P',
+      'OTHER_BASE=0xf0000000',
+      '-P',
+      'OTHER_SIZE=8',
+    ];
     const report = json(['cosim', ...sram, HELLO, '--memory', '0:64K', ...ENDS, '--until', 'G2.']);
     expect(report).toMatchObject({ ok: true, violations: [], console: expect.stringContaining('G2.') });
     expect(report.notes.join()).not.toContain('inside the core');
@@ -94,9 +102,13 @@ describe.skipIf(lacksTool('iverilog'))('g2bus attach IMAGE', () => {
     const cwd = scratchFolder();
     const names = ['soc/soc.v', 'soc/soc_tb.v', 'g2_system.v', 'g2_arbiter.v', 'g2_sram.v'];
     writeFileSync(join(cwd, 'g2.v'), g2bus(['hdl']).stdout);
-    execFileSync('iverilog', ['-g2012', '-o', 'soc.vvp', 'g2.v', ...names.map((name) => join(EXAMPLES, '..', name))], { cwd });
+    execFileSync('iverilog', ['-g2012', '-o', 'soc.vvp', 'g2.v', ...names.map((name) => join(EXAMPLES, '..', name))], {
+      cwd,
+    });
     const run = (...flags) =>
-      JSON.parse(g2bus(['attach', HELLO, '--memory', '0:64K', '--json', ...flags, '--', 'vvp', 'soc.vvp'], { cwd }).stdout);
+      JSON.parse(
+        g2bus(['attach', HELLO, '--memory', '0:64K', '--json', ...flags, '--', 'vvp', 'soc.vvp'], { cwd }).stdout,
+      );
     expect(run(...ENDS)).toMatchObject({ ok: true, violations: [], console: HELLO_TEXT, exitCode: 0 });
     expect(run('--exit', '0xf0001000')).toMatchObject({
       ok: false,

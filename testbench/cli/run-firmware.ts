@@ -20,6 +20,12 @@ function memoryOf({ memory: ram, rom = [] }: FirmwareSystem, own: MemoryOptions 
   return { ...own, regions: [...rom.map((range) => ({ ...range, readOnly: true })), ...regions] };
 }
 
+/** The UART cuts RAM that is everywhere into ranges, which nobody has named or means to test. */
+function withoutUnusedRanges({ report, ...findings }: Findings): Findings {
+  const memory = report.evidence.memory.filter(({ bytesCompared }) => bytesCompared > 0);
+  return { ...findings, report: { ...report, evidence: { ...report.evidence, memory } } };
+}
+
 /** `g2bus run`, for one seed of firmware. */
 export async function runFirmwareSeed(
   job: FirmwareSystem,
@@ -31,10 +37,11 @@ export async function runFirmwareSeed(
   if (!scenario && firmware.spec.images.length === 0)
     throw new InputError('There is no firmware to run. Name an ELF file, or add --load FILE@ADDRESS.');
   const memory = memoryOf(job, system.memory as MemoryOptions | undefined);
-  const player = new FirmwarePlayer(firmware, { ...system, memory }, console);
+  const player = new FirmwarePlayer(firmware, { ...system, memory, rom: job.rom }, console);
   const bench = new Bench(player.benchOptions);
   started?.(bench);
   await player.play(bench, scenario);
   await bench.end();
-  return bench.findings(scenario?.title ?? firmwareTitle(firmware));
+  const findings = bench.findings(scenario?.title ?? firmwareTitle(firmware));
+  return job.memory || scenario ? findings : withoutUnusedRanges(findings);
 }

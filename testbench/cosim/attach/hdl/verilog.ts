@@ -29,8 +29,6 @@ const PREAMBLE = `// The file has no \`timescale, so that it changes neither the
 \`define G2_IDLE_1 tri1
 \`define G2_STATES 2
 \`define G2_FAIL $stop
-// It takes no cell for a top level.
-\`celldefine
 \`else
 \`define G2_IDLE_0 wire
 \`define G2_IDLE_1 wire
@@ -76,7 +74,7 @@ function connection({ name, parameters }: HdlModule): string {
     $sformat(instance_name, "%m");
     instance_name = instance_name >> 8 * ${'.connect'.length};
     // A simulator may take a module that nothing instantiates for a top level.
-    if (instance_name == "${name}") disable connect;
+    if (instance_name == "${name}" || instance_name == "TOP.${name}") disable connect;
     // Verilog has no function that reads the environment.
     file = $fopen("/proc/self/environ", "r");
     recent = 0;
@@ -194,15 +192,17 @@ module ${module.name} #(
 ${parameters.join('\n')}
 ) (
 ${module.ports.map(declaration).join(',\n')}
-);`;
+);
+  // A pulled input of a module that is not inlined stops Verilator 5.006 with an internal error.
+  /*verilator inline_module*/`;
   return [header, connection(module), sampling(module), exchange(module), ...outputs(module), 'endmodule'].join('\n\n');
 }
 
-/** Verilator takes a port that an instance leaves out for a fatal warning. */
+/** Verilator stops at a warning for a port that an instance leaves out, and for a module that has no instance. */
 function missingPinWaivers(): string {
   const names = new Set(MODULES.flatMap(({ ports }) => ports.map(({ name }) => name.replace(/^core_.*/, 'core_*'))));
   const waivers = [...names].map((name) => `lint_off -rule PINMISSING -file "*" -match "*missing pin: '${name}'*"`);
-  return ['`ifdef VERILATOR', '`endcelldefine', '`verilator_config', ...waivers, '`verilog', '`endif'].join('\n');
+  return ['`ifdef VERILATOR', '`verilator_config', 'lint_off -rule MULTITOP', ...waivers, '`verilog', '`endif'].join('\n');
 }
 
 /** The three modules in Verilog-2001. */

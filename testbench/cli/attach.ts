@@ -1,5 +1,7 @@
+import { setTimeout } from 'node:timers/promises';
 import { InputError } from '../../waves/files/input-error.js';
 import { AttachedDesign } from '../cosim/attach/attached-design.js';
+import { EndedEarly } from '../cosim/attach/simulation.js';
 import { inOneRun, NEED_OWN_RUN, reworded } from '../cosim/attach/suite-results.js';
 import { type Findings, passed } from '../report/findings.js';
 import { readScenario, type Scenario } from '../stimulus/scenarios/scenario.js';
@@ -26,7 +28,17 @@ interface AttachJob {
 }
 
 /** `g2bus attach`. */
-export async function attachCommand(
+export async function attachCommand(...args: Parameters<typeof serve>): Promise<void> {
+  try {
+    await serve(...args);
+  } catch (error) {
+    // A Ctrl-C that came while the simulator hung is heard only now, and is the reason to give.
+    await setTimeout(1);
+    throw error;
+  }
+}
+
+async function serve(
   paths: readonly string[],
   command: readonly string[],
   options: AttachCommandOptions,
@@ -81,10 +93,8 @@ async function listen({ design, options, reporter }: AttachJob, path: string | u
   }
   const { memory, ...checks } = reporter.checkOptions;
   const bench = design.start({ ...checks, ram: memory, vcd: options.vcd, history: 0, supervised: true });
-  const notes: string[] = [];
   await bench.end().catch((error: unknown) => {
-    if (bench.shutDown().ok || !(error instanceof InputError)) throw error;
-    notes.push(`Warning: ${error.message}`);
+    if (bench.shutDown().ok || !(error instanceof EndedEarly)) throw error;
   });
   const findings = bench.findings('');
   const { ok, evidence } = findings.report;
@@ -93,7 +103,7 @@ async function listen({ design, options, reporter }: AttachJob, path: string | u
       `The simulation has ended and ${design.matched.monitor} saw no transaction complete, so nothing was checked.`,
     );
   }
-  return { ...findings, notes: [...(findings.notes ?? []), ...notes] };
+  return findings;
 }
 
 /** Every core runs the firmware. */
@@ -124,7 +134,9 @@ async function stimulate(
   const cores = Math.max(design.plan.cores, given?.options.cores ?? 0);
   const scenario = given && { ...given, options: { ...given.options, cores } };
   if (rerun || scenario) return reworded(await runOnce(job, { rtl: design, scenario }, reporter));
-  const once = { ...options, bail: true, skip: [...(options.skip ?? []), ...NEED_OWN_RUN] };
+  // Naming such a test allows the runs that it needs.
+  const ownRun = NEED_OWN_RUN.filter((name) => !options.test?.includes(name));
+  const once = { ...options, bail: true, skip: [...(options.skip ?? []), ...ownRun] };
   const findings = await runOnce({ ...job, options: once }, { rtl: design, scenario }, reporter, false);
   return inOneRun(findings, { tests: testsOf(options), skip: options.skip }, sameStimulus(job, seed));
 }

@@ -109,12 +109,16 @@ export class BusBuilder {
     const others = bus.control.low & ~asserted;
     this.otherMasterStarts = (others & TS) !== 0;
     this.#otherAddressTenure ||= this.otherMasterStarts;
-    if (this.#otherAddressTenure) for (const { ports } of this.#instances) this.#fill(ADDRESS_WORDS, ports);
-    if ((others & (TA | DRTRY | DBB)) === 0) return;
     // What counts in a read is what the core itself gets.
-    const reader = this.#cores.find(({ pins }) => pins.asserted(CORE.core_dh_ien));
-    if (reader && !(others & DBB)) this.#fill(DATA_WORDS, reader.instance.ports);
-    else for (const { ports } of this.#instances) this.#fill(DATA_WORDS, ports);
+    const reader = others & DBB ? undefined : this.#cores.find(({ pins }) => pins.asserted(CORE.core_dh_ien));
+    const beat = (others & (TA | DRTRY)) !== 0;
+    if (reader && beat) this.#fill([WORD.dh, WORD.dl], reader.instance.ports);
+    for (const { ports, onWires, twoState } of this.#instances) {
+      const showsFloating = onWires && !twoState;
+      if (showsFloating || this.#otherAddressTenure) this.#fill(ADDRESS_WORDS, ports);
+      // The data inputs of a `g2_core` need not carry another master's data.
+      if (showsFloating || (onWires ? beat || others & DBB : reader && beat)) this.#fill(DATA_WORDS, ports);
+    }
   }
 
   /** Returns the control lines that it asserts. */

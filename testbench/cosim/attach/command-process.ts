@@ -12,8 +12,8 @@ const KILLED_LINE = 'killed';
 
 /**
  * Runs the command in a session of its own, and holds the pipes open under /proc, where the modules find them. A line
- * on descriptor 4, or its closing because we died, ends every process of the session: first with SIGTERM, on which
- * make removes a half-written file, and a second later by force.
+ * on descriptor 4, or its closing because we died, ends every process of the session. Each gets a moment to end by
+ * itself, then SIGTERM, on which make removes a half-written file, and a second later SIGKILL.
  */
 const SUPERVISOR = `
 signal_session() {
@@ -29,9 +29,7 @@ signal_session() {
 {
   read -r line <&4
   read -r guard rest </proc/self/stat
-  signal_session TERM
-  for try in 1 2 3 4 5 6 7 8 9 10; do signal_session 0 || break; sleep 0.1; done
-  signal_session KILL
+  for signal in 0 0 TERM 0 0 0 0 0 0 0 0 KILL; do signal_session $signal || break; sleep 0.1; done
   printf '\\n${KILLED_LINE}\\n' >&${PIPE.requests}
 } >/dev/null 2>&1 &
 ${PIPES_VARIABLE}=/proc/$$/fd env -- "$@" ${PIPE.requests}>&- 4<&- ${PIPE.replies}<&- &
@@ -132,6 +130,7 @@ export class CommandProcess {
   }
 
   write(text: string): void {
+    if (!running.has(this)) return;
     try {
       writeSync(this.#replies, text, null, 'latin1');
     } catch (error) {
@@ -154,13 +153,15 @@ export class CommandProcess {
   kill(): void {
     if (!running.has(this)) return;
     this.#watchdog.stop();
+    // A module that finds the replies closed finishes the simulation, which leaves the user's own waveform whole.
+    closeSync(this.#replies);
     closeSync(this.#killPipe);
     while (this.#lineFrom(this.#requests) !== KILLED_LINE);
     try {
       this.readLog();
     } finally {
       running.delete(this);
-      for (const fd of [this.#requests, this.#requestsAtOnce, this.#replies, this.#log]) closeSync(fd);
+      for (const fd of [this.#requests, this.#requestsAtOnce, this.#log]) closeSync(fd);
     }
   }
 

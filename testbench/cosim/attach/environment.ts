@@ -37,8 +37,6 @@ export class AttachEnvironment extends Environment {
   readonly #sides: Side[];
   /** The instances that have had their edge in this cycle. */
   readonly #clocked: Instance[] = [];
-  /** The edges of the power-up that are still to be played, latest first. */
-  readonly #backlog: Edge[][];
 
   constructor(start: PowerUp, settings: BenchSettings, scheduler: Scheduler, listeners: Listeners) {
     const { cores, monitor } = start;
@@ -58,7 +56,6 @@ export class AttachEnvironment extends Environment {
     this.#served = cores.map((instance, number) => new ServedCore(instance, this.cores[number]!));
     this.#sample = Object.assign(sample, { cores: setup.masters.map((_, number) => this.#served[number]?.pins) });
     this.#builder = new BusBuilder(this.backplane.wires, this.#served, monitor);
-    this.#backlog = start.cycles.map((edges) => [...edges]).reverse();
     this.mayEnd = cores.length === 0;
     this.notes = new Set(start.notes);
     for (const core of this.cores) core.boots = settings.boot;
@@ -69,7 +66,7 @@ export class AttachEnvironment extends Environment {
 
   /** Some cycles of the power-up have yet to be played. */
   get behind(): boolean {
-    return this.#backlog.length > 0;
+    return this.#start.backlog.length > 0;
   }
 
   /** The simulation has ended, and all its cycles have been played. */
@@ -126,7 +123,7 @@ export class AttachEnvironment extends Environment {
     let last = clocked.at(-1);
     let time: number | undefined;
     clocked.length = 0;
-    for (const edge of this.#backlog.pop() ?? []) {
+    for (const edge of this.#start.backlog.shift()) {
       time ??= edge.time;
       last = this.#serve(edge, early);
     }
@@ -134,7 +131,7 @@ export class AttachEnvironment extends Environment {
       simulation.reply(this.#servedBy(last!)?.outputs ?? '');
       const edge = simulation.nextEdge();
       if (!edge && this.mayEnd && simulation.endedWell) return undefined;
-      if (!edge) throw simulation.endedEarly(cycle, 'the stimulus had ended');
+      if (!edge) throw this.#endedEarly(cycle);
       if (clocked.includes(edge.instance)) throw this.#otherClock(edge);
       time ??= edge.time;
       last = this.#serve(edge, early);
@@ -185,6 +182,13 @@ export class AttachEnvironment extends Environment {
       if (pins.asserted(CORE.core_ts_out) || pins.inputs.asserted(BUS.ts_n)) continue;
       this.notes.add(`Warning: ${instance.path} does not see the TS of the other cores, so it cannot snoop them.`);
     }
+  }
+
+  /** The note is for a report, which an earlier violation may yet call for. */
+  #endedEarly(cycle: number): InputError {
+    const error = this.#start.simulation.endedEarly(cycle, 'the stimulus had ended');
+    this.notes.add(`Warning: ${error.message}`);
+    return error;
   }
 
   #otherClock({ instance, time }: Edge): InputError {

@@ -21,17 +21,18 @@ class OptionalParity {
     this.signal = signal;
   }
 
-  /** `ours` says that one of our cores drives the wires; `due` is the good parity. */
-  cover(bus: BusWires, ours: boolean, due: number): void {
+  /** Takes a cycle in which the design is due to drive it. */
+  learn(bus: BusWires): void {
     const word = bus.words[this.signal.word]!;
-    this.#real.copyFrom(word);
-    if (this.connected || ours || (~word.floating & this.signal.mask) === 0) {
-      if (!this.connected && !ours) bus.set(this.signal, due);
-      return;
-    }
+    if (this.connected || (~word.floating & this.signal.mask) === 0) return;
     this.#first ??= Object.assign(new Word(), word);
     this.connected = (word.changesFrom(this.#first) & this.signal.mask) !== 0;
-    if (!this.connected) bus.set(this.signal, due);
+  }
+
+  /** `due` is the good parity of what the design drives in this cycle, if it drives any. */
+  cover(bus: BusWires, due: number | false): void {
+    this.#real.copyFrom(bus.words[this.signal.word]!);
+    if (!this.connected && due !== false) bus.set(this.signal, due);
   }
 
   uncover(bus: BusWires): void {
@@ -75,8 +76,11 @@ export class AttachObserver implements Observer {
     const early = this.#early ?? [];
     this.#early = undefined;
     this.#recorder?.record(this.#sample);
-    this.#addressParity.cover(bus, ownAddress || inReset || !bus.asserted(BUS.ts_n), wordParity(bus.a.level));
-    this.#dataParity.cover(bus, ownData || inReset || !bus.asserted(BUS.ta_n), dataParity(bus.dh.level, bus.dl.level));
+    const [address, data] = [!ownAddress && bus.a.floating !== -1, !ownData && bus.dh.floating !== -1];
+    if (address && !inReset && bus.asserted(BUS.ts_n)) this.#addressParity.learn(bus);
+    if (data && !inReset && bus.asserted(BUS.ta_n)) this.#dataParity.learn(bus);
+    this.#addressParity.cover(bus, address && wordParity(bus.a.level));
+    this.#dataParity.cover(bus, data && dataParity(bus.dh.level, bus.dl.level));
     this.#checker.check(this.#sample);
     this.#addressParity.uncover(bus);
     this.#dataParity.uncover(bus);

@@ -3,9 +3,10 @@ import { HRESET, TS } from '../../../model/signals/bus-signals.js';
 import { InputError } from '../../../waves/files/input-error.js';
 import { counted, figure } from '../../../waves/text/layout.js';
 import { MAX_CORES } from '../../env/options.js';
+import { Backlog } from './backlog.js';
 import { ConnectedPorts } from './connected-ports.js';
 import type { Instance } from './instance.js';
-import type { Edge, Polling, Simulation } from './simulation.js';
+import type { Polling, Simulation } from './simulation.js';
 
 /** After so many clocks with no hard reset, and no x on a control input, a testbench is taken to have none. */
 const CLOCKS_WITHOUT_RESET = 1000;
@@ -20,8 +21,8 @@ export interface PowerUp {
   readonly cores: readonly Instance[];
   readonly monitor: Instance | undefined;
   readonly mode: BusMode;
-  /** The edges so far, by cycle. The last one waits for its reply, unless the simulation has ended. */
-  readonly cycles: readonly (readonly Edge[])[];
+  /** The edges so far. The last one waits for its reply, unless the simulation has ended. */
+  readonly backlog: Backlog;
   /** The first cycle that is judged. Those before it count as reset, whatever its level was. */
   readonly firstCycle: number;
   readonly connected: ConnectedPorts;
@@ -67,26 +68,6 @@ export function strappedMode(instances: readonly Instance[], asked: Omit<PowerUp
   );
 }
 
-/** Sorts the edges into cycles. A clock may start later than another, or lag behind it a little. */
-class Cycles {
-  readonly all: Edge[][] = [];
-  readonly #lastBits = new Map<Instance, string>();
-
-  add({ instance, time, bits }: Edge): void {
-    const { all } = this;
-    const last = this.#lastBits.get(instance);
-    // Equal texts share their memory, since a reset may be long.
-    const edge = { instance, time, bits: last === bits ? last : bits };
-    this.#lastBits.set(instance, edge.bits);
-    const cycle = all.at(-1);
-    const start = cycle?.[0]?.time ?? time;
-    const before = all.at(-2)?.[0]?.time ?? Number.NEGATIVE_INFINITY;
-    const fits = cycle?.every((other) => other.instance !== instance) && time - start <= (start - before) / 2;
-    if (fits) cycle!.push(edge);
-    else all.push([edge]);
-  }
-}
-
 /** Finds the edge at which the first hard reset ends. */
 class FirstReset {
   readonly #wasInReset = new Set<Instance>();
@@ -127,7 +108,7 @@ function resetNeverEnds(instances: readonly Instance[], cycles: number): InputEr
  */
 export function* powerUp(simulation: Simulation, options: PowerUpOptions): Polling<PowerUp> {
   const { instances } = simulation;
-  const cycles = new Cycles();
+  const backlog = new Backlog();
   const reset = new FirstReset();
   const connected = new ConnectedPorts();
   let firstCycle: number | undefined;
@@ -136,8 +117,8 @@ export function* powerUp(simulation: Simulation, options: PowerUpOptions): Polli
     for (let edge = yield* simulation.firstEdge(); edge; edge = simulation.nextEdge()) {
       const { instance } = edge;
       const hasCores = instances.some(({ isCore }) => isCore);
-      cycles.add(edge);
-      const cycle = cycles.all.length - 1;
+      backlog.add(edge);
+      const cycle = backlog.length - 1;
       instance.sample(edge.bits);
       if (firstCycle === undefined && instance.isCore === hasCores && reset.endsAt(instance, cycle)) {
         firstCycle = cycle;
@@ -148,12 +129,12 @@ export function* powerUp(simulation: Simulation, options: PowerUpOptions): Polli
       simulation.reply(instance.idleOutputs);
       if (cycle % CYCLES_BETWEEN_YIELDS === CYCLES_BETWEEN_YIELDS - 1) yield;
     }
-    if (firstCycle === undefined || !mode) throw simulation.endedEarly(cycles.all.length, 'hard reset had ended');
+    if (firstCycle === undefined || !mode) throw simulation.endedEarly(backlog.length, 'hard reset had ended');
     const cores = numberCores(instances);
     const monitor = instances.find(({ isCore }) => !isCore);
     const { module, path } = cores[0] ?? monitor!;
     const notes = reset.missing ? [`No clock edge found ${module.reset} of ${path} asserted at the start.`] : [];
-    return { simulation, cores, monitor, mode, cycles: cycles.all, firstCycle, connected, notes };
+    return { simulation, cores, monitor, mode, backlog, firstCycle, connected, notes };
   } catch (error) {
     simulation.kill();
     throw error;

@@ -29,7 +29,7 @@ export function inOneRun(findings: Findings, choice: Parameters<typeof chooseTes
   const { tests = [], notes = [] } = reworded(findings);
   const results = tests.map((test): TestResult => {
     const { name, status, detail } = test;
-    if (NEED_OWN_RUN.includes(name) && !choice.skip?.includes(name))
+    if (NEED_OWN_RUN.includes(name) && !choice.skip?.includes(name) && !choice.tests?.includes(name))
       return { ...test, detail: 'it needs a simulation of its own, which --rerun allows' };
     if (status !== 'failed') return test;
     const unshrunk = name === RANDOM_TEST.name ? '\nShrinking it takes many simulations, which --rerun allows.' : '';

@@ -3,7 +3,7 @@ import { LINE_BYTES, lineBase } from '../../../model/protocol/line.js';
 import type { Step, StepOf } from '../../stimulus/step-schema.js';
 import { isInside } from './aliases.js';
 import { ALONE, CACHE_ON, type ComplianceTest, type Stimulus, type Transact } from './stimulus.js';
-import { needsDma, needsTwoMasters } from './target.js';
+import { needsTwoMasters } from './target.js';
 
 const MASTER_ROUNDS = 60;
 
@@ -67,18 +67,19 @@ function* contention(make: Stimulus): Iterable<Step> {
 }
 
 function* snoops(make: Stimulus): Iterable<Step> {
-  const dma = { master: 'dma', global: true } as const;
+  // The DMA master, or without one the last core.
+  const other = { master: make.target.masters.at(-1)!, global: true };
   const address = make.line(0);
   yield* make.fillLines(2);
   yield CACHE_ON;
   for (const snoop of KINDS.slice(0, 3)) {
     for (const ahead of make.basic([undefined, ...KINDS])) {
-      for (const master of [0, 'dma'] as const) {
+      for (const master of [0, other.master]) {
         yield { op: 'store', address: address + 12, size: 4, value: make.word(), wimg: 'M' };
         yield { op: 'sync' };
         if (ahead) yield ahead(make, 1, { master });
-        yield snoop(make, 0, dma);
-        yield make.read(address + 8, 8, { ...dma, ...ALONE });
+        yield snoop(make, 0, other);
+        yield make.read(address + 8, 8, { ...other, ...ALONE });
         yield { op: 'load', address: address + 8, size: 8, wimg: 'M' };
       }
     }
@@ -140,7 +141,7 @@ export const TRAFFIC_TESTS: readonly ComplianceTest[] = [
   {
     name: 'snoops',
     needsRam: true,
-    notApplicable: (target) => needsDma(target) || (!target.snoopable && 'it has no ARTRY input'),
+    notApplicable: (target) => needsTwoMasters(target) || (!target.snoopable && 'it has no ARTRY input'),
     steps: snoops,
   },
   { name: 'terminations', notApplicable: ({ rtl }) => rtl.roles.slave && 'the RTL is the slave', steps: terminations },

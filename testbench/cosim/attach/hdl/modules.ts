@@ -221,11 +221,8 @@ export function hdlVersion(): string {
   return `${version}+${createHash('sha256').update(JSON.stringify(layout)).digest('hex').slice(0, 6)}`;
 }
 
-/** What the modules themselves say. */
-export const HDL_MESSAGES = {
-  alone: 'needs g2bus, and nothing was checked. Start the simulator with: g2bus attach -- COMMAND',
-  gone: 'has lost its connection to g2bus, so the simulation ends.',
-} as const;
+/** What a module says when it finds no pipes. */
+export const WITHOUT_G2BUS = 'needs g2bus, and nothing was checked. Start the simulator with: g2bus attach -- COMMAND';
 
 /** The comment at the top of the file. */
 export function fileHeading(): string[] {

@@ -1,7 +1,7 @@
 import type { PinName } from '../../../../model/signals/pin-table.js';
 import {
   fileHeading,
-  HDL_MESSAGES,
+  WITHOUT_G2BUS,
   type HdlModule,
   type HdlPort,
   hdlVersion,
@@ -97,7 +97,7 @@ function connection({ name, parameters }: HdlModule): string {
       replies = $fopen(path, "r");
     end
     if (requests == 0 || replies == 0) begin
-      $display("g2bus: ${name} %0s ${HDL_MESSAGES.alone}", instance_name);
+      $display("g2bus: ${name} %0s ${WITHOUT_G2BUS}", instance_name);
       \`G2_FAIL;
     end else begin
       // While %t has its default format, the $timeformat that gives the same text tells the unit and changes nothing.
@@ -153,10 +153,8 @@ ${drives ? '  reg answered = 0;\n' : ''}  reg ended = 0;
     sampled = changed_at == $realtime && changed_at > 0.0 ? earlier : inputs;
     $fwrite(requests, "%0d %h %b\\n", number, $realtobits($realtime), sampled);
     $fflush(requests);
-    if ($fscanf(replies, "%h", reply) != 1) begin
-      $display("g2bus: ${name} %0s ${HDL_MESSAGES.gone}", instance_name);
-      ended = 1;
-    end else if (${flag(REPLY_FLAG.print)}) begin
+    if ($fscanf(replies, "%h", reply) != 1) ended = 1;
+    else if (${flag(REPLY_FLAG.print)}) begin
       // Lines for the log follow, up to an empty one.
       previous = $fgetc(replies);
       character = $fgetc(replies);

@@ -1,7 +1,7 @@
 import type { PinName } from '../../../../model/signals/pin-table.js';
 import {
   fileHeading,
-  HDL_MESSAGES,
+  WITHOUT_G2BUS,
   type HdlModule,
   type HdlPort,
   hdlVersion,
@@ -76,7 +76,10 @@ begin
     begin
       writeline(requests, text_line);
       flush(requests);
-      assert not endfile(replies) report "g2bus: " & KIND & " " & INSTANCE & " ${HDL_MESSAGES.gone}" severity failure;
+      if endfile(replies) then
+        std.env.finish;
+        wait;
+      end if;
       readline(replies, text_line);
     end procedure;
   begin
@@ -87,7 +90,7 @@ begin
       file_open(status, replies, FOLDER & "/${PIPE.replies}", read_mode);
     end if;
     if status /= open_ok then
-      report "g2bus: " & KIND & " " & INSTANCE & " ${HDL_MESSAGES.alone}" severity failure;
+      report "g2bus: " & KIND & " " & INSTANCE & " ${WITHOUT_G2BUS}" severity failure;
       wait;
     end if;
     write(text_line, "hello ${hdlVersion()} " & KIND & " 4 vhdl " & time'image(now) & ";" & PARAMETERS & ";" & INSTANCE);

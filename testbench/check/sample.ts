@@ -32,6 +32,8 @@ export interface BusSetup {
   readonly ownWaveform?: boolean | undefined;
   /** Some bits that number a line are not in the source, so two lines may look like one. */
   readonly partialAddress?: boolean | undefined;
+  /** The samples come from the ports of our HDL modules in the user's own simulation. */
+  readonly attached?: boolean | undefined;
   /** The design under test and the sides that it plays. All other sides are reference parts. */
   readonly design?: { readonly name: string; readonly sides: readonly Side[] } | undefined;
 }

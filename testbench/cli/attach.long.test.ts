@@ -9,13 +9,12 @@ import {
   BOARD_PATCHES,
   inBoard,
   inSocBench,
-  NO_GHDL,
   onGhdl,
   onIcarus,
   SOC,
   VHDL_RAM,
 } from '../cosim/attach/test-support/simulations.js';
-import { NO_ICARUS } from '../cosim/test-support/designs.js';
+import { NO_GHDL, NO_ICARUS } from '../cosim/test-support/designs.js';
 import { g2bus, startG2bus } from './test-support/command.js';
 import { spawnSync } from 'node:child_process';
 

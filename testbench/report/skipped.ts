@@ -33,13 +33,13 @@ function remedyFor(reason: string): string {
  * The skipped rules in short: what to add, with what most rules need first. A rule that was applied only in part keeps
  * a sentence of its own, since no pin would mend that.
  */
-export function skippedInShort(report: Report): string[] {
+export function skippedInShort(report: Report, advises = true): string[] {
   const lacking = report.skipped.filter(({ why }) => why.startsWith('no '));
   const inPart = skippedInFull({ skipped: report.skipped.filter((entry) => !lacking.includes(entry)) });
   if (lacking.length === 0) return inPart;
   const reasons = lacking.flatMap(({ why }) => why.split(/, (?=no )/));
   const isPin = (remedy: string): number => Number(/^[A-Z]+$/.test(remedy));
   const wanted = [...grouped(reasons, remedyFor)].sort(([a, m], [b, n]) => isPin(b) - isPin(a) || n.length - m.length);
-  const advice = `To check them, add ${wanted.map(([remedy]) => remedy).join(', ')}.`;
-  return [`Skipped ${counted(lacking.length, 'rule')} (--list-skipped names them). ${advice}`, ...inPart];
+  const advice = advises ? ` To check them, add ${wanted.map(([remedy]) => remedy).join(', ')}.` : '';
+  return [`Skipped ${counted(lacking.length, 'rule')} (--list-skipped names them).${advice}`, ...inPart];
 }

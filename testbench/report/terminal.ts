@@ -100,11 +100,11 @@ function headLines({ title, setup, notes = [], matched = {} }: Findings, { color
   ];
 }
 
-function uncheckedLines(report: Report, { width, listSkipped }: TerminalStyle): string[] {
+function uncheckedLines({ report, setup }: Findings, { width, listSkipped }: TerminalStyle): string[] {
   const waived = report.tallies.filter(({ severity }) => severity === 'waived');
   const hanging = (text: string): string[] =>
     wrap(printable(text), width - INDENT.length).map((line, n) => (n === 0 ? line : INDENT + line));
-  const skipped = listSkipped ? skippedInFull(report) : skippedInShort(report);
+  const skipped = listSkipped ? skippedInFull(report) : skippedInShort(report, !setup.attached);
   return [...skipped.flatMap(hanging), ...waived.map(waivedSentence)];
 }
 
@@ -126,7 +126,7 @@ export function terminalReport(findings: Findings, style: TerminalStyle, written
     headLines(findings, style),
     ...groupByRule(findings.report).map((group) => ruleGroupLines(group, findings, style)),
     suiteLines(findings.tests ?? [], style),
-    uncheckedLines(findings.report, style),
+    uncheckedLines(findings, style),
     closingLines(findings, style, written),
   ];
   return sections

@@ -23,7 +23,8 @@ export function looksUnconnected(bits: string): boolean {
 }
 
 /** How the user of this kind of source says that the system has no such parity. */
-export function sayNoParity(pins: 'ap' | 'dp', { design, partial }: BusSetup): string {
+export function sayNoParity(pins: 'ap' | 'dp', { design, partial, attached }: BusSetup): string {
+  if (attached) return `If the system has no such parity, leave the ${pins.toUpperCase()} inputs unconnected.`;
   const ofTrace = `leave ${pins} out of a --map file (\`g2bus map\` drafts one)`;
   const how = design
     ? 'put `parity: false` in a --map file'

@@ -5,14 +5,13 @@ import { HardResetError } from '../../../model/errors.js';
 import { scratchFolder } from '../../../waves/test-support/environment.js';
 import { runRandom } from '../../stimulus/random/random-steps.js';
 import { parseScenario, runScenario } from '../../stimulus/scenarios/scenario.js';
-import { EXAMPLE, NO_ICARUS, NO_VERILATOR } from '../test-support/designs.js';
+import { EXAMPLE, NO_GHDL, NO_ICARUS, NO_VERILATOR } from '../test-support/designs.js';
 import { attach } from './attach.js';
 import {
   BOARD,
   BOARD_PATCHES,
   inBoard,
   inSocBench,
-  NO_GHDL,
   onGhdl,
   onIcarus,
   onVerilator,

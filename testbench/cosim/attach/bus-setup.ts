@@ -21,7 +21,7 @@ export function setupWithCores(start: PowerUp, absent: readonly string[], sides:
   const own = MASTERS.slice(0, masters.length).flatMap((signals) => Object.values(signals));
   const names = [...Object.values(BUS), ...own].map(({ name }) => name).filter((name) => !absent.includes(name));
   const design = { name: topOf(start), sides };
-  return { mode: start.mode, masters, signals: new Set(names), hiddenMasters: true, partial: false, design };
+  return { mode: start.mode, masters, signals: new Set(names), hiddenMasters: true, partial: false, attached: true, design };
 }
 
 /** The design's own masters. As a trace may, the simulation may end in the middle of a transaction. */
@@ -37,5 +37,5 @@ export function setupOfMonitor({ mode, monitor, connected }: PowerUp, absent: re
     .map(({ name }) => name);
   const signals = new Set(names);
   const hiddenMasters = !signals.has(MASTERS[0]!.bg.name);
-  return { mode, masters, signals, hiddenMasters, partial: true, startsIdle: true };
+  return { mode, masters, signals, hiddenMasters, partial: true, startsIdle: true, attached: true };
 }

@@ -2,6 +2,7 @@ import { type BusMode, modeFromStraps } from '../../../model/protocol/mode.js';
 import { HRESET } from '../../../model/signals/bus-signals.js';
 import { CORE, CoreWires } from '../../../model/signals/core-signals.js';
 import type { PinName } from '../../../model/signals/pin-table.js';
+import type { Field } from '../../../model/signals/wires.js';
 import { InputError } from '../../../waves/files/input-error.js';
 import {
   type HdlModule,
@@ -9,16 +10,47 @@ import {
   idleReply,
   MODULES,
   RESET_COUNT_BITS,
-  replyDigits,
   STRAP_PINS,
   widthOf,
 } from './hdl/modules.js';
 import { TimeBase } from './time-base.js';
 
-/** By character code, the level in bit 0 and the unknown flag in bit 1. VHDL's `U`, `W` and `-` are x. */
+/** By character code, the level in bit 0 and the unknown flag in bit 1. */
 const BIT_VALUES = new Uint8Array(256).fill(3);
-for (const [characters, value] of Object.entries({ '0L': 0, '1H': 1, zZ: 2 })) {
+for (const [characters, value] of Object.entries({ 0: 0, 1: 1, zZ: 2 })) {
   for (const character of characters) BIT_VALUES[character.charCodeAt(0)] = value;
+}
+
+const HEX_DIGITS = Buffer.from('0123456789abcdef');
+
+/** Up to 16 bits of an output, so that they fit in a number beside a digit that is not yet full. */
+interface ReplyPiece {
+  readonly word: number;
+  readonly shift: number;
+  readonly mask: number;
+  readonly idle: number;
+}
+
+/** Rightmost first. */
+function replyPieces({ reply }: HdlModule): ReplyPiece[] {
+  return reply.toReversed().flatMap(({ name, active }) => {
+    const { word, shift, mask, width } = CORE[name];
+    const piece = (low: number): ReplyPiece => ({ word, shift: low, mask: mask & (0xffff << low), idle: active === 'low' ? -1 : 0 });
+    return width > 16 ? [piece(shift), piece(shift + 16)] : [piece(shift)];
+  });
+}
+
+interface RequestField {
+  readonly field: Field;
+  /** For a strap on a two-state simulator, the level that stands for floating. */
+  readonly unconnected: number | undefined;
+}
+
+function requestFields({ request }: HdlModule, twoState: boolean): RequestField[] {
+  return request.map(({ sampled, width, pull }) => {
+    const isStrap = STRAP_PINS.some((pin) => CORE[pin] === sampled);
+    return { field: sampled!, unconnected: twoState && isStrap ? (-pull >>> (32 - width)) | 0 : undefined };
+  });
 }
 
 const STRAP_PARAMETERS: Readonly<Record<string, PinName>> = {
@@ -46,6 +78,9 @@ export class Instance {
   readonly idleOutputs: string;
 
   readonly #straps: readonly (readonly [PinName, number])[];
+  readonly #request: readonly RequestField[];
+  readonly #reply: readonly ReplyPiece[];
+  readonly #digits: Buffer;
   #bits = '';
   #resets: string | undefined;
 
@@ -77,6 +112,9 @@ export class Instance {
     this.idleOutputs = BigInt(`0b1${idleReply(module)}`)
       .toString(16)
       .slice(2);
+    this.#request = requestFields(module, this.twoState);
+    this.#reply = replyPieces(module);
+    this.#digits = Buffer.from(this.idleOutputs);
     this.#straps = Object.entries(STRAP_PARAMETERS).flatMap(([parameter, pin]) => {
       const value = this.parameters[parameter] ?? -1;
       return value < 0 ? [] : [[pin, parameter === 'BUS_WIDTH' ? Number(value === 32) : value] as const];
@@ -124,39 +162,34 @@ export class Instance {
   }
 
   /** The digits of a reply after the flags. An output that floats is sent idle, since the module floats it itself. */
-  outputsOf(wires: CoreWires): string {
-    const { reply } = this.module;
-    let text = '';
-    let digit = 0;
-    let filled = 4 * (replyDigits(this.module) - 1) - widthOf(reply);
-    for (const { name, active } of reply) {
-      const { word, shift, width } = CORE[name];
-      const { level, unknown } = wires.words[word]!;
-      const bits = (active === 'low' ? level | unknown : level & ~unknown) >>> shift;
-      for (let bit = width - 1; bit >= 0; bit--) {
-        digit = (digit << 1) | ((bits >>> bit) & 1);
-        if (++filled < 4) continue;
-        text += '0123456789abcdef'[digit];
-        digit = filled = 0;
-      }
+  outputsOf({ words }: CoreWires): string {
+    const digits = this.#digits;
+    let at = digits.length;
+    let pending = 0;
+    let filled = 0;
+    for (const { word, shift, mask, idle } of this.#reply) {
+      const { level, unknown } = words[word]!;
+      pending |= ((((level & ~unknown) | (unknown & idle)) & mask) >>> shift) << filled;
+      for (filled += 32 - Math.clz32(mask >>> shift); filled >= 4; filled -= 4, pending >>>= 4)
+        digits[--at] = HEX_DIGITS[pending & 15]!;
     }
-    return text;
+    if (at > 0) digits[0] = HEX_DIGITS[pending]!;
+    return digits.toString('latin1');
   }
 
   #decode(bits: string): void {
     const { ports } = this;
     let at = 0;
-    for (const { sampled, width, pull } of this.module.request) {
+    for (const { field, unconnected } of this.#request) {
       let level = 0;
       let unknown = 0;
-      for (const end = at + width; at < end; at++) {
+      for (const end = at + field.width; at < end; at++) {
         const value = BIT_VALUES[bits.charCodeAt(at)]!;
         level = (level << 1) | (value & 1);
         unknown = (unknown << 1) | (value >> 1);
       }
-      const pulled = this.twoState && level === (pull && -1 >>> (32 - width)) >> 0;
-      if (pulled && STRAP_PINS.includes(sampled!.name as PinName)) ports.release(sampled!);
-      else ports.set(sampled!, level, unknown);
+      if (level === unconnected) ports.release(field);
+      else ports.set(field, level, unknown);
     }
     for (const [pin, level] of this.#straps) ports.set(CORE[pin], level);
   }

@@ -1,5 +1,5 @@
-// `npm run bench [-- NAME...]`: prints the table of docs/speed.md. It needs Verilator, Icarus, vcd2fst and GNU time.
-import { mkdtempSync, readdirSync, rmSync, statSync } from 'node:fs';
+// `npm run bench [-- NAME...]`: prints the table of docs/speed.md. It needs Verilator, Icarus, GHDL, vcd2fst and GNU time.
+import { mkdtempSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { packagePath } from '../../../waves/files/package-path.js';
@@ -89,6 +89,21 @@ function cosim(simulator: string, operations: number): CommandLine {
   );
 }
 
+/** `attach` on an example, beside a module that only trades 128 bits each way with a loop in Node. */
+function attached(simulator: string, operations: number, ours: CommandLine, bare: CommandLine): void {
+  const attach = g2bus('attach', '--memory', '0:64K', '--random', operations, '--json', '--', ...ours);
+  const server = packagePath('dist', 'testbench', 'dev', 'benchmarks', 'bare-pipe.js');
+  clocks(`\`attach\`, ${simulator}`, attach, `bare pipe, ${simulator}`, [process.execPath, server, ...bare]);
+}
+
+function hdlFile(name: string, lang: string): string {
+  writeFileSync(join(folder, name), runOnce(g2bus('hdl', '--lang', lang), folder).stdout);
+  return name;
+}
+
+const barePipe = (extension: string): string => packagePath('testbench', 'dev', 'benchmarks', `bare_pipe.${extension}`);
+const soc = (): string[] => [hdlFile('g2.v', 'verilog'), join(examples, 'soc', 'soc.v'), join(examples, 'soc', 'soc_tb.v'), ...rtl];
+
 const BENCHMARKS: Readonly<Record<string, () => void>> = {
   run() {
     for (const operations of [200_000, 2_000_000]) {
@@ -120,6 +135,23 @@ const BENCHMARKS: Readonly<Record<string, () => void>> = {
   icarus() {
     runOnce(['iverilog', '-s', 'yardstick', '-o', 'yardstick.vvp', ...yardstick], folder);
     clocks('`cosim`, Icarus', cosim('icarus', 20_000), 'yardstick, Icarus', ['vvp', 'yardstick.vvp']);
+  },
+  'attach-icarus'() {
+    runOnce(['iverilog', '-o', 'soc.vvp', ...soc()], folder);
+    runOnce(['iverilog', '-o', 'bare.vvp', barePipe('v')], folder);
+    attached('Icarus', 40_000, ['vvp', 'soc.vvp'], ['vvp', 'bare.vvp']);
+  },
+  'attach-verilator'() {
+    const verilator = ['verilator', '--binary', '--timing', '-Wno-lint', '-o', 'sim'] as const;
+    runOnce([...verilator, '-Mdir', 'soc', '--top-module', 'soc_tb', ...soc()], folder);
+    runOnce([...verilator, '-Mdir', 'bare', barePipe('v')], folder);
+    attached('Verilator', 40_000, ['soc/sim'], ['bare/sim']);
+  },
+  'attach-ghdl'() {
+    const ram = ['g2_ram.vhd', 'g2_ram_tb.vhd'].map((name) => join(examples, 'vhdl', name));
+    runOnce(['ghdl', '-a', '--std=08', hdlFile('g2.vhd', 'vhdl'), ...ram, barePipe('vhd')], folder);
+    const run = (top: string): CommandLine => ['ghdl', '--elab-run', '--std=08', top];
+    attached('GHDL', 40_000, run('g2_ram_tb'), run('bare_pipe'));
   },
   start() {
     runOnce(g2bus('run', '--random', 400, '--vcd', 'tiny.vcd'), folder);

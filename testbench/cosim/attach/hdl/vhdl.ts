@@ -24,20 +24,26 @@ use std.textio.all;`;
 
 /** The part that the three entities share. */
 function link(): string {
-  const flag = (mask: number): string => `reply(reply'left - ${3 - Math.log2(mask)}) = '1'`;
+  const flag = (mask: number): string => `flags(${Math.log2(mask)}) = '1'`;
   return `-- The exchange with g2bus, for the entities below.
 ${LIBRARIES}
 
 entity g2_link is
-  generic (KIND, PARAMETERS, INSTANCE : string; IDLE : std_logic_vector);
+  generic (KIND, PARAMETERS, INSTANCE : string; WIDTH : positive; IDLE : std_logic_vector);
   port (
     clock, reset_n : in  std_logic;
-    inputs         : in  std_logic_vector;
+    inputs         : in  std_logic_vector(0 to WIDTH - 1);
     outputs        : out std_logic_vector(IDLE'length - 1 downto 0) := IDLE
   );
 end entity;
 
 architecture file_io of g2_link is
+  constant STEP : time := std.env.resolution_limit;
+  type nibble_table is array (0 to 15) of std_logic_vector(3 downto 0);
+  constant NIBBLES : nibble_table := (${[...'0123456789ABCDEF'].map((digit) => `x"${digit}"`).join(', ')});
+  type character_table is array (std_ulogic) of character;
+  constant CHARACTERS : character_table := "xx01zx01x";
+
   -- VHDL-2008 has no function that reads the environment.
   impure function pipe_folder return string is
     type bytes is file of character;
@@ -66,11 +72,19 @@ begin
     constant FOLDER : string := pipe_folder;
     variable status : file_open_status := name_error;
     variable text_line : line;
-    variable number : std_logic_vector(7 downto 0);
-    variable reply : std_logic_vector(outputs'range);
+    variable number : string(1 to 2);
+    variable bits : string(1 to inputs'length + ${RESET_COUNT_BITS});
+    variable reply : string(1 to outputs'length / 4);
+    variable flags : std_logic_vector(3 downto 0);
     variable latest, earlier : std_logic_vector(inputs'range);
     variable resets, earlier_resets : unsigned(${RESET_COUNT_BITS - 1} downto 0) := (others => '0');
     variable changed_at : time := 0 ns;
+
+    impure function digit(place : positive) return std_logic_vector is
+      constant CODE : natural := character'pos(text_line(place));
+    begin
+      return NIBBLES(CODE mod 16 + 9 * (CODE / 64));
+    end function;
 
     procedure exchange is
     begin
@@ -95,7 +109,8 @@ begin
     end if;
     write(text_line, "hello ${hdlVersion()} " & KIND & " 4 vhdl " & time'image(now) & ";" & PARAMETERS & ";" & INSTANCE);
     exchange;
-    hread(text_line, number);
+    number := text_line.all;
+    deallocate(text_line);
     latest := inputs;
     loop
       wait on clock, reset_n, inputs;
@@ -110,10 +125,20 @@ begin
         resets := resets + 1;
       end if;
       if rising_edge(clock) then
+        for index in earlier'range loop
+          bits(index + 1) := CHARACTERS(earlier(index));
+        end loop;
+        bits(inputs'length + 1 to bits'right) := to_string(earlier_resets);
         deallocate(text_line);
-        write(text_line, to_hstring(number) & " " & time'image(now) & " " & to_string(earlier) & to_string(earlier_resets));
+        text_line := new string'(number & " " & time'image(now) & " " & bits);
         exchange;
-        hread(text_line, reply);
+        flags := digit(1);
+        for place in 2 to reply'right loop
+          next when text_line(place) = reply(place);
+          -- After every delta cycle of the edge, so that logic on a copy of the clock has no race with the outputs.
+          outputs(4 * (reply'right - place) + 3 downto 4 * (reply'right - place)) <= digit(place) after STEP;
+        end loop;
+        reply := text_line.all;
         -- Lines for the log may follow, up to an empty one.
         while ${flag(REPLY_FLAG.print)} loop
           readline(replies, text_line);
@@ -124,8 +149,6 @@ begin
           std.env.finish;
           wait;
         end if;
-        -- After every delta cycle of the edge, so that logic on a copy of the clock has no race with the outputs.
-        outputs <= reply after std.env.resolution_limit;
       end if;
     end loop;
   end process;
@@ -156,7 +179,10 @@ function entityText(module: HdlModule): string {
       `    ${name} : integer := ${usual}${index < parameters.length - 1 ? ';' : ''}  -- ${meaning}`,
   );
   const values = parameters.map(({ name }) => `" " & integer'image(${name})`);
-  const sampled = request.map(({ name }) => name);
+  const sampled = request.map(({ name, width }, index) => {
+    const first = widthOf(request.slice(0, index));
+    return `inputs(${width > 1 ? `${first} to ${first + width - 1}` : first}) => ${name}`;
+  });
   return `-- ${module.summary}
 ${LIBRARIES}
 
@@ -175,15 +201,15 @@ architecture file_io of ${name} is
     .padStart(replyDigits(module), '0')}";
   constant PARAMETERS : string :=
 ${wrapList(values, ' &', 4)};
-  signal inputs : std_logic_vector(0 to ${widthOf(request) - 1});
   signal outputs : std_logic_vector(IDLE'range);
 begin
-  inputs <=
-${wrapList(sampled, ' &', 4)};
-
   link : entity work.g2_link
-    generic map (KIND => "${name}", PARAMETERS => PARAMETERS, INSTANCE => ${name}'path_name, IDLE => IDLE)
-    port map (clock => ${module.clock}, reset_n => ${module.reset}, inputs => inputs, outputs => outputs);
+    generic map (
+      KIND => "${name}", PARAMETERS => PARAMETERS, INSTANCE => ${name}'path_name, WIDTH => ${widthOf(request)}, IDLE => IDLE
+    )
+    port map (
+${wrapList([`clock => ${module.clock}`, `reset_n => ${module.reset}`, ...sampled, 'outputs => outputs'], ',', 6)}
+    );
 ${['', ...ports.flatMap((port) => drive(module, port))].join('\n')}
 end architecture;`;
 }

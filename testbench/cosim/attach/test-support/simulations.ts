@@ -2,12 +2,10 @@ import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { packagePath } from '../../../../waves/files/package-path.js';
-import { lacksTool, scratchFolder } from '../../../../waves/test-support/environment.js';
+import { scratchFolder } from '../../../../waves/test-support/environment.js';
 import { design, EXAMPLE, type Patch, patched } from '../../test-support/designs.js';
 import { verilogModules } from '../hdl/verilog.js';
 import { vhdlEntities } from '../hdl/vhdl.js';
-
-export const NO_GHDL: boolean = lacksTool('ghdl');
 
 const example = (...parts: string[]): string => packagePath('testbench', 'examples', ...parts);
 

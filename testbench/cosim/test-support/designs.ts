@@ -5,6 +5,7 @@ import { lacksTool, scratchFolder } from '../../../waves/test-support/environmen
 
 export const NO_ICARUS: boolean = lacksTool('iverilog', 'vvp');
 export const NO_VERILATOR: boolean = lacksTool('verilator', 'c++');
+export const NO_GHDL: boolean = lacksTool('ghdl');
 export const SIMULATORS = [
   { sim: 'icarus', missing: NO_ICARUS },
   { sim: 'verilator', missing: NO_VERILATOR },

@@ -13,6 +13,7 @@ import { PAGES, textOf } from './test-support/pages.js';
 const TOOLS = [
   [/icarus|iverilog|cosim\b/, 'iverilog'],
   [/verilator/, 'verilator'],
+  [/ghdl/, 'ghdl'],
   [/fst/, 'vcd2fst'],
 ];
 const SLOW = 600_000;

@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, readdirSync, readFileSync, readlinkSync, realpathSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -16,7 +17,6 @@ import {
 } from '../cosim/attach/test-support/simulations.js';
 import { NO_GHDL, NO_ICARUS } from '../cosim/test-support/designs.js';
 import { g2bus, startG2bus } from './test-support/command.js';
-import { spawnSync } from 'node:child_process';
 
 const MEMORY = ['--memory', '0:64K'];
 const WRONG_LANES = ["~(8'hff >> size)", "~(8'hff >> (size == 3 ? 2 : size))"] as const;
@@ -58,7 +58,14 @@ describe.skipIf(NO_ICARUS)('g2bus attach', () => {
 
   it('tests snooping and arbitration with two cores', () => {
     const names = ['contention', 'snoops', 'simultaneous-requests'];
-    const run = attach(onIcarus(BOARD), ...MEMORY, ...names.flatMap((name) => ['--test', name]), '--effort', '0.01', '--json');
+    const run = attach(
+      onIcarus(BOARD),
+      ...MEMORY,
+      ...names.flatMap((name) => ['--test', name]),
+      '--effort',
+      '0.01',
+      '--json',
+    );
     const { tests, transactions, warnings } = JSON.parse(run.stdout);
     expect(tests).toMatchObject(names.map((name) => ({ name, status: 'passed' })));
     expect([warnings, transactions.pushes > 0]).toEqual([0, true]);
@@ -67,7 +74,18 @@ describe.skipIf(NO_ICARUS)('g2bus attach', () => {
   it("writes every report in the simulator's time, and a command that repeats the failure", () => {
     const compiled = onIcarus(SOC, [WRONG_LANES]);
     const { cwd } = compiled;
-    const files = ['--vcd', 'a.vcd', '--junit', 'a.xml', '--html', 'a.html', '--coverage', 'a.json', '--gtkw', 'b.gtkw'];
+    const files = [
+      '--vcd',
+      'a.vcd',
+      '--junit',
+      'a.xml',
+      '--html',
+      'a.html',
+      '--coverage',
+      'a.json',
+      '--gtkw',
+      'b.gtkw',
+    ];
     const run = attach(compiled, ...MEMORY, '--effort', '0.02', ...files, '--json');
     const { violations, tests, timescale, notes } = JSON.parse(run.stdout);
     const [{ rule, cycle, time }] = violations;
@@ -91,7 +109,10 @@ describe.skipIf(NO_ICARUS)('g2bus attach', () => {
   });
 
   it('waits for --ready after reset, and finds the RAM without --memory', () => {
-    const slow = onIcarus(SOC, [['system (\n      .clk(clk), .hreset_n(hreset_n)', 'system (.clk(clk), .hreset_n(up)'], ['  wire narrow =', 'reg up = 0; initial #6000 up = 1;\nwire narrow =']]);
+    const slow = onIcarus(SOC, [
+      ['system (\n      .clk(clk), .hreset_n(hreset_n)', 'system (.clk(clk), .hreset_n(up)'],
+      ['  wire br_n,', 'reg up = 0; initial #6000 up = 1; wire br_n,'],
+    ]);
     const run = attach(slow, '--ready', '320', '--test', 'single-reads', '--effort', '0.02');
     expect([run.status, run.stdout]).toEqual([0, expect.stringMatching(/no --memory was given/)]);
   });
@@ -103,24 +124,45 @@ describe.skipIf(NO_ICARUS)('g2bus attach', () => {
     expect(attach(compiled, ...MEMORY)).toMatchObject({ status: 0, stdout: expect.stringMatching(/PASS/) });
     expect(attach(compiled, '--random', '9')).toMatchObject({ status: 2, stderr: expect.stringMatching(/no g2_core/) });
     const idle = attach(onIcarus(BOARD, [...alone, [".halt(1'b0)", ".halt(1'b1)"]]));
-    expect(idle).toMatchObject({ status: 2, stderr: expect.stringMatching(/nothing was checked/) });
+    expect(idle).toMatchObject({ status: 1, stdout: expect.stringMatching(/error no-traffic/) });
   });
 
   const soc = (verilog) => () => onIcarus(SOC, [inSocBench(verilog)]);
   const script = (text) => () => inShell(onIcarus(SOC), text);
-  const noInstance = (more) => () => onIcarus(SOC, [['  soc dut (.clk(clk), .reset_n(reset_n));', more], ['g2_core cpu (', '/*'], ['  g2_system system (', '*/ g2_system system (']]);
+  const noInstance = (more) => () =>
+    onIcarus(SOC, [
+      ['  soc dut (.clk(clk), .reset_n(reset_n));', more],
+      ['g2_core cpu (', '/*'],
+      ['  g2_system system (', '*/ g2_system system ('],
+    ]);
   it.each([
     ['finishes in reset', soc('initial #100 $finish;'), /ended early, after cycle 9, .* before hard reset had ended/],
-    ['finishes early', soc('initial #4000 $finish;'), /ended early, after cycle 399, time 3995000 .* before the stimulus/],
+    [
+      'finishes early',
+      soc('initial #4000 $finish;'),
+      /ended early, after cycle 399, time 3995000 .* before the stimulus/,
+    ],
     ['stops on $fatal', soc('initial #4000 $fatal;'), /ended early: "vvp" failed with exit status 1 after cycle 399/],
     ['crashes', script('kill -SEGV $$'), /crashed with SIGSEGV before any simulation connected/],
     ['hangs', soc('initial begin #4000 while (1); end'), /hangs after cycle 399.*--hang-seconds/],
-    ['has no clock', () => onIcarus(SOC, [['always #5 clk <= !clk;', 'always #5;']]), /core_sysclk of soc_tb.dut.cpu has not risen/],
+    [
+      'has no clock',
+      () => onIcarus(SOC, [['always #5 clk <= !clk;', 'always #5;']]),
+      /core_sysclk of soc_tb.dut.cpu has not risen/,
+    ],
     ['never leaves reset', () => onIcarus(SOC, [["reset_n = 1'b1", "reset_n = 1'b0"]]), /Hard reset does not end/],
     ['has no instance, and ends', noInstance('initial #50 $finish;'), /has ended, and no instance of g2_core/],
     ['has no instance, and runs on', noInstance(''), /No instance of g2_core.* has connected in 3 s/],
-    ['has an old module', () => onIcarus(SOC, [], verilogModules().replace(/hello \S+/g, 'hello 0.0.1')), /from g2bus 0\.0\.1.*g2bus hdl/],
-    ['has a bad parameter', () => onIcarus(SOC, [['g2_core cpu', 'g2_core #(.BUS_WIDTH(16)) cpu']]), /BUS_WIDTH of soc_tb.dut.cpu is 16/],
+    [
+      'has an old module',
+      () => onIcarus(SOC, [], verilogModules().replace(/hello \S+/g, 'hello 0.0.1')),
+      /from g2bus 0\.0\.1.*g2bus hdl/,
+    ],
+    [
+      'has a bad parameter',
+      () => onIcarus(SOC, [['g2_core cpu', 'g2_core #(.BUS_WIDTH(16)) cpu']]),
+      /BUS_WIDTH of soc_tb.dut.cpu is 16/,
+    ],
     ['has a monitor with no clock', soc('g2_monitor watch ();'), /sysclk of soc_tb.watch has missed an edge/],
     ['is not found', () => ({ cwd: scratchFolder(), command: ['no-such-simulator'] }), /cannot be found or run/],
     ['fails at its end', script('vvp sim.vvp; exit 3'), /exit status 3 after the stimulus ended/],
@@ -148,7 +190,9 @@ describe.skipIf(NO_ICARUS)('g2bus attach', () => {
 
   it('keeps two runs in one folder apart', async () => {
     const { cwd, command } = onIcarus(SOC);
-    const runs = ['1', '2'].map((seed) => startG2bus(['attach', ...MEMORY, '--random', '200', '--seed', seed, '--', ...command], { cwd }));
+    const runs = ['1', '2'].map((seed) =>
+      startG2bus(['attach', ...MEMORY, '--random', '200', '--seed', seed, '--', ...command], { cwd }),
+    );
     expect(await Promise.all(runs.map(async (run) => (await once(run, 'close'))[0]))).toEqual([0, 0]);
   });
 
@@ -167,11 +211,16 @@ describe.skipIf(NO_ICARUS)('g2bus attach', () => {
 });
 
 describe('a module that is run without g2bus', () => {
-  it.each([
-    { name: 'Icarus', missing: NO_ICARUS, compile: () => onIcarus(BOARD) },
-    { name: 'GHDL', missing: NO_GHDL, compile: () => onGhdl('g2_ram_tb', VHDL_RAM) },
-  ].filter(({ missing }) => !missing))('says so once, and fails, on $name', ({ compile }) => {
-    const { command: [program, ...args], cwd } = compile();
+  it.each(
+    [
+      { name: 'Icarus', missing: NO_ICARUS, compile: () => onIcarus(BOARD) },
+      { name: 'GHDL', missing: NO_GHDL, compile: () => onGhdl('g2_ram_tb', VHDL_RAM) },
+    ].filter(({ missing }) => !missing),
+  )('says so once, and fails, on $name', ({ compile }) => {
+    const {
+      command: [program, ...args],
+      cwd,
+    } = compile();
     const { status, stdout, stderr } = spawnSync(program, args, { cwd, encoding: 'utf8' });
     expect([status, `${stdout}${stderr}`.match(/needs g2bus.*g2bus attach/g)?.length]).toEqual([1, 1]);
   });

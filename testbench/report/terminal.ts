@@ -3,7 +3,7 @@ import { describeMode } from '../../model/protocol/mode.js';
 import { counted, wrap } from '../../waves/text/layout.js';
 import { printable } from '../../waves/text/printable.js';
 import { drawWaveform } from '../../waves/text/waveform.js';
-import type { Report, Violation } from '../check/results.js';
+import type { Violation } from '../check/results.js';
 import { mismatchLines } from './data-rows.js';
 import { excerptRows } from './excerpt-rows.js';
 import { type Findings, passed, type TestResult } from './findings.js';

@@ -4,6 +4,7 @@ import type { Report, Violation } from '../../check/results.js';
 import { Bench } from '../../env/bench.js';
 import type { BenchOptions } from '../../env/options.js';
 import type { Findings } from '../../report/findings.js';
+import { CYCLES_AFTER_RESET } from '../exchange/start-up.js';
 import { timescaleOf, topOf } from './bus-setup.js';
 import { AttachEnvironment } from './environment.js';
 import { type PowerUp, RESET_TIMEOUTS } from './power-up.js';
@@ -64,8 +65,13 @@ export class AttachBench extends Bench {
     this.instances = cores.map(({ path }) => path);
     if (!attach.trial) print = (violation) => this.#print(violation);
     this.#refuseWhatIsMissing();
+    // Every run waits a few clocks; only a longer wait was asked for.
+    if (given.boot && attach.ready > CYCLES_AFTER_RESET) this.env.bootDelay = attach.ready;
     try {
       while (this.env.behind) this.tick();
+      // The suite's probes give their cores work at once.
+      const check = attach.trial ? this.#readiness() : () => true;
+      while (!check()) this.tick();
     } catch (error) {
       this.shutDown();
       simulation.kill();
@@ -75,18 +81,7 @@ export class AttachBench extends Bench {
 
   /** Runs until the testbench's hard reset has ended, and the clocks of `ready` after it. */
   ready(): Promise<void> {
-    const most = RESET_TIMEOUTS * this.settings.timeout;
-    const { env } = this;
-    const end = this.cycle + most + this.#attach.ready;
-    const isReady = (): boolean => {
-      if (env.cyclesOutOfReset >= this.#attach.ready || env.ended) return !env.tracker.inReset || env.ended;
-      if (this.cycle < end) return false;
-      const held = this.#start.cores.find(({ inReset }) => inReset);
-      throw new InputError(
-        `Hard reset does not end${held ? ` for ${held.path}` : ' for long enough'}: the cores have waited for ${figure(most)} clocks. If it is meant to last longer, raise --timeout.`,
-      );
-    };
-    return this.clock.until(() => 'the end of hard reset', isReady, undefined, Number.POSITIVE_INFINITY);
+    return this.clock.until(() => 'the end of hard reset', this.#readiness(), undefined, Number.POSITIVE_INFINITY);
   }
 
   /** Rejects: only the testbench can drive hard reset. */
@@ -130,6 +125,21 @@ export class AttachBench extends Bench {
       notes: [...(findings.notes ?? []), ...this.env.notes, ...(resets > 0 ? [again] : [])],
       waveform: findings.waveform && { file: findings.waveform.file, timescale: timescaleOf(this.#start) },
       extra: { ...findings.extra, timescale },
+    };
+  }
+
+  /** Call the result after each edge. It throws when the wait has lasted too long. */
+  #readiness(): () => boolean {
+    const most = RESET_TIMEOUTS * this.settings.timeout;
+    const { env } = this;
+    const end = this.cycle + most + this.#attach.ready;
+    return () => {
+      if (env.cyclesOutOfReset > Math.max(0, this.#attach.ready - env.bootDelay - 1) || env.ended) return true;
+      if (this.cycle < end) return false;
+      const held = this.#start.cores.find(({ inReset }) => inReset);
+      throw new InputError(
+        `Hard reset does not end${held ? ` for ${held.path}` : ' for long enough'}: the cores have waited for ${figure(most)} clocks. If it is meant to last longer, raise --timeout.`,
+      );
     };
   }
 

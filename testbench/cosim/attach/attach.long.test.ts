@@ -21,7 +21,7 @@ import {
 
 const { noMonitor, noFirstCpu, ownMaster, monitorOnOwnMaster, coreForCpu } = BOARD_PATCHES;
 const LONG_AACK = ['aack_n       <= !answer;', 'aack_n <= !(answer || !aack_n && !retry_window);'] as const;
-const RESET = 'initial #3000 reset_n = 1\'b1;';
+const RESET = "initial #3000 reset_n = 1'b1;";
 
 const SCENARIO = parseScenario(
   `{ steps: [
@@ -95,7 +95,15 @@ describe.skipIf(NO_ICARUS)('attach', () => {
   it.each([
     ['a g2_cpu', [ownMaster, noMonitor]],
     ['a g2_core', [ownMaster, coreForCpu, noMonitor]],
-    ['a g2_core that gets only read data', [ownMaster, coreForCpu, noMonitor, ['.core_dh_in(dh), .core_dl_in(dl)', '.core_dh_in(d_out[0:31]), .core_dl_in(d_out[32:63])']]],
+    [
+      'a g2_core that gets only read data',
+      [
+        ownMaster,
+        coreForCpu,
+        noMonitor,
+        ['.core_dh_in(dh), .core_dl_in(dl)', '.core_dh_in(d_out[0:31]), .core_dl_in(d_out[32:63])'],
+      ],
+    ],
     ['a g2_core and a monitor', [ownMaster, coreForCpu]],
   ])("lets %s share a line with the design's own master, which never stops", async (_, patches) => {
     const { bench } = await start(onIcarus(BOARD, patches), { core: { registers: { HID0: 0x4000 } } });
@@ -112,7 +120,14 @@ describe.skipIf(NO_ICARUS)('attach', () => {
 
   it.each([
     ['pins', [['parameter NARROW = 0', 'parameter NARROW = 1']]],
-    ['parameters', [['parameter NARROW = 0', 'parameter NARROW = 1'], [' .core_32bitmode(narrow),\n      .core_br', '\n.core_br'], ['g2_core cpu', 'g2_core #(.BUS_WIDTH(32)) cpu']]],
+    [
+      'parameters',
+      [
+        ['parameter NARROW = 0', 'parameter NARROW = 1'],
+        [' .core_32bitmode(narrow),\n      .core_br', '\n.core_br'],
+        ['g2_core cpu', 'g2_core #(.BUS_WIDTH(32)) cpu'],
+      ],
+    ],
   ])('takes the straps from %s', async (_, patches) => {
     const compiled = onIcarus(SOC, patches);
     const { bench, report } = await play(compiled);
@@ -122,16 +137,25 @@ describe.skipIf(NO_ICARUS)('attach', () => {
 
   it.each([
     ['a reset that is x at first', [["reg reset_n = 1'b0;", "reg reset_n; initial #200 reset_n = 1'b0;"]]],
-    ['a reset that is negated at first', [["reg reset_n = 1'b0;", "reg reset_n = 1; initial #200 reset_n = 0;"]]],
+    ['a reset that is negated at first', [["reg reset_n = 1'b0;", 'reg reset_n = 1; initial #200 reset_n = 0;']]],
     ['a clock that is x until reset has ended', [["reg clk = 1'b0;", "reg clk; initial #4002 clk = 1'b0;"]]],
     ['a reset that changes at the edge', [[RESET, 'initial begin repeat (20) @(posedge clk); reset_n = 1; end']]],
-    ['a slave on a copy of the clock', [['  g2_system system (\n      .clk(clk)', 'reg late; always @(clk) late <= clk;\ng2_system system (.clk(late)']]],
+    [
+      'a slave on a copy of the clock',
+      [['  g2_system system (\n      .clk(clk)', 'reg late; always @(clk) late <= clk;\ng2_system system (.clk(late)']],
+    ],
   ])('passes a good design with %s', async (_, patches) => {
-    expect((await play(onIcarus(SOC, patches))).report).toMatchObject({ ok: true, warnings: 0, transactions: { error: 1 } });
+    expect((await play(onIcarus(SOC, patches))).report).toMatchObject({
+      ok: true,
+      warnings: 0,
+      transactions: { error: 1 },
+    });
   });
 
   it('carries a scenario through a reset at any time, a pulse between two edges included', async () => {
-    const pulse = inSocBench('integer at, length; initial if ($value$plusargs("at=%d", at) && $value$plusargs("length=%d", length)) begin #at reset_n = 0; #length reset_n = 1; end');
+    const pulse = inSocBench(
+      'integer at, length; initial if ($value$plusargs("at=%d", at) && $value$plusargs("length=%d", length)) begin #at reset_n = 0; #length reset_n = 1; end',
+    );
     const { command, cwd } = onIcarus(SOC, [pulse]);
     for (let at = 3206; at < 4800; at += 130) {
       const { bench, report } = await play({ cwd, command: [...command, `+at=${at}`, `+length=${at % 3 ? 60 : 2}`] });
@@ -143,7 +167,10 @@ describe.skipIf(NO_ICARUS)('attach', () => {
     const wrong = ['stored = ram[row];', 'stored = ram[row] ^ {64{$time > 3500}};'];
     const compiled = onIcarus(SOC, [inSocBench('initial begin #3250 reset_n = 0; #50 reset_n = 1; end'), wrong]);
     const { report } = await play(compiled, { ram: [] });
-    expect(report.violations[0]).toMatchObject({ rule: 'expected-value', message: expect.stringMatching(/steps\[5\]/) });
+    expect(report.violations[0]).toMatchObject({
+      rule: 'expected-value',
+      message: expect.stringMatching(/steps\[5\]/),
+    });
   });
 
   it('carries random traffic through resets that keep coming, with one core released late', async () => {
@@ -168,8 +195,18 @@ describe.skipIf(NO_ICARUS)('attach', () => {
     expect((await bench.finish()).transactions).toMatchObject({ ok: 1 });
   });
 
+  it('keeps a core that boots in reset until the design is ready', async () => {
+    const { bench } = await start(onIcarus(SOC), { boot: true, ready: 100, core: { msrip: false }, ram: [] });
+    const { start: cycle, address } = await bench.once('transaction');
+    // The testbench's reset ends in cycle 302.
+    expect([address, cycle > 402 && cycle < 420]).toEqual([0x100, true]);
+    await bench.end();
+  });
+
   it('leaves the end to the testbench if FINISH is 0, and checks until then', async () => {
-    const late = inSocBench('initial begin #9001 force dut.aack_n = 0; #10 release dut.aack_n; #500 $display("own end"); $finish; end');
+    const late = inSocBench(
+      'initial begin #9001 force dut.aack_n = 0; #10 release dut.aack_n; #500 $display("own end"); $finish; end',
+    );
     const { report, log } = await play(onIcarus(SOC, [late, ['g2_core cpu', 'g2_core #(.FINISH(0)) cpu']]));
     expect(report).toMatchObject({ cycles: 951, violations: [{ rule: 'aack-outside-tenure', time: 9_005_000 }] });
     expect(log).toMatch(/aack-outside-tenure.*\nown end/);
@@ -185,11 +222,15 @@ describe.skipIf(NO_ICARUS)('attach', () => {
     await bench.cycles(20);
     const { violations } = await bench.end();
     expect(violations).toMatchObject([{ rule: 'ta-outside-tenure', cycle: 40, time: 405 * steps }]);
-    expect(log()).toMatch(new RegExp(`^at 404\\ng2bus: error ta-outside-tenure at cycle 40, time ${405 * steps} .*\\nat 406\\n`));
+    expect(log()).toMatch(
+      new RegExp(`^at 404\\ng2bus: error ta-outside-tenure at cycle 40, time ${405 * steps} .*\\nat 406\\n`),
+    );
   });
 
   it('reports contention on the wires of a g2_cpu', async () => {
-    const { report } = await play(onIcarus(BOARD, [['assign dl = d_oe ?', 'assign dl = d_oe || !ta_n ?']]), { timeout: 100 });
+    const { report } = await play(onIcarus(BOARD, [['assign dl = d_oe ?', 'assign dl = d_oe || !ta_n ?']]), {
+      timeout: 100,
+    });
     expect(report.violations[0]).toMatchObject({ rule: 'contention', side: 'slave' });
   });
 
@@ -198,7 +239,10 @@ describe.skipIf(NO_ICARUS)('attach', () => {
     const tied = ['.core_dp_in(read_parity)', ".core_dp_in(8'h00)"];
     expect((await play(onIcarus(SOC, [even]))).report.violations[0]).toMatchObject({ rule: 'data-parity' });
     const { report } = await play(onIcarus(SOC, [even, tied]));
-    expect([report.ok, report.skipped.map(({ rule }) => rule)]).toEqual([true, expect.arrayContaining(['data-parity'])]);
+    expect([report.ok, report.skipped.map(({ rule }) => rule)]).toEqual([
+      true,
+      expect.arrayContaining(['data-parity']),
+    ]);
   });
 
   describe('with a monitor alone', () => {
@@ -255,8 +299,15 @@ function bareBench(timescale, format) {
 
 describe.skipIf(NO_GHDL)('attach on GHDL', () => {
   it('prints a violation at its own time', async () => {
-    const stray = ['  hreset_n <= \'1\' after 3 us;', "hreset_n <= '1' after 3 us; stray <= '0' after 3300 ns, '1' after 3310 ns;"];
-    const compiled = onGhdl('g2_ram_tb', VHDL_RAM, [stray, ["dbg_n => '0',", "dbg_n => '0', drtry_n => stray,"], ['  signal tt :', "signal stray : std_logic := '1';\n signal tt :"]]);
+    const stray = [
+      "  hreset_n <= '1' after 3 us;",
+      "hreset_n <= '1' after 3 us; stray <= '0' after 3300 ns, '1' after 3310 ns;",
+    ];
+    const compiled = onGhdl('g2_ram_tb', VHDL_RAM, [
+      stray,
+      ["dbg_n => '0',", "dbg_n => '0', drtry_n => stray,"],
+      ['  signal tt :', "signal stray : std_logic := '1';\n signal tt :"],
+    ]);
     const { bench, log } = await start(compiled);
     await bench.cycles(30);
     expect((await bench.end()).violations).toMatchObject([{ cycle: 330, time: 3305e6 }]);
@@ -264,7 +315,8 @@ describe.skipIf(NO_GHDL)('attach on GHDL', () => {
   });
 
   it.each(['cpu', 'ram'])('has no race when the clock of the %s is three delta cycles late', async (part) => {
-    const instance = part === 'cpu' ? "sysclk => sysclk, hreset_n => hreset_n, bg_n" : 'sysclk => sysclk, hreset_n => hreset_n,\n';
+    const instance =
+      part === 'cpu' ? 'sysclk => sysclk, hreset_n => hreset_n, bg_n' : 'sysclk => sysclk, hreset_n => hreset_n,\n';
     const compiled = onGhdl('g2_ram_tb', VHDL_RAM, [
       [instance, instance.replace('=> sysclk', '=> c3')],
       ['  signal tt :', 'signal c1, c2, c3 : std_logic;\n signal tt :'],

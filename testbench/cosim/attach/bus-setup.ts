@@ -21,7 +21,15 @@ export function setupWithCores(start: PowerUp, absent: readonly string[], sides:
   const own = MASTERS.slice(0, masters.length).flatMap((signals) => Object.values(signals));
   const names = [...Object.values(BUS), ...own].map(({ name }) => name).filter((name) => !absent.includes(name));
   const design = { name: topOf(start), sides };
-  return { mode: start.mode, masters, signals: new Set(names), hiddenMasters: true, partial: false, attached: true, design };
+  return {
+    mode: start.mode,
+    masters,
+    signals: new Set(names),
+    hiddenMasters: true,
+    partial: false,
+    attached: true,
+    design,
+  };
 }
 
 /** The design's own masters. As a trace may, the simulation may end in the middle of a transaction. */

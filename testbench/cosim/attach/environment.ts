@@ -28,6 +28,8 @@ export class AttachEnvironment extends Environment {
   resets = 0;
   /** The cycles since hard reset ended; 0 while it lasts. */
   cyclesOutOfReset = 0;
+  /** Cores that boot by themselves are kept in reset so much longer, for a design that is slow to start. */
+  bootDelay = 0;
   readonly notes: Set<string>;
 
   readonly #start: PowerUp;
@@ -35,6 +37,8 @@ export class AttachEnvironment extends Environment {
   readonly #builder: BusBuilder;
   readonly #sample: Sample;
   readonly #sides: Side[];
+  /** The first cycle after the latest `bootDelay`. */
+  #heldUntil = 0;
   /** The instances that have had their edge in this cycle. */
   readonly #clocked: Instance[] = [];
 
@@ -93,13 +97,15 @@ export class AttachEnvironment extends Environment {
   }
 
   override step(cycle: number): void {
-    const early = cycle < this.#start.firstCycle;
+    const early = cycle < Math.max(this.#start.firstCycle + this.bootDelay, this.#heldUntil);
     this.observer.beginCycle();
     const time = this.#serveCycle(cycle, early);
     if (time === undefined) return;
     const builder = this.#builder;
     const wasInReset = this.tracker.inReset;
     const inReset = early || this.#inReset(wasInReset);
+    if (this.bootDelay > 0 && this.#start.cores.some((core) => core.inReset))
+      this.#heldUntil = cycle + 1 + this.bootDelay;
     this.tracker.inReset = inReset;
     if (inReset && !wasInReset && !early) this.resets++;
     this.cyclesOutOfReset = inReset ? 0 : this.cyclesOutOfReset + 1;

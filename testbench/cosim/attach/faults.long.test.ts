@@ -19,7 +19,10 @@ describe.skipIf(NO_ICARUS)('the fault library, on a board with two g2_cpu', () =
   it.each(FAULTS)('$name is found by $test', async (fault) => {
     const { test, effort, mode: { bus = 64, drtry = true } = {}, severity } = fault;
     const straps = `narrow = ${+(bus !== 64)}, reduced = ${+(bus === 'reduced')}, uses_drtry = ${+drtry}`;
-    const compiled = onIcarus([BOARD_FILE, ...filesWithFault(fault)], [['narrow = 0, reduced = 0, uses_drtry = 1', straps]]);
+    const compiled = onIcarus(
+      [BOARD_FILE, ...filesWithFault(fault)],
+      [['narrow = 0, reduced = 0, uses_drtry = 1', straps]],
+    );
     const design = await AttachedDesign.connect({ ...compiled, onOutput: () => {} }, {});
     const timeout = severity === 'error' ? 400 : 2000;
     const findings = await runSuite(design, { ...RANGES, tests: [test], effort, timeout }, { investigate: false });

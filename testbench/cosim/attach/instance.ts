@@ -35,7 +35,12 @@ interface ReplyPiece {
 function replyPieces({ reply }: HdlModule): ReplyPiece[] {
   return reply.toReversed().flatMap(({ name, active }) => {
     const { word, shift, mask, width } = CORE[name];
-    const piece = (low: number): ReplyPiece => ({ word, shift: low, mask: mask & (0xffff << low), idle: active === 'low' ? -1 : 0 });
+    const piece = (low: number): ReplyPiece => ({
+      word,
+      shift: low,
+      mask: mask & (0xffff << low),
+      idle: active === 'low' ? -1 : 0,
+    });
     return width > 16 ? [piece(shift), piece(shift + 16)] : [piece(shift)];
   });
 }

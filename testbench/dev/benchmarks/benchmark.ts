@@ -102,7 +102,12 @@ function hdlFile(name: string, lang: string): string {
 }
 
 const barePipe = (extension: string): string => packagePath('testbench', 'dev', 'benchmarks', `bare_pipe.${extension}`);
-const soc = (): string[] => [hdlFile('g2.v', 'verilog'), join(examples, 'soc', 'soc.v'), join(examples, 'soc', 'soc_tb.v'), ...rtl];
+const soc = (): string[] => [
+  hdlFile('g2.v', 'verilog'),
+  join(examples, 'soc', 'soc.v'),
+  join(examples, 'soc', 'soc_tb.v'),
+  ...rtl,
+];
 
 const BENCHMARKS: Readonly<Record<string, () => void>> = {
   run() {

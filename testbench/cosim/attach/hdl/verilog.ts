@@ -1,7 +1,6 @@
 import type { PinName } from '../../../../model/signals/pin-table.js';
 import {
   fileHeading,
-  WITHOUT_G2BUS,
   type HdlModule,
   type HdlPort,
   hdlVersion,
@@ -13,6 +12,7 @@ import {
   RESET_COUNT_BITS,
   replyBits,
   replyDigits,
+  WITHOUT_G2BUS,
   widthOf,
 } from './modules.js';
 import { wrapList } from './wrap-list.js';
@@ -143,7 +143,7 @@ ${wrapList([...request.map(({ name }) => name), 'resets'], ',', 4)}
 }
 
 function exchange(module: HdlModule): string {
-  const { name, clock, reply } = module;
+  const { clock, reply } = module;
   const top = 4 * replyDigits(module) - 1;
   const flag = (mask: number): string => `reply[${top - 3 + Math.log2(mask)}]`;
   const drives = reply.length > 0;
@@ -200,7 +200,9 @@ ${module.ports.map(declaration).join(',\n')}
 function missingPinWaivers(): string {
   const names = new Set(MODULES.flatMap(({ ports }) => ports.map(({ name }) => name.replace(/^core_.*/, 'core_*'))));
   const waivers = [...names].map((name) => `lint_off -rule PINMISSING -file "*" -match "*missing pin: '${name}'*"`);
-  return ['`ifdef VERILATOR', '`verilator_config', 'lint_off -rule MULTITOP', ...waivers, '`verilog', '`endif'].join('\n');
+  return ['`ifdef VERILATOR', '`verilator_config', 'lint_off -rule MULTITOP', ...waivers, '`verilog', '`endif'].join(
+    '\n',
+  );
 }
 
 /** The three modules in Verilog-2001. */

@@ -1,7 +1,6 @@
 import type { PinName } from '../../../../model/signals/pin-table.js';
 import {
   fileHeading,
-  WITHOUT_G2BUS,
   type HdlModule,
   type HdlPort,
   hdlVersion,
@@ -13,6 +12,7 @@ import {
   RESET_COUNT_BITS,
   replyBits,
   replyDigits,
+  WITHOUT_G2BUS,
   widthOf,
 } from './modules.js';
 import { wrapList } from './wrap-list.js';

@@ -27,9 +27,15 @@ function folderWith(name: string, modules: string): string {
 }
 
 /** It names no top level, as many users do not. */
-export function onIcarus(files: readonly string[], patches: readonly Patch[] = [], modules = verilogModules()): Compiled {
+export function onIcarus(
+  files: readonly string[],
+  patches: readonly Patch[] = [],
+  modules = verilogModules(),
+): Compiled {
   const cwd = folderWith('g2.v', modules);
-  const sources = patched(files, patches, cwd).filter((file) => !file.endsWith('counter_master.v') || patches.some(([, to]) => to.includes('counter_master')));
+  const sources = patched(files, patches, cwd).filter(
+    (file) => !file.endsWith('counter_master.v') || patches.some(([, to]) => to.includes('counter_master')),
+  );
   execFileSync('iverilog', ['-g2001', '-o', 'sim.vvp', 'g2.v', ...sources], { cwd });
   return { command: ['vvp', 'sim.vvp'], cwd };
 }
@@ -38,7 +44,9 @@ export function onVerilator(top: string, files: readonly string[], patches: read
   const cwd = folderWith('g2.v', verilogModules());
   const quickBuild = ['-MAKEFLAGS', 'OPT_FAST=-O0 OPT_GLOBAL=-O0'];
   const flags = ['--binary', '--timing', '-Wno-LITENDIAN', '-Wno-WIDTH', '-Wno-TIMESCALEMOD', ...quickBuild];
-  execFileSync('verilator', [...flags, '--top-module', top, '-o', 'sim', 'g2.v', ...patched(files, patches, cwd)], { cwd });
+  execFileSync('verilator', [...flags, '--top-module', top, '-o', 'sim', 'g2.v', ...patched(files, patches, cwd)], {
+    cwd,
+  });
   return { command: ['obj_dir/sim'], cwd };
 }
 

@@ -6,7 +6,7 @@ import { dirname, join, resolve } from 'node:path';
 const KEPT_FILES = 100;
 const ENTRY = /^[0-9a-f]{32}\.(node|o)$/;
 
-function cacheFolder(): string {
+export function cacheFolder(): string {
   const { G2BUS_CACHE, XDG_CACHE_HOME } = process.env;
   return resolve(G2BUS_CACHE || join(XDG_CACHE_HOME || join(homedir(), '.cache'), 'g2bus'));
 }

@@ -19,6 +19,8 @@ export class Queues {
   touch: BusTransaction | undefined = undefined;
   /** A snoop hit the cast-out in `store`, which now serves as the push. */
   promoted = false;
+  /** What was in `store` as a program's latest fetch ended. If it still is, it goes ahead of the next fetch. */
+  overtaken: BusTransaction | undefined = undefined;
 
   get hasPush(): boolean {
     return this.push !== undefined || this.promoted;
@@ -34,6 +36,7 @@ export class Queues {
       queued(this.push) ??
       (this.promoted === true ? queued(this.store) : undefined) ??
       queued(this.load) ??
+      (this.store === this.overtaken ? queued(this.store) : undefined) ??
       queued(this.fetch) ??
       queued(this.touch) ??
       queued(this.store)

@@ -60,6 +60,7 @@ export class Cpu {
     this.control = control;
     this.context = new Context(units);
     this.context.data.control = control;
+    units.fetch.yieldsToStores = true;
     this.queue = new InstructionQueue(this.context, this.pipeline);
   }
 

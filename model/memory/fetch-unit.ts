@@ -26,6 +26,8 @@ export class FetchUnit implements Requester {
   readonly array = new CacheArray();
   /** From the latest fetch. */
   readonly supplied: FetchedWords = { line: newLine(), bytes: 0, unknownWords: 0 };
+  /** A program with no cache fetches without a gap, which would keep its stores off the bus for ever. */
+  yieldsToStores = false;
 
   readonly #queues: Queues;
   readonly #registers: Registers;
@@ -120,6 +122,7 @@ export class FetchUnit implements Requester {
 
   finished(transaction: BusTransaction): void {
     this.#queues.fetch = undefined;
+    if (this.yieldsToStores) this.#queues.overtaken = this.#queues.store;
     this.arrived(transaction);
     if (this.#way && !transaction.failed) {
       this.array.install(this.#way, lineOf(transaction), transaction.line, 'E');

@@ -35,8 +35,8 @@ describe.skipIf(lacksTool('iverilog', CROSS_GCC))('g2bus cosim IMAGE', () => {
     expect(report).toMatchObject({ ok: true, violations: [], console: BOOT_TEXT });
   });
 
-  it.each([[MAP], [[]]])("writes an image to the design's RAM through the bus, with %j", (map) => {
-    expect(json([...SOC, 'hello.elf', ...map, ...ENDS], examples())).toMatchObject({ ok: true, console: HELLO_TEXT });
+  it("writes an image to the design's RAM through the bus, even if that is not named", () => {
+    expect(json([...SOC, 'hello.elf', ...ENDS], examples())).toMatchObject({ ok: true, console: HELLO_TEXT });
   });
 
   it('puts the UART on the bus where the design stays silent', () => {

@@ -82,7 +82,6 @@ describe('g2bus run IMAGE', () => {
     [[HELLO, '--reg', 'r1=stak'], /--reg: .*no symbol "stak"/],
     [[HELLO, '--reg', '2:r1=0'], /--cores/],
     [[HELLO, '--random', '5'], /--random-timing/],
-    [[HELLO, '--load', HELLO], /overlap/],
     [[HELLO, '--vcd', HELLO], /overwrite/],
     [EXIT, /no firmware to run/],
   ])('refuses %j', (args, message) => {

@@ -36,12 +36,13 @@ export async function runFirmwareSeed(
   const { firmware } = job;
   if (!scenario && firmware.spec.images.length === 0)
     throw new InputError('There is no firmware to run. Name an ELF file, or add --load FILE@ADDRESS.');
-  const memory = memoryOf(job, system.memory as MemoryOptions | undefined);
+  const own = system.memory as MemoryOptions | undefined;
+  const memory = memoryOf(job, own);
   const player = new FirmwarePlayer(firmware, { ...system, memory, rom: job.rom }, console);
   const bench = new Bench(player.benchOptions);
   started?.(bench);
   await player.play(bench, scenario);
   await bench.end();
   const findings = bench.findings(scenario?.title ?? firmwareTitle(firmware));
-  return job.memory || scenario ? findings : withoutUnusedRanges(findings);
+  return job.memory || own?.regions ? findings : withoutUnusedRanges(findings);
 }

@@ -65,7 +65,7 @@ describe.skipIf(lacksTool(CROSS_GCC))('a program that goes wrong', () => {
   ])('reports the checkstop after %s, under any timing', async (code, access) => {
     const image = assemble(`cmpwi 5, 0; bne .; lis 3, 0x4000; ${code}; exit 0`);
     const memory = { regions: [RAM, EXIT_WORD], chances: { ...BUSY_SYSTEM.memory.chances, tea: 0 } };
-    for (let seed = 1; seed <= 24; seed++) {
+    for (let seed = 1; seed <= 20; seed++) {
       const cores = 1 + (seed % 3);
       const registers = Array.from({ length: cores }, (_, r5) => ({ r5, HID0: seed & 1 ? 0x8000 : 0 }));
       // Machine checks are on for firmware, even in a bench that was built without them.

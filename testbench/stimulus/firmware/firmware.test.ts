@@ -8,7 +8,7 @@ import { assemble, CROSS_GCC, EXIT, HELLO, HELLO_TEXT, UART } from './test-suppo
 async function start(image, options = {}, benchOptions = {}) {
   const uart = new Uart16550({ base: UART });
   const bench = new Bench({ devices: [uart], ...benchOptions });
-  return { bench, uart, firmware: await loadFirmware(bench, image, { exit: EXIT, ...options }) };
+  return { bench, uart, firmware: await loadFirmware(bench, image, { exit: EXIT, maxCycles: 100_000, ...options }) };
 }
 
 describe('loadFirmware', () => {
@@ -126,6 +126,12 @@ describe.skipIf(lacksTool(CROSS_GCC))('firmware', () => {
     await bench.cycles(200);
     uart.input('A');
     expect(await firmware.runToExit()).toBe(65);
+    await bench.finish();
+  });
+
+  it('gets its last store onto the bus while it fetches without a cache', async () => {
+    const { bench, firmware } = await start(assemble('lis 4, 0xf000; li 3, 65; stb 3, 0(4); 1: nop; b 1b'));
+    expect(await firmware.runUntil('A', { maxCycles: 100 })).toBe('A');
     await bench.finish();
   });
 

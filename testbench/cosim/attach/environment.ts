@@ -16,6 +16,9 @@ import { type PowerUp, strappedMode } from './power-up.js';
 import { ServedCore } from './served-core.js';
 import type { Edge } from './simulation.js';
 
+const RESET_PULSE =
+  'Warning: hard reset was asserted between two clock edges. g2bus took that for a reset, but logic with a synchronous reset has missed it.';
+
 /**
  * A bench's environment whose bus is in the user's simulation. A step serves one edge of each instance. The reply to the
  * last of them is held until the next step, so that the simulator prints what is found in a cycle at that cycle's time.
@@ -153,6 +156,7 @@ export class AttachEnvironment extends Environment {
     const number = this.#start.cores.indexOf(instance);
     this.#clocked.push(instance);
     instance.sample(bits);
+    if (instance.resetPulsed && !early) this.notes.add(RESET_PULSE);
     this.#served[number]?.tick(early, this.testPort.driven.asserted(MASTERS[number]!.br));
     return instance;
   }

@@ -8,8 +8,8 @@ import { BOARD_FILE, onIcarus } from './test-support/simulations.js';
 
 const RANGES = { ram: EXAMPLE.ram, unmapped: [{ base: 0x10000, size: 0x10000 }] };
 
-/** The faults that take much traffic to find are left out, unless G2BUS_ALL_FAULTS is set. */
-const MOST_EFFORT = process.env.G2BUS_ALL_FAULTS ? 1 : 0.02;
+/** The faults that take more traffic to find are left to the tests of `cosim`. */
+const MOST_EFFORT = 0.02;
 /** These need g2bus to drive the reset, or a master that is no G2. */
 const NOT_UNDER_ATTACH = ['reset', 'other-masters'];
 

@@ -77,6 +77,8 @@ export class Instance {
   readonly timeBase: TimeBase;
   /** Its ports at its latest edge. A strap that neither a pin nor a parameter sets floats. */
   readonly ports = new CoreWires();
+  /** Hard reset has been asserted and negated again between its two latest edges. */
+  resetPulsed = false;
   /** The length of the bits in its requests. */
   readonly requestBits: number;
   /** The digits of a reply after the flags, for a core that is not yet running. */
@@ -156,6 +158,7 @@ export class Instance {
     const pulsed = resets !== (this.#resets ?? resets);
     this.#resets = resets;
     if (bits !== this.#bits) this.#decode(bits);
+    this.resetPulsed = pulsed && !this.inReset;
     // Hard reset acts at once, so a pulse that no edge has sampled counts too.
     if (pulsed) this.ports.inputs.control.merge(HRESET, 0, 0);
     this.#bits = pulsed ? '' : bits;

@@ -1,6 +1,7 @@
 import type { Access } from '../access.js';
 import type { MemoryObserver } from '../bus/memory-observer.js';
 import { BusTransaction, type Requester, transferErrorOf } from '../bus/transaction.js';
+import { remove } from '../fifo.js';
 import { LINE_BYTES, type Line, NO_LINE } from '../protocol/line.js';
 import { TT, transferType } from '../protocol/transfer-type.js';
 import { HID0, lockedWays, type Registers } from '../registers.js';
@@ -32,6 +33,9 @@ export class DataCache {
   /** Posted transactions that have not ended. */
   posted = 0;
 
+  /** The pushes whose data tenure has not ended. */
+  readonly #pushes: BusTransaction[] = [];
+
   readonly #writeBacks: Requester = {
     accepted: (transaction) => {
       if (transaction === this.queues.push) this.queues.push = undefined;
@@ -39,6 +43,7 @@ export class DataCache {
     },
     finished: (transaction) => {
       if (transaction.failed) this.observer?.lineLost(transaction.address);
+      remove(this.#pushes, transaction);
       this.retire(transaction);
     },
   };
@@ -94,6 +99,15 @@ export class DataCache {
 
   push(entry: CacheEntry): void {
     this.queues.push = this.post(this.#writeBack(entry, 0), undefined);
+    this.#pushes.push(this.queues.push);
+  }
+
+  /**
+   * A line that a snoop has cleaned stays unmodified until its push has ended. Otherwise a loop of stores would modify it
+   * before the other master came back, and have that master retried for ever.
+   */
+  staysClean(entry: CacheEntry): boolean {
+    return entry.state === 'E' && this.#pushes.some((push) => lineOf(push) === entry.line);
   }
 
   post(transaction: PostedTransaction, access: Access | undefined): PostedTransaction {

@@ -115,7 +115,7 @@ export class LoadStoreUnit {
   /** The same for a store to a write-back page, if the unit is free. */
   storeHit(address: number, size: number, wimg: number, low: number, high: number): boolean {
     const entry = wimg & WIMG.W ? undefined : this.#plainHit(address, size, wimg);
-    if (entry === undefined) return false;
+    if (entry === undefined || this.cache.staysClean(entry)) return false;
     const { data } = entry;
     const word = (address >>> 2) & 7;
     if (size === 8) {
@@ -191,7 +191,7 @@ export class LoadStoreUnit {
       case 'ecowx':
         return this.#writeSingle(access, WIMG.I);
       case 'dcbz':
-        return this.blocks.zero(access, entry);
+        return (entry === undefined || !cache.staysClean(entry)) && this.blocks.zero(access, entry);
       case 'dcbf':
       case 'dcbst':
         return this.blocks.writeBack(access, entry);
@@ -251,6 +251,7 @@ export class LoadStoreUnit {
       if (way) this.loads.fill(access, way);
       return false;
     }
+    if (cache.staysClean(hit)) return false;
     piece.write(access, hit.data);
     hit.state = 'M';
     cache.observer?.cacheWrite(piece.address, piece.size, hit.data);

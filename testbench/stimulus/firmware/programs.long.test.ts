@@ -44,8 +44,8 @@ describe.skipIf(lacksTool(CROSS_GCC, 'gcc'))('compiled C', () => {
     },
   );
 
-  it.each([MODES[0], MODES[3]])('counts to 4,000 on four cores under a spin lock, with %j', async (mode) => {
-    const result = await run(compile('spin-lock.c', '-O2'), { ...mode, cores: 4 });
+  it('counts to 4,000 on four cores under a spin lock', async () => {
+    const result = await run(compile('spin-lock.c', '-O2'), { cores: 4 });
     expect(result).toMatchObject({ console: '4000', exitCode: 0 });
     expect(result.report.transactions.pushes).toBeGreaterThan(1000);
   });

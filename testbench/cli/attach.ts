@@ -56,7 +56,7 @@ async function serve(
   if (options.randomTiming) throw new InputError('Under attach the timing is your own, so leave out --random-timing.');
   const reporter = new Reporter(options, {
     inputs: [...paths, ...filesOf(firmware)],
-    outputs: { '--vcd': options.vcd },
+    outputs: { '--vcd': options.vcd, '--instruction-trace': options.instructionTrace },
   });
   if (scenario) checkScenarioFitsAttach(scenario);
   const { ready, hangSeconds, startSeconds, timeout = scenario?.options.timeout } = options;

@@ -15,13 +15,14 @@ import { BUSY_ARBITER, BUSY_MEMORY } from '../stimulus/random/options.js';
 import { playFirmware } from '../stimulus/scenarios/play-firmware.js';
 import type { Scenario } from '../stimulus/scenarios/scenario.js';
 import { FirmwareConsole } from './firmware-console.js';
+import { type DebugOptions, FirmwareDebugging } from './firmware-debug.js';
 import { type FirmwareFlags, givenFirmwareFlag, type RegisterFlag } from './firmware-options.js';
 import type { SeedsOptions } from './seeds/options.js';
 
 const IMAGE_NAME = /\.(elf|bin|img|rom|i?hex|srec|s19|s28|s37|mot)$/i;
 
 /** The firmware of one command, as plain data that a worker thread can take. */
-export interface FirmwareJob {
+export interface FirmwareJob extends DebugOptions {
   readonly spec: FirmwareSpec;
   readonly reg: readonly RegisterFlag[];
   readonly variant: Variant | undefined;
@@ -65,10 +66,13 @@ export function firmwareJob(image: string | undefined, flags: JobFlags, scenario
   };
   if (spec.until !== undefined && spec.uart === undefined)
     throw new InputError('--until waits for text from the UART, so say where that is with --uart ADDRESS.');
+  const { gdb, instructionTrace } = flags;
+  if (flags.seeds && (gdb ?? instructionTrace) !== undefined)
+    throw new InputError(`${gdb === undefined ? '--instruction-trace' : '--gdb'} follows one run. Give --seed, not --seeds.`);
   // Now, and not after a simulator has been built.
   readImages(spec.images);
   const seeded = !scenario && (flags.seed ?? flags.seeds) !== undefined;
-  return { spec, reg: flags.reg ?? [], variant: flags.variant, randomTiming: flags.randomTiming ?? seeded };
+  return { spec, reg: flags.reg ?? [], variant: flags.variant, randomTiming: flags.randomTiming ?? seeded, gdb, instructionTrace };
 }
 
 /** The files that it reads. */
@@ -152,7 +156,7 @@ export class FirmwarePlayer {
   }
 
   /** Runs it to its end. The bench's findings then have the result. */
-  play(bench: Bench, scenario: Scenario | undefined): Promise<FirmwareRun> {
+  async play(bench: Bench, scenario: Scenario | undefined): Promise<FirmwareRun> {
     const { spec, input } = this.#job;
     const uart = this.benchOptions.devices?.find((device) => device instanceof Uart16550);
     const registers = registersOf(this.#job, bench.cores.length);
@@ -163,10 +167,19 @@ export class FirmwarePlayer {
         bench.cores.map(({ settings }) => settings),
       ),
     );
-    return playFirmware(bench, { ...spec, registers }, this.#images, scenario, uart, (run) => {
+    let debugging: FirmwareDebugging | undefined;
+    let ended: FirmwareRun | undefined;
+    const prepared = (run: FirmwareRun): void => {
       run.stopAtBusErrors();
       if (input) run.setup.uart?.input(input);
       this.#console?.follow(run);
-    });
+      debugging = new FirmwareDebugging(this.#job, run);
+    };
+    try {
+      ended = await playFirmware(bench, { ...spec, registers }, this.#images, scenario, uart, prepared, () => debugging?.started());
+      return ended;
+    } finally {
+      await debugging?.ended(ended !== undefined);
+    }
   }
 }

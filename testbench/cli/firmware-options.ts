@@ -1,7 +1,8 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { hex } from '../../model/protocol/hex.js';
 import type { Variant } from '../../model/registers.js';
-import { parseAddress, parseCount } from './numbers.js';
+import type { DebugOptions } from './firmware-debug.js';
+import { countBetween, parseAddress, parseCount } from './numbers.js';
 import { parsePath, repeatable } from './options.js';
 import type { FlagValue } from './shell.js';
 
@@ -17,7 +18,7 @@ export interface RegisterFlag {
   readonly value: number | bigint | string;
 }
 
-export interface FirmwareFlags {
+export interface FirmwareFlags extends DebugOptions {
   readonly load?: readonly LoadFlag[];
   readonly uart?: number;
   readonly until?: string;
@@ -77,7 +78,9 @@ export function addFirmwareOptions(command: Command): Command {
     .option(
       '--random-timing',
       'the reference memory and arbiter add waits, ARTRY and DRTRY by chance; with an image, --seed and --seeds imply it',
-    );
+    )
+    .option('--gdb <port>', 'wait for gdb-multiarch on this port of 127.0.0.1; 0 takes any free port', countBetween(0, 65535))
+    .option('--instruction-trace <file>', 'write each instruction, with its function and disassembly', parsePath);
 }
 
 /** For a command that repeats a run. */
@@ -93,6 +96,8 @@ export function firmwareFlags(options: FirmwareFlags): Record<string, FlagValue>
     reg: reg?.map(({ core, name, value }) => `${core === undefined ? '' : `${core}:`}${name}=${shown(value)}`),
     variant,
     'random-timing': randomTiming,
+    gdb: options.gdb,
+    'instruction-trace': options.instructionTrace,
   };
 }
 

@@ -67,7 +67,7 @@ export async function run(file: string | undefined, options: RunCommandOptions):
   const { firmware } = given;
   const reporter = new Reporter(options, {
     inputs: [file, ...filesOf(firmware)],
-    outputs: { '--vcd': given.options.vcd },
+    outputs: { '--vcd': given.options.vcd, '--instruction-trace': options.instructionTrace },
   });
   const { grades, limits } = reporter.checkOptions;
   const runAll = (firmware?: FirmwareJob, console?: FirmwareConsole): Promise<Findings> => {

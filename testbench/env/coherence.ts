@@ -87,6 +87,12 @@ export class CoherenceScoreboard {
     };
   }
 
+  /** For a debugger: the latest value of a line, unless the program has broken its coherency. */
+  latest(address: number): { readonly data: Readonly<Line>; readonly known: number } | undefined {
+    const latest = this.#lines.get(lineNumber(address));
+    return latest?.incoherent && this.#isRam(address) ? undefined : latest;
+  }
+
   /** Call when every master has had its edge. */
   endOfCycle(): void {
     while (this.#filledLines.length > 0) this.#checkOwners(this.#filledLines.pop()!);

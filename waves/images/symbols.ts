@@ -1,5 +1,7 @@
 import { printable } from '../text/printable.js';
 
+const PAGE_BYTES = 4096;
+
 /** A function, a variable or a label. */
 export interface ImageSymbol {
   readonly name: string;
@@ -13,6 +15,7 @@ export interface ImageSymbol {
 /** The names in an image, at the addresses that its program uses. */
 export class Symbols {
   readonly #symbols: readonly ImageSymbol[];
+  readonly #byPage = new Map<number, readonly ImageSymbol[]>();
 
   constructor(symbols: readonly ImageSymbol[] = []) {
     // Where two share an address or a name, a sized or a global one says more.
@@ -32,12 +35,28 @@ export class Symbols {
   /** Such as `main+0x1c`. */
   describe(address: number): string | undefined {
     let nearest: ImageSymbol | undefined;
-    for (const symbol of this.#symbols) {
+    for (const symbol of this.#candidatesFor(address)) {
       if (symbol.address > address || address >= symbol.sectionEnd) continue;
       if (address < symbol.address + symbol.size) return offsetFrom(symbol, address);
       if (!nearest || symbol.address > nearest.address) nearest = symbol;
     }
     return nearest?.size === 0 ? offsetFrom(nearest, address) : undefined;
+  }
+
+  /** Those that can bear on the address's page. A trace asks about every instruction of a kernel. */
+  #candidatesFor(address: number): readonly ImageSymbol[] {
+    const start = address - (address % PAGE_BYTES);
+    const known = this.#byPage.get(start);
+    if (known) return known;
+    const inSection = this.#symbols.filter((each) => each.address < start + PAGE_BYTES && each.sectionEnd > start);
+    const lastBefore = new Map<number, number>();
+    for (const { address: at, sectionEnd } of inSection)
+      if (at < start) lastBefore.set(sectionEnd, Math.max(at, lastBefore.get(sectionEnd) ?? 0));
+    const candidates = inSection.filter(
+      (each) => each.address + each.size >= start || each.address === lastBefore.get(each.sectionEnd),
+    );
+    this.#byPage.set(start, candidates);
+    return candidates;
   }
 }
 

@@ -12,6 +12,7 @@ await build({
     'bundle/cosim-job': './testbench/cli/cosim-job.ts',
     'bundle/seed-worker': './testbench/cli/seeds/worker.ts',
     'bundle/observer-worker': './testbench/env/thread/worker.ts',
+    'bundle/gdb-worker': './testbench/stimulus/firmware/debug/socket-worker.ts',
     'bundle/scan-worker': './waves/vcd/scan-worker.ts',
   },
   platform: 'node',

@@ -22,6 +22,9 @@ export class CoreTrail {
   /** The one before, if no instruction completed between the two. */
   interrupted: TakenException | undefined = undefined;
 
+  /** A debugger keeps it from its next instruction. */
+  held = false;
+
   #instructions = -1;
   #movedAt = 0;
 
@@ -56,7 +59,7 @@ export class CoreTrail {
   stalledFor(cycle: number): number {
     const { processor, domain, state } = this.core;
     const rests = state === 'running' && domain.quiet && (processor.paused || (domain.registers.MSR & MSR.POW) !== 0);
-    if (processor.instructions !== this.#instructions || rests || state === 'stopped') this.#movedAt = cycle;
+    if (processor.instructions !== this.#instructions || rests || this.held || state === 'stopped') this.#movedAt = cycle;
     this.#instructions = processor.instructions;
     return cycle - this.#movedAt;
   }

@@ -54,6 +54,8 @@ export class Diagnosis {
         const why = cause === 'ckstp_in' ? '' : ', and MSR[ME] is 0, so that the machine check could not be taken';
         return `${name} is in checkstop: ${machineCheckText(cause, refused)}${why}.`;
       }
+      case 'killed':
+        return 'GDB killed the program.';
       case 'no-handler':
         return this.#noHandler(trail);
       case 'unknown-instruction':

@@ -3,10 +3,10 @@ import type { HaltCause } from '../../../model/sideband/events.js';
 /**
  * Beside the core's own reasons to halt: a checkstop; an exit that came too soon, or with the wrong code; the bound on
  * cycles; a core that waits in vain; a broken bus rule; an image that RAM did not take; a register that a scenario
- * expects otherwise.
+ * expects otherwise; GDB's `kill`.
  */
 export type FirmwareFailure =
-  HaltCause | 'checkstop' | 'exit' | 'max-cycles' | 'hang' | 'bus-error' | 'load' | 'expectation';
+  HaltCause | 'checkstop' | 'exit' | 'max-cycles' | 'hang' | 'bus-error' | 'load' | 'expectation' | 'killed';
 
 /** Firmware did not get where it was meant to. The message has the PC, the function and the last instructions. */
 export class FirmwareError extends Error {

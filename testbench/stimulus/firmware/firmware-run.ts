@@ -13,6 +13,7 @@ import type { Bench } from '../../env/bench.js';
 import type { BenchProgram } from '../../env/program.js';
 import type { Findings } from '../../report/findings.js';
 import { CoreTrail } from './core-trail.js';
+import { InstructionTrace } from './debug/instruction-trace.js';
 import { Diagnosis } from './diagnosis.js';
 import { isSynchronous } from './exception-text.js';
 import { FirmwareError, type FirmwareFailure } from './firmware-error.js';
@@ -51,6 +52,7 @@ export class FirmwareRun implements BenchProgram {
   readonly trails: readonly CoreTrail[];
   readonly diagnosis: Diagnosis;
   readonly warnings: FirmwareWarnings;
+  readonly trace: InstructionTrace = new InstructionTrace(this);
   /** The core that came last to a branch to itself, or to an endless sleep. */
   lastParked: CoreTrail;
   /** How the latest wait for the program ended, which is what a report gives. */
@@ -125,6 +127,10 @@ export class FirmwareRun implements BenchProgram {
     this.#deviceClock?.clock(env.tracker.inReset);
     if (cycle % CYCLES_BETWEEN_STALL_CHECKS === 0)
       this.stalled = this.trails.filter((trail) => trail.stalledFor(cycle) >= settings.timeout)[0];
+  }
+
+  kill(trail: CoreTrail): void {
+    this.#stopAll({ reason: 'killed', trail });
   }
 
   stopAtBusErrors(): void {

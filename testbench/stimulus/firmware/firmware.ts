@@ -5,6 +5,7 @@ import { checkDevices } from '../../agents/devices/device.js';
 import { Uart16550 } from '../../agents/devices/uart16550.js';
 import type { Bench } from '../../env/bench.js';
 import { listViolations } from '../../env/explanations.js';
+import type { TracedInstruction } from './debug/instruction-trace.js';
 import { FirmwareError } from './firmware-error.js';
 import { FirmwareRun } from './firmware-run.js';
 import { type Goal, GoalWait } from './goal.js';
@@ -69,6 +70,12 @@ export class Firmware {
   register(name: string, core?: number): number;
   register(name: string, core = 0): number | bigint {
     return this.run.bench.cores[this.#checkCore(core)]!.processor.read(name);
+  }
+
+  /** Calls `listener` after each instruction of any core, and returns a function that ends that. */
+  onInstruction(listener: (instruction: TracedInstruction) => void): () => void {
+    checkType('A listener', listener, 'function');
+    return this.run.trace.listen(listener);
   }
 
   /** Runs until a core is about to execute the instruction at a symbol or an address. Returns that core's number. */

@@ -33,12 +33,14 @@ export async function playFirmware(
   script: Script | undefined,
   uart?: Uart16550,
   prepared?: (run: FirmwareRun) => void,
+  started?: () => Promise<void> | undefined,
 ): Promise<FirmwareRun> {
   const { registers, exit, maxCycles, until } = spec;
   const { run, start } = prepareFirmware(bench, images, { registers, exit, maxCycles, uart });
   const steps = script?.steps ?? [];
   prepared?.(run);
   await start();
+  if (run.result === undefined) await started?.();
   if (run.result !== undefined || (script && !(await runScript(run, script)))) return run;
   const exitWasJudged =
     run.stop?.reason === 'exit' && steps.some((step) => step.op === 'run' && step.exit !== undefined);

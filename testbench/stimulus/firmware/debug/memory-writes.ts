@@ -39,15 +39,14 @@ export class MemoryWrites {
   readonly #run: FirmwareRun;
   readonly #patches = new Map<number, Patch>();
   /** Those that are on their way to the design's RAM. */
-  #sent: Patch[] = [];
-  #openTransfers = 0;
+  readonly #sent = new Map<number, Patch>();
 
   constructor(run: FirmwareRun) {
     this.#run = run;
   }
 
   get pending(): boolean {
-    return this.#patches.size > 0 || this.#openTransfers > 0;
+    return this.#patches.size > 0 || this.#sent.size > 0;
   }
 
   add(address: number, byte: number): void {
@@ -61,7 +60,7 @@ export class MemoryWrites {
   /** A byte that has been written, and has not yet taken effect. */
   byteAt(address: number): number | undefined {
     const base = lineBase(address);
-    const candidates = [this.#patches.get(base), this.#sent.find((patch) => patch.base === base)];
+    const candidates = [this.#patches.get(base), this.#sent.get(base)];
     const patch = candidates.find((each) => each && (each.bytes >>> (address & 31)) & 1);
     return patch && getByte(patch.data, address);
   }
@@ -72,10 +71,21 @@ export class MemoryWrites {
     const { address, data, owed } = env.tracker;
     if (cores.some(({ state, domain }) => state === 'running' && isBusy(domain))) return;
     if ([address, data, ...owed].some((open) => open && this.#patches.has(lineBase(open.address)))) return;
+    // The fetcher goes on while a write waits for the bus, and may have cached the old code meanwhile.
+    for (const patch of [...this.#sent.values(), ...this.#patches.values()]) this.#patchCode(patch);
+    this.#sent.clear();
     for (const patch of this.#patches.values()) this.#apply(patch, core);
     this.#patches.clear();
-    // What has been prefetched may be the old code.
+    if (this.pending) return;
+    // What has been prefetched may be the old code too.
     for (const { domain } of cores) domain.cpu?.jump(domain.cpu.context.pc);
+  }
+
+  #patchCode({ base, data, bytes }: Patch): void {
+    for (const { domain } of this.#run.bench.cores) {
+      const entry = domain.fetch.array.find(lineNumber(base));
+      if (entry) mergeLine(entry.data, data, bytes);
+    }
   }
 
   #apply(patch: Patch, writer: BenchCore): void {
@@ -87,7 +97,7 @@ export class MemoryWrites {
     let modified = false;
     for (const { domain } of bench.cores) {
       const entry = domain.cache.array.find(line);
-      for (const copy of [entry, domain.fetch.array.find(line)]) if (copy) mergeLine(copy.data, data, bytes);
+      if (entry) mergeLine(entry.data, data, bytes);
       domain.cache.dropTouched(line);
       if (entry?.state === 'M') modified ||= domain.cache.enabled;
       // A write on the bus must find the line in no cache.
@@ -110,10 +120,7 @@ export class MemoryWrites {
   #writeDesign(patch: Patch, { address, size }: Transfer, writer: BenchCore): void {
     const type = size === LINE_BYTES ? 'write-with-kill' : 'write-with-flush';
     const data = bytesOf(patch.data, bytesInRange(patch.base, address, address + size));
-    this.#sent.unshift(patch);
-    this.#openTransfers++;
-    writer.enqueue({ type, address, data }, () => {
-      if (--this.#openTransfers === 0) this.#sent = [];
-    });
+    this.#sent.set(patch.base, patch);
+    writer.enqueue({ type, address, data }, () => {});
   }
 }

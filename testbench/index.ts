@@ -48,7 +48,7 @@ export { TimeoutError } from './env/clock.js';
 export type { Injection } from './env/faults/injector.js';
 export type { BenchOptions } from './env/options.js';
 export { ProtocolError } from './env/protocol-error.js';
-export type { TracedInstruction } from './stimulus/firmware/debug/instruction-trace.js';
+export type { TracedInstruction } from './stimulus/firmware/instruction-trace.js';
 export { type Firmware, loadFirmware } from './stimulus/firmware/firmware.js';
 export { FirmwareError } from './stimulus/firmware/firmware-error.js';
 export type { FirmwareOptions } from './stimulus/firmware/options.js';

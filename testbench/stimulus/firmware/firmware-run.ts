@@ -13,7 +13,7 @@ import type { Bench } from '../../env/bench.js';
 import type { BenchProgram } from '../../env/program.js';
 import type { Findings } from '../../report/findings.js';
 import { CoreTrail } from './core-trail.js';
-import { InstructionTrace } from './debug/instruction-trace.js';
+import { InstructionTrace } from './instruction-trace.js';
 import { Diagnosis } from './diagnosis.js';
 import { isSynchronous } from './exception-text.js';
 import { FirmwareError, type FirmwareFailure } from './firmware-error.js';
@@ -52,7 +52,7 @@ export class FirmwareRun implements BenchProgram {
   readonly trails: readonly CoreTrail[];
   readonly diagnosis: Diagnosis;
   readonly warnings: FirmwareWarnings;
-  readonly trace: InstructionTrace = new InstructionTrace(this);
+  readonly trace: InstructionTrace;
   /** The core that came last to a branch to itself, or to an endless sleep. */
   lastParked: CoreTrail;
   /** How the latest wait for the program ended, which is what a report gives. */
@@ -74,6 +74,7 @@ export class FirmwareRun implements BenchProgram {
   constructor(bench: Bench, setup: RunSetup) {
     this.bench = bench;
     this.setup = setup;
+    this.trace = new InstructionTrace(bench, setup.symbols);
     this.trails = bench.cores.map((core, number) => new CoreTrail(core, number));
     this.lastParked = this.trails[0]!;
     this.diagnosis = new Diagnosis(bench, this.trails, setup.symbols, setup.map);

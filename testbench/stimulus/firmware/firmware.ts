@@ -5,7 +5,7 @@ import { checkDevices } from '../../agents/devices/device.js';
 import { Uart16550 } from '../../agents/devices/uart16550.js';
 import type { Bench } from '../../env/bench.js';
 import { listViolations } from '../../env/explanations.js';
-import type { TracedInstruction } from './debug/instruction-trace.js';
+import type { TracedInstruction } from './instruction-trace.js';
 import { FirmwareError } from './firmware-error.js';
 import { FirmwareRun } from './firmware-run.js';
 import { type Goal, GoalWait } from './goal.js';

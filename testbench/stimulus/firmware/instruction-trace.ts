@@ -1,5 +1,6 @@
-import { disassemble } from '../../../../model/cpu/disassemble.js';
-import type { FirmwareRun } from '../firmware-run.js';
+import { disassemble } from '../../../model/cpu/disassemble.js';
+import type { Bench } from '../../env/bench.js';
+import type { SymbolTable } from './symbol-table.js';
 
 /** A loop is disassembled once. Beyond so many addresses it starts afresh, so that memory stays bounded. */
 const MOST_KEPT = 1 << 17;
@@ -22,12 +23,14 @@ type Listener = (instruction: TracedInstruction) => void;
 
 /** Tells listeners of each instruction of a run. While it has none, the cores do not call it. */
 export class InstructionTrace {
-  readonly #run: FirmwareRun;
+  readonly #bench: Bench;
+  readonly #symbols: SymbolTable;
   readonly #known = new Map<number, Pick<TracedInstruction, 'word' | 'text' | 'symbol'>>();
   #listeners: readonly Listener[] = [];
 
-  constructor(run: FirmwareRun) {
-    this.#run = run;
+  constructor(bench: Bench, symbols: SymbolTable) {
+    this.#bench = bench;
+    this.#symbols = symbols;
   }
 
   /** Returns a function that removes the listener. */
@@ -38,22 +41,21 @@ export class InstructionTrace {
 
   #use(listeners: readonly Listener[]): void {
     this.#listeners = listeners;
-    for (const [core, { processor }] of this.#run.bench.cores.entries()) {
+    for (const [core, { processor }] of this.#bench.cores.entries()) {
       const tell = (address: number, word: number): void => this.#tell(core, address >>> 0, word >>> 0);
       processor.control.onInstruction = listeners.length > 0 ? tell : undefined;
     }
   }
 
   #tell(core: number, address: number, word: number): void {
-    const { bench, setup } = this.#run;
     let known = this.#known.get(address);
     if (known?.word !== word) {
-      const nameOf = (place: number): string | undefined => setup.symbols.nameOf(place);
+      const nameOf = (place: number): string | undefined => this.#symbols.nameOf(place);
       known = { word, text: disassemble(word, address, nameOf), symbol: nameOf(address) };
       if (this.#known.size >= MOST_KEPT) this.#known.clear();
       this.#known.set(address, known);
     }
-    const instruction = { core, cycle: bench.cycle, address, word, text: known.text, symbol: known.symbol };
+    const instruction = { core, cycle: this.#bench.cycle, address, word, text: known.text, symbol: known.symbol };
     for (const listener of this.#listeners) listener(instruction);
   }
 }

@@ -1,8 +1,8 @@
 import { expect, it } from 'vitest';
-import { Uart16550 } from '../../../agents/devices/uart16550.js';
-import { Bench } from '../../../env/bench.js';
-import { loadFirmware } from '../firmware.js';
-import { EXIT, HELLO, UART } from '../test-support/programs.js';
+import { Uart16550 } from '../../agents/devices/uart16550.js';
+import { Bench } from '../../env/bench.js';
+import { loadFirmware } from './firmware.js';
+import { EXIT, HELLO, UART } from './test-support/programs.js';
 
 it('tells a listener of every instruction, until it is removed', async () => {
   const bench = new Bench({ devices: [new Uart16550({ base: UART })] });

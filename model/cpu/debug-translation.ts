@@ -29,7 +29,12 @@ function searchPageTable({ mmu }: Execution, address: number, wordAt: WordAt): n
  * The physical address that a load or a fetch would reach, by the BATs, the TLB, or else the page table. It ignores
  * protection, and leaves no mark on the MMU.
  */
-export function peekTranslation(execution: Execution, address: number, fetch: boolean, wordAt: WordAt): number | undefined {
+export function peekTranslation(
+  execution: Execution,
+  address: number,
+  fetch: boolean,
+  wordAt: WordAt,
+): number | undefined {
   const { mmu, registers } = execution;
   if ((registers.MSR & (fetch ? MSR.IR : MSR.DR)) === 0) return address;
   const bats = fetch ? mmu.instructionBats : mmu.dataBats;
@@ -41,7 +46,9 @@ export function peekTranslation(execution: Execution, address: number, fetch: bo
   };
   const byPage = (): number | undefined => {
     const directStore = mmu.segments[address >>> 28]! < 0;
-    const entry = directStore ? undefined : (mmu.peekEntry(address, fetch) ?? searchPageTable(execution, address, wordAt));
+    const entry = directStore
+      ? undefined
+      : (mmu.peekEntry(address, fetch) ?? searchPageTable(execution, address, wordAt));
     return entry === undefined ? undefined : ((entry & -PAGE_BYTES) | (address & (PAGE_BYTES - 1))) >>> 0;
   };
   // The other mode's BATs come last, so that a kernel can be looked at while a user's program runs.

@@ -16,8 +16,8 @@ const TRAPS: Readonly<Record<number, string>> = {
 };
 // biome-ignore format: a table
 const WHOLE_WORDS: Readonly<Record<number, string>> = {
-  0x60000000: 'nop', 0x68000000: 'xnop', 0x7fe00008: 'trap', 0x7c0004ac: 'hwsync', 0x7f5ad378: 'miso',
-  0x7f7bdb78: 'yield', 0x7fbdeb78: 'mdoio', 0x7fdef378: 'mdoom', 0x63ff0000: 'exser',
+  1610612736: 'nop', 1744830464: 'xnop', 2145386504: 'trap', 2080375980: 'hwsync', 2136658808: 'miso',
+  2138823544: 'yield', 2143153016: 'mdoio', 2145317752: 'mdoom', 1677656064: 'exser',
 };
 const ALWAYS = BO.anyCondition | BO.keepsCount;
 

@@ -2,15 +2,17 @@ import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { Random } from '../../testbench/agents/random.js';
-import { ASSEMBLER, assemble } from '../../testbench/dev/qemu/assemble.js';
 import { cacheFolder } from '../../testbench/cosim/simulators/build-cache.js';
+import { ASSEMBLER, assemble } from '../../testbench/dev/qemu/assemble.js';
 import { lacksTool, scratchFolder } from '../../waves/test-support/environment.js';
 import { disassemble, wellFormed } from './disassemble.js';
 import { decode, ILLEGAL, INSTRUCTIONS } from './instructions/table.js';
 import { listFile, listWords, OBJDUMP } from './test-support/objdump.js';
 
 const KERNELS = join(cacheFolder(), 'linux');
-const kernel = (existsSync(KERNELS) ? readdirSync(KERNELS) : []).map((key) => join(KERNELS, key, 'vmlinux')).find(existsSync);
+const kernel = (existsSync(KERNELS) ? readdirSync(KERNELS) : [])
+  .map((key) => join(KERNELS, key, 'vmlinux'))
+  .find(existsSync);
 const range = (count, make) => Array.from({ length: count }, (_, n) => make(n));
 const someOf = (lines) => [...new Map(lines.map((line) => [line.theirs.split(' ')[0], line])).values()];
 
@@ -28,7 +30,9 @@ function wordsOfEveryRow(count) {
 
 /** To objdump, some invalid forms are instructions of the older POWER architecture. */
 function disagrees({ ours, theirs }) {
-  return ours !== theirs && !(ours.startsWith('.long') && /^(lu|lux|stu|stux|lm|lsx|lsi|bcc|bcr|bccl|bcrl) /.test(theirs));
+  return (
+    ours !== theirs && !(ours.startsWith('.long') && /^(lu|lux|stu|stux|lm|lsx|lsi|bcc|bcr|bccl|bcrl) /.test(theirs))
+  );
 }
 
 describe.skipIf(lacksTool(OBJDUMP, ASSEMBLER))('the disassembler', () => {
@@ -38,7 +42,9 @@ describe.skipIf(lacksTool(OBJDUMP, ASSEMBLER))('the disassembler', () => {
       ...[339, 371, 467].flatMap((code) => range(1024, (spr) => (31 << 26) | (3 << 21) | (spr << 11) | (code << 1))),
       ...[0x40000010, 0x4000fff3, 0x4c000020, 0x4c000421].flatMap((base) => range(1024, (n) => base | (n << 16))),
       ...range(32768, (n) => 0x54640000 | (n << 1)).filter((word) => (word & 0x7c0) === 0 || (word & 0x3e) === 0x3e),
-      ...[0x7c000378, 0x60000000].flatMap((base) => range(32, (n) => base | (n << 21) | (n << 16) | (base & 8 ? n << 11 : 0))),
+      ...[0x7c000378, 0x60000000].flatMap((base) =>
+        range(32, (n) => base | (n << 21) | (n << 16) | (base & 8 ? n << 11 : 0)),
+      ),
     ];
     const lines = listWords(words, scratchFolder());
     expect(lines.length).toBe(words.length);
@@ -49,7 +55,10 @@ describe.skipIf(lacksTool(OBJDUMP, ASSEMBLER))('the disassembler', () => {
 
   it('agrees on random words, but for the instructions of other processors', () => {
     const random = new Random(2, 'words');
-    const lines = listWords(range(30_000, () => random.word()), scratchFolder());
+    const lines = listWords(
+      range(30_000, () => random.word()),
+      scratchFolder(),
+    );
     const foreign = ({ word, ours }) =>
       ours.startsWith('.long') && (decode(word | 0).definition === ILLEGAL || wellFormed(word) !== (word | 0));
     expect(lines.length).toBeGreaterThan(29_000);
@@ -59,7 +68,9 @@ describe.skipIf(lacksTool(OBJDUMP, ASSEMBLER))('the disassembler', () => {
   it('gives text from which GNU as makes the same word', () => {
     // objdump leaves out a branch's y bit, and its names for some others are not those of `as -me300`.
     const lossy = /^(bc|m[ft]spr|mftb|dcbt|sync|tlbie|cmp|or$|ori$|xori$)/;
-    const words = wordsOfEveryRow(20).filter((word) => !lossy.test(decode(word).definition.mnemonic) && !/^lswi/.test(disassemble(word, 0)));
+    const words = wordsOfEveryRow(20).filter(
+      (word) => !lossy.test(decode(word).definition.mnemonic) && !/^lswi/.test(disassemble(word, 0)),
+    );
     // To GNU as, a target that is a number is the displacement, which is what a target is at address 0.
     const lines = words.map((word) => disassemble(word, 0));
     const image = assemble(lines, scratchFolder());

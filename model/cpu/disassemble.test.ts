@@ -26,7 +26,9 @@ describe('the disassembler', () => {
   });
 
   it("names a branch's target", () => {
-    expect(disassemble(0x4bfffff1, 0x1000, (address) => (address === 0xff0 ? 'main+0x8' : undefined))).toBe('bl ff0 <main+0x8>');
+    expect(disassemble(0x4bfffff1, 0x1000, (address) => (address === 0xff0 ? 'main+0x8' : undefined))).toBe(
+      'bl ff0 <main+0x8>',
+    );
   });
 
   it('has no two rows that match one word', () => {

@@ -30,7 +30,10 @@ export async function cosim(paths: readonly string[], options: CosimCommandOptio
     ...listed.files,
     ...listed.libraries.files,
   ];
-  const reporter = new Reporter(options, { inputs, outputs: { '--vcd': options.vcd, '--instruction-trace': options.instructionTrace } });
+  const reporter = new Reporter(options, {
+    inputs,
+    outputs: { '--vcd': options.vcd, '--instruction-trace': options.instructionTrace },
+  });
   showStatus(`compiling ${options.top}`);
   const prepared = await prepare(given).finally(() => showStatus(''));
   const { rtl, scenario } = prepared;

@@ -68,11 +68,20 @@ export function firmwareJob(image: string | undefined, flags: JobFlags, scenario
     throw new InputError('--until waits for text from the UART, so say where that is with --uart ADDRESS.');
   const { gdb, instructionTrace } = flags;
   if (flags.seeds && (gdb ?? instructionTrace) !== undefined)
-    throw new InputError(`${gdb === undefined ? '--instruction-trace' : '--gdb'} follows one run. Give --seed, not --seeds.`);
+    throw new InputError(
+      `${gdb === undefined ? '--instruction-trace' : '--gdb'} follows one run. Give --seed, not --seeds.`,
+    );
   // Now, and not after a simulator has been built.
   readImages(spec.images);
   const seeded = !scenario && (flags.seed ?? flags.seeds) !== undefined;
-  return { spec, reg: flags.reg ?? [], variant: flags.variant, randomTiming: flags.randomTiming ?? seeded, gdb, instructionTrace };
+  return {
+    spec,
+    reg: flags.reg ?? [],
+    variant: flags.variant,
+    randomTiming: flags.randomTiming ?? seeded,
+    gdb,
+    instructionTrace,
+  };
 }
 
 /** The files that it reads. */
@@ -176,7 +185,9 @@ export class FirmwarePlayer {
       debugging = new FirmwareDebugging(this.#job, run);
     };
     try {
-      ended = await playFirmware(bench, { ...spec, registers }, this.#images, scenario, uart, prepared, () => debugging?.started());
+      ended = await playFirmware(bench, { ...spec, registers }, this.#images, scenario, uart, prepared, () =>
+        debugging?.started(),
+      );
       return ended;
     } finally {
       await debugging?.ended(ended !== undefined);

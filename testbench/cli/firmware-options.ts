@@ -79,7 +79,11 @@ export function addFirmwareOptions(command: Command): Command {
       '--random-timing',
       'the reference memory and arbiter add waits, ARTRY and DRTRY by chance; with an image, --seed and --seeds imply it',
     )
-    .option('--gdb <port>', 'wait for gdb-multiarch on this port of 127.0.0.1; 0 takes any free port', countBetween(0, 65535))
+    .option(
+      '--gdb <port>',
+      'wait for gdb-multiarch on this port of 127.0.0.1; 0 takes any free port',
+      countBetween(0, 65535),
+    )
     .option('--instruction-trace <file>', 'write each instruction, with its function and disassembly', parsePath);
 }
 

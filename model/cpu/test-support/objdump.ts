@@ -17,7 +17,10 @@ export function listFile(path: string): Listed[] {
   const listing = execFileSync(OBJDUMP, ['-dz', path], { encoding: 'latin1', maxBuffer: 1 << 29 });
   return Array.from(listing.matchAll(/^ *(\w+):\t((?:\w\w ){4})\t(.*)$/gm), ([, address, bytes, text]) => {
     const word = Number.parseInt(bytes!.replaceAll(' ', ''), 16);
-    const theirs = text!.replace(/(\w+) <.*/, '0x$1').replace(/\s+/, ' ').trimEnd();
+    const theirs = text!
+      .replace(/(\w+) <.*/, '0x$1')
+      .replace(/\s+/, ' ')
+      .trimEnd();
     return { word, theirs, ours: disassemble(word, Number.parseInt(address!, 16)).replace(/ #.*/, '') };
   });
 }

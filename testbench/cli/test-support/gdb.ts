@@ -14,7 +14,10 @@ export interface Debuggee {
 
 function outcomeOf(child: ChildProcess): Promise<CommandResult> {
   const output = { stdout: '', stderr: '' };
-  for (const name of ['stdout', 'stderr'] as const) child[name]!.on('data', (text) => void (output[name] += text));
+  for (const name of ['stdout', 'stderr'] as const)
+    child[name]!.on('data', (text) => {
+      output[name] += text;
+    });
   onTestFinished(() => void child.kill());
   return once(child, 'close').then(([status]) => ({ ...output, status }));
 }
@@ -34,7 +37,11 @@ export function startDebuggee([command, ...args]: readonly string[], cwd?: strin
 }
 
 /** Runs commands in the real GDB. The result has both of its streams, in order. */
-export function startGdb({ port }: Debuggee, elf: string, commands: readonly string[]): { child: ChildProcess; log: Promise<string> } {
+export function startGdb(
+  { port }: Debuggee,
+  elf: string,
+  commands: readonly string[],
+): { child: ChildProcess; log: Promise<string> } {
   const script = [`target remote 127.0.0.1:${port}`, ...commands].flatMap((command) => ['-ex', command]);
   const child = spawn('sh', ['-c', 'exec "$@" 2>&1', 'sh', GDB, '-nx', '-batch', elf, ...script]);
   return { child, log: outcomeOf(child).then(({ stdout }) => stdout) };
@@ -47,7 +54,9 @@ export class RemoteClient {
 
   constructor({ port }: Debuggee) {
     this.socket = connect(port, '127.0.0.1').setNoDelay().setEncoding('latin1');
-    this.socket.on('data', (text) => void (this.#unread += text));
+    this.socket.on('data', (text) => {
+      this.#unread += text;
+    });
     onTestFinished(() => void this.socket.destroy());
   }
 

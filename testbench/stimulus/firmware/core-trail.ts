@@ -59,7 +59,8 @@ export class CoreTrail {
   stalledFor(cycle: number): number {
     const { processor, domain, state } = this.core;
     const rests = state === 'running' && domain.quiet && (processor.paused || (domain.registers.MSR & MSR.POW) !== 0);
-    if (processor.instructions !== this.#instructions || rests || this.held || state === 'stopped') this.#movedAt = cycle;
+    if (processor.instructions !== this.#instructions || rests || this.held || state === 'stopped')
+      this.#movedAt = cycle;
     this.#instructions = processor.instructions;
     return cycle - this.#movedAt;
   }

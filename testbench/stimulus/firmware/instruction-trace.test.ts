@@ -15,6 +15,12 @@ it('tells a listener of every instruction, until it is removed', async () => {
   await firmware.runToExit();
   await bench.finish();
   expect(heard.length).toBe(count);
-  expect(heard[0]).toMatchObject({ core: 0, address: firmware.addressOf('_start'), word: 0x7c8000a6, text: 'mfmsr r4', symbol: '_start' });
+  expect(heard[0]).toMatchObject({
+    core: 0,
+    address: firmware.addressOf('_start'),
+    word: 0x7c8000a6,
+    text: 'mfmsr r4',
+    symbol: '_start',
+  });
   expect(heard.at(-1).text).toBe(`bl ${firmware.addressOf('main').toString(16)} <main>`);
 });

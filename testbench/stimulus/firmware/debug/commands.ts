@@ -41,7 +41,8 @@ function select(target: Target, id: string): string {
 }
 
 function threadInfo({ core }: DebuggedCore): string {
-  const state = core.state !== 'running' ? core.state : core.powerMode !== 'full' ? core.powerMode : core.processor.halted;
+  const state =
+    core.state !== 'running' ? core.state : core.powerMode !== 'full' ? core.powerMode : core.processor.halted;
   return [core.name, state].filter(Boolean).join(', ');
 }
 
@@ -62,7 +63,9 @@ function readMemory({ memory, selected }: Target, address: string, length: strin
 }
 
 function writeMemory({ memory, selected }: Target, address: string, length: string, digits: string): string {
-  return okIf(digits.length === 2 * number(length) && memory.write(selected.core, number(address), Buffer.from(digits, 'hex')));
+  return okIf(
+    digits.length === 2 * number(length) && memory.write(selected.core, number(address), Buffer.from(digits, 'hex')),
+  );
 }
 
 function changePoint({ points }: Target, letter: string, type: string, address: string, length: string): string {

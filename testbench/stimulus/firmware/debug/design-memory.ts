@@ -35,7 +35,9 @@ export class DesignMemory {
   }
 
   #placementOf(address: number): Placement | undefined {
-    return this.#run.setup.placements.find((each) => address >= each.address && address - each.address < each.data.length);
+    return this.#run.setup.placements.find(
+      (each) => address >= each.address && address - each.address < each.data.length,
+    );
   }
 
   /** Hard reset gives a core a new domain, and may change the design's RAM. */

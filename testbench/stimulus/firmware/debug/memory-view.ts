@@ -111,7 +111,9 @@ export class MemoryView {
     const holdsCode =
       (context.registers.MSR & MSR.IR) !== 0 ||
       (context.pc ^ page) >>> 12 === 0 ||
-      this.#run.setup.placements.some(({ address, data }) => address < page + PAGE_BYTES && page < address + data.length);
+      this.#run.setup.placements.some(
+        ({ address, data }) => address < page + PAGE_BYTES && page < address + data.length,
+      );
     return holdsCode ? peekTranslation(context, page, true, wordAt) : undefined;
   }
 
@@ -122,7 +124,8 @@ export class MemoryView {
     const line = lineNumber(address);
     const cached = cache.enabled ? byteIn(cache.array.find(line)?.data, address) : undefined;
     if (occupant === 'rom') return cached ?? this.#design.byteAt(address);
-    if (occupant !== 'reference' && !this.#design.isRam(address)) return cached ?? byteIn(fetch.array.find(line)?.data, address);
+    if (occupant !== 'reference' && !this.#design.isRam(address))
+      return cached ?? byteIn(fetch.array.find(line)?.data, address);
     return (
       this.writes.byteAt(address) ??
       queuedByte(core, address) ??

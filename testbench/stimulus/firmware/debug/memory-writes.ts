@@ -1,4 +1,14 @@
-import { bytesOf, getByte, LINE_BYTES, type Line, lineBase, lineNumber, mergeLine, newLine, setByte } from '../../../../model/protocol/line.js';
+import {
+  bytesOf,
+  getByte,
+  LINE_BYTES,
+  type Line,
+  lineBase,
+  lineNumber,
+  mergeLine,
+  newLine,
+  setByte,
+} from '../../../../model/protocol/line.js';
 import type { BenchCore } from '../../../agents/master-socket.js';
 import { bytesInRange } from '../../../check/memory/shadow.js';
 import type { FirmwareRun } from '../firmware-run.js';

@@ -38,7 +38,8 @@ export class GdbRegisters {
   constructor(variant: Variant) {
     const features = Object.entries(featuresOf(variant));
     const parts = features.map(
-      ([feature, names]) => `<feature name="${feature}">${names.map((name) => registerXml(name, feature)).join('')}</feature>`,
+      ([feature, names]) =>
+        `<feature name="${feature}">${names.map((name) => registerXml(name, feature)).join('')}</feature>`,
     );
     const head = '<architecture>powerpc:common</architecture><osabi>none</osabi>';
     this.xml = `<?xml version="1.0"?><!DOCTYPE target SYSTEM "gdb-target.dtd"><target>${head}${parts.join('')}</target>`;
@@ -54,7 +55,12 @@ export class GdbRegisters {
     const name = this.#nameOf(number);
     const { cpu } = core.domain;
     if (!cpu || (registerNamed(name, 'G2_LE').onlyG2LE && core.variant !== 'G2_LE')) return 'xx'.repeat(bytesOf(name));
-    return this.#ordered(core.processor.read(name).toString(16).padStart(2 * bytesOf(name), '0'));
+    return this.#ordered(
+      core.processor
+        .read(name)
+        .toString(16)
+        .padStart(2 * bytesOf(name), '0'),
+    );
   }
 
   /** Throws a RangeError if the register cannot take the value. */

@@ -74,6 +74,8 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
   #status = -1;
   #clockOut = -1;
   #sysclk = false;
+  /** `tickInside` has done the start of this edge. */
+  #edgeBegun = false;
   #firstHalf: { readonly wires: CoreWires; readonly pins: CorePins<PinName> } | undefined;
 
   constructor(options?: CoreOptions);
@@ -132,6 +134,9 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
     if (this.wires.inputs.control.low & HRESET) {
       if (this.#state !== 'hard-reset') this.#enterReset();
       this.#inputsInReset = assertedInputs(this.wires);
+    } else if (this.#edgeBegun === true) {
+      this.#edgeBegun = false;
+      this.domain.clockUnits();
     } else if (this.#state === 'running') {
       if (!this.domain.clock()) this.#enterCheckstop();
     } else if (this.#state === 'hard-reset') {
@@ -142,6 +147,33 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
       this.#rejectForCheckstop();
     }
     this.#drive();
+  }
+
+  /** @internal Its pins would stay as they are on an idle bus, unless its program has work for them. */
+  get atRest(): boolean {
+    const { processor } = this;
+    return (
+      this.#state === 'running' && this.#firstHalf === undefined && !processor.control.watched && this.domain.atRest
+    );
+  }
+
+  /** @internal The start of an edge, for a core at rest. If it returns true, `skipPins` may end the edge in place of `tick`. */
+  tickInside(): boolean {
+    const { domain } = this;
+    if (domain.needsWholeEdge) return false;
+    this.#edgeBegun = true;
+    return domain.clockInside();
+  }
+
+  /** @internal */
+  skipPins(): void {
+    this.#edgeBegun = false;
+    this.#cycle++;
+  }
+
+  /** @internal Called before the core's work reaches a listener or a device. */
+  set beforeListeners(hook: () => void) {
+    this.#context.events.beforeListeners = hook;
   }
 
   /** Queues a bus transaction as its pins will show it, past the caches. Only what the G2 can issue is allowed. */

@@ -2,6 +2,9 @@ import { checkType } from './arguments.js';
 
 /** Listeners by event name. */
 export class Emitter<Events> {
+  /** Called before any listener is. */
+  beforeListeners: (() => void) | undefined = undefined;
+
   readonly #listeners = new Map<keyof Events, readonly ((event: never) => void)[]>();
   readonly #names: readonly (keyof Events)[];
 
@@ -34,6 +37,8 @@ export class Emitter<Events> {
 
   emit<Name extends keyof Events>(name: Name, event: Events[Name]): void {
     const listeners = this.#listeners.get(name);
-    if (listeners) for (const listener of listeners) listener(event as never);
+    if (!listeners?.length) return;
+    this.beforeListeners?.();
+    for (const listener of listeners) listener(event as never);
   }
 }

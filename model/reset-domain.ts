@@ -83,6 +83,8 @@ export class ResetDomain implements DispatchTargets {
   private readonly strappedMsr: number;
   /** The asserted sideband inputs, after the synchronizer. */
   #inputs = 0;
+  /** A power mode had been asked for as this edge began. */
+  #poweringDown = false;
 
   /** `inReset` has the sideband inputs that were asserted in the last cycle of hard reset. */
   constructor(context: CoreContext, inReset = 0) {
@@ -164,12 +166,51 @@ export class ResetDomain implements DispatchTargets {
 
   /** One rising edge. Returns false if the core entered checkstop instead. */
   clock(): boolean {
-    const { bus, exceptions, power } = this;
-    const poweringDown = this.#clockSideband();
-    if (exceptions.checkstop !== undefined) return false;
+    this.#poweringDown = this.#clockSideband();
+    if (this.exceptions.checkstop !== undefined) return false;
     this.cache.tagsBusy = false;
-    bus.sample();
+    this.bus.sample();
     if (this.cpu !== undefined) this.cpu.clock(this.ratio);
+    this.clockUnits();
+    return true;
+  }
+
+  /** While the bus stays idle and the inputs still, only the timers and the processor have anything to do. */
+  get atRest(): boolean {
+    const { exceptions, cache } = this;
+    const inputs = assertedInputs(this.context.wires);
+    if (!this.quiet || !this.fetch.free || this.context.program.length > 0 || !this.bus.address.idle) return false;
+    if (
+      inputs !== this.#inputs ||
+      !this.synchronizer.holds(inputs) ||
+      !this.rsrv.holds(cache.reservation === NO_LINE ? 0 : RSRV)
+    )
+      return false;
+    return this.power.settled && this.watchpoints.pins === 0 && !exceptions.raised && !this.sequencer.holdsDispatch;
+  }
+
+  /** Between operations, the sideband itself takes the decrementer's exception, so that edge must be a whole one. */
+  get needsWholeEdge(): boolean {
+    return this.cpu === undefined && (this.registers.DEC === 0 || this.exceptions.due !== undefined);
+  }
+
+  /** The start of an edge, for a domain that is at rest. Returns whether it still is; if not, call `clockUnits`. */
+  clockInside(): boolean {
+    const { cpu, registers } = this;
+    if (this.power.mode !== 'sleep') this.timers.clock((this.#inputs & TBEN) !== 0);
+    if (cpu === undefined) return true;
+    const msr = registers.MSR;
+    const hid0 = registers.HID0;
+    const { paused } = cpu;
+    cpu.clock(this.ratio);
+    const samePower = ((msr ^ registers.MSR) & MSR.POW) === 0 && hid0 === registers.HID0;
+    return samePower && this.loadStore.free && this.fetch.free && this.watchpoints.pins === 0 && cpu.paused === paused;
+  }
+
+  /** The rest of an edge. */
+  clockUnits(): void {
+    const { bus, power } = this;
+    const poweringDown = this.#poweringDown;
     if (
       this.context.program.length > 0 &&
       !this.sequencer.holdsDispatch &&
@@ -186,7 +227,6 @@ export class ResetDomain implements DispatchTargets {
 
     const rsrv = this.rsrv.shift(this.cache.reservation === NO_LINE ? 0 : RSRV);
     this.status = this.alwaysAsserted | rsrv | (poweringDown && power.qreq ? QREQ : 0) | this.watchpoints.pins;
-    return true;
   }
 
   readRegister(name: RegisterName): number {

@@ -30,6 +30,11 @@ export class RunControl {
   /** Told of each instruction that `instructions` counts. */
   onInstruction: ((address: number, word: number) => void) | undefined = undefined;
   debug: DebugHooks | undefined = undefined;
+
+  /** Somebody hears of every instruction, and may look at the bench then. */
+  get watched(): boolean {
+    return this.onInstruction !== undefined || this.debug !== undefined;
+  }
   /** Turns machine checks on, in a core that was built without them. */
   machineChecks = false;
 }
@@ -62,6 +67,10 @@ export class Cpu {
     this.context.data.control = control;
     units.fetch.yieldsToStores = true;
     this.queue = new InstructionQueue(this.context, this.pipeline);
+  }
+
+  get paused(): boolean {
+    return this.control.paused;
   }
 
   /** Starts from the reset vector after so many core clocks. */

@@ -173,6 +173,7 @@ export class DataAccess {
   #accessLocally(local: LocalAccess, kind: 'load' | 'store', size: number, value: number): boolean {
     const { mmu, registers } = this.#execution;
     if (!this.#unit.drained) return this.#wait();
+    this.#execution.units.events.beforeListeners?.();
     if (registers.HID0 & HID0.DCE && (mmu.wimg & WIMG.I) === 0 && !local.mayBeCached)
       this.#execution.warn(
         'a device is mapped as cacheable, so on a real bus its accesses would stay in the data cache',
@@ -206,7 +207,11 @@ export class DataAccess {
   }
 
   #report(physical: number, size: number, value: number): void {
-    for (const watch of this.watches) if (watch.address === physical && size === 4) watch.stored(value >>> 0);
+    for (const watch of this.watches) {
+      if (watch.address !== physical || size !== 4) continue;
+      this.#execution.units.events.beforeListeners?.();
+      watch.stored(value >>> 0);
+    }
   }
 
   #translate(kind: AccessKind, address: number, size: number): boolean {

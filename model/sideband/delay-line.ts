@@ -11,6 +11,11 @@ export class DelayLine {
     this.#latest = initial;
   }
 
+  /** Whether every stage holds this value. */
+  holds(value: number): boolean {
+    return this.stages.length === 0 || (value === this.#latest && this.#unsettled === 0);
+  }
+
   /** Takes this edge's value and gives the one of so many edges ago. */
   shift(value: number): number {
     return value === this.#latest && this.#unsettled === 0 ? value : this.#move(value);

@@ -46,6 +46,11 @@ export class Power {
     return this.#state !== State.Running || (this.registers.MSR & MSR.POW) !== 0;
   }
 
+  /** Another edge would change nothing. */
+  get settled(): boolean {
+    return this.#state === (this.selected === 'full' ? State.Running : State.Stopped);
+  }
+
   get qreq(): boolean {
     return !this.running && this.mode !== 'doze';
   }

@@ -119,6 +119,12 @@ export class Arbiter {
     });
   }
 
+  /** @internal On an idle bus it would neither move a grant nor draw a random number. */
+  get atRest(): boolean {
+    const drawsForData = this.#parksData && this.#chosen !== NO_MASTER && this.#chances.dataGrantDelay > 0;
+    return this.#parked && !drawsForData;
+  }
+
   /** @internal */
   clock(port: Port): void {
     let asserted = 0;

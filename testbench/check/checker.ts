@@ -22,6 +22,8 @@ import { ViolationLog } from './violation-log.js';
 
 const NEED_PROVEN_DATA = ['artry-after-data', 'read-data-unknown', 'write-data-unknown', 'write-data-changed'];
 
+/** Longer than any state that follows an error can last on an idle bus. */
+const RECOVERY_CYCLES = 32;
 const WRONG_LINES_KEPT = 256;
 
 /** Whether a breach may leave the parts on the bus out of step. How the user grades the rule makes no difference. */
@@ -87,6 +89,22 @@ export class Checker {
   /** No tenure is open, and no ARTRY or DRTRY can still come. */
   get idle(): boolean {
     return this.#monitor.outstanding.open.length === 0;
+  }
+
+  /** More cycles of an idle bus could change no finding. */
+  get atRest(): boolean {
+    const { recovery, edge } = this.#monitor;
+    const recovered =
+      recovery.phase === 'running' &&
+      recovery.unseen.masters === 0 &&
+      edge.cycle > recovery.lastErrorAt + RECOVERY_CYCLES;
+    return recovered && this.idle && this.#log.complete;
+  }
+
+  /** Stands for checking this sample so many times, while `atRest`. */
+  repeat(sample: Sample, cycles: number): void {
+    this.#cycles += cycles;
+    this.#monitor.history.repeat(sample, cycles);
   }
 
   check(sample: Sample): void {

@@ -69,6 +69,11 @@ export class ViolationLog {
     this.#growing = this.#growing.filter(({ lacks }) => lacks > 0);
   }
 
+  /** No excerpt still waits for cycles. */
+  get complete(): boolean {
+    return this.#growing.length === 0;
+  }
+
   endExcerpts(): void {
     this.#growing = [];
   }

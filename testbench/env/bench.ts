@@ -107,6 +107,7 @@ export class Bench {
         this.env.step(this.clock.cycle);
         if (this.program !== undefined) this.program.clock();
       },
+      quietCycles: () => this.env.quietCycles,
       pause: () => this.env.observer.flush(),
       explainStall: () => explainStall(this.env) + (this.program ? `\n${this.program.explain()}` : ''),
       patience: () => this.program?.patience ?? 0,
@@ -193,6 +194,7 @@ export class Bench {
       return this.#runUntil(
         () => counted(count, 'cycle'),
         () => this.cycle >= end,
+        () => end,
       );
     });
   }
@@ -360,8 +362,8 @@ export class Bench {
     }
   }
 
-  #runUntil(what: () => string, done: () => boolean): Promise<void> {
-    return this.clock.until(what, done, undefined, Number.POSITIVE_INFINITY, { last: true });
+  #runUntil(what: () => string, done: () => boolean, quietUntil?: () => number): Promise<void> {
+    return this.clock.until(what, done, undefined, Number.POSITIVE_INFINITY, { last: true, quietUntil });
   }
 
   #onTransaction(transaction: Transaction): void {

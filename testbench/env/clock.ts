@@ -6,6 +6,8 @@ import { remove } from '../../model/fifo.js';
 import { ObservedPromise, type PromiseUse } from '../../model/observed-promise.js';
 import type { Executor, Scheduler, Waiter } from '../../model/scheduler.js';
 
+import type { QuietCycles } from './quiet-cycles.js';
+
 /** A wait made no progress for the bench's `timeout`. The message says who waits for which pin. */
 export class TimeoutError extends Error {
   override readonly name: string = 'TimeoutError';
@@ -17,6 +19,8 @@ class FinishedError extends Error {}
 interface Clocked {
   /** One bus cycle. */
   step(): void;
+  /** What can run many cycles of an idle bus at once, if anything can. */
+  quietCycles(): QuietCycles | undefined;
   /** Nothing is awaited, or an error is about to reach the test: leave the files whole. */
   pause(): void;
   /** Who waits for which pin, as the end of a timeout's message. */
@@ -27,6 +31,10 @@ interface Clocked {
   thrown(error: Error): void;
 }
 
+interface Poll extends Pick<UntilOptions, 'quietUntil'> {
+  look(): void;
+}
+
 interface Wait {
   readonly what: () => string;
   readonly waiter: Waiter | undefined;
@@ -35,7 +43,7 @@ interface Wait {
   readonly reject: (error: Error) => void;
   promise: ObservedPromise<unknown> | undefined;
   site: CallSite | undefined;
-  poll: (() => void) | undefined;
+  poll: Poll | undefined;
   progress: number;
   since: number;
 }
@@ -44,6 +52,8 @@ interface UntilOptions {
   readonly site?: CallSite | undefined;
   /** Resolves a microtask later, so that whatever else ends in the same cycle goes first. */
   readonly last?: boolean;
+  /** Gives the cycle before which only the bus, or an event of a core, can make the condition true. */
+  readonly quietUntil?: (() => number) | undefined;
 }
 
 /** Capturing a stack costs as much as a short wait, so a long run goes on without them. */
@@ -59,7 +69,7 @@ export class Clock implements Scheduler {
   readonly #clocked: Clocked;
   readonly #timeout: number;
   readonly #waits = new Set<Wait>();
-  readonly #polls: (() => void)[] = [];
+  readonly #polls: Poll[] = [];
   #scheduled = false;
   #settled = false;
   #failure: Error | undefined;
@@ -105,15 +115,16 @@ export class Clock implements Scheduler {
     return this.#wait(
       what,
       (resolve, reject, wait) => {
-        wait.poll = () => {
+        const look = (): void => {
           try {
             if (condition()) resolve();
           } catch (error) {
             reject(error as Error);
           }
         };
+        wait.poll = { look, quietUntil: options.quietUntil };
         this.#polls.unshift(wait.poll);
-        wait.poll();
+        look();
       },
       waiter,
       timeout,
@@ -121,10 +132,11 @@ export class Clock implements Scheduler {
     );
   }
 
-  step(): void {
+  /** One cycle; or, given `quiet`, as many as it can run at once. */
+  step(quiet?: QuietCycles): void {
     if (this.#failure !== undefined || this.#finished === true) throw this.stopped;
     try {
-      this.#clocked.step();
+      if (quiet === undefined || !this.#runQuiet(quiet)) this.#clocked.step();
     } catch (thrown) {
       const error = thrown instanceof Error ? thrown : new Error(String(thrown), { cause: thrown });
       this.#clocked.thrown(error);
@@ -132,7 +144,14 @@ export class Clock implements Scheduler {
     }
     this.cycle++;
     // From the end, since a poll may remove itself; the oldest is last.
-    for (let index = this.#polls.length - 1; index >= 0; index--) this.#polls[index]?.();
+    for (let index = this.#polls.length - 1; index >= 0; index--) this.#polls[index]?.look();
+  }
+
+  #runQuiet(quiet: QuietCycles): boolean {
+    const polls = this.#polls;
+    let end = this.cycle - (this.cycle % CYCLES_BETWEEN_CHECKS) + CYCLES_BETWEEN_CHECKS;
+    for (let index = 0; index < polls.length; index++) end = Math.min(end, polls[index]!.quietUntil?.() ?? 0);
+    return end > this.cycle && quiet.run(this, end - 1);
   }
 
   /** The waits that have not ended, of those that the program has used in one of these ways. */
@@ -227,8 +246,10 @@ export class Clock implements Scheduler {
     this.#schedule();
     this.#settled = false;
     let sliceEnd = 0;
+    const quiet = this.#polls.every(({ quietUntil }) => quietUntil) ? this.#clocked.quietCycles() : undefined;
+    quiet?.disturb();
     while (this.#settled === false) {
-      this.step();
+      this.step(quiet);
       if (this.cycle % CYCLES_BETWEEN_CHECKS !== 0) continue;
       this.#checkTimeouts();
       const now = performance.now();

@@ -20,6 +20,7 @@ import { CoherenceScoreboard } from './coherence.js';
 import type { FaultDriver } from './faults/fault-environment.js';
 import type { Observer } from './observer.js';
 import { type BenchSettings, coreOptionsOf, isPart } from './options.js';
+import { QuietCycles } from './quiet-cycles.js';
 import { edgeTime } from './timing.js';
 import { WrittenVectors } from './written-vectors.js';
 
@@ -55,6 +56,8 @@ export class Environment {
   readonly observer: Observer;
   readonly coherence: CoherenceScoreboard;
   readonly writtenVectors = new WrittenVectors();
+  /** Absent if some part must see every clock. */
+  readonly quietCycles: QuietCycles | undefined;
   faultDriver: FaultDriver | undefined = undefined;
 
   private readonly sockets: MasterSocket[] = [];
@@ -66,6 +69,7 @@ export class Environment {
   private readonly inputs: BusWires;
   /** The bus as the reference parts read it. */
   #referenceBus: BusWires;
+  #wasInReset = false;
 
   constructor(
     settings: BenchSettings,
@@ -105,6 +109,8 @@ export class Environment {
     this.memoryPort = this.#attachRole(this.memory, memory);
     this.deviceClock = devices.length > 0 ? new DeviceClock(devices, this.cores) : undefined;
     for (const part of settings.parts) this.backplane.attach(part);
+    const allOurs = this.arbiter && this.backplane.parts.length === 0 && devices.every(({ passive }) => passive);
+    this.quietCycles = settings.skipQuietCycles && allOurs ? new QuietCycles(this) : undefined;
     this.testPort = this.backplane.portFor({ name: 'the test' });
     const cores = masters.map((_, index) => this.cores[index]?.wires);
     this.sample = { cycle: 0, time: 0, bus: this.backplane.wires, cores, contention: [] };
@@ -168,18 +174,44 @@ export class Environment {
 
   /** The rising edge that closes `cycle`. */
   step(cycle: number): void {
+    this.beginCycle(cycle);
+    this.endCycle();
+  }
+
+  /** The bus is idle, and no part that is on it would change that. */
+  get atRest(): boolean {
+    const { tracker, backplane, cores } = this;
+    if (!tracker.idle || backplane.wires.control.low !== 0 || this.testPort.activeWords !== 0) return false;
+    for (let index = 0; index < cores.length; index++) if (!cores[index]!.atRest) return false;
+    return (
+      this.faultDriver === undefined &&
+      (this.dma?.idle ?? true) &&
+      this.arbiter!.atRest &&
+      this.observer.atRest === true
+    );
+  }
+
+  skip(cycles: number): void {
+    this.tracker.cycle += cycles;
+    this.observer.skip!(cycles);
+  }
+
+  beginCycle(cycle: number): void {
     const { backplane, tracker } = this;
     const sample = this.sample;
     sample.cycle = cycle;
     sample.time = edgeTime(cycle);
     if (sample.contention !== backplane.contention) sample.contention = backplane.contention;
     this.observer.observe();
-    const wasInReset = tracker.inReset;
+    this.#wasInReset = tracker.inReset;
     tracker.clock(this.#referenceBus);
     if (tracker.started !== undefined) this.#noteStart(tracker.started);
+  }
+
+  endCycle(): void {
     this.#clockParts();
-    if (tracker.inReset === true) this.coherence.reset();
-    else if (wasInReset) this.#checkStraps();
+    if (this.tracker.inReset === true) this.coherence.reset();
+    else if (this.#wasInReset === true) this.#checkStraps();
     else this.coherence.endOfCycle();
     if (this.faultDriver !== undefined) this.#commitWithFault(this.faultDriver);
     else this.commit();

@@ -18,6 +18,9 @@ export interface Observation {
 export interface Observer {
   /** Takes the cycle that the sample now holds. */
   observe(): void;
+  /** While this is true, cycles of an idle bus need not be observed one by one: `skip` accounts for them. */
+  readonly atRest?: boolean;
+  skip?(cycles: number): void;
   raise(...finding: Parameters<Checker['raise']>): void;
   forget(address: number, size: number): void;
   isIdle(): boolean;
@@ -51,6 +54,14 @@ export class LocalObserver implements Observer {
   observe(): void {
     if (this.#recorder !== undefined) this.#recorder.record(this.#sample);
     this.#checker.check(this.#sample);
+  }
+
+  get atRest(): boolean {
+    return this.#recorder === undefined && this.#checker.atRest;
+  }
+
+  skip(cycles: number): void {
+    this.#checker.repeat(this.#sample, cycles);
   }
 
   raise(...finding: Parameters<Checker['raise']>): void {

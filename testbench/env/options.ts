@@ -79,6 +79,8 @@ export interface BenchSettings {
   readonly boot: boolean;
   /** At least so many of the latest transactions are kept in `transactions`. Default 100,000. */
   readonly history: number;
+  /** False clocks every part in every cycle. The results are the same, and an idle bus is much slower. Default true. */
+  readonly skipQuietCycles: boolean;
   /** A `'transaction'` listener that is there from the first cycle. */
   readonly onTransaction: ((transaction: Transaction) => void) | undefined;
   /** A `'violation'` listener that is there from the first cycle. */
@@ -118,6 +120,7 @@ const DEFAULTS: Omit<BenchSettings, 'observer' | 'design' | 'supervised'> = {
   resetCycles: 4,
   boot: false,
   history: 100_000,
+  skipQuietCycles: true,
   onTransaction: undefined,
   onViolation: undefined,
 };
@@ -176,7 +179,7 @@ export function checkTimeout(timeout: number): void {
 function checkTypes(settings: typeof DEFAULTS): void {
   const { core, vcd } = settings;
   checkChoice('drtry', settings.drtry, [true, false]);
-  for (const name of ['dma', 'boot'] as const) checkSwitch(name, settings[name]);
+  for (const name of ['dma', 'boot', 'skipQuietCycles'] as const) checkSwitch(name, settings[name]);
   for (const name of ['extraMasters', 'parts', 'absent', 'rom', 'io'] as const) checkList(name, settings[name]);
   for (const name of ['grades', 'limits'] as const) checkObject(name, settings[name]);
   for (const name of ['onTransaction', 'onViolation'] as const)

@@ -21,6 +21,8 @@ export interface Device extends AddressRange {
   readonly interruptCore?: number | undefined;
   /** Called at every bus clock out of reset. */
   clock?(): void;
+  /** @internal Its interrupt line moves only when it is accessed or called, so it need not be looked at on an idle bus. */
+  readonly passive?: boolean;
   /** Called as hard reset begins. */
   reset?(): void;
 }

@@ -62,6 +62,8 @@ export class Uart16550 implements Device {
   readonly name: string = 'the UART';
   readonly base: number;
   readonly size: number = 8;
+  /** @internal */
+  readonly passive: boolean = true;
   readonly interruptPin: Device['interruptPin'];
   readonly interruptCore: Device['interruptCore'];
   /** All that the program has sent, read as UTF-8. */

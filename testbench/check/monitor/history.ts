@@ -18,6 +18,11 @@ export class History {
     this.cycles[this.#count++ & (DEPTH - 1)]!.copyBus(bus);
   }
 
+  /** The bus has stayed as it is for so many cycles more. */
+  repeat(sample: Sample, cycles: number): void {
+    for (let left = Math.min(cycles, DEPTH); left > 0; left--) this.record(sample);
+  }
+
   forget(): void {
     this.#count = 0;
   }

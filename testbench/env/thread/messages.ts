@@ -19,7 +19,7 @@ export interface ObserverJob {
 }
 
 /** The calls that the bench makes on the other thread, and waits for. */
-export interface ObserverCalls extends Omit<Observer, 'abandon' | 'observe' | 'excerptOf'> {
+export interface ObserverCalls extends Omit<Observer, 'abandon' | 'observe' | 'atRest' | 'skip' | 'excerptOf'> {
   /** In the order of the violations. */
   excerpts(): (Excerpt | undefined)[];
 }

@@ -132,6 +132,7 @@ export async function awaitGoal(run: FirmwareRun, goal: Goal): Promise<GoalWait>
       () => wait.over(),
       undefined,
       Number.POSITIVE_INFINITY,
+      { quietUntil: () => wait.quietUntil },
     );
   } finally {
     wait.close();

@@ -171,6 +171,12 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
     this.#cycle++;
   }
 
+  /** @internal Passes whole edges of a core at rest, though no more than its domain's `timersOnlyFor`. */
+  skip(edges: number): void {
+    this.domain.skip(edges);
+    this.#cycle += edges;
+  }
+
   /** @internal Called before the core's work reaches a listener or a device. */
   set beforeListeners(hook: () => void) {
     this.#context.events.beforeListeners = hook;

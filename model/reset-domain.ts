@@ -194,6 +194,17 @@ export class ResetDomain implements DispatchTargets {
     return this.cpu === undefined && (this.registers.DEC === 0 || this.exceptions.due !== undefined);
   }
 
+  /** For how many edges only the timers of a domain at rest will change. */
+  get timersOnlyFor(): number {
+    return this.cpu?.sleeps === false || this.exceptions.due !== undefined ? 0 : this.timers.clocksLeft;
+  }
+
+  /** Passes no more edges than `timersOnlyFor`. */
+  skip(edges: number): void {
+    if (this.power.mode !== 'sleep') this.timers.skip(edges, (this.#inputs & TBEN) !== 0);
+    this.cpu?.skip(edges, this.ratio);
+  }
+
   /** The start of an edge, for a domain that is at rest. Returns whether it still is; if not, call `clockUnits`. */
   clockInside(): boolean {
     const { cpu, registers } = this;

@@ -30,13 +30,13 @@ export class RunControl {
   /** Told of each instruction that `instructions` counts. */
   onInstruction: ((address: number, word: number) => void) | undefined = undefined;
   debug: DebugHooks | undefined = undefined;
+  /** Turns machine checks on, in a core that was built without them. */
+  machineChecks = false;
 
   /** Somebody hears of every instruction, and may look at the bench then. */
   get watched(): boolean {
     return this.onInstruction !== undefined || this.debug !== undefined;
   }
-  /** Turns machine checks on, in a core that was built without them. */
-  machineChecks = false;
 }
 
 /** Dispatches instructions in order, executing each as it goes, and takes exceptions between them. */
@@ -105,6 +105,17 @@ export class Cpu {
       while (slots > 0) slots -= this.#dispatch();
       if (this.#mayFetch()) this.queue.fetch();
     }
+  }
+
+  /** Until an exception is due, a clock changes nothing but the time. */
+  get sleeps(): boolean {
+    const waits = this.halted !== undefined || (this.context.registers.MSR & (MSR.EE | MSR.CE)) !== 0;
+    return !this.#frozen && (this.control.paused || (waits && this.#dozes()));
+  }
+
+  /** So many bus clocks, while it sleeps. */
+  skip(clocks: number, ratio: number): void {
+    this.#time = (this.#time + CLOCK * ratio * clocks) % CLOCK;
   }
 
   /** In a power mode, only an exception has any effect. */

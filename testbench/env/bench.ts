@@ -107,7 +107,8 @@ export class Bench {
         this.env.step(this.clock.cycle);
         if (this.program !== undefined) this.program.clock();
       },
-      quietCycles: () => this.env.quietCycles,
+      quietCycles: () => (this.program?.needsEveryClock ? undefined : this.env.quietCycles),
+      afterQuietCycles: () => this.program?.clock(),
       pause: () => this.env.observer.flush(),
       explainStall: () => explainStall(this.env) + (this.program ? `\n${this.program.explain()}` : ''),
       patience: () => this.program?.patience ?? 0,

@@ -1,4 +1,5 @@
 import { performance } from 'node:perf_hooks';
+import { nextTick } from 'node:process';
 import { setImmediate } from 'node:timers';
 import { type CallSite, callSite, failureAtAwait, framesOf } from '../../model/call-site.js';
 import { OperationError } from '../../model/errors.js';
@@ -21,6 +22,8 @@ interface Clocked {
   step(): void;
   /** What can run many cycles of an idle bus at once, if anything can. */
   quietCycles(): QuietCycles | undefined;
+  /** Those cycles have been run, up to the present one. */
+  afterQuietCycles(): void;
   /** Nothing is awaited, or an error is about to reach the test: leave the files whole. */
   pause(): void;
   /** Who waits for which pin, as the end of a timeout's message. */
@@ -41,6 +44,7 @@ interface Wait {
   /** The test's own, if it gave one. */
   readonly timeout: number | undefined;
   readonly reject: (error: Error) => void;
+  ended: boolean;
   promise: ObservedPromise<unknown> | undefined;
   site: CallSite | undefined;
   poll: Poll | undefined;
@@ -58,9 +62,13 @@ interface UntilOptions {
 
 /** Capturing a stack costs as much as a short wait, so a long run goes on without them. */
 const MOST_CALL_SITES = 500;
+const MOST_ENDED_WAITS = 16;
 const CYCLES_BETWEEN_CHECKS = 64;
 /** How long the clock runs before signals and timers get a turn. */
 const SLICE_MS = 50;
+/** A turn of the event loop costs more than a load that hits, so waits that end in a row share one. */
+const RUNS_IN_A_TURN = 256;
+const RESOLVED = Promise.resolve();
 
 /** Awaiting drives the clock: cycles run synchronously while a promise is pending, and stop when one settles. */
 export class Clock implements Scheduler {
@@ -68,9 +76,13 @@ export class Clock implements Scheduler {
 
   readonly #clocked: Clocked;
   readonly #timeout: number;
-  readonly #waits = new Set<Wait>();
+  /** Oldest first. Those that have ended are dropped in bulk, since deleting from a Set costs as much as a short wait. */
+  #waits: Wait[] = [];
+  #pendingWaits = 0;
   readonly #polls: Poll[] = [];
   #scheduled = false;
+  #runsInTurn = 0;
+  #turnBegan = 0;
   #settled = false;
   #failure: Error | undefined;
   #finished = false;
@@ -137,6 +149,7 @@ export class Clock implements Scheduler {
     if (this.#failure !== undefined || this.#finished === true) throw this.stopped;
     try {
       if (quiet === undefined || !this.#runQuiet(quiet)) this.#clocked.step();
+      else this.#clocked.afterQuietCycles();
     } catch (thrown) {
       const error = thrown instanceof Error ? thrown : new Error(String(thrown), { cause: thrown });
       this.#clocked.thrown(error);
@@ -156,7 +169,7 @@ export class Clock implements Scheduler {
 
   /** The waits that have not ended, of those that the program has used in one of these ways. */
   pending(uses: readonly PromiseUse[]): { what: string; where: string }[] {
-    return [...this.#waits]
+    return this.#unended()
       .filter(({ promise }) => promise && uses.includes(promise.use))
       .map(({ what, site }) => ({ what: what(), where: framesOf(site, 1) }));
   }
@@ -164,7 +177,7 @@ export class Clock implements Scheduler {
   /** Fails whatever is awaited, now or later. A promise that nobody awaits does not become an unhandled rejection. */
   finish(): void {
     this.#finished = true;
-    for (const wait of this.#waits) {
+    for (const wait of this.#unended()) {
       if (wait.promise?.use === 'ignored') wait.promise.catch(() => {});
       const message = `The bench has finished, in cycle ${this.cycle}, during the wait for ${wait.what()}. Is an await missing?`;
       wait.reject(new FinishedError(message));
@@ -197,13 +210,15 @@ export class Clock implements Scheduler {
         waiter,
         timeout,
         reject: fail,
+        ended: false,
         promise: undefined,
         site,
         poll: undefined,
         progress: waiter?.completed ?? 0,
         since: this.cycle,
       };
-      this.#waits.add(wait);
+      this.#waits.push(wait);
+      this.#pendingWaits++;
       try {
         executor(succeed, fail, wait);
       } catch (error) {
@@ -219,33 +234,62 @@ export class Clock implements Scheduler {
 
   #end(wait: Wait): boolean {
     this.#settled = true;
+    if (wait.ended) return false;
+    wait.ended = true;
     if (wait.poll) remove(this.#polls, wait.poll);
-    return this.#waits.delete(wait);
+    if (this.#waits.length > 2 * --this.#pendingWaits + MOST_ENDED_WAITS) this.#waits = this.#unended();
+    return true;
+  }
+
+  #unended(): Wait[] {
+    return this.#waits.filter(({ ended }) => !ended);
   }
 
   /** After all microtasks, so that everything a test starts together starts in the same cycle. */
   #schedule(): void {
     if (this.#scheduled) return;
     this.#scheduled = true;
-    setImmediate(() => {
+    setImmediate(this.#beginTurn);
+  }
+
+  readonly #beginTurn = (): void => {
+    this.#runsInTurn = this.#turnBegan = 0;
+    this.#resume();
+  };
+
+  /** A tick that is queued from a microtask comes after all other microtasks. */
+  readonly #resumeAfterMicrotasks = (): void => nextTick(this.#resume);
+
+  readonly #resume = (): void => {
+    if (this.#pendingWaits === 0) {
       this.#scheduled = false;
-      try {
-        this.#run();
-      } catch (error) {
-        this.#failure ??= error instanceof Error ? error : new Error(String(error));
-        for (const wait of this.#waits) wait.reject(this.#failure);
-      }
-    });
+      this.#pause();
+      return;
+    }
+    try {
+      this.#run();
+    } catch (error) {
+      this.#fail(error);
+    }
+    if (this.#settled && ++this.#runsInTurn < RUNS_IN_A_TURN) void RESOLVED.then(this.#resumeAfterMicrotasks);
+    else setImmediate(this.#beginTurn);
+  };
+
+  #pause(): void {
+    try {
+      this.#clocked.pause();
+    } catch (error) {
+      this.#fail(error);
+    }
+  }
+
+  #fail(error: unknown): void {
+    this.#failure ??= error instanceof Error ? error : new Error(String(error));
+    for (const wait of this.#unended()) wait.reject(this.#failure);
   }
 
   #run(): void {
-    if (this.#waits.size === 0) {
-      this.#clocked.pause();
-      return;
-    }
-    this.#schedule();
     this.#settled = false;
-    let sliceEnd = 0;
     const quiet = this.#polls.every(({ quietUntil }) => quietUntil) ? this.#clocked.quietCycles() : undefined;
     quiet?.disturb();
     while (this.#settled === false) {
@@ -253,14 +297,17 @@ export class Clock implements Scheduler {
       if (this.cycle % CYCLES_BETWEEN_CHECKS !== 0) continue;
       this.#checkTimeouts();
       const now = performance.now();
-      sliceEnd ||= now + SLICE_MS;
-      if (now > sliceEnd) return;
+      this.#turnBegan ||= now;
+      if (now - this.#turnBegan <= SLICE_MS) continue;
+      this.#runsInTurn = RUNS_IN_A_TURN;
+      return;
     }
   }
 
   #checkTimeouts(): void {
     let lastWaiter: Waiter | undefined;
     for (const wait of this.#waits) {
+      if (wait.ended) continue;
       const progress = wait.waiter?.completed ?? 0;
       // A long queue of one master's operations is judged by its first.
       if (wait.waiter && wait.waiter === lastWaiter) continue;
@@ -284,7 +331,7 @@ export class Clock implements Scheduler {
   #timeOut(first: Wait): void {
     const waited = this.cycle - first.since;
     const message = `Timed out in cycle ${this.cycle}, after ${waited} cycles of waiting for ${first.what()}.${this.#clocked.explainStall()}`;
-    for (const wait of this.#waits)
+    for (const wait of this.#unended())
       if (wait === first || (wait.waiter && wait.waiter === first.waiter)) wait.reject(new TimeoutError(message));
   }
 }

@@ -7,7 +7,7 @@ import { PINS } from '../../model/signals/pin-table.js';
 import { Arbiter } from '../agents/arbiter.js';
 import { Backplane } from '../agents/backplane.js';
 import { BusTracker, type TrackedTransaction } from '../agents/bus-tracker.js';
-import { DeviceClock } from '../agents/devices/device-clock.js';
+import { DeviceClock, needsEveryClock } from '../agents/devices/device-clock.js';
 import { DeviceDecoder } from '../agents/devices/device-decoder.js';
 import { DmaMaster } from '../agents/dma-master.js';
 import { type BenchCore, type BusInput, isBusInput, MasterSocket } from '../agents/master-socket.js';
@@ -109,7 +109,7 @@ export class Environment {
     this.memoryPort = this.#attachRole(this.memory, memory);
     this.deviceClock = devices.length > 0 ? new DeviceClock(devices, this.cores) : undefined;
     for (const part of settings.parts) this.backplane.attach(part);
-    const allOurs = this.arbiter && this.backplane.parts.length === 0 && devices.every(({ passive }) => passive);
+    const allOurs = this.arbiter && this.backplane.parts.length === 0 && !devices.some(needsEveryClock);
     this.quietCycles = settings.skipQuietCycles && allOurs ? new QuietCycles(this) : undefined;
     this.testPort = this.backplane.portFor({ name: 'the test' });
     const cores = masters.map((_, index) => this.cores[index]?.wires);

@@ -4,7 +4,9 @@ import type { Findings } from '../report/findings.js';
 export interface BenchProgram {
   /** For how many cycles a wait may last while the program computes or sleeps; 0 once it can get no further. */
   readonly patience: number;
-  /** Called after every edge. */
+  /** No cycle may be skipped, however idle the bus. */
+  readonly needsEveryClock: boolean;
+  /** Called after every edge, or after the last of those that were skipped. */
   clock(): void;
   /** Where the program stands, as lines for a timeout's message. */
   explain(): string;

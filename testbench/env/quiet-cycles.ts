@@ -46,6 +46,7 @@ export class QuietCycles {
     if (this.#restingFor <= SETTLING_CYCLES) return false;
     this.#clock = clock;
     this.#asleepFrom = clock.cycle;
+    this.#skipTimers(last - clock.cycle);
     while (clock.cycle < last && this.#clockCores()) clock.cycle++;
     this.#wake();
     // Only a stretch that has run to its end has changed nothing.
@@ -55,6 +56,16 @@ export class QuietCycles {
     }
     sleeper.endCycle();
     return true;
+  }
+
+  /** Where no core executes, the cycles need not even be counted one by one. */
+  #skipTimers(most: number): void {
+    const { cores } = this.sleeper;
+    let cycles = most;
+    for (let index = 0; index < cores.length; index++) cycles = Math.min(cycles, cores[index]!.domain.timersOnlyFor);
+    if (cycles === 0) return;
+    for (let index = 0; index < cores.length; index++) cores[index]!.skip(cycles);
+    this.#clock.cycle += cycles;
   }
 
   #clockCores(): boolean {

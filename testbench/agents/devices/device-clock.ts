@@ -39,3 +39,7 @@ function drive(line: InterruptLine, pin: DrivenControlWire): void {
   if (asserted !== line.asserted || (asserted && !pin.asserted)) pin.assert(asserted);
   line.asserted = asserted;
 }
+
+export function needsEveryClock(device: Device): boolean {
+  return device.passive !== true || device.clock !== undefined;
+}

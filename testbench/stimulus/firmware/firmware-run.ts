@@ -6,7 +6,7 @@ import { MSR } from '../../../model/registers.js';
 import type { ExceptionEvent } from '../../../model/sideband/events.js';
 import { counted } from '../../../waves/text/layout.js';
 import type { Device } from '../../agents/devices/device.js';
-import { DeviceClock } from '../../agents/devices/device-clock.js';
+import { DeviceClock, needsEveryClock } from '../../agents/devices/device-clock.js';
 import type { Uart16550 } from '../../agents/devices/uart16550.js';
 import type { Violation } from '../../check/results.js';
 import type { Bench } from '../../env/bench.js';
@@ -23,6 +23,7 @@ import type { SymbolTable } from './symbol-table.js';
 import { FirmwareWarnings } from './warnings.js';
 
 const DEFAULT_MAX_CYCLES = 10_000_000;
+/** The clock ends a run of quiet cycles as often, so none of these checks is skipped. */
 const CYCLES_BETWEEN_STALL_CHECKS = 64;
 
 export interface RunSetup {
@@ -123,10 +124,14 @@ export class FirmwareRun implements BenchProgram {
     if (this.#stop) this.#pauseAll();
   }
 
+  get needsEveryClock(): boolean {
+    return this.setup.localDevices.some(needsEveryClock);
+  }
+
   clock(): void {
     const { cycle, env, settings } = this.bench;
     this.#deviceClock?.clock(env.tracker.inReset);
-    if (cycle % CYCLES_BETWEEN_STALL_CHECKS === 0)
+    if ((cycle + 1) % CYCLES_BETWEEN_STALL_CHECKS === 0)
       this.stalled = this.trails.filter((trail) => trail.stalledFor(cycle) >= settings.timeout)[0];
   }
 

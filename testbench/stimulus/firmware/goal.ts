@@ -68,9 +68,7 @@ export class GoalWait {
   /** Before this cycle, only the bus or an event of a core can end the wait. A program that has stopped is timed by the cycle. */
   get quietUntil(): number {
     const run = this.#run;
-    const nextStallCheck =
-      (Math.floor(run.bench.cycle / CYCLES_BETWEEN_STALL_CHECKS) + 1) * CYCLES_BETWEEN_STALL_CHECKS;
-    return run.stop !== undefined || this.#stillSince !== undefined ? 0 : Math.min(this.#deadline, nextStallCheck);
+    return run.stop !== undefined || this.#stillSince !== undefined ? 0 : this.#deadline;
   }
 
   /** Call it now, and after every edge, until it says so. */

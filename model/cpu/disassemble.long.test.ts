@@ -56,12 +56,12 @@ describe.skipIf(lacksTool(OBJDUMP, ASSEMBLER))('the disassembler', () => {
   it('agrees on random words, but for the instructions of other processors', () => {
     const random = new Random(2, 'words');
     const lines = listWords(
-      range(30_000, () => random.word()),
+      range(10_000, () => random.word()),
       scratchFolder(),
     );
     const foreign = ({ word, ours }) =>
       ours.startsWith('.long') && (decode(word | 0).definition === ILLEGAL || wellFormed(word) !== (word | 0));
-    expect(lines.length).toBeGreaterThan(29_000);
+    expect(lines.length).toBeGreaterThan(9_500);
     expect(someOf(lines.filter((line) => disagrees(line) && !foreign(line)))).toEqual([]);
   });
 

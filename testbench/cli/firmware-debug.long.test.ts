@@ -16,6 +16,8 @@ async function debug(args, elf, commands, cwd?) {
   return { log, ...(await debuggee.ended) };
 }
 
+const changesIn = (vcd) => readFileSync(vcd, 'utf8').split('$enddefinitions')[1];
+
 /** The log has each of these, in this order. */
 function expectInOrder(log, ...parts) {
   const quoted = parts.map((part) => (part instanceof RegExp ? part.source : part.replace(/[^\w\s]/g, '\\$&')));
@@ -79,7 +81,7 @@ describe.skipIf(lacksTool(GDB, CROSS_GCC))('--gdb, with the real GDB', () => {
     );
     expect([status, stdout.startsWith(HELLO_TEXT)]).toEqual([0, true]);
     g2bus([...args, plain]);
-    const [before, after] = [plain, debugged].map((path) => readFileSync(path, 'utf8').split('$enddefinitions')[1]);
+    const [before, after] = [plain, debugged].map(changesIn);
     expect(before.length > 100_000 && after === before).toBe(true);
   });
 
@@ -128,6 +130,18 @@ describe.skipIf(lacksTool(GDB, CROSS_GCC))('--gdb, with the real GDB', () => {
     ]);
     expectInOrder(log, '(core0)', '(core1)', '= 1\n', 'exited normally', 'hit 10 times');
     expect(status).toBe(0);
+  });
+
+  it('leaves the pins of several cores as they are, too', async () => {
+    const elf = assemble(
+      'li 4, 3; mtctr 4; again: addi 5, 5, 1; stw 5, 0x100(0); bdnz again; cmpwi 3, 0; bne .; exit 3',
+    );
+    const [plain, debugged] = ['plain.vcd', 'debugged.vcd'].map((name) => join(scratchFolder(), name));
+    const args = ['run', elf, ...EXIT, '--cores', '2', '--reg', '1:r3=1', '--vcd'];
+    const { log } = await debug([...args, debugged], elf, ['dprintf *again,"%d\\n",*(int *)0x100', 'continue']);
+    g2bus([...args, plain]);
+    expect(log.match(/^\d$/gm).length).toBeGreaterThan(4);
+    expect(changesIn(debugged) === changesIn(plain)).toBe(true);
   });
 
   it('stops at a fault with its report, and at Ctrl-C', async () => {

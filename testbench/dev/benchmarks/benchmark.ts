@@ -1,33 +1,24 @@
-// `npm run bench [-- NAME...]`: prints the table of docs/speed.md. It needs Verilator, Icarus, GHDL, vcd2fst and GNU time.
+// `npm run bench [-- NAME...]`: prints the table of docs/speed.md. That page lists the tools that it needs.
 import { mkdtempSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { packagePath } from '../../../waves/files/package-path.js';
+import { awaitedLoads, compiledC, idle, linux, oneProcessor } from './core-benchmarks.js';
 import { writeCrowdedDump } from './crowded-dump.js';
-import { type CommandLine, type Measurement, medians, runOnce } from './measure.js';
+import { type CommandLine, type Measurement, medians, ROUNDS, runOnce } from './measure.js';
+import { cells, g2bus, rate } from './table.js';
 
-const ROUNDS = 3;
 const folder = mkdtempSync(join(tmpdir(), 'g2bus-bench-'));
 const examples = packagePath('testbench', 'examples');
 const rtl = readdirSync(examples).flatMap((name) => (name.endsWith('.v') ? [join(examples, name)] : []));
 const yardstick = [packagePath('testbench', 'dev', 'benchmarks', 'yardstick.v'), ...rtl];
 
-function g2bus(...args: (string | number)[]): CommandLine {
-  return [process.execPath, packagePath('dist', 'command', 'main.js'), ...args.map(String)];
-}
-
 function cyclesOf({ stdout }: Measurement): number {
   return (JSON.parse(stdout) as { cycles: number }).cycles;
 }
 
-function clockRate(cycles: number, { seconds }: Measurement): string {
-  const rate = cycles / seconds;
-  return rate >= 1e6 ? `${(rate / 1e6).toFixed(2)} M clocks/s` : `${(rate / 1e3).toPrecision(3)} k clocks/s`;
-}
-
 function row(work: string, peer: string, [ours, theirs]: Measurement[], figure: (run: Measurement) => string): void {
-  const cells = (run: Measurement): string => `${figure(run)} | ${Math.round(run.megabytes)} MB`;
-  console.log(`| ${work} | ${cells(ours!)} | ${peer} | ${cells(theirs!)} |`);
+  console.log(`| ${work} | ${cells(figure(ours!), ours!)} | ${peer} | ${cells(figure(theirs!), theirs!)} |`);
 }
 
 let verilated: string | undefined;
@@ -46,7 +37,7 @@ function verilatorYardstick(): string {
 function clocks(work: string, ours: CommandLine, peer: string, theirs: CommandLine): void {
   const cycles = cyclesOf(runOnce(ours, folder));
   const runs = medians([ours, [...theirs, `+cycles=${cycles}`]], ROUNDS, folder);
-  row(`${work}, ${(cycles / 1e6).toPrecision(2)} M clocks`, peer, runs, (run) => clockRate(cycles, run));
+  row(`${work}, ${(cycles / 1e6).toPrecision(2)} M clocks`, peer, runs, (run) => rate(cycles, run, 'clocks'));
 }
 
 function reading(work: string, file: string): void {
@@ -109,7 +100,7 @@ const soc = (): string[] => [
   ...rtl,
 ];
 
-const BENCHMARKS: Readonly<Record<string, () => void>> = {
+const BENCHMARKS: Readonly<Record<string, (folder: string) => void>> = {
   run() {
     for (const operations of [200_000, 2_000_000]) {
       clocks('`run --random`', g2bus('run', '--random', operations, '--json'), 'yardstick, Verilator', [
@@ -158,6 +149,11 @@ const BENCHMARKS: Readonly<Record<string, () => void>> = {
     const run = (top: string): CommandLine => ['ghdl', '--elab-run', '--std=08', top];
     attached('GHDL', 40_000, run('g2_ram_tb'), run('bare_pipe'));
   },
+  'compiled-c': compiledC,
+  linux,
+  idle,
+  loads: awaitedLoads,
+  'one-processor': oneProcessor,
   start() {
     runOnce(g2bus('run', '--random', 400, '--vcd', 'tiny.vcd'), folder);
     startUp('`--help`', g2bus('--help'));
@@ -171,7 +167,7 @@ try {
   if (stranger) throw new Error(`There is no benchmark "${stranger}"; there are ${Object.keys(BENCHMARKS).join(', ')}`);
   console.log(`${cpus().length} x ${cpus()[0]?.model}, Node ${process.version}\n`);
   console.log("| Work | g2bus | Peak memory | Peer | Peer's figure | Peak memory |\n|---|---|---|---|---|---|");
-  for (const name of chosen) BENCHMARKS[name]!();
+  for (const name of chosen) BENCHMARKS[name]!(folder);
 } finally {
   rmSync(folder, { recursive: true, force: true });
 }

@@ -2,6 +2,8 @@ import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 
+export const ROUNDS = 3;
+
 export interface Measurement {
   readonly seconds: number;
   readonly megabytes: number;

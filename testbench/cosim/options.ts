@@ -5,6 +5,7 @@ import { InputError } from '../../waves/files/input-error.js';
 import { readJson5File } from '../../waves/files/json5-file.js';
 import { validate } from '../../waves/files/schema-problems.js';
 import { readFileLists } from './file-list.js';
+import { parseInteger } from './parse-integer.js';
 import { type PortMap, portMapSchema } from './ports/port-map.js';
 import { type Design, SIMULATOR_NAMES, type SimulationOptions, type SimulatorName } from './simulators/simulator.js';
 
@@ -80,16 +81,6 @@ export interface RtlSettings extends SimulationOptions {
   readonly tie: NonNullable<RtlOptions['tie']>;
   readonly periodNs: number;
   readonly clocks: NonNullable<RtlOptions['clocks']>;
-}
-
-/** A whole number as people write one: `4096`, `0x1000`, `0b1` or `16'h1000`. */
-export function parseInteger(text: string): bigint | undefined {
-  const plain = text.replaceAll('_', '').toLowerCase();
-  const number = plain
-    .replace(/^\d*'h/, '0x')
-    .replace(/^\d*'b/, '0b')
-    .replace(/^\d*'d/, '');
-  return /^(\d+|0x[\da-f]+|0b[01]+)$/.test(number) ? BigInt(number) : undefined;
 }
 
 function verilogExpression(given: string | number | bigint | boolean): string {

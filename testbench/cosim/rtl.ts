@@ -11,19 +11,20 @@ import type { ReadyOptions } from './exchange/start-up.js';
 import { type Wiring, wire } from './exchange/wiring.js';
 import { furtherClocks } from './further-clocks.js';
 import { heldClockWarning } from './held-clocks.js';
-import { parseInteger, type RtlOptions, type RtlSettings, rtlSettings } from './options.js';
+import { type RtlOptions, type RtlSettings, rtlSettings } from './options.js';
+import { parseInteger } from './parse-integer.js';
 import { clockLike, type FurtherReset, furtherResets } from './ports/clocks-and-resets.js';
 import { type Match, namesOf, withoutMatches } from './ports/match.js';
 import { matchPorts } from './ports/port-match.js';
 import { corePinNamed, idlesHigh } from './ports/port-names.js';
 import { Roles } from './ports/roles.js';
 import { ghdl } from './simulators/ghdl.js';
-import { inDeclaredCase } from './simulators/ghdl-names.js';
 import { icarus } from './simulators/icarus.js';
 import { hiddenMemoryFiles } from './simulators/memory-files.js';
 import type { Build, RtlPort, Simulation, SimulationOptions, Simulator } from './simulators/simulator.js';
 import { verilator } from './simulators/verilator.js';
 import { SystemPlan } from './system-plan.js';
+import { inDeclaredCase } from './vhdl-names.js';
 
 const SIMULATORS: Readonly<Record<RtlSettings['sim'], Simulator>> = { icarus, verilator, ghdl };
 

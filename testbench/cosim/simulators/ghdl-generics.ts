@@ -1,6 +1,6 @@
 import { InputError } from '../../../waves/files/input-error.js';
 import { suggest } from '../../../waves/files/suggest.js';
-import { parseInteger } from '../options.js';
+import { parseInteger } from '../parse-integer.js';
 import type { Declaration, Entity } from './ghdl-source.js';
 import type { VhdlType, VhdlTypes } from './ghdl-types.js';
 

@@ -9,7 +9,9 @@ import { cells, g2bus, rate } from './table.js';
 const QEMU_SCALE = 20;
 const ROM_FLAGS = `-mcpu=603e -O2 -ffreestanding -nostdlib -static -fno-pie -no-pie -fno-stack-protector
   -Wl,--build-id=none,--section-start=.reset=0xfff00000,-Ttext=0xfff00200,-Tbss=0x8000`.split(/\s+/);
-const QEMU = '-M 40p -cpu 603e -nodefaults -nic none -display none -audiodev none,id=a -no-reboot'.split(' ');
+const QEMU = '-M 40p -cpu 603e -nodefaults -device i8042 -nic none -display none -audiodev none,id=a -no-reboot'.split(
+  ' ',
+);
 
 function reportOf({ stdout }: Measurement): { instructions: number; cycles: number } {
   return JSON.parse(stdout) as { instructions: number; cycles: number };

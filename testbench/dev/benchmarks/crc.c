@@ -13,9 +13,9 @@ void work(void) {
   for (int round = 0; round < ROUNDS; round++)
     for (int n = 0; n < 4000; n++) crc = table[(crc ^ message[n]) & 255] ^ (crc >> 8);
   *(volatile unsigned *)0xf004 = crc;
-  /* The exit word of g2bus, and the reset port of the 40p. */
+  /* The exit word of g2bus, and the reset command of a keyboard controller on the 40p. */
   *(volatile unsigned *)0xf000 = 0;
-  *(volatile unsigned char *)0x80000092 = 1;
+  *(volatile unsigned char *)0x80000064 = 0xfe;
   for (;;) {}
 }
 

@@ -1,6 +1,6 @@
-import type { ReadyOptions } from '../exchange/start-up.js';
-import type { RtlSettings } from '../options.js';
-import type { RtlPort } from './simulator.js';
+import type { ReadyOptions } from './exchange/start-up.js';
+import type { RtlSettings } from './options.js';
+import type { RtlPort } from './simulators/simulator.js';
 
 /** VHDL's names have no case, so the ports that the options name are respelt as the entity has them. */
 export function inDeclaredCase<System extends ReadyOptions>(

@@ -24,6 +24,9 @@ export class Access<Kind extends string = AccessKind> {
   /** The operand going in, or the result coming out; for stwcx., 1 if it stored. Signed 32-bit halves. */
   high = 0;
   low = 0;
+  /** In a program: the effective address of the instruction that made it or is fetched, and that instruction. */
+  pc: number | undefined = undefined;
+  word = 0;
   /** A load that need not wait for a store to another line which is still queued for the bus. */
   passesStores = false;
   /** Its unit has finished with it: a load has its result, though a store may have the bus still before it. */

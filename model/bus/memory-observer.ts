@@ -1,3 +1,4 @@
+import type { Access } from '../access.js';
 import type { Line } from '../protocol/line.js';
 import type { BusTransaction } from './transaction.js';
 
@@ -8,7 +9,7 @@ export interface MemoryObserver {
   /** A load was served by the cache, or by a line on its way there. */
   cacheRead(address: number, size: number, line: Readonly<Line>): void;
   /** An instruction fetch was served. */
-  fetched(address: number, line: Readonly<Line>): void;
+  fetched(address: number, line: Readonly<Line>, access: Access): void;
   /** The master took ownership of a line. `global` says that the others were told. */
   lineTaken(address: number, global: boolean): void;
   /** The latest value of a line is gone: modified data was invalidated, or its write-back ended in TEA. */

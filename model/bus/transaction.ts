@@ -1,3 +1,4 @@
+import type { Access } from '../access.js';
 import { TransferError } from '../errors.js';
 import { hex } from '../protocol/hex.js';
 import { LINE_BYTES, type Line, newLine } from '../protocol/line.js';
@@ -37,6 +38,8 @@ export class BusTransaction {
   tsiz: number;
   tc: number = TC.data;
   cse = 0;
+  /** The access that needs it, or whose fill forces it out. A push has none. */
+  cause: Access | undefined = undefined;
 
   /** `started` from its qualified grant; a retry makes it `queued` again. */
   state: 'queued' | 'started' | 'accepted' = 'queued';

@@ -83,17 +83,18 @@ export class DataCache {
   }
 
   /** Frees a way for a line. Returns nothing while a modified victim cannot leave. */
-  evictFor(line: number): CacheEntry | undefined {
+  evictFor(line: number, cause: Access): CacheEntry | undefined {
     const victim = this.array.victim(line, lockedWays(this.registers.HID2, 'data'));
-    if (victim.state === 'M' && (victim.line === this.snoopedLine || !this.castOut(victim))) return undefined;
+    if (victim.state === 'M' && (victim.line === this.snoopedLine || !this.castOut(victim, cause))) return undefined;
     victim.state = 'I';
     return victim;
   }
 
   /** Queues the write-back of a line, unless the buffer is taken. The line's state is the caller's to change. */
-  castOut(entry: CacheEntry, wimg = 0, access?: Access): boolean {
+  castOut(entry: CacheEntry, cause: Access, wimg = 0, access?: Access): boolean {
     if (this.queues.store) return false;
     this.queues.store = this.post(this.#writeBack(entry, wimg), access);
+    this.queues.store.cause = cause;
     return true;
   }
 
@@ -111,7 +112,7 @@ export class DataCache {
   }
 
   post(transaction: PostedTransaction, access: Access | undefined): PostedTransaction {
-    transaction.access = access;
+    transaction.access = transaction.cause = access;
     access?.hold();
     this.posted++;
     return transaction;

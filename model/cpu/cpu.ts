@@ -30,6 +30,9 @@ export class RunControl {
   /** Told of each instruction that `instructions` counts. */
   onInstruction: ((address: number, word: number) => void) | undefined = undefined;
   debug: DebugHooks | undefined = undefined;
+  /** A signed effective address, or an odd number for none; and whether the instruction there has been counted. */
+  watchedAddress = 1;
+  passedWatched = false;
   /** Turns machine checks on, in a core that was built without them. */
   machineChecks = false;
 
@@ -204,6 +207,7 @@ export class Cpu {
   #count(pc: number, word: number): void {
     this.control.instructions++;
     this.history.add(pc, word);
+    if ((pc | 0) === this.control.watchedAddress) this.control.passedWatched = true;
     this.control.onInstruction?.(pc, word);
   }
 

@@ -157,6 +157,8 @@ export class DataAccess {
     if (kind === 'store' && this.watches.length > 0) this.#report(physical, size, low);
     if (kind === 'store' && free && unit.storeHit(physical, size, wimg, low, high)) return true;
     const access = new Access(kind, physical, size, wimg);
+    access.pc = this.#execution.pc;
+    access.word = this.#execution.word;
     if (isStore(kind)) {
       access.low = low | 0;
       access.high = high;

@@ -65,6 +65,7 @@ export class InstructionStream {
     if (unit.hit(mmu.physical, mmu.wimg)) return this.#hold(address);
     if (ahead && this.#isGuarded(address, guessed)) return Supply.Waiting;
     this.#awaited = new Access('fetch', mmu.physical, 4, mmu.wimg);
+    this.#awaited.pc = address;
     unit.start(this.#awaited);
     return Supply.Waiting;
   }

@@ -70,7 +70,7 @@ export class BlockOperations {
     const cache = this.#cache;
     const flush = access.kind === 'dcbf';
     if (entry?.state === 'M') {
-      if (!cache.castOut(entry, WIMG.W, access)) return false;
+      if (!cache.castOut(entry, access, WIMG.W, access)) return false;
     } else if (this.#broadcasts() && access.wimg & WIMG.M) {
       if (cache.queues.store) return false;
       this.#stores.broadcast(access, flush ? TT.flush : TT.clean);
@@ -104,7 +104,7 @@ export class BlockOperations {
       return true;
     }
     cache.touchedLine = NO_LINE;
-    const way = entry ?? cache.evictFor(lineNumber(address));
+    const way = entry ?? cache.evictFor(lineNumber(address), access);
     if (!way) return false;
     if (entry || (wimg & WIMG.M) === 0) {
       if (!entry) cache.observer?.lineTaken(address, false);

@@ -146,6 +146,7 @@ export class FetchUnit implements Requester {
     const attributes = this.#registers.HID0 & HID0.IFEM ? wimg : wimg & ~WIMG.M;
     const transaction = new BusTransaction(transferType(code), address, size, attributes, newLine(), this);
     transaction.tc = TC.fetch;
+    transaction.cause = this.#access;
     this.#queues.fetch = transaction;
     this.#requested = true;
     return transaction;
@@ -177,7 +178,7 @@ export class FetchUnit implements Requester {
     this.#access = undefined;
     this.#requested = false;
     this.#piece.read(access, line);
-    if (!access.error) this.#observer?.fetched(this.#piece.address, line);
+    if (!access.error) this.#observer?.fetched(this.#piece.address, line, access);
     access.ready = true;
     access.release();
   }

@@ -86,6 +86,7 @@ export class LoadBuffer implements Requester {
     way: CacheEntry | undefined,
   ): BusTransaction {
     const transaction = new BusTransaction(transferType(code), address, size, wimg, newLine(), this);
+    transaction.cause = access;
     this.#access = access;
     this.#way = way;
     this.#cache.queues.load = transaction;

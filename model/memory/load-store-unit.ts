@@ -206,9 +206,9 @@ export class LoadStoreUnit {
     const cache = this.cache;
     const piece = this.piece;
     if (!this.#cacheable(access, hit)) {
-      return this.#makeUncached(line, hit) && this.#readUncached(access, this.#uncachedWimg(access));
+      return this.#makeUncached(access, line, hit) && this.#readUncached(access, this.#uncachedWimg(access));
     }
-    const entry = hit ?? cache.evictFor(line);
+    const entry = hit ?? cache.evictFor(line, access);
     if (!entry) return false;
     if (!hit) {
       const touched = cache.touchedLine === line && (access.wimg & WIMG.W) === 0;
@@ -234,20 +234,20 @@ export class LoadStoreUnit {
       return true;
     }
     if (!this.#cacheable(access, hit)) {
-      return this.#makeUncached(line, hit) && this.#writeSingle(access, this.#uncachedWimg(access));
+      return this.#makeUncached(access, line, hit) && this.#writeSingle(access, this.#uncachedWimg(access));
     }
     cache.dropTouched(line);
     if (hit) cache.array.use(hit);
     if (access.kind === 'stwcx') return this.#writeSingle(access, access.wimg);
     if (access.wimg & WIMG.W) {
-      if (hit && hit.state === 'M' && !this.#wroteBack && cache.castOut(hit)) {
+      if (hit && hit.state === 'M' && !this.#wroteBack && cache.castOut(hit, access)) {
         this.#wroteBack = true;
         this.events.emit('misuse', { what: 'a write-through store hit a modified line' });
       }
       return this.#writeSingle(access, access.wimg);
     }
     if (!hit) {
-      const way = cache.evictFor(line);
+      const way = cache.evictFor(line, access);
       if (way) this.loads.fill(access, way);
       return false;
     }
@@ -263,8 +263,8 @@ export class LoadStoreUnit {
   }
 
   /** A caching-inhibited access that hits anyway invalidates the line, after writing it back if it is modified. */
-  #makeUncached(line: number, hit: CacheEntry | undefined): boolean {
-    if (hit && hit.state === 'M' && !this.cache.castOut(hit)) return false;
+  #makeUncached(access: Access, line: number, hit: CacheEntry | undefined): boolean {
+    if (hit && hit.state === 'M' && !this.cache.castOut(hit, access)) return false;
     if (hit) {
       hit.state = 'I';
       this.events.emit('misuse', { what: 'a caching-inhibited access hit in the data cache' });

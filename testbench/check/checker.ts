@@ -1,5 +1,6 @@
 import { lineNumber } from '../../model/protocol/line.js';
 import { AACK, ARTRY, DRTRY, HRESET, TA, TEA, TS } from '../../model/signals/bus-signals.js';
+import { lowestBit } from '../../model/signals/wires.js';
 import { blame } from './blame.js';
 import { Coverage } from './coverage/coverage.js';
 import { withUntestedRanges } from './evidence.js';
@@ -8,10 +9,11 @@ import { refuseOverlaps } from './memory/ranges.js';
 import { MemoryScoreboard } from './memory/scoreboard.js';
 import { NEVER } from './monitor/edge.js';
 import type { Channel, Events } from './monitor/events.js';
+import { isOneMaster } from './monitor/masters.js';
 import { Monitor } from './monitor/monitor.js';
 import { MARK, type TrackedTransaction } from './monitor/tracked-transaction.js';
 import { type CheckOptions, checkGrades, limitsFrom } from './options.js';
-import type { DataMismatch, Evidence, Excerpt, Report, Side, Violation } from './results.js';
+import type { Cause, DataMismatch, Evidence, Excerpt, Report, Side, Violation } from './results.js';
 import { applies, whySkipped } from './rules/applicability.js';
 import { RULES, ruleNamed } from './rules/catalogue.js';
 import type { Finding, Rule } from './rules/rule.js';
@@ -25,6 +27,8 @@ const NEED_PROVEN_DATA = ['artry-after-data', 'read-data-unknown', 'write-data-u
 /** Longer than any state that follows an error can last on an idle bus. */
 const RECOVERY_CYCLES = 32;
 const WRONG_LINES_KEPT = 256;
+/** A message may name a transaction that has ended a while ago. */
+const CAUSES_KEPT = 64;
 
 /** Whether a breach may leave the parts on the bus out of step. How the user grades the rule makes no difference. */
 function upsetsBus({ severity, scope }: Rule): boolean {
@@ -41,6 +45,10 @@ function asSentence(text: string): string {
 
 /** Judges one sample for each bus clock, whatever their source, against every rule. */
 export class Checker {
+  /** @internal With firmware: the instruction behind the address tenure that a master has just begun. */
+  causeOf: ((master: number) => Cause | undefined) | undefined = undefined;
+
+  readonly #latest: TrackedTransaction[] = [];
   readonly #options: CheckOptions;
   readonly #monitor: Monitor;
   readonly #memory: MemoryScoreboard;
@@ -69,6 +77,7 @@ export class Checker {
     this.#monitor = new Monitor(setup, limitsFrom(options.limits), {
       closed: (txn) => this.#close(txn),
       forgetMemory: () => memory.forgetAll(),
+      opened: (txn) => this.#noteCause(txn),
     });
     this.#memory = memory;
     this.#view = { ...this.#monitor, memory };
@@ -133,10 +142,10 @@ export class Checker {
   }
 
   /** Reports, in the latest cycle, a fault that the pins do not show. */
-  raise(ruleId: string, message: string, side?: Side, data?: DataMismatch): void {
+  raise(ruleId: string, message: string, side?: Side, data?: DataMismatch, cause?: Cause): void {
     const rule = ruleNamed(ruleId);
     this.#monitor.recovery.noteViolation(upsetsBus(rule));
-    this.#found(rule, { text: /[.!?]$/.test(message) ? message : `${message}.`, side, data });
+    this.#found(rule, { text: /[.!?]$/.test(message) ? message : `${message}.`, side, data }, cause);
   }
 
   /** Memory has been changed from outside the bus. */
@@ -202,7 +211,7 @@ export class Checker {
   }
 
   /** Logs a finding. True if it is an error. */
-  #found(rule: Rule, finding: Finding): boolean {
+  #found(rule: Rule, finding: Finding, given?: Cause): boolean {
     const { edge, setup } = this.#monitor;
     const severity = this.#options.grades?.[rule.id] ?? rule.severity;
     if (severity === 'off') {
@@ -215,10 +224,33 @@ export class Checker {
     const { side, sentence } = blame(breach.side ?? rule.side, setup);
     const message = [asSentence(text), data && differenceSentence(data), sentence].filter(Boolean).join(' ');
     const cycle = Math.max(edge.cycle, 0);
-    const violation = { rule: rule.id, severity, side, cycle, time: edge.time, message, ...(data && { data }) };
+    const cause = given ?? this.#causeNamedIn(text);
+    const violation = {
+      rule: rule.id,
+      severity,
+      side,
+      cycle,
+      time: edge.time,
+      message,
+      ...(data && { data }),
+      ...(cause && { cause }),
+    };
     this.#log.add(violation);
     this.#options.onViolation?.(violation);
     return severity === 'error';
+  }
+
+  #noteCause(txn: TrackedTransaction): void {
+    if (this.causeOf === undefined || !isOneMaster(txn.owners)) return;
+    txn.cause = this.causeOf(lowestBit(txn.owners));
+    this.#latest[txn.id % CAUSES_KEPT] = txn;
+  }
+
+  /** The first transaction that a message names is the one that it is about. */
+  #causeNamedIn(text: string): Cause | undefined {
+    if (this.causeOf === undefined) return undefined;
+    const named = Number(/\btransaction (\d+) \(/i.exec(text)?.[1]);
+    return [...this.#monitor.outstanding.open, ...this.#latest].find((txn) => txn?.id === named)?.cause;
   }
 
   /** Wrong data shows on the pins, in the load that takes it and in a step's expectation, and is still one fault. */

@@ -9,6 +9,16 @@ export type Side = 'master' | 'slave' | 'arbiter' | 'snooper' | 'system';
 /** `retried` by ARTRY, `error` by TEA, cut short by `reset`, or still `open` when the samples ended. */
 export type Outcome = 'ok' | 'retried' | 'error' | 'reset' | 'open';
 
+/** The instruction of the firmware for which a core went to the bus. */
+export interface Cause {
+  /** The instruction's effective address; for a fetch, the address that was wanted. */
+  readonly address: number;
+  /** Such as `main+0x1c`. */
+  readonly symbol: string | null;
+  /** As assembly language; null for a fetch. */
+  readonly instruction: string | null;
+}
+
 /** One address tenure and its data tenure, rebuilt from the pins. A value that the pins do not give is `undefined`. */
 export interface Transaction {
   /** Counts address tenures from 0. */
@@ -45,6 +55,8 @@ export interface Transaction {
   /** The pins do not prove that this data is its own: a trace began in mid-pipeline, or lacks DBG or DBWO. */
   readonly guessed: boolean;
   readonly outcome: Outcome;
+  /** Only where firmware asked for it. The core tells this, not the pins. */
+  readonly cause?: Cause;
 }
 
 /** Bytes that were read, beside those that were due. Both are hex digits, lowest address first. */
@@ -67,6 +79,8 @@ export interface Violation {
   readonly message: string;
   /** Only where a read returned wrong data. */
   readonly data?: DataMismatch;
+  /** With firmware: of the first transaction that the message names, or of the read that got wrong data. */
+  readonly cause?: Cause;
 }
 
 /** The bus in the cycles around a violation. */

@@ -12,7 +12,7 @@ const NO_DATA = Object.freeze(newLine());
 export function transactionOf(txn: TrackedTransaction, now: number): Transaction {
   const { outcome, aackAt, marks } = txn;
   const addressEnd = aackAt === NEVER ? now : outcome === 'retried' ? Math.min(aackAt + 1, now) : aackAt;
-  return {
+  const transaction: Transaction = {
     id: txn.id,
     master: isOneMaster(txn.owners) ? lowestBit(txn.owners) : undefined,
     type: txn.type,
@@ -37,4 +37,5 @@ export function transactionOf(txn: TrackedTransaction, now: number): Transaction
     guessed: txn.guessed,
     outcome,
   };
+  return txn.cause === undefined ? transaction : Object.assign(transaction, { cause: txn.cause });
 }

@@ -12,6 +12,7 @@ import { runOnDesign } from './firmware-design.js';
 import { type FirmwareJob, filesOf, firmwareJob, firmwareTitle, onlyImage, withConsole } from './firmware-job.js';
 import { Reporter } from './reporter.js';
 import { shellCommand } from './shell.js';
+import { windowOf } from './window-options.js';
 
 export interface AttachCommandOptions extends SuiteCommandOptions {
   readonly ready?: number;
@@ -92,7 +93,14 @@ async function listen({ design, options, reporter }: AttachJob, path: string | u
     );
   }
   const { memory, ...checks } = reporter.checkOptions;
-  const bench = design.start({ ...checks, ram: memory, vcd: options.vcd, history: 0, supervised: true });
+  const bench = design.start({
+    ...checks,
+    ram: memory,
+    vcd: options.vcd,
+    vcdWindow: windowOf(options),
+    history: 0,
+    supervised: true,
+  });
   await bench.end().catch((error: unknown) => {
     if (bench.shutDown().ok || !(error instanceof EndedEarly)) throw error;
   });

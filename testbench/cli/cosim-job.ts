@@ -18,16 +18,21 @@ import type { BusOptions, ReportOptions } from './options.js';
 import type { SeedsOptions } from './seeds/options.js';
 import { printError } from './streams.js';
 import type { SystemCommandOptions } from './system-options.js';
+import { type WindowFlags, windowOf } from './window-options.js';
 
 /** Those that `cosim` and `attach` share. */
-export interface SuiteCommandOptions extends BusOptions, ReportOptions, SystemCommandOptions, FirmwareFlags {
+export interface SuiteCommandOptions
+  extends BusOptions,
+    ReportOptions,
+    SystemCommandOptions,
+    FirmwareFlags,
+    WindowFlags {
   readonly test?: readonly string[];
   readonly skip?: readonly string[];
   readonly bail?: boolean;
   readonly random?: number;
   readonly effort?: number;
   readonly seed?: number;
-  readonly vcd?: string;
   readonly timeout?: number;
   readonly hangSeconds?: number;
 }
@@ -118,7 +123,7 @@ export async function runJob(
 ): Promise<Findings> {
   const { grades, limits, memory, rom, io } = checkOptionsFrom(options);
   const { seed, vcd, timeout, other, unmapped, skip, bail, random, effort } = options;
-  const shared = { ...listeners, grades, limits, vcd, rom, io, other };
+  const shared = { ...listeners, grades, limits, vcd, vcdWindow: windowOf(options), rom, io, other };
   if (!scenario) {
     const stimulus = { tests: testsOf(options), skip, random, effort, seed };
     return runSuite(rtl, { ...shared, ...stimulus, ram: memory, unmapped, timeout, bail }, hooks);

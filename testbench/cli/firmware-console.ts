@@ -1,8 +1,8 @@
 import { fstatSync, readFileSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
 import { isatty } from 'node:tty';
-import { figure } from '../../waves/text/layout.js';
 import type { FirmwareRun } from '../stimulus/firmware/firmware-run.js';
+import { firmwareProgress } from './progress.js';
 import { print, printError, showStatus } from './streams.js';
 
 const STDIN = 0;
@@ -39,17 +39,19 @@ export class FirmwareConsole {
     return Buffer.concat(this.#early.splice(0));
   }
 
-  /** From now on input goes to this run, and a terminal shows its progress until it prints. */
+  /** From now on input goes to this run, and a terminal shows its progress, unless that would wipe out a line that it has begun. */
   follow(run: FirmwareRun): void {
     this.#run = run;
     for (const bytes of this.#early.splice(0)) run.setup.uart?.input(bytes);
     this.#timer = setInterval(() => {
-      if (this.#last === '') showStatus(`cycle ${figure(run.bench.cycle)}, ${figure(run.instructions)} instructions`);
+      if (this.#last === '' || this.#last.endsWith('\n')) showStatus(firmwareProgress(run));
       if (this.#reading && this.#waiting < MOST_WAITING_BYTES) process.stdin.resume();
     }, STATUS_MS);
   }
 
   output(text: string): void {
+    // Through a pipe, as with `| tee`, the text may still come to the same terminal.
+    showStatus('');
     this.#write(text);
     this.#last = text || this.#last;
   }

@@ -16,6 +16,7 @@ import type { FirmwareConsole } from './firmware-console.js';
 import { type FirmwareJob, FirmwarePlayer } from './firmware-job.js';
 import type { ReportOptions } from './options.js';
 import type { SystemCommandOptions } from './system-options.js';
+import { type WindowFlags, windowOf } from './window-options.js';
 
 /** How long a slave is given to show that it answers at the UART's address. */
 const PROBE_CYCLES = 300;
@@ -27,7 +28,8 @@ interface Target {
 }
 
 type DesignFlags = ReportOptions &
-  SystemCommandOptions & { readonly seed?: number; readonly timeout?: number; readonly vcd?: string };
+  SystemCommandOptions &
+  WindowFlags & { readonly seed?: number; readonly timeout?: number };
 
 /** A slave need not answer outside its own ranges, so a wait for that is the program's fault. */
 function withStrayAccessBlamed(findings: Findings, run: FirmwareRun, stuck: Transaction): Findings {
@@ -71,7 +73,7 @@ export async function runOnDesign(
   const checks = lacksMap
     ? { ram: [], grades: { 'read-data-unknown': 'warning' as const, ...grades } }
     : { ram, grades };
-  const given = { ...own, ...listeners, ...checks, limits, vcd, rom, io, seed, timeout };
+  const given = { ...own, ...listeners, ...checks, limits, vcd, vcdWindow: windowOf(options), rom, io, seed, timeout };
   const { uart } = job.spec;
   const onBus = uart === undefined || (await hasRoomForUart(rtl, uart, options));
   const player = new FirmwarePlayer(job, given, console);

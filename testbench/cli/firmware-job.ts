@@ -7,10 +7,12 @@ import { counted } from '../../waves/text/layout.js';
 import { Uart16550 } from '../agents/devices/uart16550.js';
 import type { Bench } from '../env/bench.js';
 import { type BenchCoreOptions, type BenchOptions, isPart } from '../env/options.js';
+import { instructionAddress } from '../env/program-probe.js';
 import type { FirmwareRun } from '../stimulus/firmware/firmware-run.js';
 import { initialRegisters } from '../stimulus/firmware/initial-registers.js';
 import { type InitialRegisters, readImages } from '../stimulus/firmware/options.js';
 import { benchFor, type FirmwareSpec } from '../stimulus/firmware/spec.js';
+import { SymbolTable } from '../stimulus/firmware/symbol-table.js';
 import { BUSY_ARBITER, BUSY_MEMORY } from '../stimulus/random/options.js';
 import { playFirmware } from '../stimulus/scenarios/play-firmware.js';
 import type { Scenario } from '../stimulus/scenarios/scenario.js';
@@ -18,6 +20,7 @@ import { FirmwareConsole } from './firmware-console.js';
 import { type DebugOptions, FirmwareDebugging } from './firmware-debug.js';
 import { type FirmwareFlags, givenFirmwareFlag, type RegisterFlag } from './firmware-options.js';
 import type { SeedsOptions } from './seeds/options.js';
+import { type WindowFlags, windowOf } from './window-options.js';
 
 const IMAGE_NAME = /\.(elf|bin|img|rom|i?hex|srec|s19|s28|s37|mot)$/i;
 
@@ -31,7 +34,7 @@ export interface FirmwareJob extends DebugOptions {
   readonly input?: Uint8Array | undefined;
 }
 
-type JobFlags = FirmwareFlags & SeedsOptions & { readonly seed?: number };
+type JobFlags = FirmwareFlags & SeedsOptions & WindowFlags & { readonly seed?: number };
 
 /** By its content; or by its name, so that a damaged or raw image is refused as an image. */
 export function namesImage(path: string): boolean {
@@ -55,7 +58,11 @@ export function firmwareJob(image: string | undefined, flags: JobFlags, scenario
     );
   if (scenario && !own && flag)
     throw new InputError(`${flag} is for firmware, and the scenario has none. Give it the key "firmware".`);
-  if (!own && image === undefined && flag === undefined) return undefined;
+  const from = windowOf(flags)?.from;
+  if (!own && image === undefined && flag === undefined) {
+    if (typeof from !== 'string') return undefined;
+    throw new InputError(`--vcd-from ${from} is a place in firmware, and this run has none. Give a cycle, in decimal.`);
+  }
   const spec: FirmwareSpec = {
     images: [...(image === undefined ? [] : [{ file: image }]), ...(own?.images ?? []), ...(flags.load ?? [])],
     registers: own?.registers,
@@ -72,7 +79,8 @@ export function firmwareJob(image: string | undefined, flags: JobFlags, scenario
       `${gdb === undefined ? '--instruction-trace' : '--gdb'} follows one run. Give --seed, not --seeds.`,
     );
   // Now, and not after a simulator has been built.
-  readImages(spec.images);
+  const images = readImages(spec.images);
+  if (typeof from === 'string') refusing('--vcd-from', () => instructionAddress(from, new SymbolTable(images)));
   const seeded = !scenario && (flags.seed ?? flags.seeds) !== undefined;
   return {
     spec,

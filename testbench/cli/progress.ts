@@ -1,4 +1,7 @@
+import { hex } from '../../model/protocol/hex.js';
+import { functionOf } from '../../waves/images/symbols.js';
 import { figure } from '../../waves/text/layout.js';
+import type { FirmwareRun } from '../stimulus/firmware/firmware-run.js';
 import { showStatus } from './streams.js';
 
 const YIELD_MS = 50;
@@ -11,6 +14,14 @@ function progressLine(label: string, done: number, total: number | undefined, el
   const bar = '#'.repeat(Math.round(share * BAR_CELLS)).padEnd(BAR_CELLS, '.');
   const left = share > 0 ? `, ${Math.ceil((elapsedMs * (1 - share)) / share / 1000)} s left` : '';
   return `[${bar}] ${Math.floor(share * 100)}%${left}  ${label}`;
+}
+
+/** Such as `cycle 1,200,000, 950,000 instructions, in main`, with a function for each core. */
+export function firmwareProgress({ bench, instructions, setup }: FirmwareRun): string {
+  const places = bench.cores.map(({ domain: { cpu } }) =>
+    cpu ? (functionOf(setup.symbols.nameOf(cpu.context.pc)) ?? hex(cpu.context.pc >>> 0)) : 'reset',
+  );
+  return `cycle ${figure(bench.cycle)}, ${figure(instructions)} instructions, in ${places.join(', ')}`;
 }
 
 /** Shows how far long work has come, on a terminal only, and lets Ctrl-C be handled. */

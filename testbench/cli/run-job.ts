@@ -26,7 +26,7 @@ export interface RunJob {
   /** The firmware's RAM and ROM. */
   readonly memory?: readonly AddressRange[] | undefined;
   readonly rom?: readonly AddressRange[] | undefined;
-  readonly options: Pick<BenchOptions, 'bus' | 'drtry' | 'cores' | 'grades' | 'limits' | 'vcd'>;
+  readonly options: Pick<BenchOptions, 'bus' | 'drtry' | 'cores' | 'grades' | 'limits' | 'vcd' | 'vcdWindow'>;
 }
 
 export interface RunHooks extends Pick<BenchOptions, 'onTransaction' | 'onViolation' | 'observer'> {
@@ -48,7 +48,7 @@ export async function scenarioOf({ scenario, demo, options }: RunJob): Promise<S
 
 export async function runSeed(job: RunJob, seed: number | undefined, hooks: RunHooks = {}): Promise<Findings> {
   const scenario = await scenarioOf(job);
-  const { bus, drtry, cores, grades, limits, vcd } = job.options;
+  const { bus, drtry, cores, grades, limits, vcd, vcdWindow } = job.options;
   const system: BenchOptions = scenario?.options ?? {
     bus,
     drtry,
@@ -64,6 +64,7 @@ export async function runSeed(job: RunJob, seed: number | undefined, hooks: RunH
     grades,
     limits,
     vcd,
+    vcdWindow,
     history: 0,
     onTransaction,
     onViolation,

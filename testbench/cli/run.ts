@@ -18,19 +18,19 @@ import type { SeedRange, SeedsOptions } from './seeds/options.js';
 import { shellCommand, verdictFlags } from './shell.js';
 import { outputClosed, print } from './streams.js';
 import { systemFlags } from './system-options.js';
+import { type WindowFlags, windowOf } from './window-options.js';
 
 const DEMO_VCD = 'out/demo.vcd';
 const PROGRESS_MS = 100;
 /** A run with no more operations left than this reaches its verdict in a moment, even if nobody reads its list. */
 const FEW_OPERATIONS_LEFT = 10_000;
 
-export interface RunCommandOptions extends BusOptions, ReportOptions, SeedsOptions, FirmwareFlags {
+export interface RunCommandOptions extends BusOptions, ReportOptions, SeedsOptions, FirmwareFlags, WindowFlags {
   readonly random?: number;
   readonly seed?: number;
   readonly cores?: number;
   readonly pllCfg?: number;
   readonly inject?: string;
-  readonly vcd?: string;
   readonly list?: boolean;
 }
 
@@ -52,7 +52,7 @@ async function jobOf(file: string | undefined, options: RunCommandOptions): Prom
   const image = file !== undefined && namesImage(file) ? file : undefined;
   const job: RunJob = {
     ...{ scenario: image === undefined ? file : undefined, demo: false, random, pllCfg, inject, memory, rom },
-    options: { bus, drtry: options.drtry ? undefined : false, cores, vcd },
+    options: { bus, drtry: options.drtry ? undefined : false, cores, vcd, vcdWindow: windowOf(options) },
   };
   const firmware = firmwareJob(image, options, await scenarioOf(job));
   if (firmware || file !== undefined || random !== undefined) return { ...job, firmware };
@@ -112,13 +112,13 @@ async function runOnce(
     job.random !== undefined && !lists ? setInterval(() => void progress.update(operations), PROGRESS_MS) : undefined;
   const wantsFiles = [options.vcd, options.junit, options.html, options.coverage].some(Boolean);
   const mayStop = (): boolean => !wantsFiles && (job.random ?? 0) - operations > FEW_OPERATIONS_LEFT;
-  const started = lists ? (bench: Bench) => listTransactions(bench, mayStop) : undefined;
+  const started = lists ? (bench: Bench) => listTransactions(bench, job.firmware !== undefined, mayStop) : undefined;
   const listens = lists || onTransaction !== undefined;
   try {
     const findings = await runSeed(job, options.seed, {
       onTransaction,
       onViolation,
-      observer: !listens && suitsThread(job.random) ? ThreadObserver : undefined,
+      observer: !listens && !job.options.vcdWindow && suitsThread(job.random) ? ThreadObserver : undefined,
       started,
       console,
       stepped: () => operations++,
@@ -136,8 +136,8 @@ async function runOnce(
   }
 }
 
-function listTransactions(bench: Bench, mayStop: () => boolean): void {
-  const writer = transactionWriter('text', bench.env.setup);
+function listTransactions(bench: Bench, withCauses: boolean, mayStop: () => boolean): void {
+  const writer = transactionWriter('text', bench.env.setup, withCauses);
   print(writer.header);
   bench.on('transaction', (transaction) => {
     if (!outputClosed()) print(writer.line(transaction));

@@ -107,7 +107,8 @@ export class CosimBench extends Bench {
       return super.shutDown();
     } finally {
       // If the power-up fails, this is called before our own fields exist.
-      if (#recorder in this) this.#recorder?.finish(this.env.setup, this.env.observer.finish());
+      const { setup, observer } = this.env;
+      if (#recorder in this) this.#recorder?.finish(setup, observer.finish(), observer.waveform?.());
     }
   }
 

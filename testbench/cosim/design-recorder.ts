@@ -73,13 +73,13 @@ export class DesignRecorder {
   }
 
   /** Idempotent. */
-  finish(setup: BusSetup, report: Recording['report']): void {
+  finish(setup: BusSetup, report: Recording['report'], ofBus: Waveform = waveformOf(this.#file)): void {
     if (this.#closed) return;
     try {
       // A pipe or a device cannot be read back, and keeps the bus alone.
       if (!statSync(this.#file, { throwIfNoEntry: false })?.isFile()) return;
       const stopTime = this.#stop && edgeTime(Math.max(0, this.#stop.cycle));
-      const waveform = { ...waveformOf(this.#file), design: { ...this.#merge(), report, stopTime } };
+      const waveform = { ...ofBus, design: { ...this.#merge(ofBus), report, stopTime } };
       const recording = { waveform, setup, report };
       this.#waveform = waveform;
       if (this.#stop) recordingsOfStops.set(this.#stop, recording);
@@ -94,7 +94,7 @@ export class DesignRecorder {
     this.#closed = true;
   }
 
-  #merge(): Pick<NonNullable<Waveform['design']>, 'top' | 'counter' | 'ports'> {
+  #merge({ window }: Waveform): Pick<NonNullable<Waveform['design']>, 'top' | 'counter' | 'ports'> {
     const { top, ports, periodNs } = this.#design;
     const newName = OWN_SCOPES.test(top) ? `${top}_dut` : top;
     const timeBase = (unitFs: number) => {
@@ -106,7 +106,7 @@ export class DesignRecorder {
         return edgeTime(cycle) + Math.floor((within * PERIOD) / period);
       };
     };
-    const added = addToVcd(this.#file, { dump: this.dump, scope: 'dut', newName, timeBase, counter: COUNTER });
+    const added = addToVcd(this.#file, { dump: this.dump, scope: 'dut', newName, timeBase, counter: COUNTER, window });
     // VHDL's names have no case.
     const variableOf = ({ name }: RtlPort): AddedVariable | undefined =>
       added.find((variable) => variable.name === name) ??

@@ -22,6 +22,7 @@ import { type BenchOptions, type BenchSettings, benchSettings, checkTimeout } fr
 import type { BenchProgram } from './program.js';
 import { ProtocolError } from './protocol-error.js';
 import { waveformOf } from './timing.js';
+import { windowNotes } from './waveform-window.js';
 
 /** Time for APE, DPE and the release of ARTRY to show after the last tenure. */
 const TRAILING_CYCLES = 3;
@@ -323,7 +324,7 @@ export class Bench {
   /** @internal What the reports are made from. It closes the bench. */
   findings(title: string): Findings {
     const { setup, observer, coherence } = this.env;
-    const { vcd, seed } = this.settings;
+    const { vcd, vcdWindow, seed } = this.settings;
     const report = this.shutDown();
     this.oversights.seen();
     const lines = coherence.incoherentLines;
@@ -333,12 +334,14 @@ export class Bench {
             `Warning: loads from ${counted(lines, 'line')} went unchecked, after an access that a cache holding the line could not snoop.`,
           ]
         : [];
+    const waveform = vcd === undefined ? undefined : (observer.waveform?.() ?? waveformOf(vcd));
+    notes.push(...windowNotes(vcdWindow, waveform));
     const findings: Findings = {
       title,
       report,
       setup,
       excerptOf: (violation) => observer.excerptOf(violation),
-      waveform: vcd === undefined ? undefined : waveformOf(vcd),
+      waveform,
       notes: [...notes, ...(this.env.memory?.devices?.warnings ?? []), ...(this.#injector?.notes ?? [])],
       extra: { seed, checkedLoads: coherence.checkedLoads, injected: this.#injector?.injections },
     };

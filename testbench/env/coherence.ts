@@ -1,3 +1,4 @@
+import type { Access } from '../../model/access.js';
 import type { MemoryObserver } from '../../model/bus/memory-observer.js';
 import type { BusTransaction } from '../../model/bus/transaction.js';
 import type { G2Core } from '../../model/core.js';
@@ -49,7 +50,12 @@ interface CoherenceSetup {
   readonly ram: readonly AddressRange[];
   /** Gives the contents of a line that nobody has stored to. Without it they are unknown. */
   readonly memory: Pick<Memory, 'storage' | 'regionOf'> | undefined;
-  raise(rule: 'coherent-load' | 'line-in-two-caches', message: string, data?: DataMismatch): void;
+  raise(
+    rule: 'coherent-load' | 'line-in-two-caches',
+    message: string,
+    data?: DataMismatch,
+    read?: { master: number; access: Access | undefined },
+  ): void;
 }
 
 /** Checks coherency: a load returns the latest store from any master, and no line is valid in two caches. */
@@ -73,9 +79,9 @@ export class CoherenceScoreboard {
     return {
       cacheWrite: (address, size, line) => this.#write(this.#lineAt(address), byteMask(address, size), line),
       cacheRead: (address, size, line) => this.#checkRead(master, address, size, line, this.#lineAt(address)),
-      fetched: (address, line) => {
+      fetched: (address, line, access) => {
         const latest = this.#lineAt(address);
-        if (!latest.written) this.#checkRead(master, address, 4, line, latest);
+        if (!latest.written) this.#checkRead(master, address, 4, line, latest, access);
       },
       lineTaken: (address, global) => {
         this.#noteUnsnooped(master, address, global, true);
@@ -239,13 +245,20 @@ export class CoherenceScoreboard {
     for (const read of this.#pendingReads) {
       if (read.transaction !== transaction) continue;
       remove(this.#pendingReads, read);
-      if (!failed) this.#compare(read.master, address, size, line, read);
+      if (!failed) this.#compare(read.master, address, size, line, read, transaction.cause);
       return;
     }
   }
 
-  #checkRead(master: number, address: number, size: number, line: Readonly<Line>, latest: ReferenceLine): void {
-    if (!latest.incoherent) this.#compare(master, address, size, line, latest);
+  #checkRead(
+    master: number,
+    address: number,
+    size: number,
+    line: Readonly<Line>,
+    latest: ReferenceLine,
+    access?: Access,
+  ): void {
+    if (!latest.incoherent) this.#compare(master, address, size, line, latest, access);
   }
 
   #compare(
@@ -254,6 +267,7 @@ export class CoherenceScoreboard {
     size: number,
     line: Readonly<Line>,
     due: ReferenceLine | PendingRead,
+    access: Access | undefined,
   ): void {
     const bytes = byteMask(address, size);
     if ((bytes & due.known) === 0) return;
@@ -265,6 +279,6 @@ export class CoherenceScoreboard {
     const what = `${this.#setup.names[master]} read ${data.seen} from ${hex(data.address)}`;
     // One fault, one report: the line is unknown until it is stored to again.
     this.#markUnknown(address, WHOLE_LINE);
-    this.#setup.raise('coherent-load', `${what}, but the latest value there is ${data.due}.`, data);
+    this.#setup.raise('coherent-load', `${what}, but the latest value there is ${data.due}.`, data, { master, access });
   }
 }

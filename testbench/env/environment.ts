@@ -13,6 +13,7 @@ import { DmaMaster } from '../agents/dma-master.js';
 import { type BenchCore, type BusInput, isBusInput, MasterSocket } from '../agents/master-socket.js';
 import { Memory, type MemoryOptions } from '../agents/memory.js';
 import type { Port } from '../agents/part.js';
+import { causeText } from '../check/cause.js';
 import { withoutRanges } from '../check/memory/ranges.js';
 import type { Transaction, Violation } from '../check/results.js';
 import type { BusSetup, MasterSetup, Sample } from '../check/sample.js';
@@ -20,6 +21,7 @@ import { CoherenceScoreboard } from './coherence.js';
 import type { FaultDriver } from './faults/fault-environment.js';
 import type { Observer } from './observer.js';
 import { type BenchSettings, coreOptionsOf, isPart } from './options.js';
+import type { ProgramProbe } from './program-probe.js';
 import { QuietCycles } from './quiet-cycles.js';
 import { edgeTime } from './timing.js';
 import { WrittenVectors } from './written-vectors.js';
@@ -69,6 +71,7 @@ export class Environment {
   private readonly inputs: BusWires;
   /** The bus as the reference parts read it. */
   #referenceBus: BusWires;
+  #probe: ProgramProbe | undefined = undefined;
   #wasInReset = false;
 
   constructor(
@@ -97,7 +100,11 @@ export class Environment {
       cores: this.cores,
       ram,
       memory: this.memory,
-      raise: (rule, message, data) => this.observer.raise(rule, message, undefined, data),
+      raise: (rule, message, data, read) => {
+        const cause = read && this.#probe?.causes.ofRead(read.master, read.access);
+        const text = cause ? `${message} The read was for ${causeText(cause)}.` : message;
+        this.observer.raise(rule, text, undefined, data, cause);
+      },
     });
 
     for (let index = 0; index < settings.cores; index++) this.#addCore(settings, index, scheduler);
@@ -130,6 +137,7 @@ export class Environment {
       setup,
       options,
       vcd: settings.vcd,
+      vcdWindow: settings.vcdWindow,
       sample: this.sample,
       cores: this.cores,
     });
@@ -170,6 +178,12 @@ export class Environment {
       for (const core of this.cores) core.boots = true;
       return true;
     };
+  }
+
+  /** The cores are about to run firmware, which the waveform and the reports are to show. */
+  follow(probe: ProgramProbe): void {
+    this.observer.follow?.(probe);
+    this.#probe = probe;
   }
 
   /** The rising edge that closes `cycle`. */

@@ -2,13 +2,18 @@ import { Checker } from '../check/checker.js';
 import type { CheckOptions } from '../check/options.js';
 import type { Excerpt, Report, Violation } from '../check/results.js';
 import type { BusSetup, Sample } from '../check/sample.js';
-import { type LiveCore, Recorder } from './recorder.js';
+import type { Waveform } from '../report/findings.js';
+import type { ProgramProbe } from './program-probe.js';
+import type { LiveCore } from './recorder.js';
+import type { WaveformWindow } from './waveform-window.js';
+import { tellingOfErrors, WindowRecorder } from './window-recorder.js';
 
 /** What an observer is to watch. */
 export interface Observation {
   readonly setup: BusSetup;
   readonly options: CheckOptions;
   readonly vcd: string | undefined;
+  readonly vcdWindow?: WaveformWindow | undefined;
   /** The one sample that the bench fills again in each cycle, and its cores. */
   readonly sample: Sample;
   readonly cores: readonly LiveCore[];
@@ -30,6 +35,10 @@ export interface Observer {
   flush(): void;
   /** The tenures that are open will never end, and that is nobody's fault. */
   abandon?(): void;
+  /** The cores are about to run firmware. */
+  follow?(probe: ProgramProbe): void;
+  /** What has been recorded. */
+  waveform?(): Waveform | undefined;
   /** Gives the verdict. */
   finish(): Report;
   /** Closes the waveform. Call it after `finish`. */
@@ -43,21 +52,24 @@ export type ObserverClass = new (observation: Observation) => Observer;
 export class LocalObserver implements Observer {
   readonly #sample: Sample;
   readonly #checker: Checker;
-  readonly #recorder: Recorder | undefined;
+  readonly #recorder: WindowRecorder | undefined;
 
-  constructor({ setup, options, vcd, sample, cores }: Observation) {
+  constructor({ setup, options, vcd, vcdWindow, sample, cores }: Observation) {
     this.#sample = sample;
-    this.#checker = new Checker(setup, options);
-    this.#recorder = vcd === undefined ? undefined : new Recorder(vcd, setup, cores);
+    this.#checker = new Checker(setup, vcdWindow ? tellingOfErrors(options, () => this.#recorder) : options);
+    this.#recorder = vcd === undefined ? undefined : new WindowRecorder(vcd, vcdWindow, setup, cores);
   }
 
   observe(): void {
-    if (this.#recorder !== undefined) this.#recorder.record(this.#sample);
+    if (this.#recorder !== undefined) {
+      this.#recorder.readPrograms();
+      this.#recorder.record(this.#sample);
+    }
     this.#checker.check(this.#sample);
   }
 
   get atRest(): boolean {
-    return this.#recorder === undefined && this.#checker.atRest;
+    return (this.#recorder?.atRest ?? true) && this.#checker.atRest;
   }
 
   skip(cycles: number): void {
@@ -90,6 +102,15 @@ export class LocalObserver implements Observer {
 
   abandon(): void {
     if (!this.#checker.idle) this.#checker.gap();
+  }
+
+  follow(probe: ProgramProbe): void {
+    this.#checker.causeOf = (master) => probe.causes.ofTenure(master);
+    this.#recorder?.follow(probe);
+  }
+
+  waveform(): Waveform | undefined {
+    return this.#recorder?.waveform;
   }
 
   finish(): Report {

@@ -24,6 +24,7 @@ import type { Limits } from '../check/options.js';
 import type { Grade, Transaction, Violation } from '../check/results.js';
 import type { BusSetup } from '../check/sample.js';
 import { LocalObserver, type ObserverClass } from './observer.js';
+import { checkWindow, type WaveformWindow } from './waveform-window.js';
 
 export const MAX_CORES = 4;
 export const DEFAULT_TIMEOUT = 10_000;
@@ -67,6 +68,8 @@ export interface BenchSettings {
   readonly absent: readonly string[];
   /** Writes a waveform here, and a GTKWave save file beside it. */
   readonly vcd: string | undefined;
+  /** Limits that waveform to a part of the run. */
+  readonly vcdWindow: WaveformWindow | undefined;
   /** Cycles that a wait may go without progress. Default 10,000. */
   readonly timeout: number;
   /** Changes the severity of rules, by id. `off` waives one. */
@@ -114,6 +117,7 @@ const DEFAULTS: Omit<BenchSettings, 'observer' | 'design' | 'supervised'> = {
   io: [],
   absent: [],
   vcd: undefined,
+  vcdWindow: undefined,
   timeout: DEFAULT_TIMEOUT,
   grades: {},
   limits: {},
@@ -187,6 +191,7 @@ function checkTypes(settings: typeof DEFAULTS): void {
   if (settings.ram !== undefined) checkList('ram', settings.ram);
   if (vcd !== undefined && (typeof vcd !== 'string' || vcd === ''))
     throw new RangeError(`vcd is the path of a file, not ${shown(vcd)}`);
+  if (settings.vcdWindow !== undefined) checkWindow(settings.vcdWindow, (key) => `vcdWindow.${key}`);
   for (const [index, name] of settings.extraMasters.entries()) checkType(`extraMasters[${index}]`, name, 'string');
   for (const [index, part] of settings.parts.entries()) checkPart(`parts[${index}]`, part);
   for (const name of ['arbiter', 'memory'] as const) {

@@ -8,9 +8,11 @@ import type { Field } from '../../model/signals/wires.js';
 import { type Declaration, type VcdVariable, VcdWriter } from '../../waves/vcd/writer.js';
 import type { Report } from '../check/results.js';
 import type { BusSetup, Sample } from '../check/sample.js';
-import type { Waveform } from '../report/findings.js';
+import type { ShownCycles, Waveform } from '../report/findings.js';
 import { saveFileBeside, writeBusSaveFile } from '../report/gtkw.js';
 import { ClockOutRecorder } from './clock-out-recorder.js';
+import type { ProgramProbe } from './program-probe.js';
+import { ProgramRecorder } from './program-recorder.js';
 import { ScopeRecorder } from './scope-recorder.js';
 import { edgeTime, PERIOD, TIMESCALE, waveformOf } from './timing.js';
 
@@ -72,6 +74,11 @@ export class Recorder {
   readonly #clock: VcdVariable;
   readonly #clockOuts: ClockOutRecorder;
   readonly #usesSampleTimes: boolean;
+  #programs: ProgramRecorder | undefined = undefined;
+  #hasWindow = false;
+  #firstCycle = 0;
+  #cycles = 0;
+  #firstEdge = 0;
   #lastEdge = 0;
 
   /** With the live cores, the half-cycle releases and `core_clk_out` are drawn too. With a timescale, each edge is at its sample's time. */
@@ -99,15 +106,42 @@ export class Recorder {
     this.#writeSaveFile({ violations: [], tallies: [] });
   }
 
-  /** Draws a cycle, from the edge that opens it through the edge that closes it. Cycle 0 has only its second half. */
-  record(sample: Sample): void {
+  get waveform(): Waveform {
+    const window: ShownCycles = {
+      firstCycle: this.#firstCycle,
+      cycles: this.#cycles,
+      start: this.#firstEdge,
+      end: this.#lastEdge,
+    };
+    const programs = this.#programs?.cores;
+    return { ...this.#waveform, ...(this.#hasWindow && { window }), ...(programs && { programs }) };
+  }
+
+  /** It will be given only some of the run's cycles, so the save file is to keep to those. */
+  limitToWindow(): void {
+    this.#hasWindow = true;
+  }
+
+  /** Adds each core's PC and function. */
+  follow(probe: ProgramProbe): void {
+    this.#programs ??= new ProgramRecorder(this.#writer, probe);
+    this.#writeSaveFile({ violations: [], tallies: [] });
+  }
+
+  /**
+   * Draws a cycle, from the edge that opens it through the edge that closes it. Cycle 0 has only its second half. `pcs` is
+   * by core. `timeBefore` is that of the sample before, which counts only if that was not drawn.
+   */
+  record(sample: Sample, pcs?: readonly number[], timeBefore = 0): void {
     const { cycle } = sample;
     const cores = this.#cores;
+    if (this.#cycles++ === 0 && cycle > 0 && this.#hasWindow) this.#openLate(cycle, timeBefore);
     const start = this.#lastEdge;
     const end = this.#usesSampleTimes ? Math.max(sample.time, start + Math.min(cycle + 1, 2)) : edgeTime(cycle);
     this.#lastEdge = end;
     this.#writer.at(start);
     this.#bus.record(sample.bus);
+    if (this.#programs !== undefined) this.#programs.record(pcs!);
     for (let index = 0; index < cores.length; index++) {
       const core = cores[index]!;
       const wires = sample.cores[core.master]!;
@@ -145,12 +179,18 @@ export class Recorder {
     this.#cores.push({ master, controls, others, live, shown: new CoreWires() });
   }
 
+  #openLate(cycle: number, timeBefore: number): void {
+    this.#firstCycle = cycle;
+    this.#firstEdge = this.#lastEdge = this.#usesSampleTimes ? timeBefore : edgeTime(cycle - 1);
+    this.#drawClock(this.#firstEdge, 1);
+  }
+
   #drawClock(time: number, level: number): void {
     this.#writer.at(time);
     this.#writer.change(this.#clock, level, 0);
   }
 
   #writeSaveFile(report: Pick<Report, 'violations' | 'tallies'>): void {
-    writeBusSaveFile(saveFileBeside(this.#waveform.file), { waveform: this.#waveform, setup: this.#setup, report });
+    writeBusSaveFile(saveFileBeside(this.#waveform.file), { waveform: this.waveform, setup: this.#setup, report });
   }
 }

@@ -39,6 +39,14 @@ interface DumpedDesign {
   readonly stopTime: number | undefined;
 }
 
+/** The cycles of a run that its waveform holds, and the times at which the first opens and the last closes. */
+export interface ShownCycles {
+  readonly firstCycle: number;
+  readonly cycles: number;
+  readonly start: number;
+  readonly end: number;
+}
+
 /** A waveform file that shows what was checked. */
 export interface Waveform {
   readonly file: string;
@@ -49,6 +57,10 @@ export interface Waveform {
   /** The length of a bus cycle in the file's time units, if known. */
   readonly period?: number | undefined;
   readonly design?: DumpedDesign | undefined;
+  /** Absent if it shows the whole run. */
+  readonly window?: ShownCycles | undefined;
+  /** How many cores show their PC and function. */
+  readonly programs?: number | undefined;
 }
 
 /** All that a run, a trace or a co-simulation has to tell. Every form of report is made from it. */

@@ -13,6 +13,9 @@ interface SaveFileSource {
   readonly report: Pick<Report, 'violations' | 'tallies'>;
 }
 
+/** What a core's scope has beside its pins while it runs firmware. The function's name is a string of 64 characters. */
+export const PROGRAM_SIGNALS = { pc: { name: 'pc', width: 32 }, name: { name: 'function_name', width: 512 } } as const;
+
 const CYCLES_BEFORE_FAULT = 12;
 const CYCLES_SHOWN = 20;
 const CLOCK_AND_RESET = 'Clock and reset';
@@ -72,10 +75,18 @@ function manualGroups(signals: readonly DumpedSignal[], prefix: string, closed: 
     .filter(({ traces }) => traces.length > 0);
 }
 
+function programTraces(core: number): SaveFileTrace[] {
+  const { pc, name } = PROGRAM_SIGNALS;
+  return [
+    { path: `core${core}.${name.name}[0:${name.width - 1}]`, radix: 'ascii' },
+    { path: `core${core}.${pc.name}[0:${pc.width - 1}]` },
+  ];
+}
+
 function groupsOf(
   signals: readonly DumpedSignal[],
   { masters }: BusSetup,
-  design: Waveform['design'],
+  { design, programs = 0 }: Waveform,
 ): SaveFileGroup[] {
   const isCorePin = ({ name }: DumpedSignal): boolean => name.startsWith('core_');
   const wires = signals.filter((signal) => !isCorePin(signal));
@@ -93,6 +104,7 @@ function groupsOf(
   if (design) glance.unshift({ path: design.counter, radix: 'decimal' });
   const ports = design?.ports.map(({ path, width }): SaveFileTrace => ({ path, radix: width < 8 ? 'binary' : 'hex' }));
   return [
+    ...masters.slice(0, programs).map(({ name }, core) => ({ name: `${name}: Program`, traces: programTraces(core) })),
     ...(folded ? [{ name: 'At a glance', traces: glance }] : []),
     ...(ports?.length ? [{ name: `Ports of ${design!.top}`, traces: ports }] : []),
     ...bus,
@@ -109,20 +121,22 @@ function byImportance(report: SaveFileSource['report']): Violation[] {
 
 /** Writes a GTKWave save file: pins grouped as in the manual, codes by name, and the view on the first violation. */
 export function writeBusSaveFile(path: string, { waveform, setup, report }: SaveFileSource): void {
-  const { design } = waveform;
-  const violations = byImportance(design?.report ?? report);
+  const { design, window } = waveform;
+  const isShown = (time: number): boolean => !window || (time > window.start && time <= window.end);
+  const violations = byImportance(design?.report ?? report).filter(({ time }) => isShown(time));
   const markers = violations.map(({ time, rule }) => ({ time, name: rule }));
-  if (design?.stopTime !== undefined) {
+  if (design?.stopTime !== undefined && isShown(design.stopTime)) {
     const place = violations[0]?.severity === 'error' && violations[0].time < design.stopTime ? 1 : 0;
     markers.splice(place, 0, { time: design.stopTime, name: 'simulation stopped' });
   }
   const first = violations[0];
-  const period = waveform.period ?? (first?.time ? first.time / (first.cycle + 0.5) : 10);
-  const start = markers[0] ? Math.max(0, markers[0].time - CYCLES_BEFORE_FAULT * period) : 0;
+  const meanPeriod = window?.cycles ? (window.end - window.start) / window.cycles : undefined;
+  const period = waveform.period ?? meanPeriod ?? (first?.time ? first.time / (first.cycle + 0.5) : 10);
+  const start = Math.max(window?.start ?? 0, markers[0] ? markers[0].time - CYCLES_BEFORE_FAULT * period : 0);
   writeSaveFile(path, {
     dumpFile: waveform.file,
     timescale: waveform.timescale,
-    groups: groupsOf(waveform.signals ?? ownSignals(setup), setup, design),
+    groups: groupsOf(waveform.signals ?? ownSignals(setup), setup, waveform),
     markers,
     start,
     end: start + CYCLES_SHOWN * period,

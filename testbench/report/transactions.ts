@@ -3,6 +3,7 @@ import { getByte, LINE_BYTES } from '../../model/protocol/line.js';
 import { TC } from '../../model/protocol/transfer-type.js';
 import { lowestBit } from '../../model/signals/wires.js';
 import { printable } from '../../waves/text/printable.js';
+import { causeCell } from '../check/cause.js';
 import type { Outcome, Transaction } from '../check/results.js';
 import type { BusSetup } from '../check/sample.js';
 
@@ -91,10 +92,10 @@ export function spacedData(data: string | null): string {
   return data?.replace(/.{8}(?=.)/g, '$& ') ?? '';
 }
 
-function textWriter(setup: Masters): TransactionWriter {
+function textWriter(setup: Masters, withCauses: boolean): TransactionWriter {
   const masterWidth = Math.max('master'.length, ...setup.masters.map(({ name }) => printable(name).length));
   // A positive width aligns to the right.
-  const widths = [8, -masterWidth, -23, -10, 4, 7, 7, -7, -10, 0];
+  const widths = [8, -masterWidth, -23, -10, 4, 7, 7, -7, -10, ...(withCauses ? [-52] : []), 0];
   const row = (cells: readonly (string | number)[]): string => {
     const padded = cells.map((cell, n) =>
       widths[n]! > 0 ? `${cell}`.padStart(widths[n]!) : `${cell}`.padEnd(-widths[n]!),
@@ -102,7 +103,19 @@ function textWriter(setup: Masters): TransactionWriter {
     return `${padded.join('  ').trimEnd()}\n`;
   };
   return {
-    header: row(['cycle', 'master', 'type', 'address', 'size', 'retries', 'latency', 'outcome', 'flags', 'data']),
+    header: row([
+      'cycle',
+      'master',
+      'type',
+      'address',
+      'size',
+      'retries',
+      'latency',
+      'outcome',
+      'flags',
+      ...(withCauses ? ['cause'] : []),
+      'data',
+    ]),
     line(transaction) {
       const { cycle, master, type, address, size, retries, latency, outcome, flags, data } = transactionRecord(
         transaction,
@@ -119,6 +132,7 @@ function textWriter(setup: Masters): TransactionWriter {
         latency,
         outcome,
         flags.join(','),
+        ...(withCauses ? [transaction.cause ? causeCell(transaction.cause) : '-'] : []),
         spacedData(data),
       ]);
     },
@@ -145,8 +159,8 @@ function csvWriter(setup: Masters): TransactionWriter {
 }
 
 /** Aligned text, JSON Lines or CSV. Columns have fixed widths, so that lines can be printed as they come. */
-export function transactionWriter(format: TransactionFormat, setup: Masters): TransactionWriter {
-  if (format === 'text') return textWriter(setup);
+export function transactionWriter(format: TransactionFormat, setup: Masters, withCauses = false): TransactionWriter {
+  if (format === 'text') return textWriter(setup, withCauses);
   if (format === 'csv') return csvWriter(setup);
   return { header: '', line: (transaction) => `${JSON.stringify(transactionRecord(transaction, setup))}\n` };
 }

@@ -8,7 +8,7 @@ export interface SaveFileTrace {
   /** For a vector that the dump holds bit by bit: the bits' paths, leftmost first. `path` then only names it. */
   readonly bits?: readonly string[] | undefined;
   /** Hexadecimal if absent. */
-  readonly radix?: 'hex' | 'binary' | 'decimal' | undefined;
+  readonly radix?: 'hex' | 'binary' | 'decimal' | 'ascii' | undefined;
   /** Text to show in place of values. */
   readonly names?: ReadonlyMap<number, string> | Readonly<Record<number, string>> | undefined;
 }
@@ -35,6 +35,7 @@ const FLAG = {
   hex: 0x22,
   decimal: 0x24,
   binary: 0x28,
+  ascii: 0x820,
   translated: 0x2000,
   openGroup: 0x800200,
   openGroupEnd: 0x1000200,

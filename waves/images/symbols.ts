@@ -60,6 +60,11 @@ export class Symbols {
   }
 }
 
+/** `main`, of `main+0x1c`. */
+export function functionOf(described: string | undefined): string | undefined {
+  return described?.replace(/\+0x[\da-f]+$/, '');
+}
+
 function offsetFrom({ name, address: start }: ImageSymbol, address: number): string {
   return printable(name) + (address === start ? '' : `+0x${(address - start).toString(16)}`);
 }

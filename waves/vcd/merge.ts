@@ -15,6 +15,8 @@ export interface Addition {
   timeBase(unitFs: number): (time: number) => number;
   /** A variable that is 0 at first, and counts up at `first` and every `period` after it. */
   readonly counter: { readonly scope: string; readonly name: string; readonly first: number; readonly period: number };
+  /** The times to keep, if not all. What comes before `start` gives the start values. */
+  readonly window?: { readonly start: number; readonly end: number } | undefined;
 }
 
 /** A variable of the scope that was added. */
@@ -130,10 +132,10 @@ function tailOf(lines: DumpLines, at: number, { tails }: Taken): Uint8Array | un
   return lines.bytes[lines.start] === DOLLAR ? undefined : tails.get(keyOf(lines.bytes, at, lines.end));
 }
 
-/** The last value that each variable takes up to our time 0. */
-function startValues(theirs: DumpLines, taken: Taken, timeOf: (time: number) => number): string {
+/** The last value that each variable takes up to our time `start`. */
+function startValues(theirs: DumpLines, taken: Taken, timeOf: (time: number) => number, start: number): string {
   const values = new Map<Uint8Array, string>();
-  while (timeOf(theirs.time) <= 0) {
+  while (timeOf(theirs.time) <= start) {
     while (theirs.nextChange()) {
       const at = codeStart(theirs);
       const tail = tailOf(theirs, at, taken);
@@ -144,7 +146,7 @@ function startValues(theirs: DumpLines, taken: Taken, timeOf: (time: number) => 
 }
 
 function merge(ours: DumpLines, output: Output, addition: Addition): AddedVariable[] {
-  const { counter } = addition;
+  const { counter, window: { start, end } = { start: 0, end: Number.POSITIVE_INFINITY } } = addition;
   const theirs = new DumpLines(addition.dump);
   const header = ours.header();
   const ownCodes = header.filter((line) => line.startsWith('$var')).length;
@@ -158,9 +160,10 @@ function merge(ours: DumpLines, output: Output, addition: Addition): AddedVariab
     '$upscope $end',
   ];
   output.text(`${[...header, ...counterScope, ...taken.declarations].join('\n')}\n$enddefinitions $end\n`);
-  output.text(`#0\nb0 ${counterCode}\n${startValues(theirs, taken, timeOf)}`);
-  let [count, nextCount, theirTime] = [0, counter.first, timeOf(theirs.time)];
-  for (let time = 0; ; ) {
+  let count = Math.floor((start - counter.first) / counter.period) + 1;
+  output.text(`#${start}\nb${count.toString(2)} ${counterCode}\n${startValues(theirs, taken, timeOf, start)}`);
+  let [nextCount, theirTime] = [counter.first + count * counter.period, timeOf(theirs.time)];
+  for (let time = start; ; ) {
     while (ours.time <= time) while (ours.nextChange()) output.copy(ours.bytes, ours.start, ours.end + 1);
     for (; theirTime <= time; theirTime = timeOf(theirs.time)) {
       while (theirs.nextChange()) {
@@ -173,6 +176,7 @@ function merge(ours: DumpLines, output: Output, addition: Addition): AddedVariab
     }
     if (Math.min(ours.time, theirTime) === Number.POSITIVE_INFINITY) break;
     time = Math.min(ours.time, theirTime, nextCount);
+    if (time > end) break;
     output.text(`#${time}\n`);
     if (time !== nextCount) continue;
     output.text(`b${(++count).toString(2)} ${counterCode}\n`);

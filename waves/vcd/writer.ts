@@ -1,10 +1,11 @@
-import { closeSync, mkdirSync, openSync, writeSync } from 'node:fs';
+import { closeSync, fstatSync, mkdirSync, openSync, readSync, writeSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { copyInto, openNamelessFile } from '../files/nameless-file.js';
 import { fileError } from '../files/text-file.js';
 
 export interface Declaration {
   readonly name: string;
-  /** From 1 to 32. */
+  /** From 1 to 32; or, for a text that is added by `declare`, 8 for each character. */
   readonly width: number;
   /** An earlier declaration of the same net. The two share one identifier, and a change is written once for both. */
   readonly sameAs?: Declaration | undefined;
@@ -55,14 +56,21 @@ export function identifier(index: number): string {
   return index < CODES ? last : identifier(Math.floor(index / CODES) - 1) + last;
 }
 
+function variableOf(width: number, code: string): VcdVariable {
+  const tail = `${code}\n`;
+  return { width, tail: Buffer.from(tail.padEnd(4)).readInt32LE(), tailLength: tail.length };
+}
+
+function declarationOf({ name, width }: Declaration, code: string): string {
+  return `$var wire ${width} ${code} ${name}${width > 1 ? ` [0:${width - 1}]` : ''} $end`;
+}
+
 function header({ timescale, scopes }: VcdLayout, identifiers: readonly string[]): string {
   const lines = ['$version g2bus $end', `$timescale ${timescale} $end`];
   let index = 0;
   for (const scope of scopes) {
     lines.push(`$scope module ${scope.name} $end`);
-    for (const { name, width } of scope.variables) {
-      lines.push(`$var wire ${width} ${identifiers[index++]} ${name}${width > 1 ? ` [0:${width - 1}]` : ''} $end`);
-    }
+    for (const variable of scope.variables) lines.push(declarationOf(variable, identifiers[index++]!));
     lines.push('$upscope $end');
   }
   return `${lines.join('\n')}\n$enddefinitions $end\n`;
@@ -109,6 +117,9 @@ export class VcdWriter {
   readonly #bytes = new Uint8Array(BUFFER_BYTES + LINE_ROOM);
   readonly #view = new DataView(this.#bytes.buffer);
   #file: number | undefined;
+  #header: string;
+  #headerWritten = false;
+  #declared: number;
   #used = 0;
   #time = -1;
   /** The times from `#base` on that differ in their last four digits alone, and the text that they start with. */
@@ -123,17 +134,33 @@ export class VcdWriter {
     if (variables.length > CODES ** 3) throw new RangeError(`The writer takes ${CODES ** 3} variables at most`);
     const identifiers = variables.map(({ sameAs }, index) => identifier(sameAs ? variables.indexOf(sameAs) : index));
     this.#path = path;
-    this.variables = variables.map(({ width }, index) => {
-      const tail = `${identifiers[index]}\n`;
-      return { width, tail: Buffer.from(tail.padEnd(4)).readInt32LE(), tailLength: tail.length };
-    });
+    this.variables = variables.map(({ width }, index) => variableOf(width, identifiers[index]!));
+    this.#declared = variables.length;
+    this.#header = header(layout, identifiers);
     try {
       mkdirSync(dirname(path), { recursive: true });
       this.#file = openSync(path, 'w');
     } catch (error) {
       throw fileError('write', this.#path, error);
     }
-    this.#write(Buffer.from(header(layout, identifiers)));
+    // What a pipe has been given cannot be taken back, so it waits for any further declarations.
+    if (!fstatSync(this.#file).isFIFO()) this.flush();
+  }
+
+  /** Adds variables to scopes that the file has, and rewrites what has been written. Returns nothing if that cannot be. */
+  declare(scopes: VcdLayout['scopes']): VcdVariable[] | undefined {
+    if (this.#headerWritten && (this.#file === undefined || !fstatSync(this.#file).isFile())) return undefined;
+    const oldLength = Buffer.byteLength(this.#header);
+    const added = scopes.flatMap(({ name, variables }) =>
+      variables.map((variable) => {
+        const code = identifier(this.#declared++);
+        const at = this.#header.indexOf('$upscope', this.#header.indexOf(`$scope module ${name} `));
+        this.#header = `${this.#header.slice(0, at)}${declarationOf(variable, code)}\n${this.#header.slice(at)}`;
+        return variableOf(variable.width, code);
+      }),
+    );
+    if (this.#headerWritten) this.#replaceHeader(oldLength);
+    return added;
   }
 
   /** Moves on to a whole-numbered time. The changes that follow happen then. */
@@ -158,6 +185,22 @@ export class VcdWriter {
     this.#used = writeChange(this.#view, this.#used, variable, level, unknown);
   }
 
+  /** As Verilog holds a string: 8 bits a character, with zeros on the left. What does not fit is cut off at the end. */
+  changeText({ width, tail, tailLength }: VcdVariable, text: string): void {
+    const characters = Buffer.from(text || '\0').subarray(0, width / 8);
+    if (this.#used + width >= BUFFER_BYTES) this.flush();
+    const view = this.#view;
+    let at = this.#used;
+    view.setUint8(at++, 0x62);
+    for (const character of characters) {
+      view.setFloat64(at, KNOWN_BYTES[character]!, true);
+      at += 8;
+    }
+    view.setUint8(at++, 0x20);
+    view.setInt32(at, tail, true);
+    this.#used = at + tailLength;
+  }
+
   /** Changes each variable of a word that has a bit in `changed`. `variables` is by bit. */
   changeWord(variables: readonly PackedVariable[], changed: number, level: number, unknown: number): void {
     if (this.#used >= BUFFER_BYTES) this.flush();
@@ -174,6 +217,10 @@ export class VcdWriter {
   flush(): void {
     const used = this.#used;
     this.#used = 0;
+    if (!this.#headerWritten) {
+      this.#headerWritten = true;
+      this.#write(Buffer.from(this.#header));
+    }
     if (used > 0) this.#write(this.#bytes.subarray(0, used));
   }
 
@@ -185,6 +232,26 @@ export class VcdWriter {
     } finally {
       this.#file = undefined;
       closeSync(file);
+    }
+  }
+
+  #replaceHeader(oldLength: number): void {
+    const copy = openNamelessFile();
+    try {
+      copyInto(copy, this.#path);
+      const old = this.#file!;
+      this.#file = openSync(this.#path, 'w');
+      closeSync(old);
+      this.#write(Buffer.from(this.#header));
+      const chunk = Buffer.allocUnsafe(BUFFER_BYTES);
+      for (let at = oldLength, count = 1; count > 0; at += count) {
+        count = readSync(copy, chunk, 0, chunk.length, at);
+        this.#write(chunk.subarray(0, count));
+      }
+    } catch (error) {
+      throw (error as NodeJS.ErrnoException).syscall ? fileError('write', this.#path, error) : error;
+    } finally {
+      closeSync(copy);
     }
   }
 

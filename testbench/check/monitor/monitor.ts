@@ -30,6 +30,8 @@ export const RESET_RELEASE = 5;
 
 interface MonitorListener {
   readonly closed: (txn: TrackedTransaction) => void;
+  /** Told of a TS before any rule is. */
+  readonly opened: (txn: TrackedTransaction) => void;
   /** Memory may have changed in a way that the pins did not show. */
   readonly forgetMemory: () => void;
 }
@@ -58,10 +60,10 @@ export class Monitor {
   private readonly unknowns: UnknownValues;
   private readonly forgetMemory: () => void;
 
-  constructor(setup: BusSetup, limits: Limits, { closed, forgetMemory }: MonitorListener) {
+  constructor(setup: BusSetup, limits: Limits, { opened, closed, forgetMemory }: MonitorListener) {
     const { edge, events, address } = this;
     const masters = new Masters(setup);
-    const outstanding = new OutstandingTransactions(closed);
+    const outstanding = new OutstandingTransactions(opened, closed);
     const dbb = new DbbVisibility(setup, masters, edge);
     const phase = setup.partial && !setup.startsIdle ? 'joining' : 'running';
     const recovery = new Recovery({ limits, masters, edge, outstanding, address, dbb }, phase, {

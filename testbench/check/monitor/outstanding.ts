@@ -15,13 +15,16 @@ export class OutstandingTransactions {
   readonly open: TrackedTransaction[] = [];
   total = 0;
   private readonly retried: TrackedTransaction[] = [];
+  private readonly opened: (txn: TrackedTransaction) => void;
   private readonly closed: (txn: TrackedTransaction) => void;
 
-  constructor(closed: (txn: TrackedTransaction) => void) {
+  constructor(opened: (txn: TrackedTransaction) => void, closed: (txn: TrackedTransaction) => void) {
+    this.opened = opened;
     this.closed = closed;
   }
 
   add(txn: TrackedTransaction): void {
+    this.opened(txn);
     const { open } = this;
     if (open.length === MOST_OPEN) this.#close(open[0]!, 'open');
     txn.depth = 1;

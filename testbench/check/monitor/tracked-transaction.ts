@@ -5,7 +5,8 @@ import { BURST_TSIZ, beatCount, transferSize } from '../../../model/protocol/siz
 import { type TransferType, TT, transferType } from '../../../model/protocol/transfer-type.js';
 import { BUS, type BusWires } from '../../../model/signals/bus-signals.js';
 import type { Field } from '../../../model/signals/wires.js';
-import type { Outcome } from '../results.js';
+import { causeText } from '../cause.js';
+import type { Cause, Outcome } from '../results.js';
 import { NEVER } from './edge.js';
 import type { MasterSet, Masters } from './masters.js';
 
@@ -112,6 +113,7 @@ export class TrackedTransaction {
   depth = 0;
   behind: TransferType | undefined = undefined;
   marks = 0;
+  cause: Cause | undefined = undefined;
 
   constructor(id: number, owners: MasterSet, start: number, time: number) {
     this.id = id;
@@ -204,16 +206,16 @@ export function moveDataTenure(other: TrackedTransaction, txn: TrackedTransactio
 export type TransactionLabel = Pick<
   TrackedTransaction,
   'id' | 'type' | 'size' | 'address' | 'addressUnknown' | 'owners' | 'start'
->;
+> & { readonly cause?: Cause | undefined };
 
 export function describeTransaction(
-  { id, type, size, address, addressUnknown, owners, start }: TransactionLabel,
+  { id, type, size, address, addressUnknown, owners, start, cause }: TransactionLabel,
   masters: Masters,
 ): string {
   if (id < 0) return 'a data tenure whose TS was not seen';
   const length = size === LINE_BYTES ? ' burst' : size === 0 ? '' : ` of ${size} byte${size > 1 ? 's' : ''}`;
   const place = addressUnknown === 0 ? ` at ${hex(address)}` : '';
-  const who = `by ${masters.name(owners)}, TS in cycle ${start}`;
+  const who = `by ${masters.name(owners)}, TS in cycle ${start}${cause ? `, for ${causeText(cause)}` : ''}`;
   return `transaction ${id} (${type.name}${length}${place} ${who})`;
 }
 

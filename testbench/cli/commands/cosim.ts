@@ -6,6 +6,7 @@ import { countBetween, parseCount, parseRegion, parseSeed } from '../numbers.js'
 import { addBusOptions, addExamples, addMemoryOption, addReportOptions, parsePath, repeatable } from '../options.js';
 import { addSeedsOptions } from '../seeds/options.js';
 import { addRangeOptions, addReadyOption } from '../system-options.js';
+import { addWindowOptions } from '../window-options.js';
 
 function parseAssignment(text: string): string {
   if (!/^[^=]+=./.test(text)) throw new InvalidArgumentError('Give NAME=VALUE.');
@@ -32,14 +33,15 @@ function parseEffort(text: string): number {
 
 /** The options that `cosim` and `attach` share. */
 export function addSuiteOptions(command: Command): Command {
-  return command
+  command
     .option('--test <name>', 'run only this test of the suite; may be repeated', repeatable(String))
     .option('--skip <name>', 'leave this test out; may be repeated', repeatable(String))
     .option('--bail', 'stop at the first test that fails')
     .option('--random <n>', 'run so many random operations in place of the suite', parseCount)
     .option('--effort <x>', 'how much work the suite does, as a multiple of the default: 0.1, 10', parseEffort)
     .option('--seed <s>', 'fixes all that is left to chance (default 1)', parseSeed)
-    .option('--vcd <file>', 'write a waveform, and a GTKWave save file beside it', parsePath)
+    .option('--vcd <file>', 'write a waveform, and a GTKWave save file beside it', parsePath);
+  return addWindowOptions(command)
     .option(
       '--timeout <cycles>',
       'how long the design may keep a master waiting (default 10000)',

@@ -4,6 +4,7 @@ import { countBetween, parseCount, parseRegion, parseSeed } from '../numbers.js'
 import { addBusOptions, addExamples, addMemoryOption, addReportOptions, parsePath, repeatable } from '../options.js';
 import type { RunCommandOptions } from '../run.js';
 import { addSeedsOptions } from '../seeds/options.js';
+import { addWindowOptions } from '../window-options.js';
 
 export function addRunCommand(program: Command): void {
   const command = program
@@ -15,7 +16,8 @@ export function addRunCommand(program: Command): void {
     .option('--cores <n>', 'from 1 to 4 (default 1)', countBetween(1, 4))
     .option('--pll-cfg <code>', 'core_pll_cfg, which sets the clock ratio (default 4, for 2:1)', countBetween(0, 31))
     .option('--inject <rule>', 'have a reference part break this rule once, among the random operations')
-    .option('--vcd <file>', 'write a waveform, and a GTKWave save file beside it', parsePath)
+    .option('--vcd <file>', 'write a waveform, and a GTKWave save file beside it', parsePath);
+  addWindowOptions(command)
     .option('--list', 'list the transactions (the default, unless there is firmware or there are random ones)')
     .option('--no-list', 'do not list them')
     .action(async (file: string | undefined, options: RunCommandOptions) =>

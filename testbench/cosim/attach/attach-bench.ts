@@ -5,7 +5,7 @@ import { Bench } from '../../env/bench.js';
 import type { BenchOptions } from '../../env/options.js';
 import type { Findings } from '../../report/findings.js';
 import { CYCLES_AFTER_RESET } from '../exchange/start-up.js';
-import { timescaleOf, topOf } from './bus-setup.js';
+import { topOf } from './bus-setup.js';
 import { AttachEnvironment } from './environment.js';
 import { type PowerUp, RESET_TIMEOUTS } from './power-up.js';
 import { whenDone } from './simulation.js';
@@ -123,7 +123,6 @@ export class AttachBench extends Bench {
     return {
       ...findings,
       notes: [...(findings.notes ?? []), ...this.env.notes, ...(resets > 0 ? [again] : [])],
-      waveform: findings.waveform && { file: findings.waveform.file, timescale: timescaleOf(this.#start) },
       extra: { ...findings.extra, timescale },
     };
   }

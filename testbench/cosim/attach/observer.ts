@@ -5,7 +5,9 @@ import { Checker } from '../../check/checker.js';
 import type { Excerpt, Report, Violation } from '../../check/results.js';
 import type { Sample } from '../../check/sample.js';
 import type { Observation, Observer } from '../../env/observer.js';
-import { Recorder } from '../../env/recorder.js';
+import type { ProgramProbe } from '../../env/program-probe.js';
+import { tellingOfErrors, WindowRecorder } from '../../env/window-recorder.js';
+import type { Waveform } from '../../report/findings.js';
 
 /**
  * Parity wires that the design may not have. Unconnected, tied or pulled, they never change; until they do, the checker
@@ -53,22 +55,23 @@ export class AttachObserver implements Observer {
   cutOff: () => boolean = () => false;
   readonly #sample: Sample;
   readonly #checker: Checker;
-  readonly #recorder: Recorder | undefined;
+  readonly #recorder: WindowRecorder | undefined;
   readonly #addressParity = new OptionalParity(BUS.ap);
   readonly #dataParity = new OptionalParity(BUS.dp);
   /** Findings of the cores' edges, which come before their cycle can be checked. */
   #early: Parameters<Checker['raise']>[] | undefined;
   #report: Report | undefined;
 
-  constructor({ setup, options, vcd }: Observation, sample: Sample, timescale: string) {
+  constructor({ setup, options, vcd, vcdWindow }: Observation, sample: Sample, timescale: string) {
     this.#sample = sample;
-    this.#checker = new Checker(setup, options);
-    this.#recorder = vcd === undefined ? undefined : new Recorder(vcd, setup, [], timescale);
+    this.#checker = new Checker(setup, vcdWindow ? tellingOfErrors(options, () => this.#recorder) : options);
+    this.#recorder = vcd === undefined ? undefined : new WindowRecorder(vcd, vcdWindow, setup, [], timescale);
   }
 
   /** The cores are about to have their edges. */
   beginCycle(): void {
     this.#early = [];
+    this.#recorder?.readPrograms();
   }
 
   observe({ inReset, ownAddress, ownData }: CycleFacts = { inReset: false, ownAddress: false, ownData: false }): void {
@@ -115,6 +118,15 @@ export class AttachObserver implements Observer {
 
   abandon(): void {
     this.cutOff = () => true;
+  }
+
+  follow(probe: ProgramProbe): void {
+    this.#checker.causeOf = (master) => probe.causes.ofTenure(master);
+    this.#recorder?.follow(probe);
+  }
+
+  waveform(): Waveform | undefined {
+    return this.#recorder?.waveform;
   }
 
   finish(): Report {

@@ -36,6 +36,7 @@ export const ATTACH_BENCH_OPTIONS = [
     'io',
     'absent',
     'vcd',
+    'vcdWindow',
     'timeout',
     'grades',
     'limits',

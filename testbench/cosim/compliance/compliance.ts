@@ -17,7 +17,19 @@ export interface ComplianceResult {
 }
 
 const SYSTEM_KEYS = ['bus', 'drtry', 'cores', 'dma', 'ready'];
-const BENCH_KEYS = ['ram', 'rom', 'io', 'seed', 'vcd', 'timeout', 'grades', 'limits', 'onTransaction', 'onViolation'];
+const BENCH_KEYS = [
+  'ram',
+  'rom',
+  'io',
+  'seed',
+  'vcd',
+  'vcdWindow',
+  'timeout',
+  'grades',
+  'limits',
+  'onTransaction',
+  'onViolation',
+];
 const SUITE_KEYS = ['other', 'unmapped', 'tests', 'skip', 'random', 'effort', 'bail'];
 const UNSET = Object.fromEntries([...SYSTEM_KEYS, ...BENCH_KEYS, ...SUITE_KEYS].map((key) => [key, undefined]));
 

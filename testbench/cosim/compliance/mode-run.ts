@@ -128,14 +128,14 @@ export class ModeRun {
       return this.#shared;
     }
     const first = this.#runs.length === 0;
-    const { vcd, spareVcd, onViolation } = this.#options;
+    const { vcd, vcdWindow, spareVcd, onViolation } = this.#options;
     const onTransaction = (transaction: Transaction): void => {
       this.#own.note(transaction);
       if (first) this.#options.onTransaction?.(transaction);
     };
     const spare = this.#runs.every(({ report }) => report.ok) && !(first && vcd) ? spareVcd?.() : undefined;
     const watching = first ? { vcd: vcd ?? spare, onViolation } : { vcd: spare };
-    const trial = new Trial(rtl, { ...this.#system, ...ownBench, ...watching, onTransaction });
+    const trial = new Trial(rtl, { ...this.#system, ...ownBench, ...watching, vcdWindow, onTransaction });
     if (first) this.#shared = trial;
     return trial;
   }

@@ -15,7 +15,17 @@ import type { Shrunk } from './shrink-failure.js';
 export interface SuiteOptions
   extends Pick<
       BenchOptions,
-      'ram' | 'rom' | 'io' | 'seed' | 'vcd' | 'timeout' | 'grades' | 'limits' | 'onTransaction' | 'onViolation'
+      | 'ram'
+      | 'rom'
+      | 'io'
+      | 'seed'
+      | 'vcd'
+      | 'vcdWindow'
+      | 'timeout'
+      | 'grades'
+      | 'limits'
+      | 'onTransaction'
+      | 'onViolation'
     >,
     OtherSlaveOptions {
   /** Ranges in which the slave must answer with TEA. */

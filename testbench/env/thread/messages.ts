@@ -19,7 +19,8 @@ export interface ObserverJob {
 }
 
 /** The calls that the bench makes on the other thread, and waits for. */
-export interface ObserverCalls extends Omit<Observer, 'abandon' | 'observe' | 'atRest' | 'skip' | 'excerptOf'> {
+export interface ObserverCalls
+  extends Omit<Observer, 'abandon' | 'observe' | 'follow' | 'waveform' | 'atRest' | 'skip' | 'excerptOf'> {
   /** In the order of the violations. */
   excerpts(): (Excerpt | undefined)[];
 }

@@ -1,4 +1,5 @@
 import { counted, figure } from '../../../waves/text/layout.js';
+import { causeCell } from '../../check/cause.js';
 import type { Outcome } from '../../check/results.js';
 import type { Findings } from '../findings.js';
 import { type Markup, markup } from '../markup.js';
@@ -14,7 +15,12 @@ function outcomeCell(outcome: Outcome): Markup | string {
   return outcome === 'ok' ? outcome : badge(TONES[outcome], outcome);
 }
 
-function row(record: TransactionRecord, { violations }: LoggedRun, findings: Findings): Markup {
+function row(
+  record: TransactionRecord,
+  { violations }: LoggedRun,
+  findings: Findings,
+  cause: string | undefined,
+): Markup {
   const { cycle, time, master, type, address, size, retries, waitStates, latency, outcome, flags, data } = record;
   const end = cycle + latency;
   // ARTRY and DRTRY come one cycle after their tenure, and so do the faults in them.
@@ -24,7 +30,7 @@ function row(record: TransactionRecord, { violations }: LoggedRun, findings: Fin
   return markup`<tr data-start="${cycle}" data-end="${end}"${tone && markup` class="${tone}"`}><td class="num">${start}\
 <td class="num">${time}<td>${master ?? '?'}<td>${type}<td>${address ?? '?'}<td class="num">${size || ''}\
 <td class="num">${retries}<td class="num">${waitStates}<td class="num">${latency}<td>${outcomeCell(outcome)}\
-<td>${flags.join(' ')}<td>${spacedData(data)}\n`;
+<td>${flags.join(' ')}${cause !== undefined && markup`<td>${cause}`}<td>${spacedData(data)}\n`;
 }
 
 /** A filter on the column with this heading. */
@@ -37,7 +43,9 @@ export function transactionsSection(findings: Findings): Section | undefined {
   const run = loggedRun(findings);
   if (!run) return undefined;
   const { log } = run;
-  const records = log.kept().map((transaction) => transactionRecord(transaction, findings.setup));
+  const kept = log.kept();
+  const causes = kept.some(({ cause }) => cause) ? kept.map(({ cause }) => (cause ? causeCell(cause) : '')) : undefined;
+  const records = kept.map((transaction) => transactionRecord(transaction, findings.setup));
   const capped = markup`<p class="quiet" id="capped">This table holds ${figure(records.length)} of ${counted(log.count, 'transaction')}:
 the first ${figure(FIRST_KEPT)}, those near the violations shown, and the last few. <code>g2bus decode</code> lists all of a waveform's.</p>`;
   const body = markup`${run.caveat}${records.length < log.count && capped}
@@ -61,7 +69,7 @@ ${choice(
 </form>
 <div class="card scroll tall" tabindex="0"><table id="transaction-table">
 <thead><tr><th class="num">Cycle<th class="num">Time<th>Master<th>Type<th>Address<th class="num">Size<th class="num">Retries\
-<th class="num">Waits<th class="num">Latency<th>Outcome<th>Flags<th>Data</thead>
-<tbody>${records.map((record) => row(record, run, findings))}</tbody></table></div>`;
+<th class="num">Waits<th class="num">Latency<th>Outcome<th>Flags${causes && markup`<th>Cause`}<th>Data</thead>
+<tbody>${records.map((record, n) => row(record, run, findings, causes?.[n]))}</tbody></table></div>`;
   return { title: 'Transactions', body };
 }

@@ -5,6 +5,7 @@ import { checkDevices } from '../../agents/devices/device.js';
 import { Uart16550 } from '../../agents/devices/uart16550.js';
 import type { Bench } from '../../env/bench.js';
 import { listViolations } from '../../env/explanations.js';
+import { ProgramProbe } from '../../env/program-probe.js';
 import { FirmwareError } from './firmware-error.js';
 import { FirmwareRun } from './firmware-run.js';
 import { type Goal, GoalWait } from './goal.js';
@@ -159,10 +160,12 @@ export function prepareFirmware(
   );
   const map = new MemoryMap(bench, images, localDevices);
   const placements = placeImages(images, map);
+  const symbols = new SymbolTable(images);
+  bench.env.follow(new ProgramProbe(bench.cores, symbols));
   const run = new FirmwareRun(bench, {
     map,
     placements,
-    symbols: new SymbolTable(images),
+    symbols,
     uart,
     localDevices,
     exit,

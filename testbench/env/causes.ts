@@ -2,7 +2,14 @@ import type { Access } from '../../model/access.js';
 import type { G2Core } from '../../model/core.js';
 import { disassemble } from '../../model/cpu/disassemble.js';
 import type { Cause } from '../check/results.js';
-import type { ProgramSymbols } from './program-probe.js';
+
+/** The names in a program's images. */
+export interface ProgramSymbols {
+  /** Throws a RangeError for a name that no image has. */
+  addressOf(name: string): number;
+  /** Such as `main+0x1c`. */
+  nameOf(address: number): string | undefined;
+}
 
 const MOST_KEPT = 1 << 16;
 

@@ -1,14 +1,6 @@
 import type { G2Core } from '../../model/core.js';
 import { functionOf } from '../../waves/images/symbols.js';
-import { Causes } from './causes.js';
-
-/** The names in a program's images. */
-export interface ProgramSymbols {
-  /** Throws a RangeError for a name that no image has. */
-  addressOf(name: string): number;
-  /** Such as `main+0x1c`. */
-  nameOf(address: number): string | undefined;
-}
+import { Causes, type ProgramSymbols } from './causes.js';
 
 type ProbedCore = Pick<G2Core, 'processor' | 'domain'>;
 

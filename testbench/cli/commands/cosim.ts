@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { MOST_EFFORT } from '../../cosim/compliance/effort.js';
+import { SIMULATOR_NAMES } from '../../cosim/simulators/simulator.js';
 import type { CosimCommandOptions } from '../cosim-job.js';
 import { addFirmwareOptions } from '../firmware-options.js';
 import { countBetween, parseCount, parseRegion, parseSeed } from '../numbers.js';
@@ -55,11 +56,9 @@ export function addSuiteOptions(command: Command): Command {
 }
 
 export function addCosimCommand(program: Command): void {
-  const sim = new Option('--sim <name>', 'the simulator (default: ghdl for VHDL, otherwise icarus)').choices([
-    'icarus',
-    'verilator',
-    'ghdl',
-  ]);
+  const sim = new Option('--sim <name>', 'the simulator (default: ghdl for VHDL, otherwise icarus)').choices(
+    Object.keys(SIMULATOR_NAMES),
+  );
   const command = program
     .command('cosim')
     .description(

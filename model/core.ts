@@ -151,10 +151,10 @@ export class G2Core<Connected extends PinName = never> extends Instructions {
 
   /** @internal Its pins would stay as they are on an idle bus, unless its program has work for them. */
   get atRest(): boolean {
-    const { processor } = this;
-    return (
-      this.#state === 'running' && this.#firstHalf === undefined && !processor.control.watched && this.domain.atRest
-    );
+    // Whoever has wrapped `tick` expects to see every edge.
+    const watched =
+      this.tick !== G2Core.prototype.tick || this.#firstHalf !== undefined || this.processor.control.watched;
+    return this.#state === 'running' && !watched && this.domain.atRest;
   }
 
   /** @internal The start of an edge, for a core at rest. If it returns true, `skipPins` may end the edge in place of `tick`. */

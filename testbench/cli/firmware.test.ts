@@ -29,6 +29,16 @@ describe('g2bus run IMAGE', () => {
       expect(readFileSync(join(cwd, name), 'utf8')).toMatch(/exited with the code 0[\s\S]*168 primes/);
   });
 
+  it('limits the waveform to a window, which check accepts', () => {
+    const cwd = scratchFolder();
+    const cyclesIn = (...window) => {
+      expect(g2bus(['run', HELLO, ...UART, '--until', 'G2.', '--vcd', 'a.vcd', ...window], { cwd }).status).toBe(0);
+      return json(['check', join(cwd, 'a.vcd')]).cycles;
+    };
+    expect(cyclesIn('--vcd-from', 'main', '--vcd-clocks', '150')).toBe(150);
+    expect(cyclesIn('--vcd-from', '100', '--vcd-to', '299')).toBe(200);
+  });
+
   it('keeps the console out of --json, and stops at --until', () => {
     const report = json(['run', HELLO, ...UART, '--until', 'G2.', '--bus', '32', '--no-drtry', '--variant', 'G2']);
     expect(report).toMatchObject({

@@ -81,6 +81,23 @@ describe('skipping quiet cycles', () => {
     expect([report.errors, excerpts[0]]).toEqual([1, excerpts[1]]);
   });
 
+  it('counts the time base and the decrementer through their carries, with and without TBEN', async () => {
+    const { state } = await expectSame((skipQuietCycles) => {
+      const bench = new Bench({ skipQuietCycles, core: { registers: { MSR: MSR.ME | MSR.EE } } });
+      return observed(bench, async (events) => {
+        await bench.core.mtspr('TBL', 0xffffff00);
+        for (const cycles of [999, 1001, 1002, 1003]) {
+          bench.core.pins.core_tben.assert(cycles !== 1001);
+          await bench.core.mtspr('DEC', 200);
+          await bench.cycles(cycles);
+          events.push(['TBU', 'TBL', 'DEC'].map((name) => bench.core.register(name)));
+        }
+        expect(bench.core.register('TBU')).toBe(1);
+      });
+    });
+    expect(state[0][0]).toBeLessThan(1000);
+  });
+
   it("shows every cycle to a test's own part and condition", async () => {
     let [clocks, looks] = [0, 0];
     const [own, plain] = [new Bench({ parts: [{ name: 'counter', clock: () => clocks++ }] }), new Bench()];

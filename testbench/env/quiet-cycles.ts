@@ -20,7 +20,7 @@ export interface Sleeper {
  * pin or a listener wakes everything else within its own cycle, so the result is the same as if all had been clocked.
  */
 export class QuietCycles {
-  private readonly sleeper: Sleeper;
+  readonly #sleeper: Sleeper;
   #clock: { cycle: number } = { cycle: 0 };
   #restingUntil = -1;
   #restingFor = 0;
@@ -28,7 +28,7 @@ export class QuietCycles {
   #asleepFrom = -1;
 
   constructor(sleeper: Sleeper) {
-    this.sleeper = sleeper;
+    this.#sleeper = sleeper;
     for (const core of sleeper.cores) core.beforeListeners = () => this.#wake();
   }
 
@@ -39,7 +39,7 @@ export class QuietCycles {
 
   /** If all is at rest, runs from the clock's cycle up to `last` at most, and leaves the clock on the last that it ran. */
   run(clock: { cycle: number }, last: number): boolean {
-    const { sleeper } = this;
+    const sleeper = this.#sleeper;
     if (!sleeper.atRest) return false;
     this.#restingFor = this.#restingUntil === clock.cycle ? this.#restingFor + 1 : 1;
     this.#restingUntil = clock.cycle + 1;
@@ -60,7 +60,7 @@ export class QuietCycles {
 
   /** Where no core executes, the cycles need not even be counted one by one. */
   #skipTimers(most: number): void {
-    const { cores } = this.sleeper;
+    const { cores } = this.#sleeper;
     let cycles = most;
     for (let index = 0; index < cores.length; index++) cycles = Math.min(cycles, cores[index]!.domain.timersOnlyFor);
     if (cycles === 0) return;
@@ -69,7 +69,7 @@ export class QuietCycles {
   }
 
   #clockCores(): boolean {
-    const { cores } = this.sleeper;
+    const { cores } = this.#sleeper;
     for (let index = 0; index < cores.length; index++)
       if (!cores[index]!.tickInside() || this.#asleepFrom < 0) return false;
     for (let index = 0; index < cores.length; index++) cores[index]!.skipPins();
@@ -83,7 +83,7 @@ export class QuietCycles {
     this.disturb();
     if (from < 0) return;
     this.#asleepFrom = -1;
-    this.sleeper.skip(cycle - from);
-    this.sleeper.beginCycle(cycle);
+    this.#sleeper.skip(cycle - from);
+    this.#sleeper.beginCycle(cycle);
   }
 }

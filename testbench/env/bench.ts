@@ -14,6 +14,7 @@ import type { Report, Transaction, Violation } from '../check/results.js';
 import type { Findings } from '../report/findings.js';
 import { BenchOversights } from './bench-oversights.js';
 import { Clock, TimeoutError } from './clock.js';
+import { closeAtExit, noteClosed } from './close-at-exit.js';
 import { Environment, type Listeners } from './environment.js';
 import { explainStall } from './explanations.js';
 import { type Injection, Injector } from './faults/injector.js';
@@ -49,19 +50,6 @@ interface WaitOptions {
   readonly timeout?: number | undefined;
   /** What a timeout says was awaited. */
   readonly what?: string | undefined;
-}
-
-/** Benches that hold a file or a user's part, to be closed if the process ends first. */
-const unclosed = new Set<Bench>();
-
-function closeAll(): void {
-  for (const bench of unclosed) {
-    try {
-      bench.shutDown();
-    } catch {
-      // The process is ending for another reason, and the other benches must still be closed.
-    }
-  }
 }
 
 /**
@@ -131,10 +119,7 @@ export class Bench {
     this.drive = this.env.testPort.drive;
     if (settings.onTransaction) this.on('transaction', settings.onTransaction);
     if (settings.onViolation) this.on('violation', settings.onViolation);
-    if (settings.vcd !== undefined || this.env.backplane.parts.some((part) => part.close)) {
-      if (!process.listeners('exit').includes(closeAll)) process.on('exit', closeAll);
-      unclosed.add(this);
-    }
+    if (settings.vcd !== undefined || this.env.backplane.parts.some((part) => part.close)) closeAtExit(this);
     this.#powerUp();
     this.oversights.start();
   }
@@ -299,7 +284,7 @@ export class Bench {
   shutDown(): Report {
     if (this.#report) return this.#report;
     const { observer, backplane } = this.env;
-    unclosed.delete(this);
+    noteClosed(this);
     try {
       this.#injector?.finish();
       this.oversights.closing();

@@ -101,6 +101,7 @@ export class Environment {
       ram,
       memory: this.memory,
       raise: (rule, message, data, read) => {
+        this.quietCycles?.wake();
         const cause = read && this.#probe?.causes.ofRead(read.master, read.access);
         const text = cause ? `${message} The read was for ${causeText(cause)}.` : message;
         this.observer.raise(rule, text, undefined, data, cause);

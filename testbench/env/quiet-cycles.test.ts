@@ -98,6 +98,20 @@ describe('skipping quiet cycles', () => {
     expect(state[0][0]).toBeLessThan(1000);
   });
 
+  it.each([301, 333, 377])('reports a stale load that hits in its own cycle, in a loop of %i', async (count) => {
+    const violations = [];
+    for (const skipQuietCycles of [true, false]) {
+      const loop = `again: lwz 6,0(4); li 5,${count}; mtspr 9,5; spin: bdnz spin; b again`;
+      const { bench } = new Program(loop, { HID0: CACHES_ON, r4: DATA }, { skipQuietCycles });
+      await bench.cycles(1000);
+      bench.core.domain.cache.array.find(DATA >>> 5).data[0] ^= 1;
+      await bench.cycles(1000);
+      violations.push((await bench.end()).violations);
+    }
+    expect(violations[0]).toMatchObject([{ rule: 'coherent-load' }]);
+    expect(violations[0]).toEqual(violations[1]);
+  });
+
   it("shows every cycle to a test's own part and condition", async () => {
     let [clocks, looks] = [0, 0];
     const [own, plain] = [new Bench({ parts: [{ name: 'counter', clock: () => clocks++ }] }), new Bench()];

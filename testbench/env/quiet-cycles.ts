@@ -29,7 +29,7 @@ export class QuietCycles {
 
   constructor(sleeper: Sleeper) {
     this.#sleeper = sleeper;
-    for (const core of sleeper.cores) core.beforeListeners = () => this.#wake();
+    for (const core of sleeper.cores) core.beforeListeners = () => this.wake();
   }
 
   /** The test has had its turn, and may have changed anything. */
@@ -48,7 +48,7 @@ export class QuietCycles {
     this.#asleepFrom = clock.cycle;
     this.#skipTimers(last - clock.cycle);
     while (clock.cycle < last && this.#clockCores()) clock.cycle++;
-    this.#wake();
+    this.wake();
     // Only a stretch that has run to its end has changed nothing.
     if (clock.cycle === last) {
       this.#restingFor = SETTLING_CYCLES;
@@ -76,7 +76,8 @@ export class QuietCycles {
     return true;
   }
 
-  #wake(): void {
+  /** Brings all else up to the present cycle, for something that is about to be reported in it. */
+  wake(): void {
     const from = this.#asleepFrom;
     const { cycle } = this.#clock;
     // A listener may drive a pin, whether or not the bus was asleep.

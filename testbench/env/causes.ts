@@ -20,6 +20,7 @@ export class Causes {
   /** By address. A fetch has the odd number after it, and no word. */
   readonly #known = new Map<number, { readonly word: number | undefined; readonly cause: Cause }>();
 
+  /** @internal */
   constructor(cores: readonly Pick<G2Core, 'domain'>[], symbols: ProgramSymbols) {
     this.#cores = cores;
     this.#symbols = symbols;

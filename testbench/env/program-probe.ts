@@ -2,6 +2,7 @@ import type { G2Core } from '../../model/core.js';
 import { functionOf } from '../../waves/images/symbols.js';
 import { Causes, type ProgramSymbols } from './causes.js';
 
+/** @internal */
 type ProbedCore = Pick<G2Core, 'processor' | 'domain'>;
 
 /** In place of the PC of a core that runs no program, as in hard reset. */
@@ -22,6 +23,7 @@ export class ProgramProbe {
   readonly #cores: readonly ProbedCore[];
   readonly #symbols: ProgramSymbols;
 
+  /** @internal */
   constructor(cores: readonly ProbedCore[], symbols: ProgramSymbols) {
     this.causes = new Causes(cores, symbols);
     this.#cores = cores;

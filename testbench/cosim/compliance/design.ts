@@ -1,12 +1,12 @@
 import type { BusMode } from '../../../model/protocol/mode.js';
 import type { PinName } from '../../../model/signals/pin-table.js';
 import type { Bench } from '../../env/bench.js';
-import type { CosimBench, CosimBenchOptions } from '../cosim-bench.js';
+import type { CosimBenchOptions } from '../cosim-bench.js';
 import type { Roles } from '../ports/roles.js';
 import type { Rtl, SystemOptions } from '../rtl.js';
 import type { SystemPlan } from '../system-plan.js';
 
-export type DesignBench = Bench & Pick<CosimBench, 'startUpCycles'>;
+export type DesignBench = Bench & { readonly startUpCycles: number };
 
 /** All that the suite knows of a design: RTL that `cosim` has compiled, or the simulation that `attach` serves. */
 export interface DesignUnderTest {

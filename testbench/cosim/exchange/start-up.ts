@@ -50,7 +50,8 @@ export class StartUp {
   #wasNegated = false;
   #asserted = false;
 
-  constructor(top: string, { ready, readyTimeout = 0 }: ReadyOptions, signals: ReadonlyMap<string, RtlSignal>) {
+  constructor(top: string, options: ReadyOptions, signals: ReadonlyMap<string, RtlSignal>) {
+    const { ready, readyTimeout = 0 } = options;
     const port = typeof ready === 'string' ? readyPortOf(ready) : undefined;
     this.#top = top;
     this.#least = Math.max(CYCLES_AFTER_RESET, typeof ready === 'number' ? ready : 0);

@@ -25,7 +25,7 @@ function buildRom(name: string, rounds: number, folder: string): string {
 }
 
 export function compiledC(folder: string): void {
-  for (const rounds of [500, 5000]) {
+  for (const rounds of [250, 2500]) {
     const rom = `${buildRom('ours.bin', rounds, folder)}@0xfff00000`;
     const ours = g2bus('run', '--load', rom, '--reg', 'HID0=0xc000', '--exit', '0xf000', '--json');
     const bios = buildRom('peer.bin', QEMU_SCALE * rounds, folder);

@@ -2,7 +2,8 @@ import { describe, expect, it } from 'vitest';
 import { passed } from '../../report/findings.js';
 import { runSuite } from '../compliance/suite.js';
 import { EXAMPLE_FAULTS, filesWithFault } from '../compliance/test-support/fault-library.js';
-import { EXAMPLE, NO_ICARUS } from '../test-support/designs.js';
+import { PLAIN_FAULTS } from '../compliance/test-support/plain-faults.js';
+import { EXAMPLE, NO_ICARUS, patched } from '../test-support/designs.js';
 import { AttachedDesign } from './attached-design.js';
 import { BOARD_FILE, onIcarus } from './test-support/simulations.js';
 
@@ -29,5 +30,18 @@ describe.skipIf(NO_ICARUS)('the fault library, on a board with two g2_cpu', () =
     await design.exit();
     const first = findings.report.violations.find((violation) => violation.severity === severity);
     expect([passed(findings), first?.rule]).toEqual([severity === 'warning', fault.rule]);
+  });
+});
+
+describe.skipIf(NO_ICARUS)('the plain faults, on the same board', () => {
+  const faults = PLAIN_FAULTS.filter(([, , test]) => !NOT_UNDER_ATTACH.includes(test));
+
+  it.each(faults)('%s is blamed on the %s', async (_, side, test, _rule, ...patches) => {
+    const compiled = onIcarus([BOARD_FILE, ...patched(EXAMPLE.files, patches)]);
+    const design = await AttachedDesign.connect({ ...compiled, onOutput: () => {} }, {});
+    const options = { ...RANGES, tests: [test], effort: 0.125, timeout: 200 };
+    const { report } = await runSuite(design, options, { investigate: false });
+    await design.exit();
+    expect(report.violations.find(({ severity }) => severity === 'error')?.side).toBe(side);
   });
 });

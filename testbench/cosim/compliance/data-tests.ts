@@ -117,6 +117,16 @@ function* walkingAddress(make: Stimulus): Iterable<Step> {
   const lines = [...new Set(addresses.map((address) => lineBase(address)))];
   for (const line of lines) yield make.write(line, LINE_BYTES, ALONE);
   for (const address of addresses) yield make.read(address, LINE_BYTES, ALONE);
+  // A read buffer whose tag lacks a bit shows only when one such read follows the other.
+  for (const address of addresses) {
+    const neighbour = addresses.find((other) => differInOneBit(address, other));
+    if (neighbour !== undefined) yield* [neighbour, address].map((each) => make.read(each, 8, ALONE));
+  }
+}
+
+function differInOneBit(a: number, b: number): boolean {
+  const bits = (a ^ b) >>> 0;
+  return bits !== 0 && (bits & (bits - 1)) === 0;
 }
 
 /** Each value in each lane, alone and in all lanes at once, and the words that logic is apt to treat as special. */

@@ -2,6 +2,7 @@ import { SET_STRIDE } from '../../../model/cache/cache-array.js';
 import { LINE_BYTES, lineBase } from '../../../model/protocol/line.js';
 import type { Step, StepOf } from '../../stimulus/step-schema.js';
 import { isInside } from './aliases.js';
+import { KILL } from './shapes.js';
 import { ALONE, CACHE_ON, type ComplianceTest, type Stimulus, type Transact } from './stimulus.js';
 import { needsTwoMasters } from './target.js';
 
@@ -83,6 +84,16 @@ function* snoops(make: Stimulus): Iterable<Step> {
         yield { op: 'load', address: address + 8, size: 8, wimg: 'M' };
       }
     }
+  }
+  // A G2 retries an address-only tenure that meets its fill of the same line.
+  const flush: Step[] = [{ op: 'dcbf', address, wimg: 'M' }, { op: 'sync' }];
+  yield* flush;
+  for (let count = 1; count <= 8; count++) {
+    yield { op: 'load', address, size: 4, wimg: 'M', wait: false };
+    yield { op: 'cycles', count };
+    yield make.transfer(KILL, address, { ...other, ...ALONE });
+    yield* flush;
+    yield* make.fill(address);
   }
 }
 

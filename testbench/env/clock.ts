@@ -63,7 +63,8 @@ interface UntilOptions {
 /** Capturing a stack costs as much as a short wait, so a long run goes on without them. */
 const MOST_CALL_SITES = 500;
 const MOST_ENDED_WAITS = 16;
-const CYCLES_BETWEEN_CHECKS = 64;
+/** No run of quiet cycles goes past a multiple of this. */
+export const CYCLES_BETWEEN_CHECKS = 64;
 /** How long the clock runs before signals and timers get a turn. */
 const SLICE_MS = 50;
 /** A turn of the event loop costs more than a load that hits, so waits that end in a row share one. */

@@ -10,6 +10,7 @@ import { DeviceClock, needsEveryClock } from '../../agents/devices/device-clock.
 import type { Uart16550 } from '../../agents/devices/uart16550.js';
 import type { Violation } from '../../check/results.js';
 import type { Bench } from '../../env/bench.js';
+import { CYCLES_BETWEEN_CHECKS } from '../../env/clock.js';
 import type { BenchProgram } from '../../env/program.js';
 import type { Findings } from '../../report/findings.js';
 import { CoreTrail } from './core-trail.js';
@@ -23,8 +24,6 @@ import type { SymbolTable } from './symbol-table.js';
 import { FirmwareWarnings } from './warnings.js';
 
 const DEFAULT_MAX_CYCLES = 10_000_000;
-/** The clock ends a run of quiet cycles as often, so none of these checks is skipped. */
-const CYCLES_BETWEEN_STALL_CHECKS = 64;
 
 export interface RunSetup {
   readonly map: MemoryMap;
@@ -131,7 +130,7 @@ export class FirmwareRun implements BenchProgram {
   clock(): void {
     const { cycle, env, settings } = this.bench;
     this.#deviceClock?.clock(env.tracker.inReset);
-    if ((cycle + 1) % CYCLES_BETWEEN_STALL_CHECKS === 0)
+    if ((cycle + 1) % CYCLES_BETWEEN_CHECKS === 0)
       this.stalled = this.trails.filter((trail) => trail.stalledFor(cycle) >= settings.timeout)[0];
   }
 
